@@ -1,0 +1,1 @@
+"""The model: its expression language, its file format, its flows and its infected states."""

@@ -1,0 +1,195 @@
+"""The model: an immutable system of equations together with its values."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from types import MappingProxyType
+
+import sympy
+
+from rubeola.errors import Place, Problem, printable, raise_together, suggestion
+from rubeola.model.evaluate import TIME, evaluate
+from rubeola.model.flows import Equations, Flow
+from rubeola.model.infection import Infection
+from rubeola.model.signs import sign_warnings
+from rubeola.model.symbolic import Scope, exact, read_expression, symbol
+
+
+@dataclass(frozen=True)
+class Parameter:
+    value: float
+    bounds: tuple[float, float] = (0.0, math.inf)
+    about: str = ""
+
+    def objection(self, name: str) -> tuple[str, str] | None:
+        """What is wrong with the value and how to mend it, if anything is."""
+        low, high = self.bounds
+        if not math.isfinite(self.value):
+            return f"`{name}` is {self.value}, which is not a finite number", "Give it one."
+        if low <= self.value <= high:
+            return None
+        return (
+            f"`{name}` is {self.value:g}, outside its bounds [{low:g}, {high:g}]",
+            "Correct the value, or widen the bounds in the model file: "
+            f"{name} = {{ value = {self.value:g}, bounds = [low, high] }}.",
+        )
+
+
+@dataclass(frozen=True)
+class Vaccination:
+    parameters: tuple[sympy.Symbol, ...]
+    efficacy: sympy.Expr
+    vaccinated: tuple[sympy.Symbol, ...]
+
+
+@dataclass(frozen=True)
+class FitDefaults:
+    observe: str | None = None
+    free: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """All that stays the same when values change, so work on it can be kept and shared."""
+
+    equations: Equations  # with the definitions written out
+    parameters: tuple[sympy.Symbol, ...]
+    definitions: Scope
+    flows: tuple[Flow, ...]  # one for each process
+    infection: Infection
+    vaccination: Vaccination | None
+    typed_equations: Mapping[str, str]  # as the author wrote them, for display
+    typed_definitions: Mapping[str, str]
+
+    @property
+    def states(self) -> tuple[sympy.Symbol, ...]:
+        return tuple(self.equations)
+
+    @cached_property
+    def scope(self) -> Scope:
+        """What each declared name stands for."""
+        return {**{s.name: s for s in (*self.states, *self.parameters)}, **self.definitions}
+
+    @cached_property
+    def depends_on_time(self) -> bool:
+        return any(rate.has(TIME) for rate in self.equations.values())
+
+    def inflow(self, state: sympy.Symbol) -> sympy.Expr:
+        """The rate at which people enter a state, of which `new(X)` is the sum."""
+        return sympy.Add(*(flow.rate for flow in self.flows if flow.target == state))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A compartmental model. Get one from `rubeola.load`, and vary it with `with_values`."""
+
+    name: str
+    system: System
+    declared: Mapping[str, Parameter]
+    start: Equations  # each state's initial value, in terms of the parameters alone
+    time_unit: str | None = None
+    about: str = ""
+    source: str = ""
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    fit_defaults: FitDefaults = FitDefaults()
+    path: Path | None = None
+    text: str = ""
+    changes: Mapping[str, float] = field(default_factory=dict)  # since the file was read
+    file_warnings: tuple[str, ...] = ()
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return tuple(state.name for state in self.system.states)
+
+    @property
+    def infected(self) -> tuple[str, ...]:
+        return tuple(state.name for state in self.system.infection.states)
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        return MappingProxyType({name: p.value for name, p in self.declared.items()})
+
+    @property
+    def initial(self) -> Mapping[str, float]:
+        values = self.values
+        return MappingProxyType({s.name: evaluate(x, values) for s, x in self.start.items()})
+
+    @property
+    def values(self) -> dict[sympy.Symbol, float]:
+        return {symbol(name): parameter.value for name, parameter in self.declared.items()}
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What a user should know of this model at these values. Every result repeats it."""
+        system = self.system
+        return (*self.file_warnings, *sign_warnings(system.equations, system.flows, self.values))
+
+    def with_values(
+        self, values: Mapping[str, float | str] | None = None, /, **named: float | str
+    ) -> "Model":
+        """A copy with other parameter values. A state's name sets its initial value."""
+        declared, start, changes = dict(self.declared), dict(self.start), dict(self.changes)
+        problems = []
+        for name, given in {**(values or {}), **named}.items():
+            place = Place(f"setting {name}")
+            if name in self.system.definitions:
+                remedy = "Set one of the parameters that it is made of."
+                problems.append(Problem(f"`{name}` is a definition", remedy, place))
+            elif name not in self.system.scope:
+                remedy = suggestion(name, [*declared, *self.states])
+                problems.append(Problem(f"the model has no parameter `{name}`", remedy, place))
+            else:
+                changes[name] = value = _as_number(given, place.source)
+                checked = replace(declared.get(name, _ANY_NUMBER), value=value)
+                if objection := checked.objection(name):
+                    problems.append(Problem(*objection, place))
+                elif name in declared:
+                    declared[name] = checked
+                else:
+                    start[symbol(name)] = exact(value)
+        raise_together(problems)
+        model = replace(self, declared=declared, start=start, changes=changes)
+        place = Place("with the values set")
+        raise_together(Problem(*fault, place) for fault in model.start_faults().values())
+        return model
+
+    def start_faults(self) -> dict[str, tuple[str, str]]:
+        """What is wrong with each initial value that cannot be used, and the remedy."""
+        faults = {}
+        for name, value in self.initial.items():
+            # Only a model with no infection in it may be about something other than people.
+            if not math.isfinite(value) or (value < 0 and self.infected):
+                faults[name] = (
+                    f"`{name}` starts at {value:g}",
+                    "An initial value must be a finite number, and not negative.",
+                )
+        return faults
+
+    def __repr__(self) -> str:
+        return printable(f"<Model {self.name!r}: {', '.join(self.states)}>")
+
+    def __str__(self) -> str:
+        lines = [
+            self.name,
+            *(f"  d{name}/dt = {text}" for name, text in self.system.typed_equations.items()),
+            *(f"  {name} = {text}" for name, text in self.system.typed_definitions.items()),
+            "  " + ", ".join(f"{name} = {value:g}" for name, value in self.parameters.items()),
+        ]
+        return printable("\n".join(lines))
+
+
+_ANY_NUMBER = Parameter(0.0, (-math.inf, math.inf))
+
+
+def _as_number(given: float | str, source: str) -> float:
+    if isinstance(given, str):
+        if given.strip().lstrip("+-").lower() in ("nan", "inf", "infinity"):
+            return float(given)
+        expression = read_expression(given, {}, source)
+        return math.nan if expression.has(TIME) else evaluate(expression, {})
+    try:
+        return float(given)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan

@@ -1,0 +1,170 @@
+"""Which states are infected, and which flows are new infections, from the structure alone.
+
+Infection is a cycle: contact with some states moves people into others, from which they go on to
+become (or to shed into) the first. The infected states are those on such a cycle.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+
+import sympy
+
+from rubeola.model.flows import Flow
+from rubeola.model.terms import as_term, has_pool, is_pool
+
+States = frozenset[sympy.Symbol]
+
+
+@dataclass(frozen=True)
+class Infection:
+    states: tuple[sympy.Symbol, ...]
+    new: tuple[Flow, ...]
+    states_declared: bool
+    new_declared: bool
+
+
+@dataclass(frozen=True)
+class _Contact:
+    flow: Flow
+    source: sympy.Symbol | None  # None where the susceptibles are not a state of their own
+    drivers: States
+
+
+def infer(
+    states: Sequence[sympy.Symbol],
+    flows: Sequence[Flow],
+    declared: Sequence[sympy.Symbol] | None,
+    declared_new: Mapping[sympy.Symbol, sympy.Expr] | None,
+) -> Infection:
+    everyone = frozenset(states)
+    contacts = _contacts(flows, everyone)
+    if declared is not None:
+        infected = set(declared)
+    else:
+        infected = _infected(flows, contacts, everyone)
+        if declared_new and not declared_new.keys() <= infected:
+            stated = [
+                _Contact(
+                    Flow(None, target, rate), None, _drivers(rate, everyone) - _sources(contacts)
+                )
+                for target, rate in declared_new.items()
+            ]
+            infected = infected.union(declared_new, *_cycles(flows, stated, everyone, frozenset()))
+    if declared_new is not None:
+        new = [Flow(None, target, rate) for target, rate in declared_new.items()]
+    else:
+        new = [
+            Flow(contact.source, contact.flow.target, contact.flow.rate)
+            for contact in contacts
+            if contact.flow.target in infected
+            and contact.source not in infected
+            and contact.drivers & infected
+        ]
+    return Infection(
+        tuple(state for state in states if state in infected),
+        tuple(new),
+        declared is not None,
+        declared_new is not None,
+    )
+
+
+def _drivers(rate: sympy.Expr, states: States) -> States:
+    """The states without which there is no flow: S and I in beta*S*I/N, but not all of N."""
+    present = frozenset(rate.free_symbols & states)
+    if rate.is_Symbol or not present:
+        return present
+    if rate.is_Pow and not rate.exp.free_symbols & states:
+        return frozenset() if rate.exp.is_negative else _drivers(rate.base, states)
+    if rate.is_Mul:
+        return frozenset().union(*(_drivers(factor, states) for factor in rate.args))
+    if is_pool(rate, states):
+        return frozenset()
+    if rate.is_Add and all(parts := [_drivers(part, states) for part in rate.args]):
+        return frozenset().union(*parts)
+    # What is left, as 1 - exp(-k*I/N) is, needs the states at whose absence it vanishes.
+    inner = frozenset().union(*(_drivers(part, states) for part in _innermost(rate, states)))
+    absent = rate.xreplace(dict.fromkeys(inner, sympy.S.Zero))
+    vanishes = absent == 0 or (isinstance(absent, sympy.Min | sympy.Max) and 0 in absent.args)
+    return inner if vanishes else frozenset()
+
+
+def _innermost(rate: sympy.Expr, states: States) -> Iterable[sympy.Expr]:
+    for argument in rate.args:
+        if _drivers(argument, states):
+            yield argument
+        elif not (argument.is_Pow and argument.exp.is_negative):
+            yield from _innermost(argument, states)
+
+
+def _contacts(flows: Sequence[Flow], states: States) -> list[_Contact]:
+    """The flows that need somebody besides those who move."""
+    losers = {
+        as_term(flow.rate, states).kernel: flow.source
+        for flow in flows
+        if flow.source in _drivers(flow.rate, states)
+    }
+    contacts = []
+    for flow in flows:
+        drivers = _drivers(flow.rate, states)
+        source = flow.source
+        if flow.target is None:
+            continue
+        if source is None:
+            kernel = as_term(flow.rate, states).kernel
+            meeting = sum(bool(_drivers(f, states)) for f in sympy.Mul.make_args(kernel)) > 1
+            if not meeting and not has_pool(kernel, states):
+                continue
+            # In a rescaled model the loss and the gain differ by a factor, and so are unmatched.
+            source = losers.get(kernel)
+        if drivers - {source}:
+            contacts.append(_Contact(flow, source, drivers - {source}))
+    return contacts
+
+
+def _sources(contacts: Iterable[_Contact]) -> States:
+    return frozenset(contact.source for contact in contacts if contact.source is not None)
+
+
+def _infected(flows: Sequence[Flow], contacts: list[_Contact], states: States) -> set[sympy.Symbol]:
+    direct = [contact for contact in contacts if contact.source is not None]
+    susceptible = _sources(direct).difference(*({c.flow.target, *c.drivers} for c in direct))
+    # Logistic births have the shape of a contact, but susceptibles drive them.
+    contacts = [c for c in contacts if c.source is not None or not c.drivers & susceptible]
+
+    def entered(group: Set[sympy.Symbol]) -> list[_Contact]:
+        return [
+            c
+            for c in contacts
+            if c.flow.target in group and c.source not in group and c.drivers & group
+        ]
+
+    groups = [group for group in _cycles(flows, contacts, states, frozenset()) if entered(group)]
+    # Infection from outside the model closes the cycle through the susceptibles themselves.
+    found = frozenset().union(*groups)
+    without = _cycles(flows, contacts, states, susceptible)
+    groups += [group for group in without if entered(group) and not group & found]
+    if any(_sources(entered(group)) for group in groups):
+        groups = [group for group in groups if _sources(entered(group))]
+    else:
+        groups = [g for g in groups if any(f.source in g and f.target not in g for f in flows)]
+    return set().union(*groups)
+
+
+def _cycles(
+    flows: Sequence[Flow], contacts: Sequence[_Contact], states: States, barred: States
+) -> list[States]:
+    """The strongly connected sets of the graph of what gives rise to what."""
+    by_contact = {contact.flow for contact in contacts}
+    edges = defaultdict(set)
+    for contact in contacts:
+        for driver in contact.drivers:
+            edges[driver].add(contact.flow.target)
+    for flow in flows:
+        if flow.target is not None and flow not in by_contact:
+            for origin in _drivers(flow.rate, states):
+                edges[origin].add(flow.target)
+    nodes = sorted(states - barred, key=str)
+    arcs = [(a, b) for a in nodes for b in sorted(edges[a] - barred, key=str)]
+    components = sympy.utilities.iterables.strongly_connected_components((nodes, arcs))
+    return [frozenset(c) for c in components if len(c) > 1 or c[0] in edges[c[0]]]

@@ -1,0 +1,12 @@
+"""Sizes beyond which input is refused at once. `docs/model-file.md` lists them for users."""
+
+FILE_BYTES = 1_000_000
+STATES = 200
+NAMES = 5_000
+NESTING = 40
+EXPONENT = 100
+NUMBER_DIGITS = 100
+# These two hold for an expression with its definitions written out.
+EXPRESSION_PARTS = 20_000
+EXPRESSION_DEPTH = 100
+PROBLEMS = 100  # reading stops after this many in one file

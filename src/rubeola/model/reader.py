@@ -1,0 +1,359 @@
+"""The model file: checked as a whole, with all its errors reported together."""
+
+import math
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import sympy
+
+from rubeola import library
+from rubeola.errors import InputError, suggestion
+from rubeola.model import flows, infection, limits
+from rubeola.model.core import FitDefaults, Model, Parameter, System, Vaccination
+from rubeola.model.evaluate import TIME
+from rubeola.model.expressions import (
+    Typed,
+    build,
+    build_in_order,
+    is_number,
+    read_constant,
+    read_typed,
+)
+from rubeola.model.flows import Flow
+from rubeola.model.observation import observation_faults
+from rubeola.model.symbolic import symbol
+from rubeola.model.syntax import NAME, Sum
+from rubeola.model.tomlfile import Key, TomlFile
+
+ModelLike = Model | str | os.PathLike[str]
+
+TIME_UNITS = ("hour", "day", "week", "month", "year")
+_TOP_KEYS = ("format", "name", "about", "source", "time_unit", "infected", "flows")
+_TABLES = (
+    *("equations", "definitions", "parameters", "initial", "states"),
+    *("new_infections", "vaccination", "fit"),
+)
+_FLOW = re.compile(r"\s*([^\s:>→-]*)\s*(?:-+>|→)\s*([^\s:]*)\s*:")
+
+
+def load(model: ModelLike) -> Model:
+    """Read a model from a TOML file, or take a built-in one by its name."""
+    if isinstance(model, Model):
+        return model
+    if not isinstance(model, str | os.PathLike):
+        raise InputError(
+            f"a {type(model).__name__} is not a model", "Give a path, a built-in name or a Model."
+        )
+    path = library.locate("models", model)
+    return _Reader(TomlFile.read(path), path).model()
+
+
+def loads(text: str) -> Model:
+    """Read a model from the text of a model file."""
+    if len(text) > limits.FILE_BYTES:
+        raise InputError(f"the model is over {limits.FILE_BYTES:,} characters", "Cut it down.")
+    return _Reader(TomlFile(text, "model text"), None).model()
+
+
+@dataclass(frozen=True)
+class _Arrow:
+    key: Key
+    source: str
+    target: str
+    rate_at: int
+
+
+class _Reader:
+    def __init__(self, file: TomlFile, path: Path | None) -> None:
+        self.file = file
+        self.path = path
+        file.allow_only((), (*_TOP_KEYS, *_TABLES))
+        self.tables = {name: file.get((name,), dict, {}) for name in _TABLES}
+        self._lift_misplaced()
+        self.arrows = self._arrows()
+        self.states = self._states()
+        self.declared = self._declared()
+        self.used: set[str] = set()
+
+    def model(self) -> Model:
+        file = self.file
+        parameters = {name: self._parameter(name) for name in self.tables["parameters"]}
+        scope = {name: symbol(name) for name in (*self.states, *parameters)}
+        typed_definitions = self._typed_table("definitions")
+        definitions = build_in_order(file, typed_definitions, scope, self.declared)
+        scope |= definitions
+        typed_rates = (
+            {str(a.key): self._typed(a.key, a.rate_at) for a in self.arrows}
+            if self.arrows
+            else self._typed_table("equations")
+        )
+        rates = [build(file, typed, scope, self.declared) for typed in typed_rates.values()]
+        start = self._start(typed_definitions, definitions)
+        infected = file.names(("infected",), self.states, "state")
+        new_infections = self._new_infections(scope, infected)
+        vaccination = self._vaccination(scope)
+        fit_defaults = self._fit_defaults()
+        labels = {key: file.get((key,), str, "") for key in ("name", "about", "source")}
+        meanings = {name: file.get(("states", name), str, "") for name in self._by_state("states")}
+        time_unit = self._time_unit()
+        file.finish()
+
+        states = [symbol(name) for name in self.states]
+        declared = {name: p for name, p in parameters.items() if p is not None}
+        equations, processes = self._dynamics(rates, declared)
+        system = System(
+            equations=equations,
+            parameters=tuple(map(symbol, declared)),
+            definitions=definitions,
+            flows=tuple(processes),
+            infection=infection.infer(
+                states,
+                processes,
+                None if infected is None else [*map(symbol, infected)],
+                new_infections,
+            ),
+            vaccination=vaccination,
+            typed_equations=self._as_typed([t for t in typed_rates.values() if t]),
+            typed_definitions={n: _tidy(t.text) for n, t in typed_definitions.items() if t},
+        )
+        model = Model(
+            name=labels["name"] or (self.path.stem if self.path else "model"),
+            system=system,
+            declared=declared,
+            start={state: start.get(state.name, sympy.S.Zero) for state in states},
+            time_unit=time_unit,
+            about=labels["about"],
+            source=labels["source"],
+            meanings=meanings,
+            fit_defaults=fit_defaults,
+            path=self.path,
+            text=file.text,
+        )
+        for name, fault in model.start_faults().items():
+            file.complain(("initial", name), *fault)
+        file.finish()
+        return replace(model, file_warnings=(*file.warnings, *self._unused()))
+
+    def _lift_misplaced(self) -> None:
+        """TOML gives a line that follows a [table] to that table, which is rarely meant."""
+        for table in self.tables.values():
+            for key in ("flows", "infected"):
+                if isinstance(table.get(key), list):
+                    self.file.complain(
+                        (next(n for n, t in self.tables.items() if t is table), key),
+                        f"`{key}` stands inside a table",
+                        "Move it above the first [table].",
+                        of_name=True,
+                    )
+                    del table[key]
+
+    def _arrows(self) -> list[_Arrow]:
+        arrows = []
+        for index in range(len(self.file.get(("flows",), list, []))):
+            key = ("flows", index)
+            text = self.file.get(key, str)
+            match = _FLOW.match(text or "")
+            if match and match[1] != match[2]:
+                arrows.append(_Arrow(key, match[1], match[2], match.end()))
+            elif text is not None:
+                remedy = 'Write "S -> E: rate", "-> S: rate" or "I ->: rate", with two unlike ends.'
+                self.file.complain(key, "this is not a flow", remedy)
+        return arrows
+
+    def _states(self) -> dict[str, Key]:
+        """Each state, with the entry that declares it."""
+        file, equations = self.file, self.tables["equations"]
+        states: dict[str, Key] = {name: ("equations", name) for name in equations}
+        if equations and self.arrows:
+            what = "the file has both flows and [equations]"
+            file.complain(("flows",), what, "Keep one of the two.", of_name=True)
+        for arrow in self.arrows:
+            for end in filter(None, (arrow.source, arrow.target)):
+                states.setdefault(end, arrow.key)
+        if not states:
+            remedy = 'Add [equations], with a line such as S = "-beta*S*I" for each state.'
+            file.complain((), "the model has no equations", remedy)
+            file.finish()
+        if len(states) > limits.STATES:
+            what = f"the model has {len(states)} states, and the limit is {limits.STATES}"
+            file.complain(list(states.values())[limits.STATES], what, "Merge some of them.")
+            file.finish()
+        return states
+
+    def _declared(self) -> set[str]:
+        entries = [(name, key, "state") for name, key in self.states.items()]
+        for table in ("parameters", "definitions"):
+            entries += [(name, (table, name), table[:-1]) for name in self.tables[table]]
+        if len(entries) + len(self.arrows) > limits.NAMES:
+            what = f"the model has more than {limits.NAMES:,} names and flows"
+            self.file.complain((), what, "Cut it down.")
+            self.file.finish()
+        kinds: dict[str, str] = {}
+        for name, key, kind in entries:
+            if not NAME.fullmatch(name):
+                remedy = "Start with a letter, and go on with letters, digits or underscores."
+                self.file.complain(key, f"`{name}` cannot be a name", remedy, of_name=True)
+            elif name in kinds:
+                what = f"`{name}` is both a {kinds[name]} and a {kind}"
+                remedy = "Rename one. A state's first value goes under [initial]."
+                self.file.complain(key, what, remedy, of_name=True)
+            kinds[name] = kind
+        return set(kinds)
+
+    def _typed(self, key: Key, skip: int = 0) -> Typed | None:
+        typed = read_typed(self.file, key, sorted(self.declared), skip)
+        self.used |= typed.names if typed else set()
+        return typed
+
+    def _typed_table(self, table: str) -> dict[str, Typed | None]:
+        return {name: self._typed((table, name)) for name in self.tables[table]}
+
+    def _by_state(self, table: str) -> list[str]:
+        for name in self.tables[table]:
+            if name not in self.states:
+                what, remedy = f"`{name}` is not a state", suggestion(name, self.states)
+                self.file.complain((table, name), what, remedy, of_name=True)
+        return [name for name in self.tables[table] if name in self.states]
+
+    def _parameter(self, name: str) -> Parameter | None:
+        file = self.file
+        key: Key = ("parameters", name)
+        parameter = Parameter(math.nan)
+        if isinstance(file.raw(key), dict):
+            file.allow_only(key, ("value", "bounds", "about"))
+            about = file.get((*key, "about"), str, "")
+            parameter = Parameter(math.nan, self._bounds((*key, "bounds")), about)
+            key = (*key, "value")
+            if file.raw(key) is None:
+                file.complain(key, f"`{name}` has no value", "Add value = … to its table.")
+                return None
+        value = read_constant(file, key, self.declared)
+        if value is None:
+            return None
+        parameter = replace(parameter, value=value)
+        if objection := parameter.objection(name):
+            file.complain(key, *objection)
+        return parameter
+
+    def _bounds(self, key: Key) -> tuple[float, float]:
+        match self.file.raw(key):
+            case None:
+                return 0.0, math.inf
+            case [low, high] if is_number(low) and is_number(high) and low <= high:
+                return _clamped(low), _clamped(high)
+        remedy = "Write bounds = [low, high], with the lower first. `inf` is allowed."
+        self.file.complain(key, "these are not bounds", remedy)
+        return -math.inf, math.inf
+
+    def _start(
+        self, typed_definitions: Mapping[str, Typed | None], sound: Mapping[str, sympy.Expr]
+    ) -> dict[str, sympy.Expr]:
+        given = {name: self._typed(("initial", name)) for name in self._by_state("initial")}
+        scope = {name: symbol(name) for name in self.tables["parameters"]}
+        scope |= {name: sympy.S.Zero for name in self.states if name not in given}
+        # Only the definitions in use: another may have no value at the start, as I/N when N is 0.
+        entries = dict(given)
+        pending = [name for typed in given.values() if typed for name in typed.names]
+        while pending:
+            if (name := pending.pop()) in sound and name not in entries:
+                entries[name] = typed = typed_definitions[name]
+                pending += typed.names if typed else []
+        built = build_in_order(self.file, entries, scope, self.declared)
+        return {name: built[name].xreplace({TIME: sympy.S.Zero}) for name in given if name in built}
+
+    def _new_infections(
+        self, scope: Mapping[str, sympy.Expr], infected: list[str] | None
+    ) -> dict[sympy.Symbol, sympy.Expr] | None:
+        rates = {}
+        for name in self._by_state("new_infections"):
+            key = ("new_infections", name)
+            if infected is not None and name not in infected:
+                what = f"`{name}` receives new infections but is not listed as infected"
+                self.file.complain(key, what, "Add it to `infected`.", of_name=True)
+            rates[symbol(name)] = build(self.file, self._typed(key), scope, self.declared)
+        return rates or None
+
+    def _vaccination(self, scope: Mapping[str, sympy.Expr]) -> Vaccination | None:
+        file, table = self.file, ("vaccination",)
+        if not isinstance(file.raw(table), dict):
+            return None
+        file.allow_only(table, ("parameters", "efficacy", "vaccinated"), _TOP_KEYS)
+        switches = file.names((*table, "parameters"), self.tables["parameters"], "parameter")
+        if not file.raw((*table, "parameters")):
+            remedy = 'Add parameters = ["…"]: those that switch vaccination off at 0.'
+            file.complain(table, "[vaccination] names no parameters", remedy)
+        efficacy = sympy.S.One
+        if file.raw(key := (*table, "efficacy")) is not None:
+            efficacy = build(file, self._typed(key), scope, self.declared)
+            if efficacy is not None and efficacy.has(TIME, *map(symbol, self.states)):
+                what = "the efficacy depends on a state or on time"
+                file.complain(key, what, "Use parameters and numbers alone.")
+        vaccinated = file.names((*table, "vaccinated"), self.states, "state")
+        return Vaccination(
+            tuple(map(symbol, switches or ())), efficacy, tuple(map(symbol, vaccinated or ()))
+        )
+
+    def _fit_defaults(self) -> FitDefaults:
+        self.file.allow_only(("fit",), ("observe", "free"), _TOP_KEYS)
+        observe = self.file.get(("fit", "observe"), str)
+        if observe is not None:
+            self.used |= set(NAME.findall(observe))
+            for fault in observation_faults(observe, self.declared, self.states):
+                self.file.complain_within(("fit", "observe"), observe, fault)
+        free = self.file.names(("fit", "free"), self.tables["parameters"], "parameter")
+        return FitDefaults(observe, tuple(free or ()))
+
+    def _time_unit(self) -> str | None:
+        given = self.file.get(("time_unit",), str)
+        unit = given and given.strip().lower().removesuffix("s")
+        if given is not None and unit not in TIME_UNITS:
+            what = f"unknown time unit `{given}`"
+            self.file.complain(("time_unit",), what, suggestion(given, TIME_UNITS))
+        return str(unit) if unit else None
+
+    def _dynamics(
+        self, rates: list[sympy.Expr], parameters: Mapping[str, Parameter]
+    ) -> tuple[flows.Equations, list[Flow]]:
+        states = [symbol(name) for name in self.states]
+        if not self.arrows:
+            equations = dict(zip(states, rates, strict=True))
+            values = {symbol(name): parameter.value for name, parameter in parameters.items()}
+            return equations, flows.recover(equations, values)
+        stated = [
+            Flow(
+                symbol(a.source) if a.source else None, symbol(a.target) if a.target else None, rate
+            )
+            for a, rate in zip(self.arrows, rates, strict=True)
+        ]
+        return flows.equations_of(stated, states), flows.elementary(stated, set(states))
+
+    def _as_typed(self, rates: list[Typed]) -> dict[str, str]:
+        if not self.arrows:
+            return {name: _tidy(rate.text) for name, rate in zip(self.states, rates, strict=True)}
+        gains, losses = dict.fromkeys(self.states, ""), dict.fromkeys(self.states, "")
+        for arrow, rate in zip(self.arrows, rates, strict=True):
+            text = _tidy(rate.text[arrow.rate_at :])
+            text = f"({text})" if isinstance(rate.tree, Sum) else text
+            if arrow.target:
+                gains[arrow.target] += f" + {text}"
+            if arrow.source:
+                losses[arrow.source] += f" - {text}"
+        return {name: (gains[name] + losses[name]).lstrip(" +") for name in self.states}
+
+    def _unused(self) -> list[str]:
+        return [
+            f"The parameter {name} is used nowhere in the model."
+            for name in self.tables["parameters"]
+            if name not in self.used
+        ]
+
+
+def _clamped(bound: float) -> float:
+    return float(bound) if abs(bound) < 1e308 else math.inf if bound > 0 else -math.inf
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text.split())

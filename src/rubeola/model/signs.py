@@ -1,0 +1,85 @@
+"""Rates that can take a state below zero."""
+
+import itertools
+import random
+from collections.abc import Iterator, Mapping, Sequence
+
+import sympy
+
+from rubeola.model.evaluate import TIME, evaluate
+from rubeola.model.flows import Equations, Flow, Values
+from rubeola.model.printing import formula
+from rubeola.model.terms import as_term, has_pool
+
+_SAMPLES = 40
+_MOST_SUBSETS = 64
+
+
+def sign_warnings(equations: Equations, flows: Sequence[Flow], values: Values) -> list[str]:
+    """Each warning rests on a point at which an empty state still loses people."""
+    states = equations.keys()
+    warnings = []
+    for state in states:
+        suspects = [
+            flow.rate
+            for flow in flows
+            if (flow.source == state and flow.rate.xreplace({state: 0}) != 0)
+            or (flow.target == state and _can_be_negative(flow.rate, equations, values))
+        ]
+        if (
+            suspects
+            and not any(has_pool(flow.rate, states) for flow in flows if flow.target == state)
+            and _drains(equations[state].xreplace({state: 0}), equations, values)
+            and counted_by(state, equations, values) is None
+        ):
+            warnings.append(
+                f"{state} can fall below zero: the term {formula(suspects[0])} lowers it even when "
+                f"it is empty. Check the term's sign and values, and that a loss has {state} as a "
+                "factor."
+            )
+    return warnings
+
+
+def counted_by(
+    total: sympy.Symbol, equations: Equations, values: Values
+) -> tuple[sympy.Symbol, ...] | None:
+    """The states that `total` seems to count, where it is a population and not a compartment.
+
+    Then those not counted, total - sum, are the compartment that must not run dry.
+    """
+    others = [state for state in equations if state != total]
+    sizes = range(len(others), 0, -1)
+    subsets = itertools.chain.from_iterable(itertools.combinations(others, n) for n in sizes)
+    for members in itertools.islice(subsets, _MOST_SUBSETS):
+        rest = equations[total] - sympy.Add(*(equations[member] for member in members))
+        if not _drains(rest.xreplace({total: sympy.Add(*members)}), equations, values):
+            return members
+    return None
+
+
+def _can_be_negative(rate: sympy.Expr, equations: Equations, values: Values) -> bool:
+    term = as_term(rate, equations.keys())
+    plain = not rate.has(TIME) and all(f.is_Symbol for f in sympy.Mul.make_args(term.kernel))
+    if plain:
+        return term.sign * evaluate(term.coefficient, values) < 0
+    return _drains(rate, equations, values)
+
+
+def _drains(rate: sympy.Expr, equations: Equations, values: Values) -> bool:
+    parts = sympy.Add.make_args(rate)
+    for point in _points(rate, equations, values):
+        sizes = [evaluate(part, point) for part in parts]
+        if sum(sizes) < -1e-9 * sum(map(abs, sizes)):
+            return True
+    return False
+
+
+def _points(
+    rate: sympy.Expr, equations: Equations, values: Values
+) -> Iterator[Mapping[sympy.Symbol, float]]:
+    chance = random.Random(0)
+    present = rate.free_symbols
+    states = [state for state in equations if state in present]
+    for _ in range(_SAMPLES):
+        sizes = {state: 10 ** chance.uniform(-9, 12) for state in states}
+        yield {**values, **sizes, TIME: 10 ** chance.uniform(-2, 3)}

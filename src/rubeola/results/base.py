@@ -1,0 +1,70 @@
+"""The base of every result."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from rubeola.results.blocks import Bullets, Paragraph, Section
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result(ABC):
+    """Subclasses are frozen dataclasses too, declared with the same options."""
+
+    warnings: tuple[str, ...] = ()
+
+    @abstractmethod
+    def _fields(self) -> dict[str, Any]:
+        """The JSON, less its warnings. Arrays, tuples and NaN may stand in it."""
+
+    @abstractmethod
+    def _columns(self) -> Mapping[str, Sequence[Any]]:
+        """The main table, column by column."""
+
+    @abstractmethod
+    def _sections(self) -> list[Section]:
+        """The readable form."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`: plain types alone, and None for NaN."""
+        return dict(_plain({**self._fields(), "warnings": self.warnings}))
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The main table of this result."""
+        import pandas
+
+        return pandas.DataFrame(dict(self._columns()))
+
+    def _sections_and_warnings(self) -> list[Section]:
+        notes = Bullets([Paragraph(warning) for warning in self.warnings])
+        return [
+            *self._sections(),
+            *([Section("warnings", "Warnings", [notes])] * bool(notes.items)),
+        ]
+
+    def __repr__(self) -> str:
+        from rubeola.results.terminal import as_text
+
+        return as_text(self._sections_and_warnings())
+
+    def _repr_html_(self) -> str:
+        from rubeola.results.html import as_html
+
+        return as_html(self._sections_and_warnings())
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value

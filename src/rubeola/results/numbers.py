@@ -1,0 +1,34 @@
+"""Numbers as people read them."""
+
+import math
+
+
+def number(value: float | None, digits: int = 6) -> str:
+    """To `digits` significant digits, but with a count of people written out in full."""
+    if value is None or math.isnan(value):
+        return "undefined"
+    if 10 ** min(digits, 4) <= abs(value) < 1e12:
+        places = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+        text = f"{value:,.{places}f}"
+        return text.rstrip("0").rstrip(".") if places else text
+    return literal(value, digits)
+
+
+def literal(value: float, digits: int = 6) -> str:
+    """In model-file syntax, for use inside a formula."""
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def percent(share: float) -> str:
+    """To one decimal, or to as many as tell it from 0% and 100%."""
+    for places in range(1, 7):
+        text = f"{100 * share:.{places}f}"
+        if share in (0, 1) or float(text) not in (0, 100):
+            break
+    return f"{text}%"
+
+
+def listing(words: list[str] | tuple[str, ...], joiner: str = "and") -> str:
+    """As in "S, E and I"."""
+    return f"{', '.join(words[:-1])} {joiner} {words[-1]}" if len(words) > 1 else "".join(words)
