@@ -1,0 +1,114 @@
+"""A series of counts over periods, and how those periods lie on a model's clock."""
+
+import calendar
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rubeola.errors import InputError, Place
+from rubeola.results.base import Result
+from rubeola.results.blocks import Block, Paragraph, Section, Table
+from rubeola.results.numbers import number
+
+Moment = float | datetime.date
+
+_DAYS = {"hour": 1 / 24, "day": 1, "week": 7}
+_MONTHS = {"month": 1, "year": 12}
+
+
+@dataclass(frozen=True)
+class Period:
+    """From `start` up to, but not including, `end`. A missing value is None, never 0."""
+
+    start: Moment
+    end: Moment
+    value: float | None
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """In model time: the stretch that each count covers, and the moment of each level."""
+
+    starts: list[float]
+    ends: list[float]
+    levels: list[float]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Cases(Result):
+    """Observations in order of time. Get them from `rubeola.read_cases`."""
+
+    periods: tuple[Period, ...]
+    column: str
+    source: str
+    path: Path | None = None
+    # Plain times mark the end of their stretch, unless the first is 0. Dates mark its start.
+    marked_at_end: bool = False
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.periods[0].start, datetime.date)
+
+    @property
+    def marks(self) -> list[Moment]:
+        """The time that each row carries in the file."""
+        return [period.end if self.marked_at_end else period.start for period in self.periods]
+
+    def _fields(self) -> dict[str, Any]:
+        return {
+            "periods": [
+                {"start": as_json(p.start), "end": as_json(p.end), "value": p.value}
+                for p in self.periods
+            ]
+        }
+
+    def _columns(self) -> Mapping[str, Sequence[Any]]:
+        return {key: [getattr(p, key) for p in self.periods] for key in ("start", "end", "value")}
+
+    def _sections(self) -> list[Section]:
+        rows = [
+            [label(p.start), label(p.end), "missing" if p.value is None else number(p.value)]
+            for p in self.periods
+        ]
+        blocks: list[Block] = [
+            Paragraph(f"{len(rows)} periods of “{self.column}” from {self.source}."),
+            Table(["From", "Up to", "Value"], rows, "llr"),
+        ]
+        return [Section("data", "Data", blocks)]
+
+
+def as_json(moment: Moment) -> float | str:
+    return moment.isoformat() if isinstance(moment, datetime.date) else moment
+
+
+def label(moment: Moment) -> str:
+    return moment.isoformat() if isinstance(moment, datetime.date) else number(moment, 8)
+
+
+def timeline(cases: Cases, time_unit: str | None, origin: Moment | None = None) -> Timeline:
+    """`origin` is the time or date at which the model's initial state holds."""
+    if origin is None:
+        origin = cases.periods[0].start if cases.dated else 0.0
+    elif isinstance(origin, datetime.date) != cases.dated:
+        kind = "a date such as 2019-01-31" if cases.dated else "a number"
+        raise InputError("this is not the data's kind of time", f"Give {kind}.", Place("--origin"))
+    if cases.dated and time_unit is None:
+        raise InputError(
+            "the data have dates, but the model does not say what its unit of time is",
+            'Add time_unit = "day" (or "week", "month", "year") at the top of the model file.',
+        )
+    zero = _clock(origin, time_unit)
+    starts = [_clock(period.start, time_unit) - zero for period in cases.periods]
+    ends = [_clock(period.end, time_unit) - zero for period in cases.periods]
+    return Timeline(starts, ends, ends if cases.marked_at_end else starts)
+
+
+def _clock(moment: Moment, time_unit: str | None) -> float:
+    if not isinstance(moment, datetime.date):
+        return moment
+    if time_unit in _DAYS:
+        return moment.toordinal() / _DAYS[time_unit]
+    part = (moment.day - 1) / calendar.monthrange(moment.year, moment.month)[1]
+    return (12 * moment.year + moment.month - 1 + part) / _MONTHS[str(time_unit)]

@@ -1,0 +1,131 @@
+"""One solve of an ordinary differential system, by whichever method it turns out to need."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rubeola.engine import control
+from rubeola.engine.dormand_prince import dormand_prince
+from rubeola.engine.jit import Floats, call, compiled
+from rubeola.engine.program import Program, Readout
+from rubeola.engine.rodas import rodas
+from rubeola.errors import ComputationError, InputError, Place
+
+RTOL = 1e-8
+_RTOL_RANGE = (1e-14, 1e-2)
+_MOST_STEPS = 20_000_000
+# Nothing in the error estimate sees a forcing that lies wholly between two steps.
+_FORCED_STEPS = 500
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Floats  # one row for each time
+    method: str
+    steps: int
+
+
+def check_rtol(rtol: float) -> None:
+    low, high = _RTOL_RANGE
+    if not low <= rtol <= high:
+        remedy = f"Choose one from {low:g} to {high:g}."
+        raise InputError(f"a tolerance of {rtol:g} cannot be met or trusted", remedy, Place("--rtol"))
+
+
+def solve(
+    program: Program,
+    parameters: Floats,
+    times: Floats,
+    rtol: float = RTOL,
+    most_steps: int = _MOST_STEPS,
+) -> Solution:
+    """The states at `times`, which rise from 0 or later."""
+    prepared = np.empty(program.prepared_size)
+    start = prepared[program.start_at : program.start_at + program.size]
+    stops = prepared[program.start_at + program.size :]
+    floor = _prepare(program.prepare, prepared, parameters, start)
+    longest = float(times[-1]) / _FORCED_STEPS if program.depends_on_time else math.inf
+    out = np.empty((len(times), program.size))
+    for strict in (False, True):
+        y, phase = start.copy(), np.zeros(program.size)
+        shared = (program.can_regrow, strict, phase)
+        method = "Dormand-Prince"
+        status, t, row, steps = dormand_prince(
+            program.rates, prepared, y, 0.0, times, out, stops, rtol, floor, longest, most_steps, *shared
+        )  # fmt: skip
+        if status in (control.STIFF, control.STEP_TOO_SMALL):
+            method = f"Dormand-Prince, then Rodas from t = {t:.3g}, where the model is stiff"
+            status, t, _, more = rodas(
+                program.rates, program.jacobian, prepared, y, t, times[row:], out[row:], stops,
+                rtol, floor, longest, most_steps // 10, *shared,
+            )  # fmt: skip
+            steps += more
+        if status != control.REGROWN:
+            break
+    if status != control.DONE:
+        raise failure(program, status, t, y, prepared)
+    _clear_noise(out, 100 * rtol * floor)
+    return Solution(out, method, steps)
+
+
+def read_out(readout: Readout, times: Floats, values: Floats, parameters: Floats) -> Floats:
+    """The readout's expressions at each row of `values`."""
+    out = np.empty((len(times), readout.size))
+    _each_row(readout.address, out, times, np.ascontiguousarray(values), parameters)
+    return out
+
+
+@compiled
+def _prepare(address: int, prepared: Floats, parameters: Floats, start: Floats) -> float:
+    call(address, prepared, 0.0, parameters, parameters)
+    return control.noise_floor(start)
+
+
+@compiled
+def _each_row(address: int, out: Floats, times: Floats, values: Floats, p: Floats) -> None:
+    for row in range(len(times)):
+        call(address, out[row], times[row], values[row], p)
+
+
+@compiled
+def _clear_noise(out: Floats, noise: float) -> None:
+    """A value that is negative by less than the solver can tell is zero."""
+    for row in range(out.shape[0]):
+        for i in range(out.shape[1]):
+            if -noise < out[row, i] < 0:
+                out[row, i] = 0
+
+
+def failure(program: Program, status: int, t: float, y: Floats, prepared: Floats) -> ComputationError:
+    """When and why a solve failed."""
+    names = [state.name for state in program.system.states]
+    names += ["the observed total"] * (program.size - len(names))
+    slope = np.empty((1, program.size))
+    _each_row(program.rates, slope, np.array([t]), y[None], prepared)
+    when = f"the solve failed at t = {t:.6g}"
+    if status == control.TOO_MANY_STEPS:
+        return ComputationError(
+            f"{when}: it reached the limit on steps",
+            "Shorten the time or loosen --rtol, and check that all rates are in the same unit.",
+        )
+    undefined = ~np.isfinite(slope[0] + y)
+    if undefined.any() and status == control.BAD_START:
+        return ComputationError(
+            f"{when}: the rate of {names[int(undefined.argmax())]} is not a finite number",
+            "Look for a division by zero, or a root or logarithm of a negative number. "
+            "A state that [initial] leaves out starts at 0.",
+        )
+    start = np.abs(prepared[program.start_at : program.start_at + program.size]).max()
+    largest = int(np.abs(y).argmax())
+    if abs(y[largest]) > 1e6 * max(start, 1):
+        return ComputationError(
+            f"{when}: {names[largest]} grows without bound (it reached {y[largest]:.3g})",
+            "Check the signs in its equation, or stop before this time.",
+        )
+    fastest = int(np.abs(np.nan_to_num(slope[0]) / (np.abs(y) + 1e-9)).argmax())
+    return ComputationError(
+        f"{when}: a rate stops being a finite number or jumps there "
+        f"({names[fastest]} changes fastest, and is {y[fastest]:.3g})",
+        "Look for a division by zero, or a root or logarithm of a negative number.",
+    )

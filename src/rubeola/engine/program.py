@@ -1,0 +1,113 @@
+"""A model as machine code: its rates, its Jacobian, its start and what is observed of it."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+import sympy
+
+from rubeola.engine import codegen
+from rubeola.engine.machine import MachineCode
+from rubeola.model.core import Model, System
+from rubeola.model.evaluate import TIME
+
+
+def program_for(model: Model, sums: Sequence[sympy.Expr] = ()) -> "Program":
+    """The model's program, with one more state for each rate in `sums` that adds it up."""
+    return _program(model.system, tuple(model.start.values()), tuple(sums))
+
+
+@lru_cache(maxsize=64)
+def _program(
+    system: System, start: tuple[sympy.Expr, ...], sums: tuple[sympy.Expr, ...]
+) -> "Program":
+    return Program(system, start, sums)
+
+
+class Program:
+    """`prepare` turns parameter values into one array: constants, initial state, stops."""
+
+    def __init__(
+        self, system: System, start: Sequence[sympy.Expr], sums: Sequence[sympy.Expr]
+    ) -> None:
+        self.system = system
+        self.size = len(system.states) + len(sums)
+        self._constants = codegen.Constants(system.states)
+        originals = [*system.equations.values(), *sums]
+        self._rates = [self._constants.hoist(rate) for rate in originals]
+        self.depends_on_time = any(rate.has(TIME) for rate in originals)
+        prepared = [*self._constants.symbols, *start, *[sympy.S.Zero] * len(sums)]
+        self.start_at = len(self._constants.symbols)
+        prepared += _stops(originals, system.states) if self.depends_on_time else []
+        self.prepared_size = len(prepared)
+        self._code = _compile(
+            codegen.function("prepare", dict(enumerate(prepared)), (), system.parameters),
+            self._function("rates", dict(enumerate(self._rates))),
+        )
+        self.prepare = self._code.address("prepare")
+        self.rates = self._code.address("rates")
+        self.can_regrow = np.zeros(self.size, dtype=np.bool_)
+        for index, (state, rate) in enumerate(system.equations.items()):
+            self_seeded = rate.xreplace({state: sympy.S.Zero}) == 0
+            self.can_regrow[index] = self_seeded or state in system.infection.states
+
+    def _function(self, name: str, outputs: Mapping[int, sympy.Expr]) -> str:
+        constants = list(self._constants.symbols.values())
+        return codegen.function(name, outputs, self.system.states, constants)
+
+    @cached_property
+    def _jacobian_code(self) -> MachineCode:
+        columns = {**{state: i for i, state in enumerate(self.system.states)}, TIME: self.size}
+        entries = {
+            row * (self.size + 1) + column: rate.diff(variable)
+            for row, rate in enumerate(self._rates)
+            for variable, column in columns.items()
+            if rate.has(variable)
+        }
+        return _compile(self._function("jacobian", entries))
+
+    @property
+    def jacobian(self) -> int:
+        """Sets the entries that are not always zero, with the derivative by time as last column."""
+        return self._jacobian_code.address("jacobian")
+
+
+class Readout:
+    """Expressions of states, parameters and time, compiled for use along a solution."""
+
+    def __init__(
+        self,
+        expressions: Sequence[sympy.Expr],
+        variables: Sequence[sympy.Symbol],
+        parameters: Sequence[sympy.Symbol],
+    ) -> None:
+        self.size = len(expressions)
+        outputs = dict(enumerate(expressions))
+        self._code = _compile(codegen.function("readout", outputs, variables, parameters))
+        self.address = self._code.address("readout")
+
+
+def _compile(*functions: str) -> MachineCode:
+    return MachineCode("\n".join([codegen.DECLARATIONS, *functions]))
+
+
+def _stops(rates: Iterable[sympy.Expr], states: Sequence[sympy.Symbol]) -> list[sympy.Expr]:
+    """Times at which a rate may turn sharply, so that a solver must not step over them.
+
+    A pulse written with min, max, abs or exp sits where some t - t0 in it passes zero.
+    """
+    candidates = set()
+    for rate in rates:
+        for part in sympy.preorder_traversal(rate):
+            if part.is_Add:
+                candidates.add(part)
+            elif isinstance(part, sympy.Min | sympy.Max):
+                candidates |= {a - b for a, b in itertools.combinations(part.args, 2)}
+    stops = set()
+    for candidate in candidates:
+        if candidate.has(TIME) and not candidate.has(*states):
+            slope = candidate.diff(TIME)
+            if slope != 0 and not slope.has(TIME):
+                stops.add(-candidate.xreplace({TIME: sympy.S.Zero}) / slope)
+    return sorted(stops, key=sympy.default_sort_key)
