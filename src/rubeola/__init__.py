@@ -9,27 +9,55 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from rubeola.analysis.result import Analysis, analyze
+    from rubeola.data.cases import Cases
+    from rubeola.data.reader import read_cases
+    from rubeola.engine.simulation import Simulation, simulate
     from rubeola.errors import ComputationError, InputError, RubeolaError
+    from rubeola.inference.fitting import fit
+    from rubeola.inference.result import Fit
     from rubeola.model.core import Model
     from rubeola.model.reader import load, loads
+    from rubeola.report.figures import plot
+    from rubeola.report.page import write_report
 
 # Imported on first use, so that `import rubeola` and `rubeola --help` cost next to nothing.
 _HOMES = {
+    "Analysis": "analysis.result",
+    "Cases": "data.cases",
     "ComputationError": "errors",
+    "Fit": "inference.result",
     "InputError": "errors",
     "Model": "model.core",
     "RubeolaError": "errors",
+    "Simulation": "engine.simulation",
+    "analyze": "analysis.result",
+    "fit": "inference.fitting",
     "load": "model.reader",
     "loads": "model.reader",
+    "plot": "report.figures",
+    "read_cases": "data.reader",
+    "simulate": "engine.simulation",
+    "write_report": "report.page",
 }
 
 __all__ = [
+    "Analysis",
+    "Cases",
     "ComputationError",
+    "Fit",
     "InputError",
     "Model",
     "RubeolaError",
+    "Simulation",
+    "analyze",
+    "fit",
     "load",
     "loads",
+    "plot",
+    "read_cases",
+    "simulate",
+    "write_report",
 ]
 
 if not TYPE_CHECKING:

@@ -51,7 +51,9 @@ def read_cases(data: CasesLike, *, column: str | None = None) -> Cases:
     values = {}
     for row, moment in zip(rows, _moments(rows, problems), strict=True):
         if moment in values:
-            problems.append(Problem("this time is given twice", "Keep one row for it.", row.place(0)))
+            problems.append(
+                Problem("this time is given twice", "Keep one row for it.", row.place(0))
+            )
         elif any(row.cells[len(header) :]):
             remedy = "Write numbers without commas."
             problems.append(Problem("this row has too many cells", remedy, row.place(len(header))))
@@ -81,7 +83,12 @@ def _rows(text: str, source: str) -> list[_Row]:
     separator = max("\t;,", key=lines[0][1].count)
     try:
         return [
-            _Row(source, number, line, [c.strip() for c in next(csv.reader([line], delimiter=separator))])
+            _Row(
+                source,
+                number,
+                line,
+                [c.strip() for c in next(csv.reader([line], delimiter=separator))],
+            )
             for number, line in lines
         ]
     except csv.Error as error:

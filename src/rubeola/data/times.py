@@ -34,7 +34,9 @@ def stretches(moments: Sequence[Moment]) -> tuple[list[tuple[Moment, Moment]], b
     gaps = list(itertools.pairwise(edges))
     if all(math.isclose((b - a) / usual, round((b - a) / usual)) for a, b in gaps):
         # On a regular grid, a wider gap is a row left out and not a longer period.
-        gaps = [(a, min(b, a + usual)) if times[0] == 0 else (max(a, b - usual), b) for a, b in gaps]
+        gaps = [
+            (a, min(b, a + usual)) if times[0] == 0 else (max(a, b - usual), b) for a, b in gaps
+        ]
     return list(gaps), times[0] != 0
 
 

@@ -156,6 +156,8 @@ class _Body:
             step = sympy.Rational(1, 10**5)
             at = expression.args[1]
             above, below = (self._call("lgamma", self.value(at + d)) for d in (step, -step))
-            return self._fold("fmul", [self._fold("fsub", [above, below]), self.value(1 / step / 2)])
+            return self._fold(
+                "fmul", [self._fold("fsub", [above, below]), self.value(1 / step / 2)]
+            )
         # Such as the real part of a root under abs. Solvers take this entry as zero.
         return _literal(float("nan"))

@@ -30,7 +30,9 @@ def check_rtol(rtol: float) -> None:
     low, high = _RTOL_RANGE
     if not low <= rtol <= high:
         remedy = f"Choose one from {low:g} to {high:g}."
-        raise InputError(f"a tolerance of {rtol:g} cannot be met or trusted", remedy, Place("--rtol"))
+        raise InputError(
+            f"a tolerance of {rtol:g} cannot be met or trusted", remedy, Place("--rtol")
+        )
 
 
 def solve(
@@ -97,7 +99,9 @@ def _clear_noise(out: Floats, noise: float) -> None:
                 out[row, i] = 0
 
 
-def failure(program: Program, status: int, t: float, y: Floats, prepared: Floats) -> ComputationError:
+def failure(
+    program: Program, status: int, t: float, y: Floats, prepared: Floats
+) -> ComputationError:
     """When and why a solve failed."""
     names = [state.name for state in program.system.states]
     names += ["the observed total"] * (program.size - len(names))

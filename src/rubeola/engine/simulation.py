@@ -33,7 +33,12 @@ class Simulation(Result):
     steps: int
 
     def _fields(self) -> dict[str, Any]:
-        return {"time": self.time, "states": self.states, "method": self.method, "steps": self.steps}
+        return {
+            "time": self.time,
+            "states": self.states,
+            "method": self.method,
+            "steps": self.steps,
+        }
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
         clock = "time"

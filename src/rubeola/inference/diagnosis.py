@@ -79,11 +79,16 @@ def _at_bounds(residuals: Residuals, space: Space, best: Optimum) -> list[str]:
     """A search only nears a bound, so the test is whether the bound itself fits as well."""
     warnings = []
     for i, name in enumerate(space.names):
-        for side, bound, edge in (("lower", space.low, space.lower), ("upper", space.high, space.upper)):
+        for side, bound, edge in (
+            ("lower", space.low, space.lower),
+            ("upper", space.high, space.upper),
+        ):
             moved = best.x.copy()
             moved[i] = edge[i]
             near = abs(edge[i] - best.x[i]) < 1e-4
-            if np.isfinite(bound[i]) and (near or cost_at(residuals, moved) <= best.cost * (1 + 1e-7)):
+            if np.isfinite(bound[i]) and (
+                near or cost_at(residuals, moved) <= best.cost * (1 + 1e-7)
+            ):
                 warnings.append(
                     f"{name} is at its {side} bound, {bound[i]:g}, so the bound and not the data "
                     "set it."

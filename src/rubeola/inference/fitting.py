@@ -165,4 +165,6 @@ def _timeline(
             f"Give --origin={label(first)} or an earlier one.",
             Place(cases.source),
         )
-    return Timeline(*([max(t, 0.0) for t in part] for part in (clock.starts, clock.ends, clock.levels)))
+    return Timeline(
+        *([max(t, 0.0) for t in part] for part in (clock.starts, clock.ends, clock.levels))
+    )

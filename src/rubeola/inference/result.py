@@ -54,7 +54,9 @@ class Fit(Result):
     def log_likelihood(self) -> float:
         """For normal errors of one unknown variance, which is what least squares assumes."""
         points = int(np.isfinite(self.observed).sum())
-        return -points / 2 * (math.log(2 * math.pi * self.sse / points) + 1) if self.sse else math.inf
+        return (
+            -points / 2 * (math.log(2 * math.pi * self.sse / points) + 1) if self.sse else math.inf
+        )
 
     def _fields(self) -> dict[str, Any]:
         return {

@@ -55,17 +55,18 @@ def descend(
     residuals: Residuals, space: Space, start: Floats, most_steps: int = _FINISHING_STEPS
 ) -> Optimum:
     # SciPy sizes its first trust region by the starting point, so that is made the origin.
+    size = np.sqrt(cost_at(residuals, start)) or 1.0
     found = least_squares(
-        lambda shift: residuals(start + shift),
+        lambda shift: residuals(start + shift) / size,
         np.zeros_like(start),
-        jac=lambda shift: jacobian(residuals, space, start + shift),
+        jac=lambda shift: jacobian(residuals, space, start + shift) / size,
         bounds=(np.minimum(space.lower - start, -1e-9), np.maximum(space.upper - start, 1e-9)),
         ftol=1e-11,
         xtol=1e-10,
-        gtol=None,
+        gtol=1e-15,
         max_nfev=most_steps,
     )
-    return Optimum(start + found.x, 2 * float(found.cost), bool(found.status > 0))
+    return Optimum(start + found.x, float(2 * found.cost * size**2), bool(found.status > 0))
 
 
 def jacobian(residuals: Residuals, space: Space, x: Floats) -> Floats:
@@ -74,4 +75,4 @@ def jacobian(residuals: Residuals, space: Space, x: Floats) -> Floats:
     for shift in _STEP * np.eye(len(x)):
         above, below = np.minimum(x + shift, space.upper), np.maximum(x - shift, space.lower)
         columns.append((residuals(above) - residuals(below)) / (above - below)[shift.argmax()])
-    return np.nan_to_num(np.array(columns).T, posinf=0, neginf=0)
+    return np.asarray(np.nan_to_num(np.array(columns).T, posinf=0, neginf=0))

@@ -20,7 +20,9 @@ class Space:
         self._where = [list(model.parameters).index(name) for name in free]
         self.low, self.high = np.array([model.declared[name].bounds for name in free]).T
         given = self._all[self._where]
-        self._typical = np.where(given != 0, np.abs(given), 0.1 * np.minimum(self.high - self.low, 1))
+        self._typical = np.where(
+            given != 0, np.abs(given), 0.1 * np.minimum(self.high - self.low, 1)
+        )
         self._signed = self.low < 0
         self._unit = self._typical * np.where(self._signed, 1, 1e-6)
         self.start = self.coordinates(given)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from graphlib import TopologicalSorter
 from pathlib import Path
 from types import MappingProxyType
 
@@ -88,7 +89,7 @@ class Model:
     name: str
     system: System
     declared: Mapping[str, Parameter]
-    start: Equations  # each state's initial value, in terms of the parameters alone
+    start_rules: Equations  # each initial value, in terms of parameters and other initial values
     time_unit: str | None = None
     about: str = ""
     source: str = ""
@@ -111,6 +112,16 @@ class Model:
     def parameters(self) -> Mapping[str, float]:
         return MappingProxyType({name: p.value for name, p in self.declared.items()})
 
+    @cached_property
+    def start(self) -> Equations:
+        """The initial values in terms of the parameters alone."""
+        rules = self.start_rules
+        known: dict[sympy.Symbol, sympy.Expr] = {}
+        needs = {state: rule.free_symbols & rules.keys() for state, rule in rules.items()}
+        for state in TopologicalSorter(needs).static_order():
+            known[state] = rules[state].xreplace({other: known[other] for other in needs[state]})
+        return {state: known[state] for state in rules}
+
     @property
     def initial(self) -> Mapping[str, float]:
         values = self.values
@@ -130,7 +141,7 @@ class Model:
         self, values: Mapping[str, float | str] | None = None, /, **named: float | str
     ) -> "Model":
         """A copy with other parameter values. A state's name sets its initial value."""
-        declared, start, changes = dict(self.declared), dict(self.start), dict(self.changes)
+        declared, start, changes = dict(self.declared), dict(self.start_rules), dict(self.changes)
         problems = []
         for name, given in {**(values or {}), **named}.items():
             place = Place(f"setting {name}")
@@ -150,7 +161,7 @@ class Model:
                 else:
                     start[symbol(name)] = exact(value)
         raise_together(problems)
-        model = replace(self, declared=declared, start=start, changes=changes)
+        model = replace(self, declared=declared, start_rules=start, changes=changes)
         place = Place("with the values set")
         raise_together(Problem(*fault, place) for fault in model.start_faults().values())
         return model

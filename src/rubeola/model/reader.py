@@ -24,7 +24,7 @@ from rubeola.model.expressions import (
 )
 from rubeola.model.flows import Flow
 from rubeola.model.observation import observation_faults
-from rubeola.model.symbolic import symbol
+from rubeola.model.symbolic import Scope, symbol
 from rubeola.model.syntax import NAME, Sum
 from rubeola.model.tomlfile import Key, TomlFile
 
@@ -91,7 +91,7 @@ class _Reader:
             else self._typed_table("equations")
         )
         rates = [build(file, typed, scope, self.declared) for typed in typed_rates.values()]
-        start = self._start(typed_definitions, definitions)
+        start = self._start(typed_definitions, scope)
         infected = file.names(("infected",), self.states, "state")
         new_infections = self._new_infections(scope, infected)
         vaccination = self._vaccination(scope)
@@ -123,7 +123,7 @@ class _Reader:
             name=labels["name"] or (self.path.stem if self.path else "model"),
             system=system,
             declared=declared,
-            start={state: start.get(state.name, sympy.S.Zero) for state in states},
+            start_rules={state: start.get(state.name, sympy.S.Zero) for state in states},
             time_unit=time_unit,
             about=labels["about"],
             source=labels["source"],
@@ -170,7 +170,7 @@ class _Reader:
         if equations and self.arrows:
             what = "the file has both flows and [equations]"
             file.complain(("flows",), what, "Keep one of the two.", of_name=True)
-        for arrow in self.arrows:
+        for arrow in sorted(self.arrows, key=lambda arrow: not (arrow.source and arrow.target)):
             for end in filter(None, (arrow.source, arrow.target)):
                 states.setdefault(end, arrow.key)
         if not states:
@@ -249,20 +249,30 @@ class _Reader:
         return -math.inf, math.inf
 
     def _start(
-        self, typed_definitions: Mapping[str, Typed | None], sound: Mapping[str, sympy.Expr]
+        self, typed_definitions: Mapping[str, Typed | None], scope: Scope
     ) -> dict[str, sympy.Expr]:
         given = {name: self._typed(("initial", name)) for name in self._by_state("initial")}
-        scope = {name: symbol(name) for name in self.tables["parameters"]}
-        scope |= {name: sympy.S.Zero for name in self.states if name not in given}
+        numbers = {name: symbol(name) for name in self.tables["parameters"]}
+        numbers |= {name: sympy.S.Zero for name in self.states if name not in given}
         # Only the definitions in use: another may have no value at the start, as I/N when N is 0.
         entries = dict(given)
         pending = [name for typed in given.values() if typed for name in typed.names]
         while pending:
-            if (name := pending.pop()) in sound and name not in entries:
+            if (
+                (name := pending.pop()) in typed_definitions
+                and name in scope
+                and name not in entries
+            ):
                 entries[name] = typed = typed_definitions[name]
                 pending += typed.names if typed else []
-        built = build_in_order(self.file, entries, scope, self.declared)
-        return {name: built[name].xreplace({TIME: sympy.S.Zero}) for name in given if name in built}
+        # Writing the values out finds circles and faults. The rules keep their links to each other.
+        sound = build_in_order(self.file, entries, numbers, self.declared)
+        rules = {
+            n: build(self.file, t, scope, self.declared) for n, t in given.items() if n in sound
+        }
+        return {
+            n: rule.xreplace({TIME: sympy.S.Zero}) for n, rule in rules.items() if rule is not None
+        }
 
     def _new_infections(
         self, scope: Mapping[str, sympy.Expr], infected: list[str] | None

@@ -21,7 +21,7 @@ def sign_warnings(equations: Equations, flows: Sequence[Flow], values: Values) -
     warnings = []
     for state in states:
         suspects = [
-            flow.rate
+            flow
             for flow in flows
             if (flow.source == state and flow.rate.xreplace({state: 0}) != 0)
             or (flow.target == state and _can_be_negative(flow.rate, equations, values))
@@ -30,10 +30,10 @@ def sign_warnings(equations: Equations, flows: Sequence[Flow], values: Values) -
             suspects
             and not any(has_pool(flow.rate, states) for flow in flows if flow.target == state)
             and _drains(equations[state].xreplace({state: 0}), equations, values)
-            and counted_by(state, equations, values) is None
+            and (any(flow.target for flow in suspects) or not counted_by(state, equations, values))
         ):
             warnings.append(
-                f"{state} can fall below zero: the term {formula(suspects[0])} lowers it even when "
+                f"{state} can fall below zero: the term {formula(suspects[0].rate)} lowers it even when "
                 f"it is empty. Check the term's sign and values, and that a loss has {state} as a "
                 "factor."
             )

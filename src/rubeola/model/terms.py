@@ -47,7 +47,9 @@ def split(expression: sympy.Expr, states: Set[sympy.Symbol], keep: Keep) -> list
 
 
 def as_term(product: sympy.Expr, states: Set[sympy.Symbol]) -> Term:
-    sign, constant, varying = 1, [], []
+    sign = 1
+    constant: list[sympy.Expr] = []
+    varying: list[sympy.Expr] = []
     for factor in _factors(product):
         if _reads_negative(factor):
             sign, factor = -sign, -factor
@@ -96,7 +98,7 @@ def is_pool(total: sympy.Expr, states: Set[sympy.Symbol]) -> bool:
     if not total.is_Add or not taken or not all(part.free_symbols & states for part in taken):
         return False
     if whole == [1]:
-        return True
+        return not any(f.has(*states) for f in total.atoms(sympy.Function, sympy.Min, sympy.Max))
     return len(whole) == 1 and all(part in states for part in taken)
 
 

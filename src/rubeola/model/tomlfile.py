@@ -3,8 +3,9 @@
 import re
 import tomllib
 from collections.abc import Collection, Iterator
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rubeola import files
 from rubeola.errors import InputError, Place, Problem, raise_together, suggestion
@@ -15,6 +16,15 @@ Key = tuple[str | int, ...]
 
 FORMAT = 1
 
+
+class Span(NamedTuple):
+    """Where an entry's name starts, and where its value starts and ends."""
+
+    name: int
+    start: int
+    end: int
+
+
 _BARE = r"[^\s\"'=#\[\]{},.]+"
 _TOKEN = re.compile(
     r'''(?P<string>"""(?s:\\.|[^\\])*?"{3,5}|\'\'\'(?s:.)*?\'{3,5}'''
@@ -22,7 +32,7 @@ _TOKEN = re.compile(
     rf"|(?P<comment>#.*)|(?P<word>{_BARE})|(?P<mark>[=\[\]{{}},.\n])"
 )
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
-_KINDS = {str: "text in quotes", list: "a list in [ ]", dict: "a table"}
+_KINDS: dict[type, str] = {str: "text in quotes", list: "a list in [ ]", dict: "a table"}
 _LOOKALIKES = str.maketrans({"“": '"', "”": '"', "\u00a0": " ", "\u202f": " ", "−": "-"})
 
 
@@ -39,7 +49,6 @@ class TomlFile:
             # A word processor's quotes, spaces and minus signs have only one meaning.
             self._scanned = text.translate(_LOOKALIKES)
             self.content = self._parse()
-        self._positions: dict[Key, tuple[int, int]] | None = None
         version = self.content.get("format", FORMAT)
         if version != FORMAT:
             remedy = f"This version reads format {FORMAT}. Upgrade rubeola."
@@ -93,15 +102,20 @@ class TomlFile:
         offset = self._offset(key, of_name)
         if offset is None:
             return Place(self.source)
+        span = self.spans.get(key)
+        if span and span.name != span.start and not of_name:
+            return self._place_at(offset, span.end - offset)
         token = _TOKEN.match(self._scanned, offset)
         return self._place_at(offset, len(token[0]) if token else 1)
 
     def _offset(self, key: Key, of_name: bool) -> int | None:
-        if self._positions is None:
-            self._positions = dict(_positions(self._scanned))
-        while key and key not in self._positions:
+        while key and key not in self.spans:
             key = key[:-1]
-        return self._positions[key][0 if of_name else 1] if key else None
+        return self.spans[key][0 if of_name else 1] if key else None
+
+    @cached_property
+    def spans(self) -> dict[Key, Span]:
+        return dict(_spans(self._scanned))
 
     def _place_at(self, offset: int, width: int) -> Place:
         start = self.text.rfind("\n", 0, offset) + 1
@@ -176,7 +190,7 @@ class TomlFile:
         return list(dict.fromkeys(n for n in listed if isinstance(n, str) and n in known))
 
 
-def _positions(text: str) -> Iterator[tuple[Key, tuple[int, int]]]:
+def _spans(text: str) -> Iterator[tuple[Key, Span]]:
     """The offsets of each entry's name and value in valid TOML. `tomllib` keeps none."""
     tokens = [token for token in _TOKEN.finditer(text) if not token["comment"]]
     repeats: dict[Key, int] = {}
@@ -193,16 +207,16 @@ def _positions(text: str) -> Iterator[tuple[Key, tuple[int, int]]]:
         at += 1
         return tuple(parts)
 
-    def entry(within: Key) -> Iterator[tuple[Key, tuple[int, int]]]:
+    def entry(within: Key) -> Iterator[tuple[Key, Span]]:
         start = tokens[at].start()
         key = within + name("=")
         yield from value(key, start)
 
-    def value(key: Key, start: int) -> Iterator[tuple[Key, tuple[int, int]]]:
+    def value(key: Key, start: int) -> Iterator[tuple[Key, Span]]:
         nonlocal at
         if at >= len(tokens):
             return
-        yield key, (start, tokens[at].start())
+        first = tokens[at].start()
         closer = {"[": "]", "{": "}"}.get(tokens[at][0])
         at += 1
         index = 0
@@ -217,6 +231,7 @@ def _positions(text: str) -> Iterator[tuple[Key, tuple[int, int]]]:
         at += bool(closer)
         while at < len(tokens) and tokens[at][0] not in ",\n]}":
             at += 1
+        yield key, Span(start, first, tokens[min(at, len(tokens)) - 1].end())
 
     while at < len(tokens):
         token = tokens[at]
@@ -228,7 +243,8 @@ def _positions(text: str) -> Iterator[tuple[Key, tuple[int, int]]]:
                 table = (*table, repeats[table])
             elif table[:1] in repeats:
                 table = (table[0], repeats[table[:1]], *table[1:])
-            yield table, (token.start() + 1 + repeated, token.start() + 1 + repeated)
+            inside = token.start() + 1 + repeated
+            yield table, Span(inside, inside, tokens[min(at, len(tokens)) - 1].end())
         elif token["mark"]:
             at += 1
         else:

@@ -1,0 +1,3 @@
+from rubeola.cli import main
+
+main()

@@ -1,0 +1,69 @@
+"""Expressions in ball arithmetic, whose results carry a rigorous bound on their error."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any
+
+import flint
+import sympy
+
+from rubeola.analysis.algebra.ratio import as_fmpq
+
+_UNDEFINED = flint.arb("nan")
+
+
+def _step(x: flint.arb, below: int, above: int) -> flint.arb:
+    return flint.arb(above) if x > 0 else flint.arb(below) if x < 0 else _UNDEFINED
+
+
+def _power(base: flint.arb, exponent: flint.arb) -> flint.arb:
+    if exponent.is_integer():
+        power = math.prod([base] * abs(int(exponent.unique_fmpz())), start=flint.arb(1))
+        return power if exponent >= 0 else 1 / power
+    return base if base.is_zero() and exponent > 0 else base**exponent
+
+
+_OPERATIONS: dict[Any, Callable[..., flint.arb]] = {
+    sympy.Add: lambda *terms: sum(terms[1:], terms[0]),
+    sympy.Mul: lambda *factors: math.prod(factors[1:], start=factors[0]),
+    sympy.Pow: lambda base, exponent: (
+        _power(base, exponent) if abs(exponent) < 1000 else base**exponent
+    ),
+    sympy.exp: flint.arb.exp,
+    sympy.log: flint.arb.log,
+    sympy.sin: flint.arb.sin,
+    sympy.cos: flint.arb.cos,
+    sympy.gamma: flint.arb.gamma,
+    sympy.Abs: abs,
+    sympy.Min: lambda *values: reduce(flint.arb.min, values),
+    sympy.Max: lambda *values: reduce(flint.arb.max, values),
+    sympy.sign: lambda x: _step(x, -1, 1),
+    sympy.Heaviside: lambda x, _: _step(x, 0, 1),
+    sympy.DiracDelta: lambda x, *_: _step(x, 0, 0),
+    type(sympy.pi): flint.arb.pi,
+    type(sympy.E): flint.arb.const_e,
+}
+
+
+class Balls:
+    """Values at one point, at FLINT's current precision. NaN stands where there is none."""
+
+    def __init__(self, point: Mapping[sympy.Symbol, flint.arb]) -> None:
+        self._known = dict(point)
+
+    def __call__(self, expression: sympy.Expr) -> flint.arb:
+        if expression not in self._known:
+            if expression.is_Rational:
+                value = flint.arb(as_fmpq(expression))
+            elif operation := _OPERATIONS.get(expression.func):
+                value = operation(*map(self, expression.args))
+            else:
+                value = _UNDEFINED
+            self._known[expression] = value
+        return self._known[expression]
+
+
+def as_float(ball: flint.arb) -> float:
+    """The midpoint, but exactly 0 where the ball cannot be told from it."""
+    return math.nan if not ball.is_finite() else 0.0 if ball.contains(0) else float(ball.mid())

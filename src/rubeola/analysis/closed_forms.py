@@ -1,0 +1,83 @@
+"""An equilibrium in terms of the parameters: closed forms, or the one polynomial that is left."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import flint
+import sympy
+
+from rubeola.analysis.algebra import budget
+from rubeola.analysis.algebra.formulas import follow
+from rubeola.analysis.algebra.polynomials import coefficients
+from rubeola.analysis.algebra.ratio import Ratio
+from rubeola.analysis.algebra.tidy import written
+from rubeola.analysis.dynamics import Dynamics, Substitution
+from rubeola.analysis.points import BITS, Point
+from rubeola.analysis.steady_system import NotRationalError, steady_system
+from rubeola.model.evaluate import evaluate
+
+_SECONDS = 1.5
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """If `variable` is given, the states are in terms of it, and it is a root of the polynomial."""
+
+    states: Substitution
+    variable: sympy.Symbol | None = None
+    meaning: sympy.Expr | None = None  # of a variable that is not a state, in terms of the states
+    coefficients: tuple[sympy.Expr, ...] = ()  # highest power first
+    root: sympy.Expr | None = None  # where the polynomial is a quadratic
+
+    @property
+    def explicit(self) -> Substitution | None:
+        """Each state in terms of the parameters alone."""
+        if self.variable is None:
+            return self.states
+        if self.root is None:
+            return None
+        return {state: x.xreplace({self.variable: self.root}) for state, x in self.states.items()}
+
+
+def closed_form(
+    dynamics: Dynamics, point: Point, shares: Collection[sympy.Symbol]
+) -> ClosedForm | None:
+    """None where there is none, or it would cost too much."""
+    if not dynamics.states:
+        return ClosedForm({})
+    try:
+        with budget.within(_SECONDS), flint.ctx.workprec(BITS):
+            return _closed_form(dynamics, point, shares)
+    except (budget.OverBudgetError, NotRationalError, ZeroDivisionError):
+        return None
+
+
+def _closed_form(
+    dynamics: Dynamics, point: Point, shares: Collection[sympy.Symbol]
+) -> ClosedForm | None:
+    system = steady_system(dynamics)
+    field = system.field
+    value = dynamics.balls(point.balls(BITS))
+    at = [value(system.forces.get(generator, generator)) for generator in field.generators]
+    found = follow(system.equations, system.unknowns, system.last, at)
+    if found is None:
+        return None
+    states = {s: written(found.values[i], field, shares) for i, s in enumerate(dynamics.states)}
+    if found.variable is None:
+        return ClosedForm(states)
+    variable = field.generators[found.variable]
+    parts = [Ratio(part) for part in reversed(coefficients(found.polynomial, found.variable))]
+    sign = -1 if parts[0].at(at, flint.arb(0)) < 0 else 1
+    shown = tuple(written(part * sign, field, shares) for part in parts)
+    root = _quadratic_root(shown, float(at[found.variable].mid()), dynamics.values)
+    return ClosedForm(states, variable, system.forces.get(variable), shown, root)
+
+
+def _quadratic_root(
+    coefficients: tuple[sympy.Expr, ...], near: float, values: Mapping[sympy.Symbol, float]
+) -> sympy.Expr | None:
+    if len(coefficients) != 3 or not evaluate(coefficients[0], values):
+        return None
+    a, b, c = coefficients
+    side = 1 if 2 * evaluate(a, values) * near + evaluate(b, values) >= 0 else -1
+    return (side * sympy.sqrt(b**2 - 4 * a * c) - b) / (2 * a)

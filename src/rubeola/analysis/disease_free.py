@@ -1,0 +1,65 @@
+"""The equilibria without infection, and the one among them at which R0 is taken."""
+
+from dataclasses import dataclass, replace
+
+from rubeola.analysis.closed_forms import ClosedForm, closed_form
+from rubeola.analysis.points import Point
+from rubeola.analysis.setting import Setting, importing
+from rubeola.analysis.stability import local_stability
+from rubeola.analysis.steady_states import steady_states
+
+
+@dataclass(frozen=True)
+class DiseaseFree:
+    points: list[Point]  # the one at which R0 is taken comes first
+    form: ClosedForm | None = None  # of the first, over the uninfected states
+    family: int = 0  # the dimension of the continuum on which the first lies
+    attracts: bool | None = None  # whether the first is stable while there is no infection
+    rivals: int = 0  # how many others are
+    doubt: str | None = None
+    absence: str | None = None  # why there is no state at which to take R0
+
+
+def disease_free(setting: Setting) -> DiseaseFree:
+    dynamics, healthy = setting.dynamics, setting.disease_free
+    if (state := importing(dynamics.numeric, setting.infected)) is not None:
+        reason = f"{state} gains people even when nobody is infected, so the model has no disease-free state"
+        return DiseaseFree([], absence=reason)
+    found = steady_states(healthy)
+    verdicts = {point: local_stability(healthy, point).stable for point in found.points}
+    ranked = sorted(
+        found.points,
+        key=lambda p: (not p.support, verdicts[p] is not True, -sum(p.floats.values())),
+    )
+    points = [point.padded(dynamics.states) for point in ranked]
+    points = [point for point in points if _has_rates(setting, point)]
+    result = DiseaseFree(points, doubt=found.doubt)
+    needs_people = any(flow.source is not None for flow in setting.new_infections)
+    if not points or (needs_people and not points[0].support):
+        reason = (
+            "without infection the population does not settle at any size: it grows or dies out. "
+            "Write the model in proportions, or balance births and deaths"
+        )
+        if found.doubt:
+            reason = f"no disease-free state was found ({found.doubt})"
+        return replace(result, absence=reason)
+    first = next(point for point in ranked if point.padded(dynamics.states).is_near(points[0]))
+    return replace(
+        result,
+        form=closed_form(healthy, first, setting.shares),
+        family=len(healthy.numeric.laws) - _laws_kept(setting),
+        attracts=verdicts[first],
+        rivals=sum(verdicts[p] is True and bool(p.support) for p in ranked if p is not first),
+    )
+
+
+def _has_rates(setting: Setting, point: Point) -> bool:
+    """An empty population is no equilibrium if a rate is 0/0 there."""
+    numeric = setting.dynamics.numeric
+    value = numeric.balls(point.balls(64))
+    return all(value(flow.rate).is_finite() for flow in numeric.flows)
+
+
+def _laws_kept(setting: Setting) -> int:
+    healthy = set(setting.disease_free.states)
+    return sum(bool(healthy & law.weights.keys()) for law in setting.dynamics.numeric.laws)

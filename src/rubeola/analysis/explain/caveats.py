@@ -1,0 +1,40 @@
+"""What a reader must know before trusting an analysis."""
+
+from collections.abc import Iterator
+
+from rubeola.analysis.explain.control import herd_verdict
+from rubeola.analysis.herd import HerdImmunity
+from rubeola.analysis.study import Study
+from rubeola.model.printing import formula
+from rubeola.results.numbers import listing
+
+
+def warnings(study: Study) -> Iterator[str]:
+    setting, healthy, herd = study.setting, study.disease_free, study.herd
+    if study.why_no_r0:
+        yield f"R0 is undecided: {study.why_no_r0}."
+    if setting.fixed:
+        assumed = listing([f"{name} = {formula(value)}" for name, value in setting.fixed.items()])
+        yield f"The formulas assume {assumed}: other values would change the model's structure."
+    if setting.tallies:
+        names = listing([state.name for state in setting.tallies])
+        yield f"Nothing depends on the running count in {names}, so it is left out of the equilibria."
+    if doubt := healthy.doubt or study.endemic.doubt:
+        yield f"The list of equilibria may be incomplete: {doubt}."
+    if study.generation:
+        if healthy.attracts is not True:
+            yield (
+                "The disease-free state is not shown to be stable even without infection, so R0 "
+                "alone does not decide what happens."
+            )
+        if healthy.rivals:
+            yield "There are several stable disease-free states. R0 is taken at the most populous."
+        if study.generation.value < 1 and any(r.endemic and r.local.stable for r in study.rests):
+            yield (
+                "R0 is below 1, and yet there is a stable endemic state: infection that is "
+                "already established can persist."
+            )
+    if isinstance(herd, str):
+        yield f"Herd immunity is undecided: {herd}."
+    elif isinstance(herd, HerdImmunity) and herd.reachable is False:
+        yield herd_verdict(herd)

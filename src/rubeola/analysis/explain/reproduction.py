@@ -1,0 +1,130 @@
+"""The derivation of R0."""
+
+from collections import defaultdict
+
+import sympy
+
+from rubeola.analysis.algebra.tidy import length
+from rubeola.analysis.explain.notation import SHORT, Notation, value
+from rubeola.analysis.next_generation import NextGeneration, SymbolicMatrix
+from rubeola.analysis.r0_formula import larger_eigenvalue
+from rubeola.analysis.study import Study
+from rubeola.results.blocks import (
+    Block,
+    Bullets,
+    Details,
+    Equations,
+    Math,
+    Matrix,
+    Paragraph,
+    Section,
+    Table,
+)
+from rubeola.results.numbers import listing, number
+from rubeola.results.typeset import relation
+
+LARGEST_MATRIX = 8
+
+
+def new_infections(study: Study) -> dict[str, str]:
+    write, rates = Notation(study), defaultdict(list)
+    for flow in study.model.system.infection.new:
+        rates[str(flow.target)].append(flow.rate)
+    return {state: write(sympy.Add(*parts)).text for state, parts in rates.items()}
+
+
+def r0_section(study: Study) -> Section:
+    blocks = _infection(study)
+    if study.linearised:
+        blocks += _linearisation(study, study.linearised)
+    if study.generation:
+        blocks += _result(study, study.generation)
+    else:
+        blocks.append(Paragraph(f"R0 is undecided: {study.why_no_r0}."))
+    return Section("r0", "Reproduction number", blocks)
+
+
+def _infection(study: Study) -> list[Block]:
+    infection, names = study.model.system.infection, study.model.infected
+    if not names:
+        return []
+
+    def origin(declared: bool) -> str:
+        return "as the model file says" if declared else "inferred from the equations"
+
+    rows = [[Math(state), Math(rate)] for state, rate in new_infections(study).items()]
+    subject = "state is" if len(names) == 1 else "states are"
+    text = f"The infected {subject} {listing(names)} ({origin(infection.states_declared)})."
+    if not rows:
+        return [Paragraph(text)]
+    return [
+        Paragraph(f"{text} These terms are new infections ({origin(infection.new_declared)}):"),
+        Table(["Into", "Rate"], rows),
+    ]
+
+
+def _linearisation(study: Study, generation: NextGeneration) -> list[Block]:
+    write, point = Notation(study), study.disease_free.points[0]
+    formulas = generation.state_formulas or {}
+    lines = []
+    for state in study.setting.disease_free.states:
+        known = formulas.get(state)
+        size = value(point.floats[state], 7)
+        short = known is not None and known.free_symbols and length(known) <= SHORT
+        lines.append((write(state), relation(write(known), "=", size) if short else size))
+    where = "R0 is taken at the disease-free state"
+    if study.setting.disease_free.numeric.laws:
+        where += " that the initial state leads to, with its infected put back among the uninfected"
+    blocks: list[Block] = [Paragraph(f"{where}:"), Equations(lines)] if lines else []
+    if len(generation.f) <= LARGEST_MATRIX:
+        f, v = generation.formulas or (generation.f, generation.v)
+        if max(length(entry) for row in (*f, *v) for entry in row) > SHORT:
+            f, v = generation.f, generation.v
+        order = listing([state.name for state in study.setting.infected])
+        blocks += [
+            Paragraph(
+                "Linearised there, new infections give F, and every other gain and loss of the "
+                f"infected gives V. Rows and columns are in the order {order}."
+            ),
+            _matrix("F", f, write),
+            _matrix("V", v, write),
+        ]
+    marks = {True: "Holds", False: "Fails", None: "Undecided"}
+    checks = Bullets(
+        [Paragraph(f"{marks[a.holds]}: {a.statement}.") for a in generation.assumptions]
+    )
+    if all(assumption.holds for assumption in generation.assumptions):
+        return [*blocks, Details("The method's assumptions, which all hold", [checks])]
+    return [*blocks, Paragraph("The method's assumptions:"), checks]
+
+
+def _matrix(name: str, rows: SymbolicMatrix, write: Notation) -> Matrix:
+    return Matrix(
+        Math(name, rf"\mathbf{{{name}}}"), [[write(entry) for entry in row] for row in rows]
+    )
+
+
+def _result(study: Study, generation: NextGeneration) -> list[Block]:
+    write, found = Notation(study), study.formula
+    inverse = Math("F V^-1", r"\mathbf{F}\mathbf{V}^{-1}")
+    lead = Paragraph("R0 is the largest eigenvalue of ", inverse, ":")
+    size = value(generation.value, 7)
+    if found is None:
+        tail = (
+            f"It is {number(generation.value, 7)}. No formula is given: it is a root of a "
+            "polynomial of degree three or more, or too long to work out."
+        )
+        return [Paragraph("R0 is the largest eigenvalue of ", inverse, f". {tail}")]
+    # Entries of the matrix that recur in the formula are named, as a paper would name them.
+    names = {
+        entry: write.fresh(f"K{i}{j}")
+        for i, row in enumerate(found.matrix, 1)
+        for j, entry in enumerate(row, 1)
+        if entry.args
+    }
+    lines = [(write(write.r0), write(found.expression))]
+    if len(found.matrix) == 2 and found.expression == larger_eigenvalue(found.matrix):
+        short = larger_eigenvalue([[names.get(x, x) for x in row] for row in found.matrix])
+        lines = [(write(name), write(entry)) for entry, name in names.items()]
+        lines.append((write(write.r0), write(short)))
+    return [lead, Equations([*lines, (write(write.r0), size)])]

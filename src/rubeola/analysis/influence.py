@@ -1,0 +1,170 @@
+"""How each parameter bears on R0: its elasticity, and the values at which R0 = 1."""
+
+import math
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+
+from rubeola.analysis.algebra import budget, matrices
+from rubeola.analysis.algebra.polynomials import univariate
+from rubeola.analysis.algebra.ratio import Field
+from rubeola.analysis.algebra.reals import real_roots
+from rubeola.analysis.algebra.signs import Signs
+from rubeola.analysis.algebra.tidy import length, tidy, written
+from rubeola.analysis.dynamics import Numbers, derivative
+from rubeola.analysis.next_generation import NextGeneration
+from rubeola.analysis.r0_formula import R0Formula
+from rubeola.model.evaluate import evaluate
+
+_SECONDS_EACH = 0.25
+_STEP = 1e-4
+
+
+@dataclass(frozen=True)
+class Influence:
+    elasticity: float | None
+    formula: sympy.Expr | None
+    sign: int | None  # of the elasticity, where it is the same for all admissible values
+    thresholds: tuple[float, ...]  # the nearest first
+    thresholds_complete: bool
+
+
+def influences(
+    generation: NextGeneration, formula: R0Formula | None
+) -> dict[sympy.Symbol, Influence]:
+    """For each parameter of the equations, and any other that R0 depends on."""
+    setting = generation.setting
+    parts = [
+        *setting.model.system.equations.values(),
+        *(law.total for law in setting.disease_free.laws),
+    ]
+    in_equations = sympy.Tuple(*setting.model.system.equations.values()).free_symbols
+    bearing = sympy.Tuple(*(formula.parts if formula else parts)).free_symbols
+    return {
+        name: influence(generation, formula, name)
+        for name in setting.dynamics.values
+        if name in in_equations or name in bearing
+    }
+
+
+def influence(
+    generation: NextGeneration, formula: R0Formula | None, name: sympy.Symbol
+) -> Influence:
+    setting = generation.setting
+    values = setting.dynamics.values
+    if name in setting.fixed or name in setting.fixed.values():
+        # Any change alters the model's structure, so R0 has no derivative to speak of.
+        return Influence(
+            0.0 if values[name] == 0 and generation.value else None, None, None, (), False
+        )
+    expression, sign = _elasticity_formula(generation, formula, name) if formula else (None, None)
+    value = math.nan if expression is None else evaluate(expression, values)
+    if math.isnan(value) and generation.value > 0:
+        value = _by_differences(generation, name)
+    usable = math.isfinite(value) and generation.value > 0
+    return Influence(
+        value + 0.0 if usable else None, expression, sign, *thresholds(generation, name)
+    )
+
+
+def _elasticity_formula(
+    generation: NextGeneration, formula: R0Formula, name: sympy.Symbol
+) -> tuple[sympy.Expr | None, int | None]:
+    setting = generation.setting
+    leading = max(formula.parts, key=lambda part: evaluate(part, setting.dynamics.values))
+    if leading == 0:
+        return None, None
+    base, power = leading.as_base_exp() if leading.is_Pow else (leading, sympy.S.One)
+    # Factor by factor, a product's elasticity is a sum of short terms.
+    factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(base) if factor.has(name)]
+    if power.has(name) or any(exponent.has(name) for _, exponent in factors):
+        terms = [name * derivative(leading, name) / leading]
+    else:
+        terms = [power * exponent * name * derivative(b, name) / b for b, exponent in factors]
+    result, sign = sympy.Add(*terms), None
+    with suppress(budget.OverBudgetError, ZeroDivisionError), budget.within(_SECONDS_EACH):
+        result = sympy.Add(*(min(tidy(term, setting.shares), term, key=length) for term in terms))
+        field = Field([result])
+        ratio = field(result)
+        sign = Signs(field, setting.bounds)(ratio) if len(formula.parts) == 1 else None
+        if ratio.size < 100:
+            result = min(written(ratio, field, setting.shares), result, key=length)
+    return result, sign
+
+
+def _by_differences(generation: NextGeneration, name: sympy.Symbol) -> float:
+    values = generation.setting.dynamics.values
+
+    def r0(steps: int) -> float:
+        return generation.at({**values, name: values[name] * (1 + steps * _STEP)})
+
+    slope = (8 * (r0(1) - r0(-1)) - (r0(2) - r0(-2))) / (12 * _STEP)
+    if math.isnan(slope):  # at a bound, only one side may be admissible
+        slope = (3 * r0(0) - 4 * r0(-1) + r0(-2)) / (2 * _STEP)
+    return 0.0 if abs(slope) < 1e-10 * generation.value else slope / generation.value
+
+
+def thresholds(generation: NextGeneration, name: sympy.Symbol) -> tuple[tuple[float, ...], bool]:
+    """The admissible values of one parameter at which R0 = 1, and whether that is all of them."""
+    setting = generation.setting
+    values = setting.dynamics.values
+    low, high = setting.bounds[name]
+
+    def excess(value: float) -> float:
+        return generation.at({**values, name: value}) - 1
+
+    candidates = None
+    with suppress(budget.OverBudgetError, ZeroDivisionError), budget.within(2 * _SECONDS_EACH):
+        candidates = _singular_values(generation, name)
+    complete = candidates is not None
+    if candidates is None:
+        sizes = (abs(values[name]) or 1.0) * np.logspace(-9, 9, 73)
+        grid = np.clip([0, *sizes, *-sizes], low, high)
+        candidates = crossings(excess, sorted({*grid.tolist(), values[name]}))
+    found = [x for x in candidates if low <= x <= high and abs(excess(x)) < 1e-6]
+    return tuple(sorted(found, key=lambda x: abs(x - values[name]))), complete
+
+
+def _singular_values(generation: NextGeneration, name: sympy.Symbol) -> list[float] | None:
+    """Where F - V is singular, which it is wherever R0 = 1. None unless that is a polynomial."""
+    if generation.formulas is None:
+        return None
+    values = generation.setting.dynamics.values
+    numbers = Numbers({other: value for other, value in values.items() if other != name})
+    growth = [
+        [numbers(a - b) for a, b in zip(*rows, strict=True)]
+        for rows in zip(*generation.formulas, strict=True)
+    ]
+    field = Field((entry for row in growth for entry in row), [name])
+    if len(field.generators) > 1:
+        return None
+    matrix = [[field(entry) for entry in row] for row in growth]
+    if not any(entry.variables for row in matrix for entry in row):
+        return []
+    roots = set()
+    for block in matrices.blocks(matrix):
+        determinant = math.prod(matrices.pivots_in_order(matrices.submatrix(matrix, block)))
+        if not determinant:
+            return None
+        roots |= {float(root.itself) for root in real_roots(univariate(determinant.numerator, 0))}
+    return sorted(roots)
+
+
+def crossings(function: Callable[[float], float], grid: Iterable[float]) -> list[float]:
+    """The roots that show as changes of sign between neighbours on a grid."""
+    from scipy.optimize import brentq
+
+    found = []
+    before, last = math.nan, math.nan
+    for point in grid:
+        now = function(point)
+        if now == 0:
+            found.append(point)
+        elif now * last < 0:
+            with suppress(ValueError, RuntimeError):
+                found.append(float(brentq(function, before, point, xtol=1e-300, rtol=1e-14)))
+        before, last = point, now
+    return found

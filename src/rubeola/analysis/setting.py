@@ -1,0 +1,172 @@
+"""A model made ready for analysis: what can settle, which values are special, what is admissible."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy
+
+from rubeola.analysis.algebra.budget import OverBudgetError
+from rubeola.analysis.algebra.ratio import is_zero
+from rubeola.analysis.algebra.signs import Bounds
+from rubeola.analysis.dynamics import Dynamics, Substitution
+from rubeola.model.core import Model
+from rubeola.model.evaluate import TIME
+from rubeola.model.flows import Flow
+from rubeola.model.symbolic import exact, symbol
+from rubeola.model.terms import is_negative
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    model: Model
+    dynamics: Dynamics  # with `fixed` in place, and without the tallies
+    tallies: tuple[sympy.Symbol, ...]  # running counts, which nothing reads and which never settle
+    fixed: Substitution  # parameters whose values change the structure, so formulas assume them
+
+    @property
+    def infected(self) -> tuple[sympy.Symbol, ...]:
+        return tuple(s for s in self.model.system.infection.states if s not in self.tallies)
+
+    @cached_property
+    def new_infections(self) -> list[Flow]:
+        flows = self.model.system.infection.new
+        return [
+            replace(f, rate=f.rate.xreplace(self.fixed)) for f in flows if f.target in self.infected
+        ]
+
+    @cached_property
+    def depends_on_time(self) -> bool:
+        return any(flow.rate.has(TIME) for flow in self.dynamics.flows)
+
+    @cached_property
+    def disease_free(self) -> Dynamics:
+        return _without_infection(self.dynamics, self.infected, self.model.system.infection.new)
+
+    @cached_property
+    def shares(self) -> frozenset[sympy.Symbol]:
+        """The parameters p of which 1 - p multiplies a rate, and that must be at most 1."""
+        values = self.model.values
+        return frozenset(
+            -part
+            for flow in self.model.system.flows
+            for total in flow.rate.atoms(sympy.Add)
+            for signed in (total, -total)
+            if len(signed.args) == 2 and sympy.S.One in signed.args
+            for part in signed.args
+            if is_negative(part) and 0 <= values.get(-part, -1) <= 1
+        )
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        declared = {symbol(name): p.bounds for name, p in self.model.declared.items()}
+        return {
+            name: (low, min(high, 1 if name in self.shares else math.inf))
+            for name, (low, high) in declared.items()
+        }
+
+
+def setting_of(model: Model, changes: Mapping[sympy.Symbol, float] | None = None) -> Setting:
+    """`changes` are values to use in place of the model's, whatever their bounds."""
+    system = model.system
+    whole = Dynamics(system.states, system.flows, model.start, {**model.values, **(changes or {})})
+    tallies = _tallies(whole)
+    dynamics = whole.restricted([state for state in system.states if state not in tallies])
+    infected = [state for state in system.infection.states if state not in tallies]
+
+    def structure(candidate: Dynamics) -> tuple[object, ...]:
+        if any(flow.rate.has(TIME) for flow in candidate.flows):
+            return ("varies in time",)
+        healthy = _without_infection(candidate, infected, system.infection.new)
+        try:
+            return len(candidate.laws), len(healthy.laws), importing(candidate, infected) is None
+        except (OverBudgetError, ZeroDivisionError):
+            return ("cannot be told",)
+
+    fixed = _special_values(dynamics, structure)
+    return Setting(model, dynamics.substituted(fixed), tallies, fixed)
+
+
+def importing(dynamics: Dynamics, infected: Sequence[sympy.Symbol]) -> sympy.Symbol | None:
+    """An infected state that is fed even when nobody is infected."""
+    absent = dict.fromkeys(infected, sympy.S.Zero)
+    return next((s for s in infected if not is_zero(dynamics.rates[s].xreplace(absent))), None)
+
+
+def _tallies(dynamics: Dynamics) -> tuple[sympy.Symbol, ...]:
+    """States that no rate reads, unless they hold people of a closed population, as R may."""
+    read = set().union(*(flow.rate.free_symbols for flow in dynamics.flows))
+    unread = [state for state in dynamics.states if state not in read]
+    moved_into = {flow.target for flow in dynamics.flows if flow.source is not None}
+    copies = [state for state in unread if state not in moved_into]
+    if unread == copies:
+        conserved = set()
+    else:
+        rest = dynamics.restricted([state for state in dynamics.states if state not in copies])
+        conserved = {state for law in rest.numeric.laws for state in law.weights}
+    return tuple(s for s in unread if s not in conserved and dynamics.rates[s] != 0)
+
+
+def _special_values(
+    dynamics: Dynamics, structure: Callable[[Dynamics], tuple[object, ...]]
+) -> Substitution:
+    """The least that must be put in for formulas to have the structure that the values give.
+
+    With no births or deaths, Pi/mu is not the disease-free state. Nor is 0 when the birth rate
+    equals the death rate.
+    """
+    states, values = set(dynamics.states), dynamics.values
+    rates = sympy.Tuple(*(flow.rate for flow in dynamics.flows))
+    used = [name for name in values if name in rates.free_symbols]
+    exponents = sympy.Tuple(
+        *(p.exp for p in rates.atoms(sympy.Pow) if p.base.free_symbols & states)
+    )
+    always = {name: exact(values[name]) for name in used if name in exponents.free_symbols}
+    wanted = structure(dynamics.numeric)
+
+    def suffices(substitution: Substitution) -> bool:
+        return structure(dynamics.substituted({**substitution, **always})) == wanted
+
+    zeros = {name: sympy.S.Zero for name in used if values[name] == 0}
+    first = {values[name]: name for name in reversed(used)}
+    ties = {name: first[values[name]] for name in used if first[values[name]] != name}
+    numbers = {name: exact(values[name]) for name in used}
+    for candidate in ({}, zeros, {**ties, **zeros}, numbers):
+        if suffices(candidate):
+            chosen = dict(candidate)
+            for name in candidate:
+                if suffices(fewer := {k: v for k, v in chosen.items() if k != name}):
+                    chosen = fewer
+            return {**chosen, **always}
+    return numbers
+
+
+def _without_infection(
+    dynamics: Dynamics, infected: Sequence[sympy.Symbol], new: Sequence[Flow]
+) -> Dynamics:
+    """The uninfected states alone, starting with the infected put back where they came from."""
+    start = dict(dynamics.start)
+    for state in infected:
+        origins = _origins(state, dynamics.flows, infected, new)
+        if origins:
+            numbers = dynamics.numeric.start
+            start[max(origins, key=lambda origin: numbers[origin])] += start[state]
+    healthy = [state for state in dynamics.states if state not in infected]
+    return replace(dynamics, start=start).restricted(healthy)
+
+
+def _origins(
+    state: sympy.Symbol,
+    flows: Sequence[Flow],
+    infected: Sequence[sympy.Symbol],
+    new: Sequence[Flow],
+) -> list[sympy.Symbol]:
+    """The nearest uninfected states from which people reach `state`."""
+    upstream = [state]
+    for target in upstream:
+        sources = [f.source for f in (*new, *flows) if f.target == target and f.source is not None]
+        if healthy := [source for source in sources if source not in infected]:
+            return healthy
+        upstream += [source for source in dict.fromkeys(sources) if source not in upstream]
+    return []

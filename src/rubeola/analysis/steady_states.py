@@ -1,0 +1,71 @@
+"""The non-negative equilibria of a system: exactly where that can be afforded, else numerically."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from rubeola.analysis import numeric_search
+from rubeola.analysis.algebra import budget
+from rubeola.analysis.algebra.elimination import nonnegative_solutions
+from rubeola.analysis.dynamics import Dynamics
+from rubeola.analysis.points import Point
+from rubeola.analysis.steady_system import NotRationalError, steady_system
+
+_EXACT_SECONDS = 4.0
+_NUMERIC_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class SteadyStates:
+    points: list[Point]
+    doubt: str | None = None  # why the list may be incomplete
+
+
+def steady_states(
+    dynamics: Dynamics, infected: Sequence[sympy.Symbol] = (), seconds: float = _EXACT_SECONDS
+) -> SteadyStates:
+    """All of them, or only those with infection present if `infected` names any state."""
+    numeric = dynamics.numeric
+    if not numeric.states:
+        return SteadyStates([Point.of({})])
+    try:
+        with budget.within(seconds):
+            exact = _exact(numeric, infected)
+        if exact is not None:
+            return exact
+        reason = "exact elimination left a case that it could not settle"
+    except NotRationalError:
+        reason = "some rates are not rational functions of the states"
+    except budget.OverBudgetError:
+        reason = "exact elimination went over its budget"
+    except ZeroDivisionError:
+        return SteadyStates([], "a rate divides by zero at these values")
+    with budget.within(min(seconds, _NUMERIC_SECONDS)):
+        points = numeric_search.search(numeric, infected)
+    return SteadyStates(_ordered(points, infected), f"{reason}, so the search was numerical")
+
+
+def _exact(dynamics: Dynamics, infected: Sequence[sympy.Symbol]) -> SteadyStates | None:
+    system = steady_system(dynamics)
+    found = nonnegative_solutions(
+        system.equations,
+        system.denominators,
+        [system.field.index[state] for state in infected],
+        system.last,
+        system.unknowns,
+    )
+    if not found.complete and not found.families:
+        return None
+    points = [Point.of(dict(zip(dynamics.states, point, strict=False))) for point in found.points]
+    doubt = (
+        "there is also a continuum of equilibria, which is not listed" if found.families else None
+    )
+    return SteadyStates(_ordered(points, infected), doubt)
+
+
+def _ordered(points: list[Point], infected: Sequence[sympy.Symbol]) -> list[Point]:
+    def size(point: Point) -> tuple[float, ...]:
+        return (sum(point.floats[state] for state in infected), *point.floats.values())
+
+    return sorted(points, key=size)

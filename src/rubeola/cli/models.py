@@ -1,0 +1,76 @@
+"""Commands on a model alone."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from rubeola import files, library
+from rubeola.cli.options import Details, Json, ModelName, Output, Plot, Settings, open_model
+from rubeola.cli.output import Destination, print_json, say
+from rubeola.errors import InputError, Place, printable
+
+
+def models(as_json: Json = False) -> None:
+    """List the built-in models and data."""
+    import tomllib
+
+    listed = []
+    for name, path in library.entries("models").items():
+        content = tomllib.loads(path.read_text("utf-8"))
+        listed.append(
+            {"name": name, "title": content["name"], **{k: content[k] for k in ("about", "source")}}
+        )
+    others = {shelf: list(library.entries(shelf)) for shelf in ("data",)}
+    if as_json:
+        print_json({"models": listed, **others, "warnings": []})
+        return
+    for entry in listed:
+        print(f"{entry['name']}: {entry['title']}\n  {entry['about']}\n  {entry['source']}\n")
+    for shelf, names in others.items():
+        print(f"Built-in {shelf}: {', '.join(names)}")
+
+
+def new(
+    file: Annotated[Path, Argument(metavar="[FILE]", help="The file to write.")] = Path(
+        "model.toml"
+    ),
+    template: Annotated[
+        str, Option("--from", metavar="MODEL", help="The model to start from.")
+    ] = "seir",
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Write a commented model file to edit."""
+    from rubeola.model.writer import commented_copy
+
+    if str(file) in library.entries("models"):
+        template = str(file)
+    if not file.suffix and file.name:
+        file = file.with_suffix(".toml")
+    model = open_model(template, settings)
+    if files.check_output(file).exists():
+        raise InputError(
+            "exists already, and is left as it is", "Choose another name.", Place(str(file))
+        )
+    files.write_output(file, commented_copy(model))
+    if as_json:
+        print_json({"path": str(file), "warnings": model.warnings})
+    else:
+        print(printable(f"Wrote {file}"))
+        say(f"Edit it, then run: rubeola analyze {file}")
+
+
+def analyze(
+    model: ModelName,
+    settings: Settings = None,
+    details: Details = False,
+    output: Output = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """R0, equilibria, stability, herd immunity and what matters most."""
+    from rubeola.analysis.result import analyze
+
+    loaded = open_model(model, settings)
+    Destination(as_json, output, plot, [loaded.path], details).send(analyze(loaded))

@@ -1,0 +1,65 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from rubeola.errors import InputError, Place
+
+if TYPE_CHECKING:
+    from rubeola.model.core import Model
+
+ModelName = Annotated[
+    str, Argument(metavar="MODEL", help="A model file, or a name from `rubeola models`.")
+]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="NAME=VALUE", help="Change a parameter or an initial value. Repeatable."
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Details = Annotated[bool, Option("--details", help="Print the working too.")]
+Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
+Rtol = Annotated[float, Option(metavar="R", help="The solver's relative tolerance.")]
+Output = Annotated[
+    Path | None,
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write .csv, .json, or a figure as .png, .svg or .pdf.",
+    ),
+]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")]
+Column = Annotated[str | None, Option(metavar="C", help="The column that holds the counts.")]
+Observe = Annotated[
+    str | None,
+    Option(metavar="WHAT", help="What the data measure: I, new(I) or total(delta*I)."),
+]
+Free = Annotated[str | None, Option(metavar="a,b", help="The parameters to estimate.")]
+Origin = Annotated[
+    str | None, Option(metavar="TIME", help="The time or date at which the initial state holds.")
+]
+
+RTOL = 1e-8
+
+
+def pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]:
+    """Repeated NAME=VALUE options."""
+    result = {}
+    for text in given or ():
+        name, equals, value = text.partition("=")
+        if not (equals and name.strip()):
+            place = Place(option, None, text, 0, len(text))
+            raise InputError("this is not a name and a value", f"Write {option} {example}.", place)
+        result[name.strip()] = value.strip()
+    return result
+
+
+def open_model(name: str, settings: list[str] | None) -> "Model":
+    from rubeola.model.reader import load
+
+    changes = pairs(settings, "--set", "beta=0.5")
+    return load(name).with_values(changes)

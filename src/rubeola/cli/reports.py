@@ -1,0 +1,62 @@
+"""Commands that write a document."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Option
+
+from rubeola import files
+from rubeola.cli.options import (
+    Column,
+    Free,
+    Json,
+    ModelName,
+    Observe,
+    Origin,
+    Seed,
+    Settings,
+    open_model,
+)
+from rubeola.cli.output import print_json, warn
+from rubeola.errors import printable
+
+
+def report(
+    context: Context,
+    model: ModelName,
+    file: Annotated[str | None, Argument(metavar="[DATA]", help="Case counts to fit.")] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="[default: MODEL-report.html]"),
+    ] = None,
+    until: Annotated[float | None, Option(metavar="T", help="The end of the time series.")] = None,
+    observe: Observe = None,
+    free: Free = None,
+    column: Column = None,
+    origin: Origin = None,
+    seed: Seed = 0,
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Write the analysis, the time series and a fit as one HTML file."""
+    from rubeola.data.reader import read_cases
+
+    loaded = open_model(model, settings)
+    cases = read_cases(file, column=column) if file else None
+    output = output or Path(f"{Path(model).stem}-report.html")
+    files.check_output(output, [loaded.path, cases.path if cases else None])
+    fitted = None
+    if cases:
+        from rubeola.inference.fitting import fit
+
+        fitted = fit(loaded, cases, observe=observe, free=free, origin=origin, seed=seed)
+    from rubeola.report.page import write
+
+    written = write(loaded, output, fitted, until, context.obj)
+    if as_json:
+        path = str(written.path.resolve())
+        print_json({"path": path, "findings": written.findings, "warnings": written.warnings})
+    else:
+        print(printable("\n".join(f"- {finding}" for finding in written.findings)), flush=True)
+        warn(written.warnings)
+        print(printable(f"\nThe report is in {written.path.resolve()}"))

@@ -1,0 +1,144 @@
+"""`plot`: the figure that goes with each kind of result."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import matplotlib.dates
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rubeola.data.cases import Cases
+from rubeola.errors import InputError
+from rubeola.report.style import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    labelled,
+    picture,
+    plain,
+    readable_ticks,
+    time_label,
+)
+from rubeola.results.base import Result
+from rubeola.results.numbers import literal
+
+if TYPE_CHECKING:
+    from rubeola.analysis.result import Analysis
+    from rubeola.engine.simulation import Simulation
+    from rubeola.inference.result import Fit
+
+_MOST_PANELS = 24
+_MOST_BARS = 16
+
+
+def plot(result: Result) -> Figure:
+    """Draw a result, as a matplotlib figure to show, change or save."""
+    # By name, so that drawing one kind of result does not load the code of all the others.
+    drawers: dict[str, Any] = {
+        "Analysis": elasticity_figure,
+        "Cases": cases_figure,
+        "Fit": fit_figure,
+        "Simulation": simulation_figure,
+    }
+    if type(result).__name__ not in drawers:
+        raise InputError(
+            f"a {type(result).__name__} has no figure",
+            f"Give one of these results: {', '.join(drawers)}.",
+        )
+    figure: Figure = drawers[type(result).__name__](result)
+    return figure
+
+
+def simulation_figure(simulation: "Simulation") -> Figure:
+    """A panel for each state, because they differ by many orders of magnitude."""
+    model = simulation.model
+    names = sorted(model.states, key=lambda name: name not in model.infected)[:_MOST_PANELS]
+    names = [name for name in model.states if name in names]
+    columns = 2 if len(names) == 4 else min(3, len(names))
+    rows = math.ceil(len(names) / columns)
+    with picture(0.5 + (1.7 if rows > 1 else 2.2) * rows) as figure:
+        for position, name in enumerate(names, 1):
+            axes = figure.add_subplot(rows, columns, position)
+            values = simulation.states[name]
+            axes.plot(simulation.time, values, color=RED if name in model.infected else BLUE)
+            axes.set_title(labelled(model, name, 78 // columns))
+            axes.set_xlim(0, simulation.time[-1])
+            if values.min() >= 0:
+                axes.set_ylim(0, 1.05 * values.max() or 1)
+            axes.locator_params(nbins=4)
+            readable_ticks(axes.xaxis)
+            readable_ticks(axes.yaxis)
+        figure.supxlabel(time_label(model), fontsize=10)
+        if len(names) < len(model.states):
+            figure.suptitle(f"{len(names)} of the {len(model.states)} states", fontsize=10)
+    return figure
+
+
+def elasticity_figure(analysis: "Analysis") -> Figure:
+    known = {name: value for name, value in analysis.elasticities.items() if value}
+    if not known:
+        raise InputError("this analysis has no elasticities to draw", "See its warnings for why.")
+    names = sorted(known, key=lambda name: -round(abs(known[name]), 9))[:_MOST_BARS]
+    values = [known[name] for name in names]
+    with picture(0.8 + 0.3 * len(names)) as figure:
+        axes = figure.add_subplot()
+        bars = axes.barh(
+            range(len(names)), values, 0.65, color=[RED if v > 0 else BLUE for v in values]
+        )
+        axes.bar_label(bars, [literal(v, 3).replace("-", "−") for v in values], padding=3)
+        axes.set_yticks(range(len(names)), [labelled(analysis.model, name) for name in names])
+        reach = max(*values, 0) - min(*values, 0)
+        axes.set_xlim(
+            min(*values, 0) - 0.22 * reach * (min(values) < 0), max(*values, 0) + 0.22 * reach
+        )
+        axes.invert_yaxis()
+        axes.axvline(0, color=GREY, linewidth=0.8)
+        axes.grid(axis="y", visible=False)
+        axes.spines["left"].set_visible(False)
+        axes.tick_params(left=False)
+        axes.set_xlabel("Change in R₀ (%) for a rise of 1%")
+    return figure
+
+
+def _time_axis(axes: Axes, cases: Cases, label: str) -> None:
+    if cases.dated:
+        locator = matplotlib.dates.AutoDateLocator()  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    else:
+        axes.set_xlabel(label)
+
+
+def cases_figure(cases: Cases) -> Figure:
+    with picture(3) as figure:
+        axes = figure.add_subplot()
+        values = [math.nan if period.value is None else period.value for period in cases.periods]
+        axes.plot(np.array(cases.marks), values, "o-", color=BLUE, markersize=3, linewidth=1)
+        axes.set_ylabel(plain(cases.column))
+        axes.set_ylim(bottom=0)
+        readable_ticks(axes.yaxis)
+        _time_axis(axes, cases, "Time")
+    return figure
+
+
+def fit_figure(fit: "Fit") -> Figure:
+    marks = np.array(fit.data.marks)
+    size = 5 if len(marks) < 60 else 2.5
+    with picture(4.4) as figure:
+        top, bottom = figure.subplots(2, sharex=True, height_ratios=[2.6, 1])
+        top.plot(marks, fit.observed, "o", color=INK, markersize=size, label="Observed", zorder=3)
+        top.plot(marks, fit.predicted, color=RED, label=plain(f"Fitted {fit.observe}"))
+        top.set_ylabel(plain(fit.data.column))
+        top.set_ylim(bottom=min(0, fit.predicted.min()))
+        top.legend()
+        bottom.axhline(0, color=GREY, linewidth=0.8)
+        bottom.vlines(marks, 0, np.nan_to_num(fit.residuals), color=GREY, linewidth=1)
+        bottom.plot(marks, fit.residuals, "o", color=INK, markersize=size)
+        bottom.set_ylabel("Observed − fitted")
+        bottom.margins(y=0.15)
+        for axes in (top, bottom):
+            readable_ticks(axes.yaxis)
+        _time_axis(bottom, fit.data, time_label(fit.model))
+    return figure

@@ -1,0 +1,142 @@
+"""The few plain sentences that open a report, and the caveats that go with them."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rubeola.analysis.explain.control import herd_verdict
+from rubeola.analysis.result import Analysis
+from rubeola.model.core import Model
+from rubeola.model.observation import read_observation
+from rubeola.results.numbers import listing, number, percent
+
+if TYPE_CHECKING:
+    from rubeola.inference.result import Fit
+
+# How far the share of people in a state must start from its resting share to be worth a word.
+_FAR = 0.5
+
+
+def findings(analysis: Analysis, fit: "Fit | None", refitted: Analysis | None) -> list[str]:
+    sentences = [_spread(analysis), _long_run(analysis), _lever(analysis)]
+    if analysis.herd_immunity:
+        sentences.insert(2, herd_verdict(analysis.herd_immunity))
+    if fit and refitted:
+        sentences.append(_fit(analysis, fit, refitted))
+    return [sentence for sentence in sentences if sentence]
+
+
+def caveats(analysis: Analysis, fit: "Fit | None") -> list[str]:
+    notes = [*_start(analysis)]
+    if fit and not read_observation(fit.model.system, fit.observe).sums:
+        notes.append(
+            f"The fit compares the data with {fit.observe}, the number present at one moment. "
+            "If the data are new cases in each period, that is a different quantity, and the "
+            "fitted rates should not be read literally."
+        )
+    notes += [*analysis.warnings, *(fit.warnings if fit else ())]
+    notes.append(
+        "These are statements about a model. They hold as far as its equations and values do."
+    )
+    return list(dict.fromkeys(notes))
+
+
+def _r0(value: float) -> str:
+    """With enough digits to show which side of 1 it is on."""
+    return next((t for d in range(3, 16) if (t := number(value, d)) != "1"), "1")
+
+
+def _spread(analysis: Analysis) -> str:
+    if analysis.r0 is None:
+        if not analysis.infected:
+            return "This model has no infection in it, and so no reproduction number."
+        return "Whether infection can spread is undecided: the model has no reproduction number."
+    r0 = analysis.r0.value
+    herd = analysis.herd_immunity
+    when = (
+        "Once vaccination has settled at the model's level, each"
+        if herd and herd.coverage
+        else "Each"
+    )
+    cause = f"{when} case causes {_r0(r0)} new ones on average where infection is rare (R0)."
+    if abs(r0 - 1) < 1e-12:
+        return f"Infection is exactly at the threshold of spreading. {cause}"
+    return f"{'Infection can spread' if r0 > 1 else 'A few imported cases die out'}. {cause}"
+
+
+def _long_run(analysis: Analysis) -> str:
+    if analysis.r0 is None:
+        return ""
+    endemic = [each for each in analysis.equilibria if each.kind == "endemic"]
+    stable = [each for each in endemic if each.stable]
+    if stable:
+        level = number(sum(stable[-1].state[name] or 0 for name in analysis.infected), 3)
+        where = f"a steady level of {level} in {listing(analysis.infected)}"
+        if len(analysis.infected) > 1:
+            where += " together"
+        if analysis.r0.value < 1:
+            return f"Yet a large outbreak need not die out: infection can persist at {where}."
+        return f"Infection can then persist, at {where}."
+    if endemic and analysis.r0.value > 1 and all(each.stable is False for each in endemic):
+        return "It has no stable steady level, so expect waves that do not settle."
+    if not endemic and analysis.equilibria_complete:
+        return "There is no steady level at which infection could persist."
+    return ""
+
+
+def _named(model: Model, name: str) -> str:
+    about = model.declared[name].about
+    return f"{about} ({name})" if about else name
+
+
+def _lever(analysis: Analysis) -> str:
+    known = {name: value for name, value in analysis.elasticities.items() if value}
+    if not known:
+        return ""
+    largest = max(map(abs, known.values()))
+    first = [name for name, value in known.items() if abs(value) > 0.99 * largest]
+    names = listing([_named(analysis.model, name) for name in first[:4]])
+    if len(first) > 1:
+        among = ", among others" if len(first) > 4 else ""
+        return f"R0 is most sensitive to {names}{among}: 1% on any one moves it by {number(largest, 2)}%."
+    effect = "raises" if known[first[0]] > 0 else "lowers"
+    return (
+        f"R0 is most sensitive to {names}: a rise of 1% {effect} it by about {number(largest, 2)}%."
+    )
+
+
+def _fit(analysis: Analysis, fit: "Fit", refitted: Analysis) -> str:
+    error, points = fit.mean_relative_error, int(np.isfinite(fit.observed).sum())
+    text = f"Fitted to the {points} observations, the model"
+    text += f" is off by {100 * error:.0f}% on average." if error is not None else " was compared."
+    if refitted.r0 is None:
+        return text
+    text += f" With the fitted values R0 is {_r0(refitted.r0.value)}"
+    herd = refitted.herd_immunity
+    if herd and herd.critical_coverage and herd.reachable:
+        text += f", and stopping spread takes a coverage of {percent(herd.critical_coverage)}"
+    if analysis.r0 and (analysis.r0.value > 1) != (refitted.r0.value > 1):
+        return (
+            f"{text}. That reverses the first finding above, which is for the model file's values."
+        )
+    return f"{text}. The findings above are for the model file's values."
+
+
+def _start(analysis: Analysis) -> Iterator[str]:
+    """R0 describes the resting population, which the model may start far from."""
+    if analysis.r0 is None:
+        return
+    model, rest = analysis.model, analysis.equilibria[0].state
+    exposed = {flow.source.name for flow in model.system.infection.new if flow.source}
+    settled = {name: size for name, size in rest.items() if size is not None}
+    totals = sum(model.initial[name] for name in settled), sum(settled.values())
+    for name in (name for name in model.states if name in exposed and all(totals)):
+        now, later = model.initial[name] / totals[0], settled[name] / totals[1]
+        if now - later > _FAR:
+            meaning = f"{name} ({model.meanings[name]})" if model.meanings.get(name) else name
+            share = "nearly everyone" if now > 0.99 else f"{percent(now)} of people"
+            yield (
+                f"The model starts with {share} in {meaning}, against {percent(later)} in the long "
+                "run. Its first outbreak comes from that start, and R0 does not describe it."
+            )

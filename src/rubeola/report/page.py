@@ -1,0 +1,149 @@
+"""`write_report`: everything about a model, and its fit to data, in one HTML file."""
+
+import base64
+import hashlib
+import shlex
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import jinja2
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+import rubeola
+from rubeola import files, library
+from rubeola.analysis.explain.model import model_section
+from rubeola.analysis.result import Analysis, analyze
+from rubeola.engine.simulation import Simulation
+from rubeola.errors import ComputationError, printable
+from rubeola.model.core import Model
+from rubeola.model.reader import ModelLike, load
+from rubeola.report import figures
+from rubeola.report.diagram import flow_diagram
+from rubeola.report.findings import caveats, findings
+from rubeola.report.horizon import telling_simulation
+from rubeola.report.style import rendered
+from rubeola.results.blocks import Section
+from rubeola.results.html import blocks_html
+
+if TYPE_CHECKING:
+    from rubeola.inference.result import Fit
+
+
+@dataclass(frozen=True)
+class _Image:
+    svg: bytes
+    caption: str
+
+    @property
+    def address(self) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode(self.svg).decode()
+
+
+@dataclass(frozen=True)
+class Written:
+    path: Path
+    findings: list[str]
+    warnings: list[str]
+
+
+def write_report(
+    model: ModelLike,
+    output: files.PathLike,
+    *,
+    fit: "Fit | None" = None,
+    until: float | None = None,
+) -> Path:
+    """Write one HTML file that needs no network. `fit` is a result of `rubeola.fit` to include.
+
+    `until` is how far the time series runs. By default it runs until its pattern is clear.
+    """
+    return write(load(model), output, fit, until).path
+
+
+def write(
+    model: Model,
+    output: files.PathLike,
+    fit: "Fit | None",
+    until: float | None,
+    command: Sequence[str] = (),
+) -> Written:
+    inputs = [model.path, fit.data.path if fit else None]
+    files.check_output(output, inputs)
+    analysis = analyze(model)
+    refitted = analyze(fit.model) if fit else None
+    found, notes = findings(analysis, fit, refitted), caveats(analysis, fit)
+    try:
+        simulation = telling_simulation(model, until)
+        notes[-1:-1] = [warning for warning in simulation.warnings if warning not in notes]
+    except ComputationError as error:
+        simulation = None
+        notes.insert(0, f"There is no time series, because {error.problems[0].what}.")
+    sections: list[Section] = [model_section(model)]
+    for result in filter(None, (analysis, simulation, fit)):
+        sections += result._sections()
+    images = dict(_images(analysis, simulation, fit))
+    environment = jinja2.Environment(autoescape=True, finalize=_safe_text, trim_blocks=True)
+    here = resources.files(__package__)
+    page = environment.from_string((here / "page.html").read_text("utf-8")).render(
+        style=Markup((here / "page.css").read_text("utf-8")),
+        model=model,
+        findings=found,
+        caveats=notes,
+        sections=[(s, Markup(blocks_html(s.blocks)), images.get(s.key)) for s in sections],
+        record=list(_record(model, fit, command)),
+    )
+    return Written(files.write_output(output, page, inputs), found, notes[:-1])
+
+
+def _safe_text(value: object) -> object:
+    return printable(value) if type(value) is str else value
+
+
+def _images(
+    analysis: Analysis, simulation: Simulation | None, fit: "Fit | None"
+) -> Iterator[tuple[str, _Image]]:
+    def image(figure: Figure, caption: str) -> _Image:
+        return _Image(rendered(figure, "svg"), caption)
+
+    if diagram := flow_diagram(analysis.model):
+        caption = "Flows between the states. Infected states and new infections are orange."
+        yield "model", _Image(diagram, caption)
+    if any(analysis.elasticities.values()):
+        caption = "The elasticities of R0. Orange parameters raise it, and blue ones lower it."
+        yield "elasticities", image(figures.elasticity_figure(analysis), caption)
+    if simulation:
+        caption = "Each state over time, on its own scale, at the model file's values."
+        yield "simulation", image(figures.simulation_figure(simulation), caption)
+    if fit:
+        yield "fit", image(figures.fit_figure(fit), "The fit, and below it the residuals.")
+
+
+def _record(model: Model, fit: "Fit | None", command: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """What it takes to repeat the run."""
+    yield "Version", f"rubeola {rubeola.__version__}"
+    if command:
+        yield "Command", shlex.join(["rubeola", *command])
+    yield "Model", _identified(model.path, "models", model.text.encode())
+    if model.changes:
+        yield (
+            "Values set",
+            ", ".join(f"{name} = {value!r}" for name, value in model.changes.items()),
+        )
+    if fit:
+        path = fit.data.path
+        yield (
+            "Data",
+            _identified(path, "data", path.read_bytes() if path and path.is_file() else b""),
+        )
+        yield "Fit", f"seed {fit.seed}, {fit.starts} starting points, solver tolerance {fit.rtol:g}"
+
+
+def _identified(path: Path | None, shelf: library.Shelf, content: bytes) -> str:
+    name = "given in Python" if path is None else path.name
+    if path in library.entries(shelf).values():
+        name = f"{Path(name).stem} (built in)"
+    return f"{name}, SHA-256 {hashlib.sha256(content).hexdigest()[:16]}…" if content else name

@@ -1,0 +1,171 @@
+"""Formulas as LaTeX. They pass through the parser, so only names and numbers can get in."""
+
+import re
+import unicodedata
+
+from rubeola.model.syntax import (
+    Call,
+    ExpressionError,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    parse,
+)
+from rubeola.results.blocks import Math
+
+_SMALL = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega varepsilon vartheta varphi varrho"
+)
+_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+GREEK = dict(
+    zip(f"{_SMALL} {_CAPITAL}".split(), "αβγδϵζηθικλμνξπρστυϕχψωεϑφϱΓΔΘΛΞΠΣΥΦΨΩ", strict=True)
+)
+_SPELT = {letter: name for name, letter in GREEK.items()} | {"µ": "mu"}
+_NAME_PARTS = re.compile(r"(.+?)(?:_(.+?)|(\d+))?(_star)?")
+_OPERATORS = {
+    "exp": r"\exp",
+    "log": r"\ln",
+    "sin": r"\sin",
+    "cos": r"\cos",
+    "min": r"\min",
+    "max": r"\max",
+}
+_TEXT = {
+    **{char: f"\\{char}" for char in "#$%&_{}"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "\n": " ",
+}
+
+
+def escaped(text: str) -> str:
+    """Text that LaTeX prints and does not act on."""
+    return "".join(_TEXT.get(char, char) for char in text)
+
+
+def name_parts(name: str) -> tuple[str, str, bool]:
+    """The letter, the subscript, and whether it is starred: `S1_star` is S, 1 and a star."""
+    plain = "".join(str(unicodedata.digit(c)) if "₀" <= c <= "₉" else c for c in name)
+    match = _NAME_PARTS.fullmatch(plain.removesuffix("_star") or plain)
+    base, index = (match[1], match[2] or match[3] or "") if match else (plain, "")
+    return base, index, plain.endswith("_star")
+
+
+def latex(math: Math) -> str:
+    return " ".join(latex_terms(math))
+
+
+def latex_terms(math: Math) -> list[str]:
+    """A formula in pieces, between which a line may break."""
+    if math.latex is not None:
+        return [math.latex]
+    try:
+        tree = parse(math.text)
+    except ExpressionError:  # a result may be nested beyond what is allowed of input
+        return [rf"\text{{{escaped(math.text)}}}"]
+    return _terms(tree) if isinstance(tree, Sum) else [_node(tree)]
+
+
+def rate_of(state: str) -> Math:
+    return Math(f"d{state}/dt", rf"\frac{{d{_name(state)}}}{{dt}}")
+
+
+def relation(*parts: Math | str) -> Math:
+    """Formulas joined by signs, as in relation(a, "≤", b)."""
+    signs = {"≤": r"\le", "≥": r"\ge", "=": "=", "<": "<", ">": ">", "→": r"\to"}
+    return Math(
+        " ".join(part if isinstance(part, str) else part.text for part in parts),
+        " ".join(signs[part] if isinstance(part, str) else latex(part) for part in parts),
+    )
+
+
+def _word(word: str, font: str) -> str:
+    word = _SPELT.get(word, word)
+    if word in GREEK:
+        return f"\\{word}"
+    if not word.isascii() or "_" in word:
+        return rf"\text{{{escaped(word)}}}"
+    return word if len(word) == 1 or word.isdigit() else rf"\{font}{{{word}}}"
+
+
+def _name(name: str) -> str:
+    base, index, starred = name_parts(name)
+    below = f"_{{{_word(index, 'mathrm')}}}" if index else ""
+    return _word(base, "mathit") + below + "^{*}" * starred
+
+
+def _number(text: str) -> str:
+    digits, _, exponent = text.lower().partition("e")
+    if not exponent:
+        return digits
+    return ("" if digits == "1" else rf"{digits}\times ") + f"10^{{{int(exponent)}}}"
+
+
+def _brackets(inside: str) -> str:
+    return rf"\left({inside}\right)" if "\\frac" in inside or "\\sqrt" in inside else f"({inside})"
+
+
+def _terms(total: Sum) -> list[str]:
+    terms = [f"{sign} {_operand(term)}" for sign, term in total.terms]
+    return [terms[0].removeprefix("+ "), *terms[1:]]
+
+
+def _operand(node: Node) -> str:
+    return _brackets(_node(node)) if isinstance(node, Sum) else _node(node)
+
+
+def _side_by_side(factors: list[Node]) -> str:
+    if len(factors) == 1:
+        return _node(factors[0])
+    text = ""
+    for operand in map(_operand, factors):
+        text += (
+            operand if not text else (r"\cdot " if operand[0] in "0123456789." else r"\,") + operand
+        )
+    return text or "1"
+
+
+def _node(node: Node) -> str:
+    match node:
+        case Number(text=text):
+            return _number(text)
+        case Name(name=name):
+            return _name(name)
+        case Sum():
+            return " ".join(_terms(node))
+        case Product(factors=factors):
+            top = _side_by_side([factor for sign, factor in factors if sign == "*"])
+            below = [factor for sign, factor in factors if sign == "/"]
+            return rf"\frac{{{top}}}{{{_side_by_side(below)}}}" if below else top
+        case Power(base=base, exponent=exponent):
+            plain = isinstance(base, Name) or (
+                isinstance(base, Number) and "e" not in base.text.lower()
+            )
+            return f"{{{_node(base) if plain else _brackets(_node(base))}}}^{{{_node(exponent)}}}"
+        case Call(function=function, arguments=arguments):
+            return _call(function.name, ", ".join(map(_node, arguments)))
+    raise TypeError(node)
+
+
+def _call(function: str, inside: str) -> str:
+    if function == "sqrt":
+        return rf"\sqrt{{{inside}}}"
+    if function == "abs":
+        return rf"\left|{inside}\right|"
+    head = (
+        r"\Gamma"
+        if function == "gammafn"
+        else _OPERATORS.get(function) or _word(function, "mathrm")
+    )
+    return head + _brackets(inside)

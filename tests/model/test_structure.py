@@ -1,0 +1,76 @@
+import pytest
+import sympy
+from support import ANSWERS, model
+
+import rubeola
+from rubeola.model.flows import equations_of, merged
+from rubeola.model.printing import formula
+
+
+def arrows(loaded):
+    states = loaded.system.states
+    return {
+        f"{flow.source or ''}>{flow.target or ''}": formula(flow.rate, states)
+        for flow in merged(loaded.system.flows)
+    }
+
+
+@pytest.mark.parametrize("path", ANSWERS, ids=lambda path: path.stem)
+def test_flows_add_up_to_the_equations(path):
+    system = rubeola.load(path).system
+    for state, rate in equations_of(system.flows, system.states).items():
+        assert sympy.expand(rate - system.equations[state]) == 0
+
+
+def test_shares_and_births_stay_whole():
+    found = arrows(rubeola.load("two-dose"))
+    assert found["I>H"] == "gamma*(1 - omega)*I"
+    assert found["I>"] == "delta*I + mu*I"
+    assert arrows(rubeola.load("seir"))[">S"] == "mu*(1 - e*p)*(S + E + I + R)"
+
+
+ONES = dict.fromkeys("bgmwk", 0.5)
+SHAPES = {
+    "factored": ({"S": "m - S*(b*I + m)", "I": "I*(b*S - g - m)"}, "I"),
+    "no susceptible state": ({"I": "b*I*(1 - I - R) - g*I", "R": "g*I - w*R"}, "I"),
+    "counter first": ({"C": "b*S*I", "S": "-b*S*I", "I": "b*S*I - g*I"}, "I"),
+    "reservoir": ({"S": "m - b*S*W - m*S", "I": "b*S*W - g*I", "W": "k*I - w*W"}, "I W"),
+    "relapse from R": ({"S": "m - b*S*I", "I": "b*S*I - g*I + w*R", "R": "g*I - w*R - m*R"}, "I R"),
+    "logistic births": ({"S": "k*S*(1 - S/w) - b*S*I", "I": "b*S*I - g*I"}, "I"),
+    "behaviour": (
+        {"S": "m - b*S*I - k*S*M", "I": "b*S*I - g*I", "M": "I - M", "V": "k*S*M - m*V"},
+        "I",
+    ),
+    "escape probability": ({"S": "m - S*(1 - exp(-b*I))", "I": "S*(1 - exp(-b*I)) - g*I"}, "I"),
+    "imported cases": ({"S": "m*(S + I) - (b*I + k)*S - m*S", "I": "(b*I + k)*S - m*I"}, "I"),
+    "misleading letters": ({"I": "m - b*I*R - m*I", "S": "b*I*R - k*S", "R": "k*S - g*R"}, "S R"),
+    "exchange": ({"X": "-b*X + g*Y", "Y": "b*X - g*Y"}, ""),
+    "logistic": ({"X": "b*X*(1 - X/k)"}, ""),
+    "chemistry": ({"A": "-b*A + g*B*C", "B": "b*A - g*B*C - k*B^2", "C": "k*B^2"}, ""),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_infected_states_are_inferred(shape):
+    equations, infected = SHAPES[shape]
+    assert model(equations, ONES).infected == tuple(infected.split())
+
+
+def test_a_damped_contact_rate_is_one_flow():
+    rate = "(b - k*I/(w + I))*S*I"
+    found = arrows(
+        model({"S": "m - (f + m)*S", "I": "f*S - g*I"}, ONES, definitions={"f": rate[:-4] + "*I"})
+    )
+    assert "I>S" not in found
+    assert "S>I" in found
+
+
+def test_both_forms_give_the_same_answers():
+    flows = """flows = ["-> S: (1 - e*p)*mu*N", "-> R: e*p*mu*N", "S -> E: force*S", "E -> I: sigma*E",
+        "I -> R: gamma*I", "S ->: mu*S", "E ->: mu*E", "I ->: mu*I", "R ->: mu*R"]\n"""
+    equations = rubeola.load("seir")
+    other = rubeola.loads(flows + equations.text[equations.text.index("[states]") :])
+    assert arrows(other) == arrows(equations)
+    assert rubeola.analyze(other).r0 == rubeola.analyze(equations).r0
+    ours, theirs = (rubeola.simulate(each, 300).states["I"] for each in (equations, other))
+    assert ours == pytest.approx(theirs, rel=1e-7)

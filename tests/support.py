@@ -1,0 +1,67 @@
+"""Builders and outside references that several test files use."""
+
+import json
+import math
+import re
+from pathlib import Path
+
+import rubeola
+
+CASES = Path(__file__).parent / "cases"
+ANSWERS = {
+    path.parent / f"{name}.toml": answer
+    for path in sorted(CASES.glob("*/answers.json"))
+    for name, answer in json.loads(path.read_text()).items()
+}
+
+
+def model_text(equations, parameters=None, initial=None, top="", **tables):
+    def table(name, entries):
+        lines = (f'"{key}" = {toml(value)}' for key, value in (entries or {}).items())
+        return "\n".join([f"[{name}]", *lines]) if entries else ""
+
+    parts = {"equations": equations, "parameters": parameters, "initial": initial, **tables}
+    return "\n".join([top, *(table(name, entries) for name, entries in parts.items())]) + "\n"
+
+
+def toml(value):
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False).replace("Infinity", "inf")
+
+
+def model(*arguments, **tables):
+    return rubeola.loads(model_text(*arguments, **tables))
+
+
+def case(name):
+    return rubeola.load(next(CASES.glob(f"*/{name}.toml")))
+
+
+def python_value(formula, values):
+    """A formula's value by Python's own parser, as a check on ours."""
+    names = {name: f"v{index}" for index, name in enumerate(values)}
+    source = re.sub(r"(?<![\w.])[^\W\d]\w*", lambda m: names.get(m[0], m[0]), formula)
+    scope = {**vars(math), "gammafn": math.gamma, **{names[n]: v for n, v in values.items()}}
+    return eval(source.replace("^", "**"), scope)  # noqa: S307 (the tests' own text)
+
+
+def python_rates(loaded):
+    """The right-hand side as SciPy wants it, from the text of the model file."""
+    system = loaded.system
+
+    def rates(t, y):
+        values = {"t": t, **loaded.parameters, **dict(zip(loaded.states, y, strict=True))}
+        pending = dict(system.typed_definitions)
+        while pending:
+            for name, text in list(pending.items()):
+                if not set(re.findall(r"\w+", text)) & pending.keys():
+                    values[name] = python_value(pending.pop(name), values)
+        return [python_value(text, values) for text in system.typed_equations.values()]
+
+    return rates
+
+
+SIR = {"S": "-beta*S*I/N", "I": "beta*S*I/N - gamma*I", "R": "gamma*I"}
+OPEN_SIR = {"S": "L - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I", "R": "gamma*I - mu*R"}
+OPEN_VALUES = {"L": 2, "beta": 0.01, "gamma": 0.4, "mu": 0.02}
