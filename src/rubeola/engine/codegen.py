@@ -1,27 +1,25 @@
 """SymPy expressions to LLVM IR. Names never reach the IR: only positions in arrays do."""
 
-import struct
+import math
+import operator
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 
 import sympy
 
+from rubeola.engine.ir import Array, Code, Value
 from rubeola.model.evaluate import TIME
 
-_UNARY = {
-    sympy.exp: "llvm.exp.f64",
-    sympy.log: "llvm.log.f64",
-    sympy.sin: "llvm.sin.f64",
-    sympy.cos: "llvm.cos.f64",
-    sympy.Abs: "llvm.fabs.f64",
-    sympy.gamma: "tgamma",
+# Every function that a solver calls has this form, so that one way of calling serves them all.
+SIGNATURE = "ptr noalias %out, double %t, ptr noalias %y, ptr noalias %p"
+
+_INTRINSICS = {
+    sympy.exp: "exp",
+    sympy.log: "log",
+    sympy.sin: "sin",
+    sympy.cos: "cos",
+    sympy.Abs: "fabs",
 }
-DECLARATIONS = "\n".join(
-    [
-        *(f"declare double @{name}(double)" for name in (*_UNARY.values(), "lgamma")),
-        "declare double @llvm.sqrt.f64(double)",
-        "declare double @llvm.pow.f64(double, double)",
-    ]
-)
 
 
 class Constants:
@@ -48,116 +46,94 @@ class Constants:
         return not expression.free_symbols & self._varying
 
 
-def function(
-    name: str,
-    outputs: Mapping[int, sympy.Expr],
-    states: Sequence[sympy.Symbol],
-    constants: Sequence[sympy.Symbol],
-) -> str:
-    """`void name(out, t, y, p)`, which sets out[i] for each i in `outputs`."""
-    body = _Body(states, constants)
-    for index, expression in outputs.items():
-        value = body.value(expression)
-        slot = body.emit(f"getelementptr double, ptr %out, i64 {index}")
-        body.lines.append(f"store double {value}, ptr {slot}")
-    head = f"define void @{name}(ptr noalias %out, double %t, ptr noalias %y, ptr noalias %p) {{"
-    return "\n".join([head, *body.lines, "ret void", "}"])
+class Formulas:
+    """out[i] for each i in `outputs`, from the time and from arrays of states and constants."""
+
+    def __init__(
+        self,
+        outputs: Mapping[int, sympy.Expr],
+        states: Sequence[sympy.Symbol],
+        constants: Sequence[sympy.Symbol],
+    ) -> None:
+        self._outputs, self._states, self._constants = outputs, states, constants
+
+    def write(self, code: Code, out: Array, t: Value, y: Array, p: Array) -> None:
+        slots = {symbol: (y, index) for index, symbol in enumerate(self._states)}
+        slots |= {symbol: (p, index) for index, symbol in enumerate(self._constants)}
+        translate = _Translator(code, t, slots, set(self._states))
+        for index, expression in self._outputs.items():
+            out[index] = translate(expression)
+
+    def function(self, name: str, width: int = 1) -> tuple[str, set[str]]:
+        """Its definition, and the declarations that it needs."""
+        code = Code(width)
+        out, y, p = (Array(code, argument) for argument in ("%out", "%y", "%p"))
+        self.write(code, out, code.per_lane(lambda _: "%t"), y, p)
+        return code.function(name, SIGNATURE), code.declarations
 
 
-def _literal(value: float) -> str:
-    return f"0x{struct.unpack('<Q', struct.pack('<d', value))[0]:016X}"
+class _Translator:
+    def __init__(
+        self,
+        code: Code,
+        t: Value,
+        slots: Mapping[sympy.Symbol, tuple[Array, int]],
+        states: set[sympy.Symbol],
+    ) -> None:
+        self._code, self._slots, self._states = code, slots, states
+        self._known: dict[sympy.Expr, Value] = {TIME: t}
 
-
-class _Body:
-    def __init__(self, states: Sequence[sympy.Symbol], constants: Sequence[sympy.Symbol]) -> None:
-        self.lines: list[str] = []
-        self._slots = {symbol: ("y", index) for index, symbol in enumerate(states)}
-        self._slots |= {symbol: ("p", index) for index, symbol in enumerate(constants)}
-        self._known: dict[sympy.Expr, str] = {TIME: "%t"}
-        self._emitted: dict[str, str] = {}
-
-    def emit(self, instruction: str) -> str:
-        if instruction not in self._emitted:
-            self._emitted[instruction] = register = f"%v{len(self._emitted)}"
-            self.lines.append(f"{register} = {instruction}")
-        return self._emitted[instruction]
-
-    def value(self, expression: sympy.Expr) -> str:
+    def __call__(self, expression: sympy.Expr) -> Value:
         if expression not in self._known:
             self._known[expression] = self._translate(expression)
         return self._known[expression]
 
-    def _translate(self, expression: sympy.Expr) -> str:
+    def _translate(self, expression: sympy.Expr) -> Value:
+        code, parts = self._code, expression.args
         if expression.is_Symbol:
             array, index = self._slots[expression]
-            slot = self.emit(f"getelementptr double, ptr %{array}, i64 {index}")
-            return self.emit(f"load double, ptr {slot}")
-        if not expression.args:
-            return _literal(float(expression))
+            return array[index]
+        if not parts:
+            return code.constant(float(expression))
         if expression.is_Add:
-            return self._fold("fadd", map(self.value, expression.args))
+            # Products of states come last, as they are the last to be ready.
+            return reduce(operator.add, map(self, sorted(parts, key=lambda part: len(part.args))))
         if expression.is_Mul:
-            return self._product(expression.args)
+            # States first, so that S*I is shared between terms that differ in their constant.
+            ordered = sorted(parts, key=lambda part: not part.free_symbols & self._states)
+            return reduce(operator.mul, map(self, ordered))
         if expression.is_Pow:
-            return self._power(*expression.args)
-        if expression.func in _UNARY:
-            return self._call(_UNARY[expression.func], self.value(expression.args[0]))
+            return self._power(*parts)
+        if expression.func in _INTRINSICS:
+            return code.intrinsic(_INTRINSICS[expression.func], self(parts[0]))
+        if expression.func is sympy.gamma:
+            return code.from_libm("tgamma", self(parts[0]))
         if expression.func in (sympy.Min, sympy.Max):
-            return self._extreme("olt" if expression.func is sympy.Min else "ogt", expression.args)
+            name = "minimum" if expression.func is sympy.Min else "maximum"  # these keep a NaN
+            return reduce(lambda a, b: code.intrinsic(name, a, b), map(self, parts))
         return self._derivative_only(expression)
 
-    def _fold(self, operation: str, operands: Iterable[str]) -> str:
-        result, *rest = operands
-        for operand in rest:
-            result = self.emit(f"{operation} contract double {result}, {operand}")
-        return result
-
-    def _call(self, name: str, *arguments: str) -> str:
-        return self.emit(f"call double @{name}({', '.join(f'double {a}' for a in arguments)})")
-
-    def _choose(self, test: str, left: str, right: str, yes: str, no: str) -> str:
-        condition = self.emit(f"fcmp {test} double {left}, {right}")
-        return self.emit(f"select i1 {condition}, double {yes}, double {no}")
-
-    def _product(self, factors: Sequence[sympy.Expr]) -> str:
-        # States first, so that S*I is shared between terms that differ in their constant.
-        def is_constant(factor: sympy.Expr) -> bool:
-            return bool(factor.is_number or self._slots.get(factor, "y")[0] == "p")
-
-        return self._fold("fmul", map(self.value, sorted(factors, key=is_constant)))
-
-    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
-        operand = self.value(base)
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Value:
+        operand = self(base)
         if exponent.is_Integer:
-            power = self._fold("fmul", [operand] * abs(int(exponent)))
-            return power if exponent > 0 else self.emit(f"fdiv double {_literal(1)}, {power}")
-        if self._slots.get(base, "p")[0] == "y" and exponent.is_Rational:
+            power = reduce(operator.mul, [operand] * abs(int(exponent)))
+            return power if exponent > 0 else 1 / power
+        if base in self._states and exponent.is_Rational:
             # A trial step may take a state a hair below zero, where its root does not exist.
-            operand = self._choose("olt", operand, _literal(0), _literal(0), operand)
+            operand = (operand < 0).choose(0, operand)
         if exponent == sympy.S.Half:
-            return self._call("llvm.sqrt.f64", operand)
-        return self._call("llvm.pow.f64", operand, self.value(exponent))
+            return self._code.intrinsic("sqrt", operand)
+        return self._code.intrinsic("pow", operand, self(exponent))
 
-    def _extreme(self, test: str, arguments: Sequence[sympy.Expr]) -> str:
-        result, *rest = map(self.value, arguments)
-        for operand in rest:
-            chosen = self._choose(test, operand, result, operand, result)
-            result = self._choose("uno", operand, operand, operand, chosen)  # NaN is not hidden
-        return result
-
-    def _derivative_only(self, expression: sympy.Expr) -> str:
+    def _derivative_only(self, expression: sympy.Expr) -> Value:
         """The functions that appear in a Jacobian but never in a model."""
-        zero, one = _literal(0), _literal(1)
         if expression.func is sympy.Heaviside:
-            return self._choose("ogt", self.value(expression.args[0]), zero, one, zero)
+            return (self(expression.args[0]) > 0).choose(1, 0)
         if expression.func is sympy.sign:
-            return self._choose("olt", self.value(expression.args[0]), zero, _literal(-1), one)
+            return (self(expression.args[0]) < 0).choose(-1, 1)
         if expression.func is sympy.polygamma:
-            step = sympy.Rational(1, 10**5)
-            at = expression.args[1]
-            above, below = (self._call("lgamma", self.value(at + d)) for d in (step, -step))
-            return self._fold(
-                "fmul", [self._fold("fsub", [above, below]), self.value(1 / step / 2)]
-            )
+            at, step = self(expression.args[1]), 1e-5
+            above, below = (self._code.from_libm("lgamma", at + d) for d in (step, -step))
+            return (above - below) / (2 * step)
         # Such as the real part of a root under abs. Solvers take this entry as zero.
-        return _literal(float("nan"))
+        return self._code.constant(math.nan)

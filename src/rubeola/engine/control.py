@@ -1,10 +1,12 @@
 """What the adaptive ODE solvers share: how they end, where they stop, and how error is judged."""
 
-import numpy as np
-
 from rubeola.engine.jit import Flags, Floats, compiled, inlined
 
-DONE, STIFF, REGROWN, TOO_MANY_STEPS, STEP_TOO_SMALL, BAD_START = range(6)
+DONE, RUNNING, STIFF, REGROWN, TOO_MANY_STEPS, STEP_TOO_SMALL, BAD_START = range(7)
+
+# A solver's workspace has one column for each lane. These rows come first. Then come the state,
+# its phases of regrowth and its floors, a row for each state, and last the output times.
+TIME, END, ROW, STEPS, MOST_STEPS, STATUS, FLOOR, LONGEST, STRICT, OUT_AT, FIELDS = range(11)
 
 # A state that can regrow from next to nothing is followed down to here in relative terms.
 DEEPEST = 1e-280
@@ -59,11 +61,3 @@ def first_step(y: Floats, slope: Floats, floor: float, span: float) -> float:
         if slope[i] != 0:
             step = min(step, 0.01 * (abs(y[i]) + 1e3 * floor) / abs(slope[i]))
     return step
-
-
-@compiled
-def all_finite(values: Floats) -> bool:
-    for value in values:  # noqa: SIM110 (numba has no generator expressions)
-        if not np.isfinite(value):
-            return False
-    return True

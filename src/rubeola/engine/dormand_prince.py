@@ -1,25 +1,34 @@
-"""The explicit Runge-Kutta pair of order 5(4), with dense output of order 4.
+"""The explicit Runge-Kutta pair of order 5(4), with dense output of order 4, as generated code.
 
 Dormand and Prince (1980). The step control and the stiffness test follow Hairer, Nørsett and
 Wanner, Solving Ordinary Differential Equations I, section II.4, and volume II, section IV.2.
+
+The whole loop is generated around one model's rates. Each SIMD lane is a solve of its own, with
+its own time and step, and no lane's result depends on its neighbours.
 """
 
-import numpy as np
+import math
+import operator
+from collections.abc import Sequence
+from functools import reduce
 
 from rubeola.engine import control
-from rubeola.engine.control import error_scale, first_step, has_regrown, next_stop
-from rubeola.engine.jit import Flags, Floats, call, compiled
+from rubeola.engine.codegen import SIGNATURE, Formulas
+from rubeola.engine.ir import MOST_UNROLLED, Array, Code, Index, Mask, Value, Variable
 
-A2 = 1 / 5
-A3 = (3 / 40, 9 / 40)
-A4 = (44 / 45, -56 / 15, 32 / 9)
-A5 = (19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729)
-A6 = (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656)
-# From here on the second stage has weight zero, and is left out.
-B = (35 / 384, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84)
-ERROR = (71 / 57600, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
+NODES = (1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1)
+STAGES = (
+    (1 / 5,),
+    (3 / 40, 9 / 40),
+    (44 / 45, -56 / 15, 32 / 9),
+    (19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729),
+    (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656),
+    (35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84),
+)
+ERROR = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
 DENSE = (
     -12715105075 / 11282082432,
+    0,
     87487479700 / 32700410799,
     -10690763975 / 1880347072,
     701980252875 / 199316789632,
@@ -28,113 +37,183 @@ DENSE = (
 )
 
 
-@compiled
-def dormand_prince(
-    rates: int,
-    p: Floats,
-    y: Floats,
-    t: float,
-    times: Floats,
-    out: Floats,
-    stops: Floats,
-    rtol: float,
-    floor: float,
-    longest: float,
-    most_steps: int,
-    can_regrow: Flags,
-    strict: bool,
-    phase: Floats,
-) -> tuple[int, float, int, int]:
-    """Advance `y` from `t`, filling `out` at `times`. Gives status, time, rows filled and steps."""
-    n = len(y)
-    work = np.empty((9, n))
-    k1, k2, k3, k4, k5, k6, k7 = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
-    z, new = work[7], work[8]
-    end = times[-1]
-    row = 0
-    while row < len(times) and times[row] <= t:
-        for i in range(n):
-            out[row, i] = y[i]
-        row += 1
-    call(rates, k1, t, y, p)
-    if not (control.all_finite(y) and control.all_finite(k1)):
-        return control.BAD_START, t, row, 0
-    h = first_step(y, k1, floor, end - t)
-    stop = next_stop(stops, t, end)
-    steps, stiff_steps, last_log, growth = 0, 0, -9.0, 10.0
-    while t < end:
-        steps += 1
-        if steps > most_steps:
-            return control.TOO_MANY_STEPS, t, row, steps
-        planned = h = min(h, longest)
-        lands = t + 1.01 * h >= stop
-        if lands:
-            h = stop - t
-        elif not t + 0.1 * h > t:
-            return control.STEP_TOO_SMALL, t, row, steps
-        reached = stop if lands else t + h
+def solver_ir(
+    rates: Formulas, size: int, regrowing: Sequence[int], stops: Sequence[int], width: int
+) -> list[tuple[str, set[str]]]:
+    """`void advance(out, rtol, work, p)`. `control` lays out `work`, and `stops` are places in p."""
+    solver = _Solver(rates, size, regrowing, stops, width)
+    functions = [(solver.code.function("advance", SIGNATURE), solver.code.declarations)]
+    if size > MOST_UNROLLED:
+        code = Code(width)
+        out, t, y, p = (Array(code, name) for name in ("%out", "%t", "%y", "%p"))
+        rates.write(code, out, t[0], y, p)
+        arguments = "ptr noalias %out, ptr %t, ptr noalias %y, ptr noalias %p"
+        functions.append((code.function("slope", arguments), code.declarations))
+    return functions
 
-        for i in range(n):
-            z[i] = y[i] + h * A2 * k1[i]
-        call(rates, k2, t + h / 5, z, p)
-        for i in range(n):
-            z[i] = y[i] + h * (A3[0] * k1[i] + A3[1] * k2[i])
-        call(rates, k3, t + 0.3 * h, z, p)
-        for i in range(n):
-            z[i] = y[i] + h * (A4[0] * k1[i] + A4[1] * k2[i] + A4[2] * k3[i])
-        call(rates, k4, t + 0.8 * h, z, p)
-        for i in range(n):
-            z[i] = y[i] + h * (A5[0] * k1[i] + A5[1] * k2[i] + A5[2] * k3[i] + A5[3] * k4[i])
-        call(rates, k5, t + 8 / 9 * h, z, p)
-        for i in range(n):
-            early = A6[0] * k1[i] + A6[1] * k2[i] + A6[2] * k3[i]
-            z[i] = y[i] + h * (early + A6[3] * k4[i] + A6[4] * k5[i])
-        call(rates, k6, reached, z, p)
-        for i in range(n):
-            early = B[0] * k1[i] + B[1] * k3[i] + B[2] * k4[i]
-            new[i] = y[i] + h * (early + B[3] * k5[i] + B[4] * k6[i])
-        call(rates, k7, reached, new, p)
 
-        squares, slope_gap, state_gap = 0.0, 0.0, 0.0
-        for i in range(n):
-            weight = 1 / error_scale(y[i], new[i], floor, strict and can_regrow[i])
-            early = ERROR[0] * k1[i] + ERROR[1] * k3[i] + ERROR[2] * k4[i] + ERROR[3] * k5[i]
-            squares += ((early + ERROR[4] * k6[i] + ERROR[5] * k7[i]) * weight) ** 2 + 0 * new[i]
-            slope_gap += ((k7[i] - k6[i]) * weight) ** 2
-            state_gap += ((new[i] - z[i]) * weight) ** 2
-        squared_error = squares * (h / rtol) ** 2 / n
-        if not squared_error <= 1:
-            h *= max(0.1, 0.9 * squared_error**-0.1) if squared_error < np.inf else 0.1
-            growth = 1.0
-            continue
+class _Solver:
+    def __init__(
+        self, rates: Formulas, size: int, regrowing: Sequence[int], stops: Sequence[int], width: int
+    ) -> None:
+        self.code = code = Code(width)
+        self.rates, self.size, self.regrowing, self.stops = rates, size, regrowing, stops
+        self.out, self.p = Array(code, "%out"), Array(code, "%p")
+        self.work = work = Array(code, "%y")
+        self.rtol = code.per_lane(lambda _: "%t")
+        self.floor, self.end, self.strict = (
+            work[control.FLOOR],
+            work[control.END],
+            work[control.STRICT] > 0,
+        )
+        self.phase = work.skip(control.FIELDS + size)
+        self.floors = work.skip(control.FIELDS + 2 * size)
+        self.times = work.skip(control.FIELDS + 3 * size)
+        self.y, self.k = code.array(size), [code.array(size) for _ in range(7)]
+        self.points = [code.array(size) for _ in STAGES]
+        kept = {
+            field: code.variable(work[field])
+            for field in (control.TIME, control.ROW, control.STEPS, control.STATUS)
+        }
+        self.t, self.row, self.steps, self.status = kept.values()
+        for i in code.each(size):
+            self.y[i] = work.skip(control.FIELDS)[i]
+        self._run()
+        for field, variable in kept.items():
+            work[field] = variable.now
+        for i in code.each(size):
+            work.skip(control.FIELDS)[i] = self.y[i]
 
-        while row < len(times) and times[row] <= reached:
-            s = (times[row] - t) / h
-            for i in range(n):
-                rise = new[i] - y[i]
-                bend = h * k1[i] - rise
-                early = DENSE[0] * k1[i] + DENSE[1] * k3[i] + DENSE[2] * k4[i] + DENSE[3] * k5[i]
-                quartic = h * (early + DENSE[4] * k6[i] + DENSE[5] * k7[i])
-                cubic = rise - h * k7[i] - bend + (1 - s) * quartic
-                out[row, i] = y[i] + s * (rise + (1 - s) * (bend + s * cubic))
-            row += 1
-        for i in range(n):
-            y[i] = new[i]
-            k1[i] = k7[i]
-        t = reached
-        if not strict and has_regrown(y, floor, can_regrow, phase):
-            return control.REGROWN, t, row, steps
+    def _running(self) -> Mask:
+        return self.status.now.equals(control.RUNNING)
 
+    def _finish(self, status: int, where: Mask) -> None:
+        self.status.set(status, where & self._running())
+
+    def _slope(self, out: Array, t: Value, y: Array) -> None:
+        if self.size <= MOST_UNROLLED:
+            self.rates.write(self.code, out, t, y, self.p)
+        else:
+            clock = self.code.array(1)
+            clock[0] = t
+            self.code.lines.append(
+                f"call void @slope(ptr {out.name}, ptr {clock.name}, ptr {y.name}, ptr %p)"
+            )
+
+    def _mix(self, weights: Sequence[float | Value], i: Index, *start: Value) -> Value:
+        terms = (k[i] * w for w, k in zip(weights, self.k, strict=False) if w != 0)
+        return reduce(operator.add, (*start, *terms))
+
+    def _run(self) -> None:
+        code = self.code
+        planned = self._first_step()
+        self.due = code.variable(self.times.gather(self.row.now))
+        last_log, growth, stiff_steps = code.variable(-13), code.variable(10), code.variable(0)
+        with code.loop(lambda: self._running().any()):
+            t = self.t.now
+            self.steps.set(self.steps.now + 1, self._running())
+            self._finish(control.TOO_MANY_STEPS, self.steps.now > self.work[control.MOST_STEPS])
+            stop = self.end
+            for place in self.stops:
+                stop = ((self.p[place] > t) & (self.p[place] < stop)).choose(self.p[place], stop)
+            wanted = planned.now.at_most(self.work[control.LONGEST])
+            lands = t + 1.01 * wanted >= stop
+            self._finish(control.STEP_TOO_SMALL, ~lands & ~(t + 0.1 * wanted > t))
+            h, reached = lands.choose(stop - t, wanted), lands.choose(stop, t + wanted)
+
+            squared_error, at_edge = self._attempt(t, h, reached)
+            accepted = (squared_error <= 1) & self._running()
+            self._interpolate(accepted, t, h, reached)
+            for i in code.each(self.size):
+                self.y[i] = accepted.choose(self.points[-1][i], self.y[i])
+                self.k[0][i] = accepted.choose(self.k[-1][i], self.k[0][i])
+            self.t.set(reached, accepted)
+
+            log_error = 0.5 * squared_error.at_most(1e30).at_least(1e-20).rough_log2()
+            change = accepted.choose(0.04 * last_log.now - 0.17 * log_error, -0.2 * log_error)
+            following = h * (0.9 * change.rough_exp2()).at_most(growth.now).at_least(0.1)
+            planned.set((accepted & lands).choose(following.at_least(wanted), following))
+            last_log.set(log_error.at_least(-13), accepted)
+            growth.set(accepted.choose(10, 1))
+
+            self._watch_for_regrowth()
+            self._finish(control.DONE, self.t.now >= self.end)
+            stiff_steps.set((stiff_steps.now + at_edge.choose(2, -1)).at_least(0), accepted)
+            far_to_go = (self.end - t > h * (2000 + 20 * self.size)) & (
+                h < self.work[control.LONGEST]
+            )
+            self._finish(control.STIFF, (stiff_steps.now > 30) & far_to_go)
+
+    def _first_step(self) -> Variable:
+        """A hundredth of the fastest time scale. The step control corrects it in a few steps."""
+        self._slope(self.k[0], self.t.now, self.y)
+        step, poison = self.code.variable(0.01 * (self.end - self.t.now)), self.code.variable(0)
+        for i in self.code.each(self.size):
+            scale = (abs(self.y[i]) + 1e3 * self.floor) / abs(self.k[0][i])
+            step.set((0.01 * scale).at_most(step.now))
+            poison.set(poison.now + 0 * self.y[i] + 0 * self.k[0][i])
+            self.floors[i] = self.floor
+        self._finish(control.BAD_START, ~poison.now.equals(0))
+        self._finish(control.DONE, self.t.now >= self.end)
+        return step
+
+    def _attempt(self, t: Value, h: Value, reached: Value) -> tuple[Value, Mask]:
+        """The squared error against the tolerance, and whether stability limits the step."""
+        code, k, (before, after) = self.code, self.k, self.points[-2:]
+        for node, weights, point, slope in zip(NODES, STAGES, self.points, k[1:], strict=True):
+            scaled = [h * weight if weight else 0 for weight in weights]
+            for i in code.each(self.size):
+                point[i] = self._mix(scaled, i, self.y[i])
+            self._slope(slope, reached if node == 1 else t + node * h, point)
+        for i in self.regrowing:
+            # A state at exactly zero has no size of its own to be judged against.
+            self.floors[i] = (self.strict & ~self.y[i].equals(0)).choose(
+                control.DEEPEST, self.floor
+            )
+        squares, slope_gap, state_gap = (code.variable(0) for _ in range(3))
+        for i in code.each(self.size):
+            size = abs(self.y[i]).at_least(abs(after[i]))
+            weight = 1 / (
+                size + (self.floors[i] if i in self.regrowing or isinstance(i, str) else self.floor)
+            )
+            gaps = (self._mix(ERROR, i), k[6][i] - k[5][i], after[i] - before[i])
+            for total, gap in zip((squares, slope_gap, state_gap), gaps, strict=True):
+                weighed = gap * weight
+                total.set(total.now + weighed * weighed)
         # Stability ends at h*lambda = 3.3. A tight tolerance holds a stiff solve well inside that.
-        edge = 6.0 if steps < 20_000 else 0.1
-        stiff_steps = stiff_steps + 2 if h * h * slope_gap > edge * state_gap else stiff_steps - 1
-        stiff_steps = max(stiff_steps, 0)
-        if stiff_steps > 30 and end - t > h * (2000 + 20 * n) and h < longest:
-            return control.STIFF, t, row, steps
+        edge = (self.steps.now < 20_000).choose(6, 0.1)
+        strain = h * h * (1 / (self.rtol * self.rtol * self.size))
+        # An overflow makes the gap between the last two points NaN, and so the error too.
+        squared_error = (state_gap.now < math.inf).choose(squares.now * strain, math.inf)
+        return squared_error, h * h * slope_gap.now > edge * state_gap.now
 
-        log_error = 0.5 * np.log(max(squared_error, 1e-20))
-        h *= min(growth, 0.9 * np.exp(0.04 * last_log - 0.17 * log_error))
-        last_log, growth = max(log_error, -9.0), 10.0
-        if lands:
-            h, stop = max(h, planned), next_stop(stops, t, end)
-    return control.DONE, t, row, steps
+    def _interpolate(self, accepted: Mask, t: Value, h: Value, reached: Value) -> None:
+        """A lane with nothing due writes into its next row, which is overwritten in its turn."""
+
+        def owing() -> Mask:
+            return accepted & (self.due.now <= reached)
+
+        with self.code.loop(lambda: owing().any()):
+            s = (self.due.now - t) / h
+            r = 1 - s
+            # The cubic through both ends and their slopes, plus a quartic that vanishes there.
+            quartic = h * s * s * r * r
+            weights: list[float | Value] = [quartic * weight if weight else 0 for weight in DENSE]
+            weights[0] += h * s * r * r
+            weights[6] -= h * s * s * r
+            blend = s * s * (3 - 2 * s)
+            places = self.work[control.OUT_AT] + self.row.now * self.size
+            for i in self.code.each(self.size):
+                cubic = self.y[i] + blend * (self.points[-1][i] - self.y[i])
+                self.out.scatter(places, i, self._mix(weights, i, cubic))
+            self.row.set(self.row.now + 1, owing())
+            self.due.set(self.times.gather(self.row.now))
+
+    def _watch_for_regrowth(self) -> None:
+        """As `control.has_regrown`."""
+        for i in self.regrowing:
+            phase, size = self.phase[i], abs(self.y[i])
+            above = size > self.floor
+            self._finish(control.REGROWN, above & phase.equals(2) & ~self.strict)
+            sunk = (size < 0.1 * self.floor) & (phase > 0)
+            self.phase[i] = above.choose(1, sunk.choose(2, phase))

@@ -4,7 +4,9 @@ Passing a numba function as an argument instead would miss the disk cache on eve
 """
 
 import logging
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -22,7 +24,12 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
+# Numba notices edits to a function's own file alone, and would keep stale copies of its helpers.
+_STAMP = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py")))))
+
+
 def compiled(function: _Function) -> _Function:
+    function.__qualname__ += f"_{_STAMP:08x}"
     try:
         return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # nowhere to write a cache, so compile on each run

@@ -1,6 +1,7 @@
 """LLVM IR to machine code for this processor."""
 
 import threading
+from collections.abc import Sequence
 from functools import cache
 
 import llvmlite.binding as llvm
@@ -22,13 +23,21 @@ def _target() -> tuple[llvm.Target, str, str]:
 class MachineCode:
     """Compiled functions. Their addresses are valid for as long as this object lives."""
 
-    def __init__(self, ir: str) -> None:
+    def __init__(self, functions: Sequence[tuple[str, set[str]]]) -> None:
+        """Each function is its definition and the declarations that it needs."""
+        declarations = sorted(set().union(*(needed for _, needed in functions)))
+        ir = "\n".join([*declarations, *(definition for definition, _ in functions)])
         with _LOCK:
             target, cpu, features = _target()
             machine = target.create_target_machine(cpu=cpu, features=features, opt=2, jit=True)
             module = llvm.parse_assembly(ir, llvm.create_context())
             module.triple, module.data_layout = machine.triple, str(machine.target_data)
             module.verify()
+            # These two move arrays into registers and drop repeats. The rest only cost time.
+            passes = llvm.create_new_module_pass_manager()
+            passes.add_sroa_pass()
+            passes.add_instruction_combine_pass()
+            passes.run(module, llvm.create_pass_builder(machine, llvm.PipelineTuningOptions()))
             self._engine = llvm.create_mcjit_compiler(module, machine)
             self._engine.finalize_object()
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rubeola.engine import control
-from rubeola.engine.dormand_prince import dormand_prince
 from rubeola.engine.jit import Floats, call, compiled
 from rubeola.engine.program import Program, Readout
 from rubeola.engine.rodas import rodas
@@ -43,32 +42,72 @@ def solve(
     most_steps: int = _MOST_STEPS,
 ) -> Solution:
     """The states at `times`, which rise from 0 or later."""
-    prepared = np.empty(program.prepared_size)
-    start = prepared[program.start_at : program.start_at + program.size]
-    stops = prepared[program.start_at + program.size :]
-    floor = _prepare(program.prepare, prepared, parameters, start)
+    lanes, size = program.lanes(1), program.size
     longest = float(times[-1]) / _FORCED_STEPS if program.depends_on_time else math.inf
-    out = np.empty((len(times), program.size))
     for strict in (False, True):
-        y, phase = start.copy(), np.zeros(program.size)
-        shared = (program.can_regrow, strict, phase)
-        method = "Dormand-Prince"
-        status, t, row, steps = dormand_prince(
-            program.rates, prepared, y, 0.0, times, out, stops, rtol, floor, longest, most_steps, *shared
+        out, work, prepared = advance(
+            lanes.prepare, lanes.advance, parameters[:, None], program.prepared_size,
+            program.start_at, size, times, rtol, longest, most_steps, strict,
         )  # fmt: skip
+        t, _, row, steps, _, status, floor = work[: control.FLOOR + 1, 0].tolist()
+        if status == control.DONE:
+            return Solution(out[0, :-1], "Dormand-Prince", int(steps))
+        y, phase = work[control.FIELDS :, 0][: 2 * size].reshape(2, size)
         if status in (control.STIFF, control.STEP_TOO_SMALL):
             method = f"Dormand-Prince, then Rodas from t = {t:.3g}, where the model is stiff"
             status, t, _, more = rodas(
-                program.rates, program.jacobian, prepared, y, t, times[row:], out[row:], stops,
-                rtol, floor, longest, most_steps // 10, *shared,
+                program.rates, program.jacobian, prepared[:, 0], y, t, times[int(row) :],
+                out[0, int(row) : -1], prepared[program.start_at + size :, 0], rtol, floor,
+                longest, most_steps // 10, program.can_regrow, strict, phase,
             )  # fmt: skip
-            steps += more
+            if status == control.DONE:
+                _clear_noise(out[0, :-1], rtol, floor)
+                return Solution(out[0, :-1], method, int(steps) + more)
         if status != control.REGROWN:
             break
-    if status != control.DONE:
-        raise failure(program, status, t, y, prepared)
-    _clear_noise(out, 100 * rtol * floor)
-    return Solution(out, method, steps)
+    raise failure(program, int(status), t, y, prepared[:, 0])
+
+
+@compiled
+def advance(
+    prepare: int,
+    solver: int,
+    parameters: Floats,
+    prepared_size: int,
+    start_at: int,
+    size: int,
+    times: Floats,
+    rtol: float,
+    longest: float,
+    most_steps: int,
+    strict: bool,
+) -> tuple[Floats, Floats, Floats]:
+    """Run the explicit solver on one column of parameters for each lane.
+
+    Gives the states by lane and time, with one spare row; the workspace; and what was prepared.
+    """
+    width, count = parameters.shape[1], len(times)
+    times_at = control.FIELDS + 3 * size
+    prepared = np.empty((prepared_size, width))
+    work = np.zeros((times_at + count // width + 1, width))
+    out = np.empty((width, count + 1, size))
+    call(prepare, prepared, 0.0, parameters, parameters)
+    schedule = work.reshape(-1)[times_at * width :]
+    for row in range(count):
+        schedule[row] = times[row]
+    schedule[count] = np.inf
+    for lane in range(width):
+        start = prepared[start_at : start_at + size, lane]
+        for i in range(size):
+            out[lane, 0, i] = work[control.FIELDS + i, lane] = start[i]
+        work[control.END, lane], work[control.ROW, lane] = times[-1], times[0] == 0
+        work[control.MOST_STEPS, lane], work[control.STATUS, lane] = most_steps, control.RUNNING
+        work[control.FLOOR, lane], work[control.LONGEST, lane] = control.noise_floor(start), longest
+        work[control.STRICT, lane], work[control.OUT_AT, lane] = strict, lane * (count + 1) * size
+    call(solver, out, rtol, work, prepared)
+    for lane in range(width):
+        _clear_noise(out[lane, :-1], rtol, work[control.FLOOR, lane])
+    return out, work, prepared
 
 
 def read_out(readout: Readout, times: Floats, values: Floats, parameters: Floats) -> Floats:
@@ -79,23 +118,17 @@ def read_out(readout: Readout, times: Floats, values: Floats, parameters: Floats
 
 
 @compiled
-def _prepare(address: int, prepared: Floats, parameters: Floats, start: Floats) -> float:
-    call(address, prepared, 0.0, parameters, parameters)
-    return control.noise_floor(start)
-
-
-@compiled
 def _each_row(address: int, out: Floats, times: Floats, values: Floats, p: Floats) -> None:
     for row in range(len(times)):
         call(address, out[row], times[row], values[row], p)
 
 
 @compiled
-def _clear_noise(out: Floats, noise: float) -> None:
+def _clear_noise(out: Floats, rtol: float, floor: float) -> None:
     """A value that is negative by less than the solver can tell is zero."""
     for row in range(out.shape[0]):
         for i in range(out.shape[1]):
-            if -noise < out[row, i] < 0:
+            if -100 * rtol * floor < out[row, i] < 0:
                 out[row, i] = 0
 
 

@@ -2,12 +2,14 @@
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy
 
-from rubeola.engine import codegen
+from rubeola.engine.codegen import Constants, Formulas
+from rubeola.engine.dormand_prince import solver_ir
 from rubeola.engine.machine import MachineCode
 from rubeola.model.core import Model, System
 from rubeola.model.evaluate import TIME
@@ -25,6 +27,16 @@ def _program(
     return Program(system, start, sums)
 
 
+@dataclass(frozen=True)
+class Lanes:
+    """The addresses of code that works on `width` sets of parameters at once."""
+
+    width: int
+    prepare: int
+    advance: int
+    code: MachineCode
+
+
 class Program:
     """`prepare` turns parameter values into one array: constants, initial state, stops."""
 
@@ -33,28 +45,48 @@ class Program:
     ) -> None:
         self.system = system
         self.size = len(system.states) + len(sums)
-        self._constants = codegen.Constants(system.states)
+        constants = Constants(system.states)
         originals = [*system.equations.values(), *sums]
-        self._rates = [self._constants.hoist(rate) for rate in originals]
+        self._rates = [constants.hoist(rate) for rate in originals]
+        self._constants = list(constants.symbols.values())
         self.depends_on_time = any(rate.has(TIME) for rate in originals)
-        prepared = [*self._constants.symbols, *start, *[sympy.S.Zero] * len(sums)]
-        self.start_at = len(self._constants.symbols)
+        prepared = [*constants.symbols, *start, *[sympy.S.Zero] * len(sums)]
         prepared += _stops(originals, system.states) if self.depends_on_time else []
-        self.prepared_size = len(prepared)
-        self._code = _compile(
-            codegen.function("prepare", dict(enumerate(prepared)), (), system.parameters),
-            self._function("rates", dict(enumerate(self._rates))),
-        )
-        self.prepare = self._code.address("prepare")
-        self.rates = self._code.address("rates")
+        self.start_at, self.prepared_size = len(self._constants), len(prepared)
+        self._prepare = Formulas(dict(enumerate(prepared)), (), system.parameters)
         self.can_regrow = np.zeros(self.size, dtype=np.bool_)
         for index, (state, rate) in enumerate(system.equations.items()):
             self_seeded = rate.xreplace({state: sympy.S.Zero}) == 0
             self.can_regrow[index] = self_seeded or state in system.infection.states
+        self._lanes: dict[int, Lanes] = {}
 
-    def _function(self, name: str, outputs: Mapping[int, sympy.Expr]) -> str:
-        constants = list(self._constants.symbols.values())
-        return codegen.function(name, outputs, self.system.states, constants)
+    def _formulas(self, outputs: Mapping[int, sympy.Expr]) -> Formulas:
+        return Formulas(outputs, self.system.states, self._constants)
+
+    def lanes(self, width: int) -> Lanes:
+        if width not in self._lanes:
+            stops = range(self.start_at + self.size, self.prepared_size)
+            regrowing = np.flatnonzero(self.can_regrow).tolist()
+            rates = self._formulas(dict(enumerate(self._rates)))
+            solver = solver_ir(rates, self.size, regrowing, stops, width)
+            code = MachineCode([self._prepare.function("prepare", width), *solver])
+            self._lanes[width] = Lanes(
+                width, code.address("prepare"), code.address("advance"), code
+            )
+        return self._lanes[width]
+
+    @cached_property
+    def _plain_code(self) -> MachineCode:
+        rates = self._formulas(dict(enumerate(self._rates)))
+        return MachineCode([self._prepare.function("prepare"), rates.function("rates")])
+
+    @cached_property
+    def prepare(self) -> int:
+        return self._plain_code.address("prepare")
+
+    @cached_property
+    def rates(self) -> int:
+        return self._plain_code.address("rates")
 
     @cached_property
     def _jacobian_code(self) -> MachineCode:
@@ -65,9 +97,9 @@ class Program:
             for variable, column in columns.items()
             if rate.has(variable)
         }
-        return _compile(self._function("jacobian", entries))
+        return MachineCode([self._formulas(entries).function("jacobian")])
 
-    @property
+    @cached_property
     def jacobian(self) -> int:
         """Sets the entries that are not always zero, with the derivative by time as last column."""
         return self._jacobian_code.address("jacobian")
@@ -83,13 +115,9 @@ class Readout:
         parameters: Sequence[sympy.Symbol],
     ) -> None:
         self.size = len(expressions)
-        outputs = dict(enumerate(expressions))
-        self._code = _compile(codegen.function("readout", outputs, variables, parameters))
+        formulas = Formulas(dict(enumerate(expressions)), variables, parameters)
+        self._code = MachineCode([formulas.function("readout")])
         self.address = self._code.address("readout")
-
-
-def _compile(*functions: str) -> MachineCode:
-    return MachineCode("\n".join([codegen.DECLARATIONS, *functions]))
 
 
 def _stops(rates: Iterable[sympy.Expr], states: Sequence[sympy.Symbol]) -> list[sympy.Expr]:
