@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from rubeola.analysis.algebra import matrices
+from rubeola.analysis.algebra import budget, matrices
 from rubeola.analysis.algebra.balls import Balls
 from rubeola.analysis.algebra.ratio import Field, as_fmpq
 from rubeola.analysis.algebra.tidy import written
@@ -90,6 +90,7 @@ class Dynamics:
         return replace(with_numbers, values={}, rounded=self.rounded or numbers.rounded)
 
     @cached_property
+    @budget.unhurried()
     def laws(self) -> list[Law]:
         """Independent conservation laws, each with a pivot that appears in no other."""
         order = self.states[::-1]
@@ -119,7 +120,9 @@ class Dynamics:
     @cached_property
     def reduced_jacobian(self) -> list[list[sympy.Expr]]:
         """Of the free states, with the conservation laws removed. Entries may hold any state."""
-        at = self.states.index
+        if not self.laws:
+            return self.jacobian
+        at = {state: index for index, state in enumerate(self.states)}.__getitem__
 
         def entry(row: list[sympy.Expr], state: sympy.Symbol) -> sympy.Expr:
             through = (row[at(law.pivot)] * law.weights.get(state, 0) for law in self.laws)

@@ -154,8 +154,12 @@ def _transfers_are_positive(v: Floats) -> bool:
 
 def _dies_out(v: Floats) -> bool:
     """A matrix of this sign pattern is a non-singular M-matrix just when its pivots are positive."""
-    pivots = matrices.pivots_in_order(v.tolist())
-    return all(pivot > 1e-13 * abs(entry) for pivot, entry in zip(pivots, np.diag(v), strict=False))
+    rest = v
+    for entry in np.diag(v):
+        if not rest[0, 0] > 1e-13 * abs(entry):
+            return False
+        rest = rest[1:, 1:] - np.outer(rest[1:, 0] / rest[0, 0], rest[0, 1:])
+    return True
 
 
 def spectral_radius(f: Floats, v: Floats) -> float:
@@ -168,6 +172,8 @@ def spectral_radius(f: Floats, v: Floats) -> float:
         generation = np.linalg.solve(v.T, f.T).T
     if not np.isfinite(generation).all():
         return math.nan
+    receivers = f.any(axis=1)
+    generation = generation[np.ix_(receivers, receivers)]
     # Block by block, because a repeated eigenvalue across blocks would lose half its digits.
     parts = (generation[np.ix_(b, b)] for b in matrices.blocks((generation != 0).tolist()))
-    return max(float(np.abs(np.linalg.eigvals(part)).max()) for part in parts)
+    return max((float(np.abs(np.linalg.eigvals(part)).max()) for part in parts), default=0.0)

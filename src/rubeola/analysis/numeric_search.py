@@ -16,12 +16,15 @@ _STARTS = 40
 _STARTS_AT_LEAST = 6
 _ITERATIONS = 150
 _MOST_SUPPORTS = 16
+_SUPPORTS_AT_LEAST = 4
 
 
 def search(dynamics: Dynamics, infected: Sequence[sympy.Symbol]) -> list[Point]:
     """Equilibria of a numeric system, with infection present if `infected` names any state."""
     found: list[Point] = []
-    for support in _supports(dynamics, infected):
+    for turn, support in enumerate(_supports(dynamics, infected)):
+        if turn >= _SUPPORTS_AT_LEAST and budget.expired():
+            break
         part = dynamics.restricted(support)
         for point in _positive_equilibria(part) if support else [Point.of({})]:
             padded = point.padded(dynamics.states)
@@ -43,7 +46,8 @@ def _supports(dynamics: Dynamics, infected: Sequence[sympy.Symbol]) -> Iterator[
     if infected:
         at = [states.index(state) for state in infected]
         groups = [[infected[i] for i in b] for b in matrices.blocks(matrices.submatrix(feeds, at))]
-        strains = [_sustaining(dynamics, infected, state) for state in infected]
+        seeds_tried = infected if len(infected) <= _MOST_SUPPORTS else [g[0] for g in groups]
+        strains = [_sustaining(dynamics, infected, state) for state in seeds_tried]
         groups = [list(g) for g in dict.fromkeys(strains)] if len(set(strains)) > 1 else groups
         always = [state for state in states if state not in infected]
     else:

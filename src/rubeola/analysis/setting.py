@@ -1,7 +1,8 @@
 """A model made ready for analysis: what can settle, which values are special, what is admissible."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -147,8 +148,12 @@ def _without_infection(
 ) -> Dynamics:
     """The uninfected states alone, starting with the infected put back where they came from."""
     start = dict(dynamics.start)
+    sources = defaultdict(list)
+    for flow in (*new, *dynamics.flows):
+        if flow.source is not None:
+            sources[flow.target].append(flow.source)
     for state in infected:
-        origins = _origins(state, dynamics.flows, infected, new)
+        origins = _origins(state, sources, set(infected)) if start[state] != 0 else []
         if origins:
             numbers = dynamics.numeric.start
             start[max(origins, key=lambda origin: numbers[origin])] += start[state]
@@ -158,15 +163,13 @@ def _without_infection(
 
 def _origins(
     state: sympy.Symbol,
-    flows: Sequence[Flow],
-    infected: Sequence[sympy.Symbol],
-    new: Sequence[Flow],
+    sources: Mapping[sympy.Symbol, list[sympy.Symbol]],
+    infected: Set[sympy.Symbol],
 ) -> list[sympy.Symbol]:
     """The nearest uninfected states from which people reach `state`."""
     upstream = [state]
     for target in upstream:
-        sources = [f.source for f in (*new, *flows) if f.target == target and f.source is not None]
-        if healthy := [source for source in sources if source not in infected]:
+        if healthy := [source for source in sources[target] if source not in infected]:
             return healthy
-        upstream += [source for source in dict.fromkeys(sources) if source not in upstream]
+        upstream += [source for source in dict.fromkeys(sources[target]) if source not in upstream]
     return []

@@ -27,6 +27,16 @@ def within(seconds: float) -> Iterator[None]:
         _deadline.reset(token)
 
 
+@contextmanager
+def unhurried() -> Iterator[None]:
+    """For a step with no fallback, which only the limits on size may stop."""
+    token = _deadline.set(float("inf"))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
 def expired() -> bool:
     return time.monotonic() > _deadline.get()
 

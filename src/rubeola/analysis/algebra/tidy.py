@@ -23,6 +23,8 @@ _MOST_TRIED = 12
 
 def tidy(expression: sympy.Expr, shares: Collection[sympy.Symbol] = ()) -> sympy.Expr:
     """The expression in lowest terms, or as it is if that cannot be afforded."""
+    if not expression.args:
+        return expression
     try:
         field = Field([expression])
         return written(field(expression), field, shares)
