@@ -38,7 +38,7 @@ def command(*arguments, runs=3):
                 raise SystemExit(f"rubeola {' '.join(map(str, arguments))} failed")
             unit = 1e6 if sys.platform == "darwin" else 1e3
             results.append((time.perf_counter() - start, usage.ru_maxrss / unit))
-    return min(results[1:])
+    return min(results[1:] or results)
 
 
 def heading(title, *columns):

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from functools import cache
 from pathlib import Path
 
 import rubeola
@@ -38,28 +39,30 @@ def case(name):
     return rubeola.load(next(CASES.glob(f"*/{name}.toml")))
 
 
+@cache
+def _python_function(formula, names):
+    neutral = {name: f"v{index}" for index, name in enumerate(names)}
+    source = re.sub(r"(?<![\w.])[^\W\d]\w*", lambda m: neutral.get(m[0], m[0]), formula)
+    source = f"lambda {', '.join(neutral.values())}: {source.replace('^', '**')}"
+    return eval(source, {**vars(math), "gammafn": math.gamma})  # noqa: S307 (the tests' own text)
+
+
 def python_value(formula, values):
     """A formula's value by Python's own parser, as a check on ours."""
-    names = {name: f"v{index}" for index, name in enumerate(values)}
-    source = re.sub(r"(?<![\w.])[^\W\d]\w*", lambda m: names.get(m[0], m[0]), formula)
-    scope = {**vars(math), "gammafn": math.gamma, **{names[n]: v for n, v in values.items()}}
-    return eval(source.replace("^", "**"), scope)  # noqa: S307 (the tests' own text)
+    return _python_function(formula, tuple(values))(*values.values())
 
 
 def python_rates(loaded):
     """The right-hand side as SciPy wants it, from the text of the model file."""
-    system = loaded.system
-
-    def rates(t, y):
-        values = {"t": t, **loaded.parameters, **dict(zip(loaded.states, y, strict=True))}
-        pending = dict(system.typed_definitions)
-        while pending:
-            for name, text in list(pending.items()):
-                if not set(re.findall(r"\w+", text)) & pending.keys():
-                    values[name] = python_value(pending.pop(name), values)
-        return [python_value(text, values) for text in system.typed_equations.values()]
-
-    return rates
+    definitions = loaded.system.typed_definitions
+    text = f"[{', '.join(loaded.system.typed_equations.values())}]"
+    for _ in definitions:
+        text = re.sub(
+            r"\w+", lambda m: f"({definitions[m[0]]})" if m[0] in definitions else m[0], text
+        )
+    function = _python_function(text, ("t", *loaded.states, *loaded.parameters))
+    values = tuple(loaded.parameters.values())
+    return lambda t, y: function(t, *y, *values)
 
 
 SIR = {"S": "-beta*S*I/N", "I": "beta*S*I/N - gamma*I", "R": "gamma*I"}

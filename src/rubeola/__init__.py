@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from rubeola.analysis.claims.result import Check, check
     from rubeola.analysis.result import Analysis, analyze
     from rubeola.data.cases import Cases
     from rubeola.data.reader import read_cases
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from rubeola.inference.result import Fit
     from rubeola.model.core import Model
     from rubeola.model.reader import load, loads
+    from rubeola.report.exporting import export
     from rubeola.report.figures import plot
     from rubeola.report.page import write_report
 
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Analysis": "analysis.result",
     "Cases": "data.cases",
+    "Check": "analysis.claims.result",
     "ComputationError": "errors",
     "Fit": "inference.result",
     "InputError": "errors",
@@ -32,6 +35,8 @@ _HOMES = {
     "RubeolaError": "errors",
     "Simulation": "engine.simulation",
     "analyze": "analysis.result",
+    "check": "analysis.claims.result",
+    "export": "report.exporting",
     "fit": "inference.fitting",
     "load": "model.reader",
     "loads": "model.reader",
@@ -44,6 +49,7 @@ _HOMES = {
 __all__ = [
     "Analysis",
     "Cases",
+    "Check",
     "ComputationError",
     "Fit",
     "InputError",
@@ -51,6 +57,8 @@ __all__ = [
     "RubeolaError",
     "Simulation",
     "analyze",
+    "check",
+    "export",
     "fit",
     "load",
     "loads",

@@ -8,12 +8,13 @@ import sympy
 
 from rubeola.analysis.algebra import budget
 from rubeola.analysis.algebra.formulas import follow
+from rubeola.analysis.algebra.laurent import NotRationalError
 from rubeola.analysis.algebra.polynomials import coefficients
 from rubeola.analysis.algebra.ratio import Ratio
 from rubeola.analysis.algebra.tidy import written
 from rubeola.analysis.dynamics import Dynamics, Substitution
 from rubeola.analysis.points import BITS, Point
-from rubeola.analysis.steady_system import NotRationalError, steady_system
+from rubeola.analysis.steady_system import steady_system
 from rubeola.model.evaluate import evaluate
 
 _SECONDS = 1.5

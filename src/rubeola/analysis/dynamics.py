@@ -75,9 +75,9 @@ class Dynamics:
         return replace(self, states=tuple(states), flows=kept, start=start).substituted(absent)
 
     def substituted(self, substitution: Substitution) -> "Dynamics":
-        return self._mapped(lambda expression: expression.xreplace(substitution))
+        return self.mapped(lambda expression: expression.xreplace(substitution))
 
-    def _mapped(self, change: Callable[[sympy.Expr], sympy.Expr]) -> "Dynamics":
+    def mapped(self, change: Callable[[sympy.Expr], sympy.Expr]) -> "Dynamics":
         flows = (replace(flow, rate=change(flow.rate)) for flow in self.flows)
         start = {state: change(value) for state, value in self.start.items()}
         return replace(self, flows=tuple(flow for flow in flows if flow.rate != 0), start=start)
@@ -86,7 +86,7 @@ class Dynamics:
     def numeric(self) -> "Dynamics":
         """With exact numbers in place of the parameters."""
         numbers = Numbers(self.values)
-        with_numbers = self._mapped(numbers)
+        with_numbers = self.mapped(numbers)
         return replace(with_numbers, values={}, rounded=self.rounded or numbers.rounded)
 
     @cached_property

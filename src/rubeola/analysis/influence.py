@@ -15,7 +15,7 @@ from rubeola.analysis.algebra.reals import real_roots
 from rubeola.analysis.algebra.signs import Signs
 from rubeola.analysis.algebra.tidy import length, tidy, written
 from rubeola.analysis.dynamics import Numbers, derivative
-from rubeola.analysis.next_generation import NextGeneration
+from rubeola.analysis.next_generation import NextGeneration, Values
 from rubeola.analysis.r0_formula import R0Formula
 from rubeola.model.evaluate import evaluate
 
@@ -63,10 +63,10 @@ def influence(
     expression, sign = _elasticity_formula(generation, formula, name) if formula else (None, None)
     value = math.nan if expression is None else evaluate(expression, values)
     if math.isnan(value) and generation.value > 0:
-        value = _by_differences(generation, name)
+        value = elasticity_by_differences(generation, name, values)
     usable = math.isfinite(value) and generation.value > 0
     return Influence(
-        value + 0.0 if usable else None, expression, sign, *thresholds(generation, name)
+        value + 0.0 if usable else None, expression, sign, *thresholds(generation, name, values)
     )
 
 
@@ -95,22 +95,23 @@ def _elasticity_formula(
     return result, sign
 
 
-def _by_differences(generation: NextGeneration, name: sympy.Symbol) -> float:
-    values = generation.setting.dynamics.values
-
+def elasticity_by_differences(
+    generation: NextGeneration, name: sympy.Symbol, values: Values
+) -> float:
     def r0(steps: int) -> float:
         return generation.at({**values, name: values[name] * (1 + steps * _STEP)})
 
     slope = (8 * (r0(1) - r0(-1)) - (r0(2) - r0(-2))) / (12 * _STEP)
     if math.isnan(slope):  # at a bound, only one side may be admissible
         slope = (3 * r0(0) - 4 * r0(-1) + r0(-2)) / (2 * _STEP)
-    return 0.0 if abs(slope) < 1e-10 * generation.value else slope / generation.value
+    return 0.0 if abs(slope) <= 1e-10 * r0(0) else slope / r0(0)
 
 
-def thresholds(generation: NextGeneration, name: sympy.Symbol) -> tuple[tuple[float, ...], bool]:
+def thresholds(
+    generation: NextGeneration, name: sympy.Symbol, values: Values
+) -> tuple[tuple[float, ...], bool]:
     """The admissible values of one parameter at which R0 = 1, and whether that is all of them."""
     setting = generation.setting
-    values = setting.dynamics.values
     low, high = setting.bounds[name]
 
     def excess(value: float) -> float:
@@ -118,7 +119,7 @@ def thresholds(generation: NextGeneration, name: sympy.Symbol) -> tuple[tuple[fl
 
     candidates = None
     with suppress(budget.OverBudgetError, ZeroDivisionError), budget.within(2 * _SECONDS_EACH):
-        candidates = _singular_values(generation, name)
+        candidates = _singular_values(generation, name, values)
     complete = candidates is not None
     if candidates is None:
         sizes = (abs(values[name]) or 1.0) * np.logspace(-9, 9, 73)
@@ -128,11 +129,12 @@ def thresholds(generation: NextGeneration, name: sympy.Symbol) -> tuple[tuple[fl
     return tuple(sorted(found, key=lambda x: abs(x - values[name]))), complete
 
 
-def _singular_values(generation: NextGeneration, name: sympy.Symbol) -> list[float] | None:
+def _singular_values(
+    generation: NextGeneration, name: sympy.Symbol, values: Values
+) -> list[float] | None:
     """Where F - V is singular, which it is wherever R0 = 1. None unless that is a polynomial."""
     if generation.formulas is None:
         return None
-    values = generation.setting.dynamics.values
     numbers = Numbers({other: value for other, value in values.items() if other != name})
     growth = [
         [numbers(a - b) for a, b in zip(*rows, strict=True)]

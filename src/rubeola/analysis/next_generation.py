@@ -105,11 +105,17 @@ class NextGeneration:
 
     def at(self, values: Values) -> float:
         """R0 at other values, or NaN where the method does not apply."""
+        return spectral_radius(*self._matrices_at(values))
+
+    def growth_at(self, values: Values) -> Floats:
+        """F - V at other values."""
+        f, v = self._matrices_at(values)
+        return np.asarray(f - v)
+
+    def _matrices_at(self, values: Values) -> Floats:
         state = self.state_at(values)
-        if not (state >= 0).all():
-            return math.nan
-        f, v = self._matrix_function([*state, *(values[n] for n in self.setting.dynamics.values)])
-        return spectral_radius(f, v)
+        both = self._matrix_function([*state, *(values[n] for n in self.setting.dynamics.values)])
+        return both if (state >= 0).all() else both * np.nan
 
     @cached_property
     def _matrix_function(self) -> Callable[[list[float]], Floats]:

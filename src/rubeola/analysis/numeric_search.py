@@ -112,7 +112,7 @@ def _relax(rates: _Function, jacobian: _Function, x: Floats) -> Floats:
     """Implicit Euler steps that grow, which lead to where the model itself would settle."""
     step = 0.1 / max(np.abs(jacobian(x)).max(), 1e-300)
     for _ in range(4 * _ITERATIONS):
-        change = _solve(np.eye(len(x)) / step - jacobian(x), rates(x))
+        change = solve_scaled(np.eye(len(x)) / step - jacobian(x), rates(x))
         if np.all(x + change > 0.1 * x):
             x, step = x + change, step * 1.3
         else:
@@ -120,19 +120,23 @@ def _relax(rates: _Function, jacobian: _Function, x: Floats) -> Floats:
     return x
 
 
-def _solve(matrix: Floats, right: Floats) -> Floats:
-    weights = 1 / np.abs(matrix).max(axis=1)
+def solve_scaled(matrix: Floats, right: Floats) -> Floats:
+    """With each row brought to one size first. NaN where there is no single solution."""
+    weights = 1 / np.abs(matrix).max(axis=1, initial=0)
+    scaled = matrix * weights[:, None], right * weights
     try:
-        return np.asarray(np.linalg.solve(matrix * weights[:, None], right * weights))
+        if len(matrix) > matrix.shape[1] and np.isfinite(scaled[0]).all():
+            return np.asarray(np.linalg.lstsq(*scaled, rcond=1e-15)[0])
+        return np.asarray(np.linalg.solve(*scaled))
     except np.linalg.LinAlgError:
-        return np.full_like(right, np.nan)
+        return np.full(matrix.shape[1], np.nan)
 
 
 def newton(residual: _Function, slope: _Function, x: Floats) -> Floats | None:
     """A positive root, or None. No state may fall more than tenfold in one step."""
     floor = 1e-40 * x
     for _ in range(_ITERATIONS):
-        change = _solve(slope(x) * x, -residual(x))
+        change = solve_scaled(slope(x) * x, -residual(x))
         if not np.isfinite(change).all() or (x < floor).any():
             return None
         x = x * (1 + np.clip(change, -0.9, 100))

@@ -5,13 +5,21 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from rubeola.analysis import explain
+from rubeola.analysis.bifurcation.diagram import Bifurcation, bifurcation, usual_parameter
+from rubeola.analysis.explain.proofs import lyapunov_function, scope, starts
 from rubeola.analysis.herd import HerdImmunity
 from rubeola.analysis.study import Rest, Study
+from rubeola.errors import InputError, Place
 from rubeola.model.core import Model
 from rubeola.model.printing import formula
 from rubeola.model.reader import ModelLike, load
 from rubeola.results.base import Result
 from rubeola.results.blocks import Section
+
+_INCOMPLETE = (
+    "The bifurcation diagram may lack branches, folds or Hopf points: the search for them was "
+    "numerical, or ran out of time."
+)
 
 
 @dataclass(frozen=True)
@@ -24,12 +32,28 @@ class ReproductionNumber:
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """A running count has no steady value, and is None in `state`. So is an undecided `stable`."""
+    """A running count has no steady value, and is None in `state`. So is an undecided `stable`.
+
+    `global_` is "global" in the JSON. Where it is "proved", `lyapunov` is the proving function in
+    model-file syntax, and `global_reason` says for which values and starts the proof holds.
+    """
 
     kind: Literal["disease-free", "endemic"]
     state: Mapping[str, float | None]
     stable: bool | None
     eigenvalues: tuple[complex, ...]
+    global_: Literal["proved", "no", "undecided"]
+    global_reason: str
+    lyapunov: str | None
+
+
+@dataclass(frozen=True)
+class InvariantRegion:
+    """What is proved of all solutions. False is undecided. `bounds` are in model-file syntax."""
+
+    nonnegative: bool
+    bounded: bool
+    bounds: Mapping[str, str]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -45,6 +69,8 @@ class Analysis(Result):
     elasticity_formulas: Mapping[str, str | None]
     thresholds: Mapping[str, tuple[float, ...]]
     herd_immunity: HerdImmunity | None
+    region: InvariantRegion
+    bifurcation: Bifurcation | None
     _study: Study
 
     def _fields(self) -> dict[str, Any]:
@@ -57,6 +83,9 @@ class Analysis(Result):
                     "kind": each.kind,
                     "state": each.state,
                     "stable": each.stable,
+                    "global": each.global_,
+                    "global_reason": each.global_reason,
+                    "lyapunov": each.lyapunov,
                     "eigenvalues": [(root.real, root.imag) for root in each.eigenvalues],
                 }
                 for each in self.equilibria
@@ -66,6 +95,8 @@ class Analysis(Result):
             "elasticity_formulas": self.elasticity_formulas,
             "thresholds": self.thresholds,
             "herd_immunity": self.herd_immunity and asdict(self.herd_immunity),
+            "region": asdict(self.region),
+            **({"bifurcation": _public(self.bifurcation)} if self.bifurcation else {}),
         }
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
@@ -77,12 +108,40 @@ class Analysis(Result):
         }
 
     def _sections(self) -> list[Section]:
-        return explain.sections(self._study)
+        return explain.sections(self._study, self.bifurcation)
 
 
-def analyze(model: ModelLike) -> Analysis:
-    """R0, equilibria, their stability, elasticities and herd immunity, from the equations alone."""
+def _public(found: Bifurcation) -> dict[str, Any]:
+    return {key: entry for key, entry in asdict(found).items() if not key.startswith("_")}
+
+
+def analyze(
+    model: ModelLike, *, vary: str | None = None, range: tuple[float, float] | None = None
+) -> Analysis:
+    """R0, equilibria, their stability, elasticities and herd immunity, from the equations alone.
+
+    With `vary`, also the bifurcations as that parameter runs over `range`.
+    """
+    if range is not None and vary is None:
+        raise InputError("a range needs a parameter to vary", "Add --vary.", Place("--range"))
     study = Study(load(model))
+    return _analysis(study, None if vary is None else bifurcation(study, vary, range))
+
+
+def whole_analysis(
+    model: Model, vary: str | None = None, limits: tuple[float, float] | None = None
+) -> Analysis:
+    """For a document, which has a bifurcation diagram even if none was asked for."""
+    if vary or limits:
+        return analyze(model, vary=vary, range=limits)
+    study = Study(model)
+    usual = None if study.disease_free.family else usual_parameter(study)
+    return _analysis(study, bifurcation(study, usual, None) if usual else None)
+
+
+def _analysis(study: Study, varied: Bifurcation | None) -> Analysis:
+    region = study.regions[0]
+    doubts = [_INCOMPLETE] if varied and not varied.complete else []
     r0 = None
     if study.generation:
         expression = formula(study.formula.expression) if study.formula else None
@@ -101,15 +160,33 @@ def analyze(model: ModelLike) -> Analysis:
         },
         thresholds={name: each.thresholds for name, each in influences.items()},
         herd_immunity=study.herd if isinstance(study.herd, HerdImmunity) else None,
-        warnings=(*study.model.warnings, *explain.warnings(study)),
+        region=InvariantRegion(
+            region.nonnegative,
+            region.bounded,
+            {
+                formula(each.total, study.model.system.states): formula(each.limit)
+                for each in region.ceilings
+            },
+        ),
+        bifurcation=varied,
+        warnings=(*study.model.warnings, *explain.warnings(study), *doubts),
         _study=study,
     )
 
 
 def _equilibrium(study: Study, rest: Rest) -> Equilibrium:
+    found = study.attraction[rest]
+    proof, reason = found.proof, found.reason
+    if proof:
+        reason = f"for {scope(proof, rest)}, from {starts(proof, study)}"
+    elif found.rival:
+        reason = f"equilibrium {study.rests.index(found.rival) + 1} is another, and {reason}"
     return Equilibrium(
         "endemic" if rest.endemic else "disease-free",
         study.state_of(rest),
         rest.local.stable,
         rest.local.eigenvalues,
+        found.verdict,
+        reason,
+        lyapunov_function(proof, study) if proof else None,
     )

@@ -8,9 +8,10 @@ import sympy
 from rubeola.analysis import numeric_search
 from rubeola.analysis.algebra import budget
 from rubeola.analysis.algebra.elimination import nonnegative_solutions
+from rubeola.analysis.algebra.laurent import NotRationalError
 from rubeola.analysis.dynamics import Dynamics
 from rubeola.analysis.points import Point
-from rubeola.analysis.steady_system import NotRationalError, steady_system
+from rubeola.analysis.steady_system import steady_system
 
 _EXACT_SECONDS = 4.0
 _NUMERIC_SECONDS = 2.0

@@ -11,9 +11,11 @@ from rubeola.analysis.closed_forms import ClosedForm, closed_form
 from rubeola.analysis.disease_free import DiseaseFree, disease_free
 from rubeola.analysis.herd import HerdImmunity, NoHerdImmunityError, herd_immunity
 from rubeola.analysis.influence import Influence, influences
+from rubeola.analysis.lyapunov.verdict import Global, global_stability
 from rubeola.analysis.next_generation import NextGeneration
 from rubeola.analysis.points import Point
 from rubeola.analysis.r0_formula import R0Formula, r0_formula
+from rubeola.analysis.region import Region, regions
 from rubeola.analysis.setting import setting_of
 from rubeola.analysis.stability import LocalStability, local_stability
 from rubeola.analysis.steady_states import SteadyStates, steady_states
@@ -126,6 +128,16 @@ class Study:
                 for rest in self.rests
                 if rest.endemic
             }
+
+    @cached_property
+    def regions(self) -> tuple[Region, Region]:
+        """The invariant region as it is shown, and in numbers."""
+        return regions(self.setting)
+
+    @cached_property
+    def attraction(self) -> dict[Rest, Global]:
+        self.forms, self.regions  # noqa: B018 (these have budgets of their own)
+        return {rest: global_stability(self, rest) for rest in self.rests}
 
     @cached_property
     def herd(self) -> HerdImmunity | str | None:

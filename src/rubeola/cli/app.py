@@ -27,10 +27,12 @@ for command in (
     models.models,
     models.new,
     models.analyze,
+    models.check,
     solving.simulate,
     observations.data,
     observations.fit,
     reports.report,
+    reports.export,
 ):
     app.command()(command)
 

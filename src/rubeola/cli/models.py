@@ -3,16 +3,27 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from rubeola import files, library
-from rubeola.cli.options import Details, Json, ModelName, Output, Plot, Settings, open_model
-from rubeola.cli.output import Destination, print_json, say
+from rubeola.cli.options import (
+    Details,
+    Json,
+    ModelName,
+    Output,
+    Plot,
+    Range,
+    Settings,
+    Vary,
+    limits,
+    open_model,
+)
+from rubeola.cli.output import REFUTED, Destination, print_json, say
 from rubeola.errors import InputError, Place, printable
 
 
 def models(as_json: Json = False) -> None:
-    """List the built-in models and data."""
+    """List the built-in models, claims and data."""
     import tomllib
 
     listed = []
@@ -21,7 +32,7 @@ def models(as_json: Json = False) -> None:
         listed.append(
             {"name": name, "title": content["name"], **{k: content[k] for k in ("about", "source")}}
         )
-    others = {shelf: list(library.entries(shelf)) for shelf in ("data",)}
+    others = {shelf: list(library.entries(shelf)) for shelf in ("claims", "data")}
     if as_json:
         print_json({"models": listed, **others, "warnings": []})
         return
@@ -63,6 +74,8 @@ def new(
 
 def analyze(
     model: ModelName,
+    vary: Vary = None,
+    span: Range = None,
     settings: Settings = None,
     details: Details = False,
     output: Output = None,
@@ -73,4 +86,25 @@ def analyze(
     from rubeola.analysis.result import analyze
 
     loaded = open_model(model, settings)
-    Destination(as_json, output, plot, [loaded.path], details).send(analyze(loaded))
+    destination = Destination(as_json, output, plot, [loaded.path], details)
+    destination.send(analyze(loaded, vary=vary, range=limits(span)))
+
+
+def check(
+    model: ModelName,
+    claims: Annotated[str, Argument(metavar="CLAIMS", help="A claims file, or a built-in name.")],
+    settings: Settings = None,
+    output: Output = None,
+    as_json: Json = False,
+) -> None:
+    """Check what a paper prints. The exit status is 1 if a claim is refuted."""
+    from rubeola.analysis.claims.result import check
+
+    loaded = open_model(model, settings)
+    destination = Destination(
+        as_json, output, None, [loaded.path, library.locate("claims", claims)]
+    )
+    result = check(loaded, claims)
+    destination.send(result)
+    if result.refuted:
+        raise Exit(REFUTED)

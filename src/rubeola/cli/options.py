@@ -43,6 +43,12 @@ Origin = Annotated[
     str | None, Option(metavar="TIME", help="The time or date at which the initial state holds.")
 ]
 
+Vary = Annotated[
+    str | None, Option(metavar="PARAM", help="Follow the equilibria as this parameter changes.")
+]
+Range = Annotated[
+    str | None, Option("--range", metavar="LOW:HIGH", help="The range of the varied parameter.")
+]
 RTOL = 1e-8
 
 
@@ -56,6 +62,15 @@ def pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]:
             raise InputError("this is not a name and a value", f"Write {option} {example}.", place)
         result[name.strip()] = value.strip()
     return result
+
+
+def limits(text: str | None) -> tuple[float, float] | None:
+    try:
+        low, high = map(float, text.split(":")) if text is not None else (0, 0)
+    except ValueError:
+        place = Place("--range", None, text, 0, len(text or ""))
+        raise InputError("this is not a range", "Write LOW:HIGH, as in 0.1:2.", place) from None
+    return None if text is None else (low, high)
 
 
 def open_model(name: str, settings: list[str] | None) -> "Model":

@@ -13,8 +13,11 @@ from rubeola.cli.options import (
     ModelName,
     Observe,
     Origin,
+    Range,
     Seed,
     Settings,
+    Vary,
+    limits,
     open_model,
 )
 from rubeola.cli.output import print_json, warn
@@ -30,6 +33,11 @@ def report(
         Option("--output", "-o", metavar="FILE", help="[default: MODEL-report.html]"),
     ] = None,
     until: Annotated[float | None, Option(metavar="T", help="The end of the time series.")] = None,
+    vary: Vary = None,
+    span: Range = None,
+    claims: Annotated[
+        str | None, Option("--claims", metavar="CLAIMS", help="A claims file to check.")
+    ] = None,
     observe: Observe = None,
     free: Free = None,
     column: Column = None,
@@ -50,9 +58,11 @@ def report(
         from rubeola.inference.fitting import fit
 
         fitted = fit(loaded, cases, observe=observe, free=free, origin=origin, seed=seed)
-    from rubeola.report.page import write
+    from rubeola.report.page import Contents, write
 
-    written = write(loaded, output, fitted, until, context.obj)
+    written = write(
+        Contents(loaded, fitted, until, vary, limits(span), claims), output, context.obj
+    )
     if as_json:
         path = str(written.path.resolve())
         print_json({"path": path, "findings": written.findings, "warnings": written.warnings})
@@ -60,3 +70,20 @@ def report(
         print(printable("\n".join(f"- {finding}" for finding in written.findings)), flush=True)
         warn(written.warnings)
         print(printable(f"\nThe report is in {written.path.resolve()}"))
+
+
+def export(
+    model: ModelName,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .tex or .toml file.")],
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Write the model and its analysis as LaTeX, or the model as a file with its values set."""
+    from rubeola.report.exporting import export
+
+    loaded = open_model(model, settings)
+    path = export(loaded, output)
+    if as_json:
+        print_json({"path": str(path), "warnings": loaded.warnings})
+    else:
+        print(printable(f"Wrote {path}"))

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from rubeola.data.cases import Cases
 from rubeola.errors import InputError
+from rubeola.report.branches import bifurcation_figure
 from rubeola.report.style import (
     BLUE,
     GREY,
@@ -37,7 +38,7 @@ def plot(result: Result) -> Figure:
     """Draw a result, as a matplotlib figure to show, change or save."""
     # By name, so that drawing one kind of result does not load the code of all the others.
     drawers: dict[str, Any] = {
-        "Analysis": elasticity_figure,
+        "Analysis": analysis_figure,
         "Cases": cases_figure,
         "Fit": fit_figure,
         "Simulation": simulation_figure,
@@ -74,6 +75,12 @@ def simulation_figure(simulation: "Simulation") -> Figure:
         if len(names) < len(model.states):
             figure.suptitle(f"{len(names)} of the {len(model.states)} states", fontsize=10)
     return figure
+
+
+def analysis_figure(analysis: "Analysis") -> Figure:
+    if analysis.bifurcation:
+        return bifurcation_figure(analysis.model, analysis.bifurcation)
+    return elasticity_figure(analysis)
 
 
 def elasticity_figure(analysis: "Analysis") -> Figure:

@@ -19,9 +19,14 @@ _FAR = 0.5
 
 
 def findings(analysis: Analysis, fit: "Fit | None", refitted: Analysis | None) -> list[str]:
-    sentences = [_spread(analysis), _long_run(analysis), _lever(analysis)]
-    if analysis.herd_immunity:
-        sentences.insert(2, herd_verdict(analysis.herd_immunity))
+    herd = herd_verdict(analysis.herd_immunity) if analysis.herd_immunity else ""
+    sentences = [
+        _spread(analysis),
+        _long_run(analysis),
+        _backward(analysis),
+        herd,
+        _lever(analysis),
+    ]
     if fit and refitted:
         sentences.append(_fit(analysis, fit, refitted))
     return [sentence for sentence in sentences if sentence]
@@ -77,12 +82,26 @@ def _long_run(analysis: Analysis) -> str:
             where += " together"
         if analysis.r0.value < 1:
             return f"Yet a large outbreak need not die out: infection can persist at {where}."
+        if stable[-1].global_ == "proved":
+            return f"It is proved that infection then settles, in the long run, at {where}."
         return f"Infection can then persist, at {where}."
     if endemic and analysis.r0.value > 1 and all(each.stable is False for each in endemic):
         return "It has no stable steady level, so expect waves that do not settle."
+    if analysis.equilibria[0].global_ == "proved":
+        return "It is proved that even a large outbreak dies out in the end."
     if not endemic and analysis.equilibria_complete:
         return "There is no steady level at which infection could persist."
     return ""
+
+
+def _backward(analysis: Analysis) -> str:
+    found = analysis.bifurcation
+    if found is None or found.critical_r0 is None:
+        return ""
+    return (
+        "Bringing R0 just below 1 would not remove infection that is established. By changing "
+        f"{_named(analysis.model, found.parameter)}, it must be brought below {_r0(found.critical_r0)}."
+    )
 
 
 def _named(model: Model, name: str) -> str:

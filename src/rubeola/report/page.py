@@ -15,8 +15,9 @@ from matplotlib.figure import Figure
 
 import rubeola
 from rubeola import files, library
+from rubeola.analysis.claims.result import check
 from rubeola.analysis.explain.model import model_section
-from rubeola.analysis.result import Analysis, analyze
+from rubeola.analysis.result import Analysis, analyze, whole_analysis
 from rubeola.engine.simulation import Simulation
 from rubeola.errors import ComputationError, printable
 from rubeola.model.core import Model
@@ -44,6 +45,16 @@ class _Image:
 
 
 @dataclass(frozen=True)
+class Contents:
+    model: Model
+    fit: "Fit | None"
+    until: float | None
+    vary: str | None
+    limits: tuple[float, float] | None
+    claims: files.PathLike | None
+
+
+@dataclass(frozen=True)
 class Written:
     path: Path
     findings: list[str]
@@ -56,26 +67,27 @@ def write_report(
     *,
     fit: "Fit | None" = None,
     until: float | None = None,
+    vary: str | None = None,
+    range: tuple[float, float] | None = None,
+    claims: files.PathLike | None = None,
 ) -> Path:
     """Write one HTML file that needs no network. `fit` is a result of `rubeola.fit` to include.
 
     `until` is how far the time series runs. By default it runs until its pattern is clear.
+    `vary` and `range` choose the bifurcation diagram, and `claims` is a claims file to check.
     """
-    return write(load(model), output, fit, until).path
+    return write(Contents(load(model), fit, until, vary, range, claims), output).path
 
 
-def write(
-    model: Model,
-    output: files.PathLike,
-    fit: "Fit | None",
-    until: float | None,
-    command: Sequence[str] = (),
-) -> Written:
-    inputs = [model.path, fit.data.path if fit else None]
+def write(contents: Contents, output: files.PathLike, command: Sequence[str] = ()) -> Written:
+    model, fit, until = contents.model, contents.fit, contents.until
+    checked = check(model, contents.claims) if contents.claims else None
+    inputs = [model.path, fit.data.path if fit else None, checked.path if checked else None]
     files.check_output(output, inputs)
-    analysis = analyze(model)
+    analysis = whole_analysis(model, contents.vary, contents.limits)
     refitted = analyze(fit.model) if fit else None
     found, notes = findings(analysis, fit, refitted), caveats(analysis, fit)
+    found += [checked._summary()] if checked else []
     try:
         simulation = telling_simulation(model, until)
         notes[-1:-1] = [warning for warning in simulation.warnings if warning not in notes]
@@ -83,7 +95,7 @@ def write(
         simulation = None
         notes.insert(0, f"There is no time series, because {error.problems[0].what}.")
     sections: list[Section] = [model_section(model)]
-    for result in filter(None, (analysis, simulation, fit)):
+    for result in filter(None, (checked, analysis, simulation, fit)):
         sections += result._sections()
     images = dict(_images(analysis, simulation, fit))
     environment = jinja2.Environment(autoescape=True, finalize=_safe_text, trim_blocks=True)
@@ -115,6 +127,9 @@ def _images(
     if any(analysis.elasticities.values()):
         caption = "The elasticities of R0. Orange parameters raise it, and blue ones lower it."
         yield "elasticities", image(figures.elasticity_figure(analysis), caption)
+    if analysis.bifurcation:
+        caption = "The equilibria as one parameter varies, with the others at the model's values."
+        yield "bifurcation", image(figures.analysis_figure(analysis), caption)
     if simulation:
         caption = "Each state over time, on its own scale, at the model file's values."
         yield "simulation", image(figures.simulation_figure(simulation), caption)

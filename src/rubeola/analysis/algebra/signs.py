@@ -62,3 +62,12 @@ class Signs:
                 top = as_fmpq(exact(low)) + (as_fmpq(exact(high)) if high < math.inf else 1) * u
                 polynomial = substitute(polynomial, index, top, 1 + u * int(high < math.inf))
         return common_sign(polynomial)
+
+
+def sign_of(expression: sympy.Expr, bounds: Bounds) -> int | None:
+    """As `Signs`, for one expression. None too where it has no value."""
+    try:
+        field = Field([expression])
+        return Signs(field, bounds)(field(expression))
+    except ZeroDivisionError:
+        return None

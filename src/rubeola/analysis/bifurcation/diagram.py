@@ -1,0 +1,242 @@
+"""The threshold, its direction, and every branch of equilibria over a range of one parameter."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+import sympy
+
+from rubeola.analysis.algebra import budget
+from rubeola.analysis.bifurcation.continuation import Equations, Node, Span, Tracer
+from rubeola.analysis.bifurcation.direction import Direction, direction_at
+from rubeola.analysis.dynamics import Floats, Numbers
+from rubeola.analysis.influence import thresholds
+from rubeola.analysis.steady_states import steady_states
+from rubeola.analysis.study import Study
+from rubeola.errors import InputError, Place, suggestion
+from rubeola.model.symbolic import symbol
+
+SECONDS = 10.0
+_SEED_SECONDS = 5.0
+_SEED_PLACES = (0.5, 0, 1, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)
+_MARGIN = 3
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Equilibria in order along a curve. Each array has one entry for each."""
+
+    kind: Literal["disease-free", "endemic"]
+    values: Floats
+    states: Mapping[str, Floats]
+    stable: np.ndarray
+
+
+@dataclass(frozen=True)
+class Bifurcation:
+    """Every value is one of `parameter`. `threshold` is where R0 = 1, if that is in the range.
+
+    After a backward bifurcation, infection can persist until `critical_value`, where R0 is
+    `critical_r0`.
+    """
+
+    parameter: str
+    range: tuple[float, float]
+    threshold: float | None
+    direction: Literal["forward", "backward"] | None
+    folds: tuple[float, ...]
+    hopfs: tuple[float, ...]
+    critical_value: float | None
+    critical_r0: float | None
+    complete: bool
+    branches: tuple[Branch, ...] = field(repr=False)
+    _working: Direction | None = field(repr=False)
+
+
+def usual_parameter(study: Study) -> str | None:
+    """The one that a paper would vary: a factor of new infections that can bring R0 to 1."""
+    in_force = sympy.Tuple(*(flow.rate for flow in study.setting.new_infections)).free_symbols
+    able = {name: each for name, each in study.influences.items() if each.thresholds}
+    best = max(
+        able,
+        key=lambda name: (name in in_force, round(able[name].elasticity or 0, 6)),
+        default=None,
+    )
+    return None if best is None else str(best.name)
+
+
+def bifurcation(study: Study, parameter: str, limits: tuple[float, float] | None) -> Bifurcation:
+    _check(study, parameter, limits)
+    name, current = symbol(parameter), study.model.parameters[parameter]
+    study = _generic(study, name, limits)
+    crossings = (
+        thresholds(study.generation, name, study.model.values)[0] if study.generation else ()
+    )
+    crossings = tuple(sorted(crossings, key=lambda value: abs(value - current)))
+    span = Span(*limits) if limits else _default_span(study, name, [current, *crossings[:1]])
+    inside = [value for value in crossings if span.low <= value <= span.high]
+    working = (
+        direction_at(study.generation, name, inside[0]) if study.generation and inside else None
+    )
+    direction = working.word if working else None
+    with budget.within(SECONDS):
+        traced, complete = _trace(study, name, span, [current], inside)
+        lowest = _lowest_fold(study, name, traced)
+        if direction == "backward" and lowest is None:
+            wider = _clipped(
+                study, name, min(span.low, inside[0] / 1e3), max(span.high, inside[0] * 1e3)
+            )
+            lowest = _lowest_fold(study, name, _trace(study, name, wider, [], inside[:1], 0)[0])
+            if lowest and not limits:
+                span = _default_span(study, name, [current, inside[0], lowest[1]])
+                traced, complete = _trace(study, name, span, [current], inside)
+
+    def events(kind: str) -> tuple[float, ...]:
+        return tuple(
+            sorted(node.value for branch in traced for node in branch if node.event == kind)
+        )
+
+    return Bifurcation(
+        parameter=parameter,
+        range=(span.low, span.high),
+        threshold=inside[0] if inside else None,
+        direction=direction,
+        folds=events("fold"),
+        hopfs=events("hopf"),
+        critical_value=lowest[1] if lowest else None,
+        critical_r0=lowest[0] if lowest else None,
+        complete=complete,
+        branches=(
+            *_disease_free(study, name, span, inside),
+            *(_branch(study, nodes) for nodes in traced),
+        ),
+        _working=working,
+    )
+
+
+def _check(study: Study, parameter: str, limits: tuple[float, float] | None) -> None:
+    model = study.model
+    if parameter not in model.declared:
+        what = f"the model has no parameter `{parameter}`"
+        raise InputError(what, suggestion(parameter, model.declared), Place("--vary"))
+    if study.setting.depends_on_time:
+        what = "the rates depend on time, so there are no equilibria to follow"
+        raise InputError(what, "Set the parameters that drive the change to 0.", Place("--vary"))
+    low, high = model.declared[parameter].bounds
+    if limits and not (low <= limits[0] < limits[1] <= high and math.isfinite(sum(limits))):
+        raise InputError(
+            f"{limits[0]:g}:{limits[1]:g} is not a range of `{parameter}`",
+            f"Give LOW:HIGH, with the lower first and both within its bounds [{low:g}, {high:g}].",
+            Place("--range"),
+        )
+    if low == high:
+        raise InputError(
+            f"the bounds of `{parameter}` leave it no room", "Widen them.", Place("--vary")
+        )
+
+
+def _generic(study: Study, name: sympy.Symbol, limits: tuple[float, float] | None) -> Study:
+    """At a value that gives the model no special structure, and has an R0 if others have."""
+    fixed, current = study.setting.fixed, study.model.values[name]
+    if name not in fixed and name not in fixed.values():
+        return study
+    span = Span(*limits) if limits else _default_span(study, name, [current])
+    moved = Study(study.model.with_values({name.name: span.value(0.4123)}))
+    if name in moved.setting.fixed:
+        what = f"`{name}` is the exponent of a state, and cannot be varied continuously"
+        raise InputError(
+            what, "Vary another parameter, and use --set for this one.", Place("--vary")
+        )
+    return moved
+
+
+def _default_span(study: Study, name: sympy.Symbol, marks: list[float]) -> Span:
+    ends = [end for mark in marks for end in (mark / _MARGIN, mark * _MARGIN)]
+    return _clipped(study, name, *((min(ends), max(ends)) if any(ends) else (-1, 1)))
+
+
+def _clipped(study: Study, name: sympy.Symbol, low: float, high: float) -> Span:
+    least, most = study.setting.bounds[name]
+    return Span(max(low, least), min(high, most))
+
+
+def _trace(
+    study: Study,
+    name: sympy.Symbol,
+    span: Span,
+    marks: list[float],
+    crossings: list[float],
+    spread: int = len(_SEED_PLACES),
+) -> tuple[list[list[Node]], bool]:
+    """Each branch through an equilibrium at `marks`, beside a threshold, or across the range."""
+    dynamics, infected = study.setting.dynamics, study.setting.infected
+    others = Numbers({other: x for other, x in dynamics.values.items() if other != name})
+    system = replace(dynamics.mapped(others), values={name: span.value(0.4123)})
+    equations = Equations(system, name)
+    beside = [value + side * 1e-4 * (abs(value) or 1) for value in crossings for side in (1, -1)]
+    seeds = [*marks, *(float(f"{value:.7g}") for value in beside)]
+    seeds += [float(f"{span.value(place * 0.998 + 0.001):.5g}") for place in _SEED_PLACES[:spread]]
+    found: list[tuple[Floats, float]] = []
+    complete = True
+    with budget.within(_SEED_SECONDS):
+        for value in (seed for seed in seeds if span.low <= seed <= span.high):
+            if budget.expired() and found:
+                complete = False
+                break
+            steady = steady_states(replace(system, values={name: value}), infected, 1.0)
+            complete &= steady.doubt is None
+            found += [(np.array(list(point.floats.values())), value) for point in steady.points]
+    tracers: dict[tuple[bool, ...], Tracer] = {}
+    for state, value in sorted(
+        found, key=lambda seed: any(abs(seed[1] - b) <= 1e-6 * abs(b) for b in beside)
+    ):
+        present = tuple((state > 0).tolist())
+        tracers.setdefault(present, Tracer(equations, span, present)).add(state, value)
+    branches = [branch for tracer in tracers.values() for branch in tracer.branches]
+    return branches, complete and all(tracer.complete for tracer in tracers.values())
+
+
+def _lowest_fold(
+    study: Study, name: sympy.Symbol, traced: list[list[Node]]
+) -> tuple[float, float] | None:
+    """The least R0 below 1 at which there is a fold, and the parameter's value there."""
+    if study.generation is None:
+        return None
+    values = study.setting.dynamics.values
+    folds = [node.value for branch in traced for node in branch if node.event == "fold"]
+    pairs = [(study.generation.at({**values, name: value}), value) for value in folds]
+    return min((pair for pair in pairs if pair[0] < 1), default=None)
+
+
+def _branch(study: Study, nodes: list[Node]) -> Branch:
+    columns = np.array([node.state for node in nodes]).T
+    return Branch(
+        "endemic" if study.setting.infected else "disease-free",
+        np.array([node.value for node in nodes]),
+        {s.name: x for s, x in zip(study.setting.dynamics.states, columns, strict=True)},
+        np.array([not node.unstable for node in nodes]),
+    )
+
+
+def _disease_free(
+    study: Study, name: sympy.Symbol, span: Span, crossings: list[float]
+) -> Iterator[Branch]:
+    if (generation := study.generation) is None:
+        return
+    setting = study.setting
+    grid = sorted({*map(span.value, np.linspace(0, 1, 61).tolist()), *crossings})
+    points = [{**setting.dynamics.values, name: value} for value in grid]
+    r0 = np.array([generation.at(point) for point in points])
+    healthy = np.array([generation.state_at(point) for point in points]).T
+    states = {state.name: np.zeros(len(grid)) for state in setting.dynamics.states}
+    states |= {s.name: x for s, x in zip(setting.disease_free.states, healthy, strict=True)}
+    known = np.isfinite(r0)
+    stable = (r0 <= 1 + 1e-9) & bool(study.disease_free.attracts)
+    yield Branch(
+        "disease-free",
+        np.array(grid)[known],
+        {n: x[known] for n, x in states.items()},
+        stable[known],
+    )

@@ -1,0 +1,1 @@
+"""What a paper prints, checked against its model."""

@@ -1,0 +1,68 @@
+"""What changes as one parameter does."""
+
+from rubeola.analysis.algebra.tidy import length
+from rubeola.analysis.bifurcation.diagram import Bifurcation
+from rubeola.analysis.explain.notation import SHORT, Notation, value
+from rubeola.analysis.study import Study
+from rubeola.results.blocks import Block, Equations, Math, Paragraph, Section
+from rubeola.results.numbers import listing, number
+from rubeola.results.typeset import relation
+
+
+def bifurcation_section(study: Study, found: Bifurcation) -> Section:
+    name, (low, high) = found.parameter, found.range
+    span = f"From {name} = {number(low, 4)} to {number(high, 4)}"
+    blocks: list[Block] = [Paragraph(f"{span}, R0 does not pass through 1.")]
+    if found.threshold is not None:
+        blocks = [Paragraph(f"{span}, R0 passes through 1 at {number(found.threshold)}.")]
+        blocks += _direction(study, found)
+    elif study.generation is None:
+        blocks = [Paragraph(f"{span}, the equilibria were followed. The model has no R0.")]
+    if found.critical_r0 is not None:
+        blocks.append(
+            Paragraph(
+                f"Endemic states persist below R0 = 1, as far as the fold at {name} = "
+                f"{number(found.critical_value)}. To remove established infection, R0 must fall below "
+                f"{number(found.critical_r0)}."
+            )
+        )
+    folds, hopfs = ([number(x, 8) for x in points] for points in (found.folds, found.hopfs))
+    text = f"Branches fold back at {name} = {listing(folds)}." if folds else "No fold was found."
+    text += (
+        f" At {name} = {listing(hopfs)} a pair of eigenvalues crosses the imaginary axis (a Hopf "
+        "point), and sustained waves begin or end."
+        if hopfs
+        else " No Hopf point was found."
+    )
+    return Section("bifurcation", f"As {name} varies", [*blocks, Paragraph(text)])
+
+
+def _direction(study: Study, found: Bifurcation) -> list[Block]:
+    working, write = found._working, Notation(study)
+    if working is None:
+        return [
+            Paragraph("No single branch of endemic states begins there, so it has no direction.")
+        ]
+    a, b = Math("a", r"\mathsf{a}"), Math("b", r"\mathsf{b}")
+    verdict = {
+        "forward": "forward: a small endemic state exists just where R0 is above 1",
+        "backward": "backward: a small, unstable endemic state exists where R0 is below 1",
+        None: "of undecided direction, as the first coefficient cannot be told from zero",
+    }[working.word]
+    always = " That is so for all admissible parameter values." * working.always
+    blocks: list[Block] = [
+        Paragraph(
+            f"The bifurcation is {verdict}.{always} The centre-manifold coefficients, with the "
+            "infected part of the right eigenvector summing to 1, are ",
+            relation(a, "=", value(working.a, 5)),
+            " and ",
+            relation(b, "=", value(working.b, 5)),
+            ".",
+        )
+    ]
+    if working.condition is not None and length(working.condition) <= SHORT:
+        blocks += [
+            Paragraph("At other values with R0 = 1, it is backward just where this is positive:"),
+            Equations([(write(write.fresh("C")), write(working.condition))]),
+        ]
+    return blocks

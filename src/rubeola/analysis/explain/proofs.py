@@ -1,0 +1,226 @@
+"""Global stability: the verdict on each equilibrium, and its proof in full."""
+
+import sympy
+
+from rubeola.analysis.algebra.tidy import length
+from rubeola.analysis.explain.equilibria import titles
+from rubeola.analysis.explain.notation import SHORT, Notation, value
+from rubeola.analysis.lyapunov.general import R0
+from rubeola.analysis.lyapunov.proofs import (
+    ComparisonProof,
+    Descent,
+    Part,
+    Proof,
+    QuadraticProof,
+    VolterraProof,
+)
+from rubeola.analysis.study import Rest, Study
+from rubeola.model.printing import formula
+from rubeola.results.blocks import (
+    Block,
+    Details,
+    Equations,
+    Heading,
+    Inline,
+    Math,
+    Matrix,
+    Paragraph,
+    Section,
+    Table,
+)
+from rubeola.results.numbers import listing, literal
+from rubeola.results.typeset import rate_of, relation
+
+
+def _term(part: Part, weight: str, rest: str, study: Study) -> str:
+    x = formula(part.quantity, study.model.system.states)
+    body = {
+        "linear": x,
+        "square": f"({x} - {rest})^2",
+        "volterra": f"({x} - {rest} - {rest}*log({x if part.quantity.is_Symbol else f'({x})'}/{rest}))",
+    }[part.shape]
+    if part.shape == "linear" and not part.quantity.is_Symbol:
+        body = f"({body})"
+    return body if weight == "1" else f"{weight}*{body}"
+
+
+def lyapunov_function(proof: Proof, study: Study) -> str:
+    """In model-file syntax, with every constant as a number."""
+    return " + ".join(
+        _term(part, literal(part.weight, 17), _bracketed(literal(part.rest, 17)), study)
+        for part in proof.parts
+    )
+
+
+def _bracketed(text: str) -> str:
+    return f"({text})" if " " in text or text.startswith("-") else text
+
+
+def scope(proof: Proof, rest: Rest) -> str:
+    held = "".join(f"{name} = 0 and " for name in proof.at_zero)
+    return {
+        "values": "these parameter values",
+        "side": f"all admissible parameter values with {held}R0 {'>' if rest.endemic else '<'} 1",
+        "existence": f"all admissible parameter values with {held}such an equilibrium",
+    }[proof.scope]
+
+
+def starts(proof: Proof, study: Study) -> str:
+    names = [state.name for state in proof.needs]
+    conditions = [f"{listing(names, 'or' if proof.any_one else 'and')} above zero"] * bool(names)
+    if isinstance(proof, ComparisonProof):
+        walls = (wall.quantity for wall in study.regions[1].walls if not wall.quantity.is_Symbol)
+        conditions += [f"{formula(wall)} ≥ 0" for wall in walls]
+    if study.setting.dynamics.numeric.laws:
+        conditions.append("the model's conserved totals")
+    return "every non-negative start" + (f" with {listing(conditions)}" if conditions else "")
+
+
+def global_section(study: Study) -> Section | None:
+    names, write = titles(study), Notation(study)
+    blocks: list[Block] = []
+    for rest, found in study.attraction.items():
+        blocks.append(Heading(names[rest]))
+        if found.proof:
+            blocks += _proved(found.proof, rest, study, write)
+        elif found.rival:
+            text = f"there is another equilibrium ({names[found.rival]}), and {found.reason}"
+            blocks.append(Paragraph(f"Not globally stable: {text}."))
+        else:
+            lead = "Not globally stable" if found.verdict == "no" else "Undecided"
+            blocks.append(Paragraph(f"{lead}: {found.reason}."))
+    return Section("global", "Global stability", blocks) if blocks else None
+
+
+def _starred(expression: sympy.Expr, study: Study, write: Notation) -> sympy.Expr:
+    stars = {state: write.starred(state) for state in study.model.system.states}
+    return expression.xreplace({**stars, R0: write.r0})
+
+
+def _proved(proof: Proof, rest: Rest, study: Study, write: Notation) -> list[Block]:
+    terms, weights = [], []
+    for index, part in enumerate(proof.parts, 1):
+        name = (
+            "1" if part.weight == 1 and part.formula in (None, 1) else write.fresh(f"w{index}").name
+        )
+        terms.append(
+            _term(part, name, _bracketed(write(_starred(part.quantity, study, write)).text), study)
+        )
+        if name != "1":
+            weights.append((Math(name), _sized(part.formula, part.weight, study, write)))
+    letter = write.fresh("L").name
+    if isinstance(proof, VolterraProof):
+        working = _volterra(proof, letter, study, write)
+    elif isinstance(proof, QuadraticProof):
+        working = _quadratic(proof, letter, write)
+    else:
+        working = _comparison(isinstance(proof, ComparisonProof) and proof.capped, letter)
+    if proof.followers and not isinstance(proof, ComparisonProof):
+        working.append(
+            Paragraph(
+                f"Nothing in {letter} depends on {listing([s.name for s in proof.followers])}. Each "
+                "of those obeys a stable linear equation, or a conservation law, driven by states "
+                "that settle, and so it settles too."
+            )
+        )
+    return [
+        Paragraph(
+            f"Proved globally stable, for {scope(proof, rest)}, from {starts(proof, study)}. With a "
+            "star for the value at this equilibrium, the Lyapunov function is"
+        ),
+        Equations([(Math(letter), Math(" + ".join(terms))), *weights]),
+        Details("The proof", working),
+    ]
+
+
+def _sized(expression: sympy.Expr | None, size: float, study: Study, write: Notation) -> Math:
+    if expression is None or not expression.free_symbols or length(expression) > SHORT:
+        return value(size, 9)
+    return relation(write(_starred(expression, study, write)), "=", value(size))
+
+
+def _monomial(descent: Descent, proof: Proof, study: Study, write: Notation) -> Math:
+    empty = {part.quantity for part in proof.parts if part.shape == "linear"}
+    absent = dict.fromkeys(empty, sympy.S.Zero)
+    factors = (
+        (x if x in empty else x / _starred(x.xreplace(absent), study, write)) ** power
+        for x, power in descent.powers
+    )
+    return write(sympy.Mul(*factors))
+
+
+def _volterra(proof: VolterraProof, letter: str, study: Study, write: Notation) -> list[Block]:
+    m, c, g = (write.fresh(name).name for name in "mcg")
+    rows: list[list[Inline]] = [
+        [
+            _monomial(each, proof, study, write),
+            Math(m if each.vanishes else f"{g}({m})"),
+            _sized(each.formula, each.size, study, write),
+        ]
+        for each in proof.descents
+    ]
+
+    def at_rest(states: tuple[sympy.Expr, ...]) -> str:
+        return listing([str(state) for state in states])
+
+    steps = "".join(
+        f" Then the rate of {state} is zero, which does the same for {at_rest(others)}."
+        for state, others in proof.forced
+    )
+    return [
+        Paragraph(
+            "Let ",
+            relation(Math(f"{g}({m})"), "=", Math(f"{m} - 1 - log({m})")),
+            ", which is positive except at 1. Putting the equations into ",
+            rate_of(letter),
+            f" and using those of the equilibrium, it is minus the sum of {c} times the term in each "
+            f"row below. The logarithms cancel, and every {c} is positive. Both were confirmed in "
+            "exact arithmetic.",
+        ),
+        Table([Math(m), "Term", Math(c)], rows),
+        Paragraph(
+            f"So {letter} never rises. It grows without bound toward the edges of its domain, so "
+            "solutions stay bounded and inside it. Along a solution on which it is constant, every "
+            f"term is zero, which holds {at_rest(proof.pinned)} at the equilibrium.{steps} By "
+            "LaSalle's principle, every solution tends to the equilibrium."
+        ),
+    ]
+
+
+def _quadratic(proof: QuadraticProof, letter: str, write: Notation) -> list[Block]:
+    order = listing([write(part.quantity).text for part in proof.parts])
+    return [
+        Paragraph(
+            f"Let u hold the deviations of {order} from the equilibrium. Then ",
+            relation(rate_of(letter), "≤", Math("-u'Mu", r"-u^{T}\mathbf{M}u")),
+            ", where",
+        ),
+        Matrix(
+            Math("M", r"\mathbf{M}"), [[value(entry, 5) for entry in row] for row in proof.matrix]
+        ),
+        Paragraph(
+            f"Its leading minors are {listing([literal(minor, 4) for minor in proof.minors])}, and "
+            f"were confirmed positive in exact arithmetic. So {letter} falls everywhere but at the "
+            "equilibrium. It grows without bound toward the edges of its domain, so every solution "
+            "tends to the equilibrium."
+        ),
+    ]
+
+
+def _comparison(capped: bool, letter: str) -> list[Block]:
+    where = "Within the invariant region" if capped else "At every admissible state"
+    beyond = " The region attracts the solutions that start outside it." if capped else ""
+    return [
+        Paragraph(
+            f"{where}, the infected states x grow no faster than ",
+            Math("(F - V)x", r"(\mathbf{F} - \mathbf{V})x"),
+            ", as the signs of the coefficients show exactly. When R0 < 1 there are positive weights w "
+            "for which each entry of ",
+            Math("w'(V - F)", r"w^{T}(\mathbf{V} - \mathbf{F})"),
+            " is 1. So ",
+            rate_of(letter),
+            " is at most minus the sum of the infected states, which therefore die out. Without them "
+            "the other states obey stable linear equations, and solutions are bounded, so each "
+            f"tends to the equilibrium.{beyond}",
+        )
+    ]

@@ -1,0 +1,63 @@
+"""That solutions stay non-negative and bounded."""
+
+from rubeola.analysis.algebra.tidy import length, tidy
+from rubeola.analysis.explain.notation import SHORT, Notation, value
+from rubeola.analysis.region import Ceiling, Region
+from rubeola.analysis.study import Study
+from rubeola.model.evaluate import evaluate
+from rubeola.results.blocks import Block, Details, Inline, Math, Paragraph, Section, Table
+from rubeola.results.numbers import listing
+from rubeola.results.typeset import relation
+
+
+def region_section(study: Study) -> Section:
+    region, write = study.regions[0], Notation(study)
+    blocks: list[Block] = [Paragraph(_positivity(region, study, write))]
+    if region.nonnegative:
+        rows: list[list[Inline]] = [
+            [write(wall.quantity), write(rate) if length(rate) <= SHORT else "a long sum"]
+            for wall in region.walls
+            for rate in [min(wall.rate, tidy(wall.rate, study.setting.shares), key=length)]
+        ]
+        table = Table(["Quantity", "Its rate where it is 0"], rows)
+        blocks.append(Details("The rates on the boundary, none of which is negative", [table]))
+        blocks += [_ceiling(ceiling, study, write) for ceiling in region.ceilings]
+        if not region.bounded:
+            blocks.append(Paragraph("Whether solutions stay bounded is undecided."))
+    return Section("region", "Where solutions stay", blocks)
+
+
+def _positivity(region: Region, study: Study, write: Notation) -> str:
+    if not region.nonnegative:
+        doubtful = [write(wall.quantity).text for wall in region.walls if not wall.holds]
+        why = (
+            f"the rate of {listing(doubtful)} at zero could not be shown never to be negative"
+            if doubtful
+            else "the rates are too large to examine"
+        )
+        return f"Whether solutions stay non-negative is undecided: {why}."
+    extra = [write(wall.quantity).text for wall in region.walls if not wall.quantity.is_Symbol]
+    scope = "for all admissible parameter values" if region.general else "at these values"
+    subject = f"the states and {listing(extra)}" if extra else "the states"
+    return (
+        f"Proved {scope}: if {subject} start non-negative they stay so, because none can fall where "
+        "it is zero."
+    )
+
+
+def _ceiling(ceiling: Ceiling, study: Study, write: Notation) -> Paragraph:
+    total, size = write(ceiling.total), value(evaluate(ceiling.limit, study.model.values), 7)
+    limit = relation(write(ceiling.limit), "=", size) if ceiling.limit.free_symbols else size
+    if ceiling.decay == 0:
+        return Paragraph(total, " is constant, at ", limit, ".")
+    return Paragraph(
+        "The region ",
+        relation(total, "≤", limit),
+        " is invariant and attracts those solutions. The total changes at the rate ",
+        write(ceiling.rate),
+        ", which is at most ",
+        Math(
+            f"({write(ceiling.decay).text})" if ceiling.decay.is_Add else write(ceiling.decay).text
+        ),
+        " times its shortfall from that limit.",
+    )

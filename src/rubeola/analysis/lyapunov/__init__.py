@@ -1,0 +1,1 @@
+"""Global stability: a Lyapunov function confirmed in exact arithmetic, or a witness against it."""

@@ -1,0 +1,130 @@
+"""A Volterra proof found at the model's values, done again in formulas for all values."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import sympy
+
+from rubeola.analysis.algebra import matrices
+from rubeola.analysis.algebra.family import Family
+from rubeola.analysis.algebra.ratio import Field, Ratio
+from rubeola.analysis.algebra.tidy import length, written
+from rubeola.analysis.closed_forms import ClosedForm
+from rubeola.analysis.lyapunov.core import Core, core_of
+from rubeola.analysis.lyapunov.ledger import Ledger
+from rubeola.analysis.lyapunov.proofs import VolterraProof
+from rubeola.analysis.lyapunov.volterra import Weighting
+from rubeola.model.evaluate import evaluate
+
+if TYPE_CHECKING:
+    from rubeola.analysis.study import Rest, Study
+
+# In a formula of a proof, R0 is this symbol, and a state stands for its value at rest.
+R0 = sympy.Dummy("R0", real=True)
+_GAP = sympy.Dummy("gap", real=True)  # how far R0 is from 1, which is positive on either side
+
+
+def generalised(
+    proof: VolterraProof, found: Weighting, study: "Study", rest: "Rest"
+) -> VolterraProof | None:
+    setting = study.setting
+    dynamics = setting.dynamics
+    used = sympy.Tuple(*dynamics.rates.values()).free_symbols
+    zeros = {name: sympy.S.Zero for name, x in dynamics.values.items() if x == 0 and name in used}
+    for held in ({}, zeros) if zeros else ({},):
+        core = core_of(dynamics.substituted(held), setting.infected, setting.bounds)
+        if core.states == [part.quantity for part in proof.parts] and (
+            wider := _in_formulas(proof, found, core, held, study, rest)
+        ):
+            return replace(wider, at_zero=tuple(held))
+    return None
+
+
+def _power_of_r0(study: "Study", held: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
+    """R0 without its outer root, which is on the same side of 1."""
+    r0 = study.formula.expression if study.formula else R0
+    return (r0.base if r0.is_Pow and 0 < r0.exp < 1 else r0).xreplace(held)
+
+
+def _in_formulas(
+    proof: VolterraProof,
+    found: Weighting,
+    core: Core,
+    held: Mapping[sympy.Symbol, sympy.Expr],
+    study: "Study",
+    rest: "Rest",
+) -> VolterraProof | None:
+    setting, r0 = study.setting, _power_of_r0(study, held)
+    if not rest.endemic and (rest is not study.rests[0] or r0 is R0):
+        return None
+    field = Field([*core.rates.values(), R0 if rest.endemic else r0, _GAP, R0], core.states)
+    family = Family(field, setting.bounds)
+    state = {p.quantity: field(p.quantity) if p.rest else field.zero for p in proof.parts}
+    ledger = Ledger(core, state, field, family.sign)
+    if not rest.endemic:
+        family.impose([field(r0 * (1 + _GAP) - 1)], list(setting.dynamics.values))
+    family.impose(map(ledger.at_rest, ledger.rates), core.states)
+    if list(ledger.columns) != list(found.ledger.columns):
+        return None
+    rows = [choice.row(ledger) for choice in found.choices]
+    basis = matrices.null_space(rows, len(ledger.columns), field.one)
+    if len(basis) != 1 or not basis[0][0]:
+        return None
+    solution = [entry / basis[0][0] for entry in basis[0]]
+    descents = ledger.descents(solution)
+    infected = [i for i, name in enumerate(core.states) if name in setting.infected]
+    if (
+        descents is None
+        or not ledger.closure(descents)
+        or not all(family.sign(Ratio(entry.denominator)) for entry in solution)
+        or ledger.starts(infected) != found.ledger.starts(infected)
+    ):
+        return None
+    point = {**setting.dynamics.values, **rest.point.floats}
+    point[R0] = evaluate(r0, point) if r0 is not R0 else math.nan
+
+    def shown(ratio: Ratio, size: float) -> sympy.Expr | None:
+        forms = [ratio, family(ratio)]
+        forms[1] = forms[1].replace(field.index[_GAP], field(1 / R0 - 1))
+        texts = [written(form, field, setting.shares) for form in forms]
+        if study.formula and r0 != study.formula.expression.xreplace(held):
+            texts = [text for text in texts if not text.has(R0)]
+        right = [x for x in texts if math.isclose(evaluate(x, point), size, rel_tol=1e-6)]
+        return min(right, key=length, default=None)
+
+    weights = [shown(ratio, p.weight) for ratio, p in zip(solution, proof.parts, strict=False)]
+    if None in weights:
+        return None
+    by_powers = {tuple((ledger.variables[v], p) for v, p in m): c for m, c in descents.items()}
+    form = study.forms.get(rest)
+    on_side = not rest.endemic or (
+        form is not None and _exists_above_one(form, core, r0, held, study)
+    )
+    return replace(
+        proof,
+        parts=tuple(replace(p, formula=w) for p, w in zip(proof.parts, weights, strict=True)),
+        descents=tuple(
+            replace(each, formula=shown(by_powers.get(each.powers, field.zero), each.size))
+            for each in proof.descents
+        ),
+        scope="side" if on_side else "existence",
+    )
+
+
+def _exists_above_one(
+    form: ClosedForm,
+    core: Core,
+    r0: sympy.Expr,
+    held: Mapping[sympy.Symbol, sympy.Expr],
+    study: "Study",
+) -> bool:
+    """Whether R0 > 1 gives the polynomial a positive root, and makes each state positive."""
+    positive = [form.states[state].xreplace(held) for state in core.states]
+    if form.coefficients:
+        positive.append((-form.coefficients[0] * form.coefficients[-1]).xreplace(held))
+    field = Field([*positive, r0, _GAP])
+    family = Family(field, study.setting.bounds)
+    family.impose([field(r0 - 1 - _GAP)], list(study.setting.dynamics.values))
+    return all(family.sign(field(expression)) == 1 for expression in positive)

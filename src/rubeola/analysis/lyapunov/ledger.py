@@ -1,0 +1,198 @@
+"""dL/dt for L of Volterra and linear terms, as monomials with coefficients linear in the weights.
+
+States that are positive at rest, and denominators, are scaled to be 1 there. A denominator is a
+variable of its own, so any multiple of the equation that defines it may be added. The numbers may
+be of any ordered field: those of one equilibrium, or formulas for all of them.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import flint
+import sympy
+
+from rubeola.analysis.algebra import matrices
+from rubeola.analysis.algebra.laurent import (
+    ONE,
+    Expansion,
+    Monomial,
+    NotRationalError,
+    Terms,
+    collected,
+    monomial_at,
+    multiplied,
+    single,
+)
+from rubeola.analysis.lyapunov.core import Core, Sign
+
+# An unknown is a state's weight, or the multiple of a monomial times a denominator's equation.
+Unknown = int | tuple[int, Monomial]
+Closure = tuple[list[int], list[tuple[int, list[int]]]]
+
+
+class Ledger:
+    def __init__(
+        self,
+        core: Core,
+        rest: Mapping[sympy.Symbol, Any],
+        number: Callable[[sympy.Expr], Any],
+        sign: Sign,
+    ) -> None:
+        self.sign, self.count = sign, len(core.rates)
+        self.zero, self.one = number(sympy.S.Zero), number(sympy.S.One)
+        expand = Expansion(core.states)
+        rates = [expand(rate) for rate in core.rates.values()]
+        self.variables = expand.variables
+        self.empty = {i for i, state in enumerate(core.states) if not rest[state]}
+        scales = {i: rest[state] or self.one for i, state in enumerate(core.states)}
+
+        def scaled(terms: Terms) -> Terms:
+            sized = ((m, monomial_at(m, scales, number(c))) for m, c in terms.items())
+            return {monomial: size for monomial, size in sized if size}
+
+        self.denominators = {index: scaled(terms) for index, terms in expand.denominators.items()}
+        for index, terms in self.denominators.items():
+            scales[index] = self.at_rest(terms)
+            if not scales[index] or any(sign(c) != 1 for c in terms.values()):
+                raise NotRationalError
+        self.scales, self.rates = scales, [scaled(terms) for terms in rates]
+        powers = (item for terms in self.rates for monomial in terms for item in monomial)
+        if any(power < 0 and variable in self.empty for variable, power in powers):
+            raise NotRationalError
+        self.columns = dict(self._columns())
+        self.monomials = sorted({m for terms in self.columns.values() for m in terms} - {ONE})
+
+    def vanishes(self, monomial: Monomial) -> bool:
+        return any(variable in self.empty for variable, _ in monomial)
+
+    def at_rest(self, terms: Terms) -> Any:
+        return sum((c for m, c in terms.items() if not self.vanishes(m)), self.zero)
+
+    def _columns(self) -> Iterator[tuple[Unknown, Terms]]:
+        met: set[Monomial] = set()
+        for index, terms in enumerate(self.rates):
+            divided = [(multiplied(m, single(index, -1)), -c) for m, c in terms.items()]
+            column = collected([*terms.items(), *(divided if index not in self.empty else ())])
+            met |= column.keys()
+            yield index, column
+        for index, terms in self.denominators.items():
+            equation = {**terms, single(index): -self.scales[index]}
+            factors = {ONE, single(index, -1), *(m for m in met if dict(m).get(index, 0) < 0)}
+            for factor in sorted(factors):
+                yield (index, factor), {multiplied(m, factor): c for m, c in equation.items()}
+
+    def row(self, monomial: Monomial) -> list[Any]:
+        """The coefficient of one monomial in dL/dt, unknown by unknown."""
+        return [terms.get(monomial, self.zero) for terms in self.columns.values()]
+
+    def balances(self) -> list[list[Any]]:
+        """Zero just when the sum of c*ln(m) is, so that c*m can become c*(m - 1 - ln m)."""
+        return [
+            [
+                self.at_rest({m: c * dict(m).get(variable, 0) for m, c in terms.items()})
+                for terms in self.columns.values()
+            ]
+            for variable in range(len(self.variables))
+            if variable not in self.empty
+        ]
+
+    def descents(self, solution: Sequence[Any]) -> Terms | None:
+        """Each monomial of -dL/dt with its positive coefficient. None unless L is sure to fall."""
+        sizes = {m: -matrices.dot(self.row(m), solution) for m in self.monomials}
+        signs = {monomial: self.sign(size) for monomial, size in sizes.items()}
+        constant = matrices.dot(self.row(ONE), solution) - self.at_rest(sizes)
+        sound = (
+            all(self.sign(weight) == 1 for weight in solution[: self.count])
+            and all(sign in (0, 1) for sign in signs.values())
+            and self.sign(constant) == 0
+            and all(self.sign(matrices.dot(row, solution)) == 0 for row in self.balances())
+            and self._stays_nonnegative()
+        )
+        return {m: size for m, size in sizes.items() if signs[m]} if sound else None
+
+    def _stays_nonnegative(self) -> bool:
+        return all(
+            dict(monomial).get(index, 0) > 0 or self.sign(coefficient) in (0, 1)
+            for index, terms in enumerate(self.rates)
+            for monomial, coefficient in terms.items()
+        )
+
+    def closure(self, descents: Terms) -> Closure | None:
+        """LaSalle's step: that a solution along which dL/dt = 0 is the equilibrium, or None.
+
+        Gives the states pinned at once, then each pinned state whose zero rate pins others.
+        """
+        relations = [m for m in descents if not self.vanishes(m)]
+        lone = ([v for v, _ in m if v in self.empty] for m in descents)
+        relations += [single(variables[0]) for variables in lone if len(variables) == 1]
+        first = pinned = self._pinned(relations)
+        steps = []
+        while len(pinned) < self.count:
+            step = next(((i, f) for i in pinned if (f := self._forced(i, relations))), None)
+            if step is None:
+                return None
+            relations += map(single, step[1])
+            before, pinned = pinned, self._pinned(relations)
+            steps.append((step[0], [index for index in pinned if index not in before]))
+        return first, steps
+
+    def _reduced(self, monomial: Monomial, relations: list[Monomial]) -> tuple[Any, ...]:
+        """The powers that are left of a monomial, given that each of `relations` is at rest."""
+        size = len(self.variables)
+        *rows, left = (
+            [flint.fmpq(dict(m).get(v, 0)) for v in range(size)] for m in (*relations, monomial)
+        )
+        for row, pivot in zip(*matrices.reduced(rows), strict=False):
+            left = [a - left[pivot] * b for a, b in zip(left, row, strict=True)]
+        return tuple(left)
+
+    def _pinned(self, relations: list[Monomial]) -> list[int]:
+        """Also adds to `relations` what passes between a denominator and its states."""
+        while True:
+            indices = range(len(self.variables))
+            pinned = {i for i in indices if not any(self._reduced(single(i), relations))}
+            found = []
+            for index, terms in self.denominators.items():
+                loose = {index, *(variable for m in terms for variable, _ in m)} - pinned
+                # A denominator rises with each state, unless a state at zero multiplies that one.
+                if loose == {index} or (len(loose) == 1 and all(len(m) < 2 for m in terms)):
+                    found.append(single(loose.pop()))
+            if not found:
+                return sorted(index for index in pinned if index < self.count)
+            relations += found
+
+    def _forced(self, index: int, relations: list[Monomial]) -> list[int]:
+        """The variables that must be at rest for the rate of a pinned state to be zero."""
+        groups: dict[tuple[Any, ...], Any] = {}
+        for monomial, coefficient in self.rates[index].items():
+            left = self._reduced(monomial, relations)
+            if all(left[v] for v, _ in monomial if v in self.empty) and any(left):
+                groups[left] = groups.get(left, self.zero) + coefficient
+        signs = {left: self.sign(size) for left, size in groups.items() if self.sign(size) != 0}
+        if set(signs.values()) not in ({1}, {-1}):
+            return []
+        involved = [[v for v, power in enumerate(left) if power] for left in signs]
+        empties = [[v for v in variables if v in self.empty] for variables in involved]
+        if all(empties):  # terms of one sign that sum to zero
+            return [variables[0] for variables in empties if len(variables) == 1]
+        return involved[0] if len(involved) == 1 and len(involved[0]) == 1 else []
+
+    def starts(self, infected: Sequence[int]) -> tuple[list[int], bool]:
+        """The states that must be positive at the start, and whether any one of them will do."""
+        wanted = set(range(self.count)) - self.empty
+        missing = wanted - self._filled(set())
+        seeds = [index for index in infected if index in missing]
+        if seeds and all(wanted <= self._filled({seed}) for seed in seeds):
+            return seeds, True
+        return sorted(missing), False
+
+    def _filled(self, present: set[int]) -> set[int]:
+        """The states that are positive an instant after those in `present` are."""
+        gained = {
+            index
+            for index, terms in enumerate(self.rates)
+            for monomial, coefficient in terms.items()
+            if self.sign(coefficient) == 1
+            and all(variable in present or power < 0 for variable, power in monomial)
+        }
+        return present if gained <= present else self._filled(present | gained)
