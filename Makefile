@@ -17,7 +17,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: $(VENV)/installed-dev
+benchmarks: $(VENV)/installed-peers
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit; done
 
 $(BIN)/python:

@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from rubeola.analysis.claims.result import Check, check
     from rubeola.analysis.result import Analysis, analyze
+    from rubeola.comparison import MethodComparison, compare_methods
     from rubeola.data.cases import Cases
     from rubeola.data.reader import read_cases
     from rubeola.engine.simulation import Simulation, simulate
@@ -31,11 +32,13 @@ _HOMES = {
     "ComputationError": "errors",
     "Fit": "inference.result",
     "InputError": "errors",
+    "MethodComparison": "comparison",
     "Model": "model.core",
     "RubeolaError": "errors",
     "Simulation": "engine.simulation",
     "analyze": "analysis.result",
     "check": "analysis.claims.result",
+    "compare_methods": "comparison",
     "export": "report.exporting",
     "fit": "inference.fitting",
     "load": "model.reader",
@@ -53,11 +56,13 @@ __all__ = [
     "ComputationError",
     "Fit",
     "InputError",
+    "MethodComparison",
     "Model",
     "RubeolaError",
     "Simulation",
     "analyze",
     "check",
+    "compare_methods",
     "export",
     "fit",
     "load",

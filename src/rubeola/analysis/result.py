@@ -11,6 +11,7 @@ from rubeola.analysis.herd import HerdImmunity
 from rubeola.analysis.study import Rest, Study
 from rubeola.errors import InputError, Place
 from rubeola.model.core import Model
+from rubeola.model.orders import Order
 from rubeola.model.printing import formula
 from rubeola.model.reader import ModelLike, load
 from rubeola.results.base import Result
@@ -42,6 +43,7 @@ class Equilibrium:
     state: Mapping[str, float | None]
     stable: bool | None
     eigenvalues: tuple[complex, ...]
+    critical_order: float | None
     global_: Literal["proved", "no", "undecided"]
     global_reason: str
     lyapunov: str | None
@@ -83,6 +85,7 @@ class Analysis(Result):
                     "kind": each.kind,
                     "state": each.state,
                     "stable": each.stable,
+                    "critical_order": each.critical_order,
                     "global": each.global_,
                     "global_reason": each.global_reason,
                     "lyapunov": each.lyapunov,
@@ -116,15 +119,20 @@ def _public(found: Bifurcation) -> dict[str, Any]:
 
 
 def analyze(
-    model: ModelLike, *, vary: str | None = None, range: tuple[float, float] | None = None
+    model: ModelLike,
+    *,
+    vary: str | None = None,
+    range: tuple[float, float] | None = None,
+    order: Order | None = None,
 ) -> Analysis:
     """R0, equilibria, their stability, elasticities and herd immunity, from the equations alone.
 
-    With `vary`, also the bifurcations as that parameter runs over `range`.
+    With `vary`, also the bifurcations as that parameter runs over `range`. With `order`, stability
+    is that of the Caputo model.
     """
     if range is not None and vary is None:
         raise InputError("a range needs a parameter to vary", "Add --vary.", Place("--range"))
-    study = Study(load(model))
+    study = Study(load(model).with_order(order))
     return _analysis(study, None if vary is None else bifurcation(study, vary, range))
 
 
@@ -135,7 +143,7 @@ def whole_analysis(
     if vary or limits:
         return analyze(model, vary=vary, range=limits)
     study = Study(model)
-    usual = None if study.disease_free.family else usual_parameter(study)
+    usual = None if study.disease_free.family or study.mixed_orders else usual_parameter(study)
     return _analysis(study, bifurcation(study, usual, None) if usual else None)
 
 
@@ -152,7 +160,9 @@ def _analysis(study: Study, varied: Bifurcation | None) -> Analysis:
         infected=study.model.infected,
         r0=r0,
         equilibria=tuple(_equilibrium(study, rest) for rest in study.rests),
-        equilibria_complete=not (study.disease_free.doubt or study.endemic.doubt),
+        equilibria_complete=not (
+            study.disease_free.doubt or study.endemic.doubt or study.breaks_laws
+        ),
         elasticities={name: each.elasticity for name, each in influences.items()},
         elasticity_formulas={
             name: None if each.formula is None else formula(each.formula)
@@ -186,6 +196,7 @@ def _equilibrium(study: Study, rest: Rest) -> Equilibrium:
         study.state_of(rest),
         rest.local.stable,
         rest.local.eigenvalues,
+        rest.critical_order,
         found.verdict,
         reason,
         lyapunov_function(proof, study) if proof else None,

@@ -1,7 +1,7 @@
 """The working of one analysis. Each step is done when it is first needed, and once."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy
@@ -9,6 +9,7 @@ import sympy
 from rubeola.analysis.algebra import budget
 from rubeola.analysis.closed_forms import ClosedForm, closed_form
 from rubeola.analysis.disease_free import DiseaseFree, disease_free
+from rubeola.analysis.fractional import at_orders, critical_order
 from rubeola.analysis.herd import HerdImmunity, NoHerdImmunityError, herd_immunity
 from rubeola.analysis.influence import Influence, influences
 from rubeola.analysis.lyapunov.verdict import Global, global_stability
@@ -34,6 +35,7 @@ class Rest:
     point: Point
     endemic: bool
     local: LocalStability
+    critical_order: float | None
 
 
 class Study:
@@ -111,13 +113,27 @@ class Study:
     @cached_property
     def rests(self) -> list[Rest]:
         dynamics, family = self.setting.dynamics, self.disease_free.family
+        found = [(p, False, local_stability(dynamics, p, family)) for p in self.disease_free.points]
+        found += [(p, True, local_stability(dynamics, p)) for p in self.endemic.points]
         return [
-            *(
-                Rest(p, False, local_stability(dynamics, p, family))
-                for p in self.disease_free.points
-            ),
-            *(Rest(p, True, local_stability(dynamics, p)) for p in self.endemic.points),
+            Rest(point, endemic, self._at_orders(local), critical_order(local))
+            for point, endemic, local in found
         ]
+
+    def _at_orders(self, local: LocalStability) -> LocalStability:
+        if self.breaks_laws:
+            return replace(local, stable=None)
+        return at_orders(local, self.model.orders) if self.model.is_fractional else local
+
+    @cached_property
+    def mixed_orders(self) -> bool:
+        return len({self.model.orders[state.name] for state in self.setting.dynamics.states}) > 1
+
+    @cached_property
+    def breaks_laws(self) -> bool:
+        """Whether a total that the rates conserve is spread over states of different orders."""
+        laws = self.setting.dynamics.numeric.laws
+        return any(len({self.model.orders[s.name] for s in law.weights}) > 1 for law in laws)
 
     @cached_property
     def forms(self) -> dict[Rest, ClosedForm | None]:
@@ -132,7 +148,11 @@ class Study:
     @cached_property
     def regions(self) -> tuple[Region, Region]:
         """The invariant region as it is shown, and in numbers."""
-        return regions(self.setting)
+        shown, numeric = regions(self.setting)
+        if self.mixed_orders:  # a sum of states then has no equation of its own
+            walls = (replace(w, holds=w.holds and w.quantity.is_Symbol) for w in shown.walls)
+            shown = Region(tuple(walls), general=shown.general)
+        return shown, numeric
 
     @cached_property
     def attraction(self) -> dict[Rest, Global]:

@@ -29,6 +29,7 @@ for command in (
     models.analyze,
     models.check,
     solving.simulate,
+    solving.compare,
     observations.data,
     observations.fit,
     reports.report,

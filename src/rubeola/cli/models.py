@@ -10,6 +10,7 @@ from rubeola.cli.options import (
     Details,
     Json,
     ModelName,
+    Orders,
     Output,
     Plot,
     Range,
@@ -50,6 +51,7 @@ def new(
         str, Option("--from", metavar="MODEL", help="The model to start from.")
     ] = "seir",
     settings: Settings = None,
+    orders: Orders = None,
     as_json: Json = False,
 ) -> None:
     """Write a commented model file to edit."""
@@ -59,7 +61,7 @@ def new(
         template = str(file)
     if not file.suffix and file.name:
         file = file.with_suffix(".toml")
-    model = open_model(template, settings)
+    model = open_model(template, settings, orders)
     if files.check_output(file).exists():
         raise InputError(
             "exists already, and is left as it is", "Choose another name.", Place(str(file))
@@ -77,6 +79,7 @@ def analyze(
     vary: Vary = None,
     span: Range = None,
     settings: Settings = None,
+    orders: Orders = None,
     details: Details = False,
     output: Output = None,
     plot: Plot = None,
@@ -85,7 +88,7 @@ def analyze(
     """R0, equilibria, stability, herd immunity and what matters most."""
     from rubeola.analysis.result import analyze
 
-    loaded = open_model(model, settings)
+    loaded = open_model(model, settings, orders)
     destination = Destination(as_json, output, plot, [loaded.path], details)
     destination.send(analyze(loaded, vary=vary, range=limits(span)))
 
@@ -94,13 +97,14 @@ def check(
     model: ModelName,
     claims: Annotated[str, Argument(metavar="CLAIMS", help="A claims file, or a built-in name.")],
     settings: Settings = None,
+    orders: Orders = None,
     output: Output = None,
     as_json: Json = False,
 ) -> None:
     """Check what a paper prints. The exit status is 1 if a claim is refuted."""
     from rubeola.analysis.claims.result import check
 
-    loaded = open_model(model, settings)
+    loaded = open_model(model, settings, orders)
     destination = Destination(
         as_json, output, None, [loaded.path, library.locate("claims", claims)]
     )

@@ -13,6 +13,7 @@ from rubeola.cli.options import (
     Json,
     ModelName,
     Observe,
+    Orders,
     Origin,
     Output,
     Plot,
@@ -56,6 +57,7 @@ def fit(
     seed: Seed = 0,
     rtol: Rtol = RTOL,
     settings: Settings = None,
+    orders: Orders = None,
     details: Details = False,
     output: Output = None,
     plot: Plot = None,
@@ -64,7 +66,7 @@ def fit(
     """Estimate parameters from case counts."""
     from rubeola.data.reader import read_cases
 
-    loaded, cases = open_model(model, settings), read_cases(file, column=column)
+    loaded, cases = open_model(model, settings, orders), read_cases(file, column=column)
     destination = Destination(as_json, output, plot, [loaded.path, cases.path], details)
     from rubeola.inference.fitting import fit
 

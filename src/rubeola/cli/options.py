@@ -43,6 +43,13 @@ Origin = Annotated[
     str | None, Option(metavar="TIME", help="The time or date at which the initial state holds.")
 ]
 
+Orders = Annotated[
+    list[str] | None,
+    Option(
+        "--order", metavar="A|STATE=A", help="A Caputo order, for all states or one. Repeatable."
+    ),
+]
+Until = Annotated[float, Option(metavar="T", help="The time to stop at.")]
 Vary = Annotated[
     str | None, Option(metavar="PARAM", help="Follow the equilibria as this parameter changes.")
 ]
@@ -73,8 +80,12 @@ def limits(text: str | None) -> tuple[float, float] | None:
     return None if text is None else (low, high)
 
 
-def open_model(name: str, settings: list[str] | None) -> "Model":
+def open_model(name: str, settings: list[str] | None, orders: list[str] | None = None) -> "Model":
     from rubeola.model.reader import load
 
     changes = pairs(settings, "--set", "beta=0.5")
-    return load(name).with_values(changes)
+    model = load(name)
+    for text in (text for text in orders or () if "=" not in text):
+        model = model.with_order(text)
+    by_state = pairs([text for text in orders or () if "=" in text], "--order", "S=0.9")
+    return model.with_order(by_state or None).with_values(changes)

@@ -12,6 +12,7 @@ from rubeola.cli.options import (
     Json,
     ModelName,
     Observe,
+    Orders,
     Origin,
     Range,
     Seed,
@@ -44,12 +45,13 @@ def report(
     origin: Origin = None,
     seed: Seed = 0,
     settings: Settings = None,
+    orders: Orders = None,
     as_json: Json = False,
 ) -> None:
     """Write the analysis, the time series and a fit as one HTML file."""
     from rubeola.data.reader import read_cases
 
-    loaded = open_model(model, settings)
+    loaded = open_model(model, settings, orders)
     cases = read_cases(file, column=column) if file else None
     output = output or Path(f"{Path(model).stem}-report.html")
     files.check_output(output, [loaded.path, cases.path if cases else None])
@@ -76,12 +78,13 @@ def export(
     model: ModelName,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .tex or .toml file.")],
     settings: Settings = None,
+    orders: Orders = None,
     as_json: Json = False,
 ) -> None:
     """Write the model and its analysis as LaTeX, or the model as a file with its values set."""
     from rubeola.report.exporting import export
 
-    loaded = open_model(model, settings)
+    loaded = open_model(model, settings, orders)
     path = export(loaded, output)
     if as_json:
         print_json({"path": str(path), "warnings": loaded.warnings})

@@ -28,12 +28,18 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 _STAMP = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py")))))
 
 
-def compiled(function: _Function) -> _Function:
+def compiled(function: _Function, **changes: Any) -> _Function:
+    options = _OPTIONS | changes
     function.__qualname__ += f"_{_STAMP:08x}"
     try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # nowhere to write a cache, so compile on each run
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def vectorised(function: _Function) -> _Function:
+    """For a loop whose sums may be taken in any order."""
+    return compiled(function, fastmath={"contract", "reassoc"})
 
 
 def inlined(function: _Function) -> _Function:

@@ -7,13 +7,13 @@ import numpy as np
 
 from rubeola.engine import control
 from rubeola.engine.jit import Floats, call, compiled
-from rubeola.engine.program import Program, Readout
+from rubeola.engine.program import Program, each_row
 from rubeola.engine.rodas import rodas
 from rubeola.errors import ComputationError, InputError, Place
 
 RTOL = 1e-8
 _RTOL_RANGE = (1e-14, 1e-2)
-_MOST_STEPS = 20_000_000
+MOST_STEPS = 20_000_000
 # Nothing in the error estimate sees a forcing that lies wholly between two steps.
 _FORCED_STEPS = 500
 
@@ -34,16 +34,20 @@ def check_rtol(rtol: float) -> None:
         )
 
 
+def longest_step(program: Program, times: Floats) -> float:
+    return float(times[-1]) / _FORCED_STEPS if program.depends_on_time else math.inf
+
+
 def solve(
     program: Program,
     parameters: Floats,
     times: Floats,
     rtol: float = RTOL,
-    most_steps: int = _MOST_STEPS,
+    most_steps: int = MOST_STEPS,
 ) -> Solution:
     """The states at `times`, which rise from 0 or later."""
     lanes, size = program.lanes(1), program.size
-    longest = float(times[-1]) / _FORCED_STEPS if program.depends_on_time else math.inf
+    longest = longest_step(program, times)
     for strict in (False, True):
         out, work, prepared = advance(
             lanes.prepare, lanes.advance, parameters[:, None], program.prepared_size,
@@ -61,7 +65,7 @@ def solve(
                 longest, most_steps // 10, program.can_regrow, strict, phase,
             )  # fmt: skip
             if status == control.DONE:
-                _clear_noise(out[0, :-1], rtol, floor)
+                clear_noise(out[0, :-1], rtol, floor)
                 return Solution(out[0, :-1], method, int(steps) + more)
         if status != control.REGROWN:
             break
@@ -106,25 +110,12 @@ def advance(
         work[control.STRICT, lane], work[control.OUT_AT, lane] = strict, lane * (count + 1) * size
     call(solver, out, rtol, work, prepared)
     for lane in range(width):
-        _clear_noise(out[lane, :-1], rtol, work[control.FLOOR, lane])
+        clear_noise(out[lane, :-1], rtol, work[control.FLOOR, lane])
     return out, work, prepared
 
 
-def read_out(readout: Readout, times: Floats, values: Floats, parameters: Floats) -> Floats:
-    """The readout's expressions at each row of `values`."""
-    out = np.empty((len(times), readout.size))
-    _each_row(readout.address, out, times, np.ascontiguousarray(values), parameters)
-    return out
-
-
 @compiled
-def _each_row(address: int, out: Floats, times: Floats, values: Floats, p: Floats) -> None:
-    for row in range(len(times)):
-        call(address, out[row], times[row], values[row], p)
-
-
-@compiled
-def _clear_noise(out: Floats, rtol: float, floor: float) -> None:
+def clear_noise(out: Floats, rtol: float, floor: float) -> None:
     """A value that is negative by less than the solver can tell is zero."""
     for row in range(out.shape[0]):
         for i in range(out.shape[1]):
@@ -139,7 +130,7 @@ def failure(
     names = [state.name for state in program.system.states]
     names += ["the observed total"] * (program.size - len(names))
     slope = np.empty((1, program.size))
-    _each_row(program.rates, slope, np.array([t]), y[None], prepared)
+    each_row(program.rates, slope, np.array([t]), y[None], prepared)
     when = f"the solve failed at t = {t:.6g}"
     if status == control.TOO_MANY_STEPS:
         return ComputationError(

@@ -10,21 +10,19 @@ import sympy
 
 from rubeola.engine.codegen import Constants, Formulas
 from rubeola.engine.dormand_prince import solver_ir
+from rubeola.engine.jit import Floats, call, compiled
 from rubeola.engine.machine import MachineCode
 from rubeola.model.core import Model, System
 from rubeola.model.evaluate import TIME
+from rubeola.model.symbolic import symbol
 
 
 def program_for(model: Model, sums: Sequence[sympy.Expr] = ()) -> "Program":
     """The model's program, with one more state for each rate in `sums` that adds it up."""
-    return _program(model.system, tuple(model.start.values()), tuple(sums))
-
-
-@lru_cache(maxsize=64)
-def _program(
-    system: System, start: tuple[sympy.Expr, ...], sums: tuple[sympy.Expr, ...]
-) -> "Program":
-    return Program(system, start, sums)
+    orders = tuple(model.order_rules.get(state, sympy.S.One) for state in model.system.states)
+    return _program(
+        model.system, tuple(model.declared), orders, tuple(model.start.values()), tuple(sums)
+    )
 
 
 @dataclass(frozen=True)
@@ -38,22 +36,32 @@ class Lanes:
 
 
 class Program:
-    """`prepare` turns parameter values into one array: constants, initial state, stops."""
+    """`prepare` turns parameter values into one array: constants, orders, initial state, stops."""
 
     def __init__(
-        self, system: System, start: Sequence[sympy.Expr], sums: Sequence[sympy.Expr]
+        self,
+        system: System,
+        parameters: Sequence[str],
+        orders: Sequence[sympy.Expr],
+        start: Sequence[sympy.Expr],
+        sums: Sequence[sympy.Expr],
     ) -> None:
         self.system = system
+        self.parameters = [symbol(name) for name in parameters]
+        self.has_orders = any(order != 1 for order in orders)
         self.size = len(system.states) + len(sums)
         constants = Constants(system.states)
         originals = [*system.equations.values(), *sums]
         self._rates = [constants.hoist(rate) for rate in originals]
         self._constants = list(constants.symbols.values())
         self.depends_on_time = any(rate.has(TIME) for rate in originals)
-        prepared = [*constants.symbols, *start, *[sympy.S.Zero] * len(sums)]
+        # A total is an ordinary integral at any order, so that it never falls.
+        prepared = [*constants.symbols, *orders, *[sympy.S.One] * len(sums)]
+        prepared += [*start, *[sympy.S.Zero] * len(sums), *system.breakpoints]
         prepared += _stops(originals, system.states) if self.depends_on_time else []
-        self.start_at, self.prepared_size = len(self._constants), len(prepared)
-        self._prepare = Formulas(dict(enumerate(prepared)), (), system.parameters)
+        self.orders_at, self.prepared_size = len(self._constants), len(prepared)
+        self.start_at = self.orders_at + self.size
+        self._prepare = Formulas(dict(enumerate(prepared)), (), self.parameters)
         self.can_regrow = np.zeros(self.size, dtype=np.bool_)
         for index, (state, rate) in enumerate(system.equations.items()):
             self_seeded = rate.xreplace({state: sympy.S.Zero}) == 0
@@ -84,6 +92,11 @@ class Program:
     def prepare(self) -> int:
         return self._plain_code.address("prepare")
 
+    def prepared(self, parameters: Floats) -> Floats:
+        out = np.empty((1, self.prepared_size))
+        each_row(self.prepare, out, np.zeros(1), np.zeros((1, 1)), parameters)
+        return out.ravel()
+
     @cached_property
     def rates(self) -> int:
         return self._plain_code.address("rates")
@@ -105,6 +118,15 @@ class Program:
         return self._jacobian_code.address("jacobian")
 
 
+_program = lru_cache(maxsize=64)(Program)
+
+
+@compiled
+def each_row(address: int, out: Floats, times: Floats, values: Floats, p: Floats) -> None:
+    for row in range(len(times)):
+        call(address, out[row], times[row], values[row], p)
+
+
 class Readout:
     """Expressions of states, parameters and time, compiled for use along a solution."""
 
@@ -118,6 +140,12 @@ class Readout:
         formulas = Formulas(dict(enumerate(expressions)), variables, parameters)
         self._code = MachineCode([formulas.function("readout")])
         self.address = self._code.address("readout")
+
+    def __call__(self, times: Floats, values: Floats, parameters: Floats) -> Floats:
+        """The expressions at each row of `values`."""
+        out = np.empty((len(times), self.size))
+        each_row(self.address, out, times, np.ascontiguousarray(values), parameters)
+        return out
 
 
 def _stops(rates: Iterable[sympy.Expr], states: Sequence[sympy.Symbol]) -> list[sympy.Expr]:

@@ -10,8 +10,10 @@ import numpy as np
 from rubeola.engine import ode
 from rubeola.engine.jit import Floats
 from rubeola.engine.program import program_for
-from rubeola.errors import InputError, Place
+from rubeola.engine.solving import solve
+from rubeola.errors import InputError, Place, suggestion
 from rubeola.model.core import Model
+from rubeola.model.orders import Order
 from rubeola.model.reader import ModelLike, load
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Inline, Math, Paragraph, Section, Table
@@ -20,6 +22,8 @@ from rubeola.results.numbers import number
 MOST_ROWS = 1_000_001
 MOST_VALUES = 20_000_000
 _DEFAULT_ROWS = 200
+_MOST_FIXED_STEPS = 1_000_000_000
+ADAPTIVE = "adaptive"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -38,6 +42,7 @@ class Simulation(Result):
             "states": self.states,
             "method": self.method,
             "steps": self.steps,
+            "orders": self.model.orders,
         }
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
@@ -60,15 +65,32 @@ class Simulation(Result):
 
 
 def simulate(
-    model: ModelLike, until: float, *, every: float | None = None, rtol: float = ode.RTOL
+    model: ModelLike,
+    until: float,
+    *,
+    every: float | None = None,
+    order: Order | None = None,
+    method: str = ADAPTIVE,
+    step: float | None = None,
+    rtol: float = ode.RTOL,
 ) -> Simulation:
-    """Solve a model from time 0 to `until`, with a row of output each `every` units of time."""
-    model = load(model)
+    """Solve a model from time 0 to `until`, with a row of output each `every` units of time.
+
+    `order` makes the derivatives Caputo's, for all states or by name. `method` and `step` choose
+    one of the papers' fixed-step schemes in place of the adaptive solver.
+    """
+    model = load(model).with_order(order)
     ode.check_rtol(rtol)
     names = model.states
     times = output_times(until, every, len(names))
     parameters = np.array([parameter.value for parameter in model.declared.values()])
-    solution = ode.solve(program_for(model), parameters, times, rtol)
+    if method == ADAPTIVE and step is None:
+        solution, notes = solve(program_for(model), parameters, times, rtol), list[str]()
+    else:
+        steps, notes = _check_scheme(method, until, step)
+        if every is None and steps < _DEFAULT_ROWS:
+            times = output_times(until, until / steps)
+        solution = _stepped(model, parameters, times, method, steps, notes)
     values = solution.values
     times.flags.writeable = values.flags.writeable = False
     return Simulation(
@@ -77,16 +99,79 @@ def simulate(
         states=dict(zip(names, values.T, strict=True)),
         method=solution.method,
         steps=solution.steps,
-        warnings=(*model.warnings, *_negative_states(model, times, values)),
+        warnings=(*model.warnings, *notes, *_negative_states(model, times, values)),
     )
+
+
+def _check_scheme(method: str, until: float, step: float | None) -> tuple[int, list[str]]:
+    from rubeola.engine.caputo.fixed_step import SCHEMES
+
+    if method == ADAPTIVE:
+        remedy = f"Leave it out, or add --method with one of: {', '.join(SCHEMES)}."
+        raise InputError("the default method chooses its own steps", remedy, Place("--step"))
+    if method not in SCHEMES:
+        remedy = suggestion(method, [ADAPTIVE, *SCHEMES])
+        raise InputError(f"there is no method `{method}`", remedy, Place("--method"))
+    if step is None:
+        raise InputError(f"{method} has a fixed step", "Give it with --step.", Place("--method"))
+    return count_steps(until, step)
+
+
+def count_steps(until: float, step: float, refinement: int = 1) -> tuple[int, list[str]]:
+    """Whole steps that end at `until`, and a warning if the step had to shrink for that."""
+    check_lengths({"--until": until, "--step": step})
+    if refinement * until / step > _MOST_FIXED_STEPS:
+        what = f"this asks for {refinement * until / step:.3g} steps, and the limit is {_MOST_FIXED_STEPS:,}"
+        raise InputError(what, "Use a longer step.", Place("--step"))
+    steps = math.ceil(until / step * (1 - 1e-12))
+    shortened = not math.isclose(steps * step, until)
+    return steps, [
+        f"The step was shortened to {until / steps:.6g}, to end at {until:g}."
+    ] * shortened
+
+
+def relative_error(found: Floats, exact: Floats, first_row: int = 0) -> float:
+    """The largest error of any state, as a share of that state's largest value."""
+    return float((np.abs(found - exact)[first_row:] / (np.abs(exact).max(axis=0) + 1e-300)).max())
+
+
+def _stepped(
+    model: Model, parameters: Floats, times: Floats, method: str, steps: int, notes: list[str]
+) -> ode.Solution:
+    """A fixed step has no error control, so the adaptive solver stands guard. Adds to `notes`."""
+    from rubeola.engine.caputo.fixed_step import SCHEMES, blown_up, march
+
+    program = program_for(model)
+    exact = solve(program, parameters, times, 1e-6).values
+    values = march(program, parameters, times, method, steps)
+    error, wild = (
+        relative_error(values, exact),
+        np.abs(values).max(axis=1) > 100 * np.abs(exact).max(),
+    )
+    if wild.any() and (SCHEMES[method].converges or values.min() < 0):
+        raise blown_up(method, times[-1] / steps, times[wild.argmax()])
+    if not SCHEMES[method].converges:
+        notes.append(
+            f"This is not the Caputo solution: below order 1, {method} does not converge to it at any "
+            f"step. It is here to reproduce published figures, and is off by up to {number(100 * error, 2)}%."
+        )
+    elif error > 0.01:
+        notes.append(
+            f"With this step, {method} is off by up to {number(100 * error, 2)}%. Use a smaller one."
+        )
+    return ode.Solution(values, method, steps)
+
+
+def check_lengths(lengths: Mapping[str, float | None]) -> None:
+    for option, value in lengths.items():
+        if value is not None and not 1e-200 < value < 1e200:
+            remedy = "Give a positive number, in the model's unit of time."
+            raise InputError(f"{value} is not a length of time", remedy, Place(option))
 
 
 def output_times(until: float, every: float | None, width: int = 1) -> Floats:
     """0, every, 2*every and so on, always ending with `until` itself."""
-    for option, value in (("--until", until), ("--every", every)):
-        if value is not None and not 1e-200 < value < 1e200:
-            remedy = "Give a positive number, in the model's unit of time."
-            raise InputError(f"{value} is not a length of time", remedy, Place(option))
+    check_lengths({"--until": until, "--every": every})
     every = until / _DEFAULT_ROWS if every is None else every
     most = min(MOST_ROWS, MOST_VALUES // width)
     if until / every + 1 > most + 1e-6:

@@ -46,6 +46,7 @@ def fit(
     ode.check_rtol(rtol)
     _check_search(starts, seed)
     observation = _observation(model, observe)
+    model = model.knowing(free.split(",") if isinstance(free, str) else free or ())
     space = Space(model, _free(model, free, observation))
     clock = _timeline(model, cases, origin, observation)
     observed = np.array([np.nan if p.value is None else p.value for p in cases.periods])
@@ -129,7 +130,12 @@ def _free(model: Model, free: Sequence[str] | None, observation: Observation) ->
             "no parameter is free to be fitted",
             f"Give --free with some of: {', '.join(model.parameters)}.",
         )
-    parts = [*model.system.equations.values(), *model.start.values(), *observation.sums.values()]
+    parts = [
+        *model.system.equations.values(),
+        *model.start.values(),
+        *observation.sums.values(),
+        *model.order_rules.values(),
+    ]
     used = sympy.Tuple(observation.value, *parts).free_symbols
     problems = []
     for name in names:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from rubeola.data.cases import Timeline
-from rubeola.engine import ode
 from rubeola.engine.jit import Floats
 from rubeola.engine.program import Readout, program_for
+from rubeola.engine.solving import solve
 from rubeola.errors import ComputationError
 from rubeola.model.core import Model
 from rubeola.model.observation import Observation
@@ -24,7 +24,7 @@ class Predictor:
         self._states = len(system.states)
         self._program = program_for(model, list(observation.sums.values()))
         variables = [*system.states, *observation.sums]
-        self._readout = Readout([observation.value], variables, system.parameters)
+        self._readout = Readout([observation.value], variables, list(model.values))
         self._levels = np.array(timeline.levels, dtype=float)
         moments = [timeline.levels, timeline.starts, timeline.ends]
         needed = np.array(moments if observation.sums else moments[:1] * 3, dtype=float)
@@ -33,11 +33,11 @@ class Predictor:
 
     def __call__(self, parameters: Floats) -> Floats:
         """Raises `ComputationError` where the model cannot be solved."""
-        values = ode.solve(self._program, parameters, self._times, self._rtol, _MOST_STEPS).values
+        values = solve(self._program, parameters, self._times, self._rtol, _MOST_STEPS).values
         if self._people and values[0].min() < 0:
             raise ComputationError("an initial value is negative", "Narrow the bounds.")
         rows = values[self._level_rows]
         rows[:, self._states :] = (values[self._end_rows] - values[self._start_rows])[
             :, self._states :
         ]
-        return ode.read_out(self._readout, self._levels, rows, parameters)[:, 0]
+        return self._readout(self._levels, rows, parameters)[:, 0]

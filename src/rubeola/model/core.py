@@ -1,7 +1,7 @@
 """The model: an immutable system of equations together with its values."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -11,9 +11,11 @@ from types import MappingProxyType
 import sympy
 
 from rubeola.errors import Place, Problem, printable, raise_together, suggestion
+from rubeola.model import orders as caputo
 from rubeola.model.evaluate import TIME, evaluate
 from rubeola.model.flows import Equations, Flow
 from rubeola.model.infection import Infection
+from rubeola.model.printing import fresh_name
 from rubeola.model.signs import sign_warnings
 from rubeola.model.symbolic import Scope, exact, read_expression, symbol
 
@@ -63,6 +65,7 @@ class System:
     vaccination: Vaccination | None
     typed_equations: Mapping[str, str]  # as the author wrote them, for display
     typed_definitions: Mapping[str, str]
+    breakpoints: tuple[sympy.Expr, ...] = ()  # times that no solver may step over
 
     @property
     def states(self) -> tuple[sympy.Symbol, ...]:
@@ -90,6 +93,7 @@ class Model:
     system: System
     declared: Mapping[str, Parameter]
     start_rules: Equations  # each initial value, in terms of parameters and other initial values
+    order_rules: Equations = field(default_factory=dict)  # a state left out has order 1
     time_unit: str | None = None
     about: str = ""
     source: str = ""
@@ -132,23 +136,86 @@ class Model:
         return {symbol(name): parameter.value for name, parameter in self.declared.items()}
 
     @cached_property
+    def orders(self) -> Mapping[str, float]:
+        """The order of each state's derivative."""
+        values, rules = self.values, self.order_rules
+        return MappingProxyType(
+            {s.name: evaluate(rules[s], values) if s in rules else 1.0 for s in self.system.states}
+        )
+
+    @property
+    def is_fractional(self) -> bool:
+        return any(order != 1 for order in self.orders.values())
+
+    def with_order(self, order: caputo.Order | None) -> "Model":
+        """A copy with Caputo derivatives: of one order, or of one for each state that is named."""
+        if order is None:
+            return self
+        named = dict(order) if isinstance(order, Mapping) else {None: order}
+        declared, rules, problems = dict(self.declared), dict(self.order_rules), []
+        changes = dict(self.changes)
+        for state, given in named.items():
+            place = Place("--order")
+            if state is not None and state not in self.states:
+                problems.append(
+                    Problem(f"`{state}` is not a state", suggestion(state, self.states), place)
+                )
+            elif fault := caputo.objection(value := _as_number(given, "--order")):
+                problems.append(Problem(*fault, place))
+            else:
+                name = fresh_name(
+                    f"{caputo.NAME}_{state}" if state else caputo.NAME, self.system.scope
+                )
+                about = "order of the derivative" + (f" of {state}" if state else "s")
+                declared[name], changes[name] = Parameter(value, (caputo.LOWEST, 1.0), about), value
+                rules |= dict.fromkeys(
+                    [symbol(state)] if state else self.system.states, symbol(name)
+                )
+        raise_together(problems)
+        in_use = {*self.system.scope, *map(str, rules.values())}
+        return replace(
+            self,
+            declared={name: each for name, each in declared.items() if name in in_use},
+            order_rules=rules,
+            changes={name: value for name, value in changes.items() if name in in_use},
+        )
+
+    def knowing(self, names: Iterable[str]) -> "Model":
+        """With `order` or `order_S` as a parameter, if it is among `names` and is not one yet."""
+        model = self
+        for name in (name.strip() for name in names):
+            state = name.removeprefix(f"{caputo.NAME}_")
+            if name not in model.declared and name not in model.system.scope:
+                if name == caputo.NAME:
+                    model = model.with_order(min(model.orders.values()))
+                elif state in model.states:
+                    model = model.with_order({state: model.orders[state]})
+        return model
+
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What a user should know of this model at these values. Every result repeats it."""
         system = self.system
-        return (*self.file_warnings, *sign_warnings(system.equations, system.flows, self.values))
+        return (
+            *self.file_warnings,
+            *sign_warnings(system.equations, system.flows, self.values),
+            *caputo.order_warnings(self.orders, self.time_unit),
+        )
 
     def with_values(
         self, values: Mapping[str, float | str] | None = None, /, **named: float | str
     ) -> "Model":
         """A copy with other parameter values. A state's name sets its initial value."""
-        declared, start, changes = dict(self.declared), dict(self.start_rules), dict(self.changes)
+        wanted = {**(values or {}), **named}
+        base = self.knowing(wanted)
+        declared, start, changes = dict(base.declared), dict(base.start_rules), dict(base.changes)
         problems = []
-        for name, given in {**(values or {}), **named}.items():
+        for name, given in wanted.items():
             place = Place(f"setting {name}")
             if name in self.system.definitions:
                 remedy = "Set one of the parameters that it is made of."
                 problems.append(Problem(f"`{name}` is a definition", remedy, place))
-            elif name not in self.system.scope:
+            elif name not in self.system.scope and name not in declared:
                 remedy = suggestion(name, [*declared, *self.states])
                 problems.append(Problem(f"the model has no parameter `{name}`", remedy, place))
             else:
@@ -161,9 +228,10 @@ class Model:
                 else:
                     start[symbol(name)] = exact(value)
         raise_together(problems)
-        model = replace(self, declared=declared, start_rules=start, changes=changes)
+        model = replace(base, declared=declared, start_rules=start, changes=changes)
         place = Place("with the values set")
         raise_together(Problem(*fault, place) for fault in model.start_faults().values())
+        raise_together(Problem(*fault, place) for fault in model.order_faults())
         return model
 
     def start_faults(self) -> dict[str, tuple[str, str]]:
@@ -177,6 +245,9 @@ class Model:
                     "An initial value must be a finite number, and not negative.",
                 )
         return faults
+
+    def order_faults(self) -> list[tuple[str, str]]:
+        return [fault for fault in map(caputo.objection, set(self.orders.values())) if fault]
 
     def __repr__(self) -> str:
         return printable(f"<Model {self.name!r}: {', '.join(self.states)}>")

@@ -26,12 +26,23 @@ from rubeola.model.flows import Flow
 from rubeola.model.observation import observation_faults
 from rubeola.model.symbolic import Scope, symbol
 from rubeola.model.syntax import NAME, Sum
+from rubeola.model.timing import read_timing
 from rubeola.model.tomlfile import Key, TomlFile
 
 ModelLike = Model | str | os.PathLike[str]
 
 TIME_UNITS = ("hour", "day", "week", "month", "year")
-_TOP_KEYS = ("format", "name", "about", "source", "time_unit", "infected", "flows")
+_TOP_KEYS = (
+    "format",
+    "name",
+    "about",
+    "source",
+    "time_unit",
+    "infected",
+    "flows",
+    "order",
+    "breakpoints",
+)
 _TABLES = (
     *("equations", "definitions", "parameters", "initial", "states"),
     *("new_infections", "vaccination", "fit"),
@@ -99,6 +110,8 @@ class _Reader:
         labels = {key: file.get((key,), str, "") for key in ("name", "about", "source")}
         meanings = {name: file.get(("states", name), str, "") for name in self._by_state("states")}
         time_unit = self._time_unit()
+        timing = read_timing(file, self.states, scope, self.declared)
+        self.used |= timing.used
         file.finish()
 
         states = [symbol(name) for name in self.states]
@@ -118,12 +131,14 @@ class _Reader:
             vaccination=vaccination,
             typed_equations=self._as_typed([t for t in typed_rates.values() if t]),
             typed_definitions={n: _tidy(t.text) for n, t in typed_definitions.items() if t},
+            breakpoints=timing.breakpoints,
         )
         model = Model(
             name=labels["name"] or (self.path.stem if self.path else "model"),
             system=system,
             declared=declared,
             start_rules={state: start.get(state.name, sympy.S.Zero) for state in states},
+            order_rules=timing.order_rules,
             time_unit=time_unit,
             about=labels["about"],
             source=labels["source"],
@@ -134,13 +149,19 @@ class _Reader:
         )
         for name, fault in model.start_faults().items():
             file.complain(("initial", name), *fault)
+        for fault in model.order_faults():
+            file.complain(("order",), *fault)
         file.finish()
-        return replace(model, file_warnings=(*file.warnings, *self._unused()))
+        return replace(
+            model.with_order(timing.order),
+            changes={},
+            file_warnings=(*file.warnings, *self._unused()),
+        )
 
     def _lift_misplaced(self) -> None:
         """TOML gives a line that follows a [table] to that table, which is rarely meant."""
         for table in self.tables.values():
-            for key in ("flows", "infected"):
+            for key in ("flows", "infected", "breakpoints"):
                 if isinstance(table.get(key), list):
                     self.file.complain(
                         (next(n for n, t in self.tables.items() if t is table), key),
@@ -356,6 +377,8 @@ class _Reader:
     def _unused(self) -> list[str]:
         return [
             f"The parameter {name} is used nowhere in the model."
+            + " To make it the order of the derivatives, move it above the first [table]."
+            * (name == "order")
             for name in self.tables["parameters"]
             if name not in self.used
         ]

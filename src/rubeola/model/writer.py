@@ -1,6 +1,7 @@
 """A model's file with its changed values in place, and every comment kept."""
 
 from rubeola.model.core import Model
+from rubeola.model.printing import formula
 from rubeola.model.tomlfile import Key, TomlFile
 
 _GUIDE = """\
@@ -28,7 +29,11 @@ def commented_copy(model: Model) -> str:
 
 def file_text(model: Model) -> str:
     text = model.text
+    if model.changes.keys() - model.system.scope.keys():
+        text = _with_orders(TomlFile(text, model.name), model)
     for name, value in model.changes.items():
+        if name not in model.system.scope:
+            continue
         file = TomlFile(text, model.name)
         key: Key = ("parameters" if name in model.declared else "initial", name)
         if isinstance(file.raw(key), dict):
@@ -38,6 +43,24 @@ def file_text(model: Model) -> str:
         else:
             text = _with_initial(file, f'"{name}" = {value!r}')
     return text
+
+
+def _with_orders(file: TomlFile, model: Model) -> str:
+    """The file's own entry makes way for one at the top."""
+    dropped: set[int] = set()
+    for key, span in file.spans.items():
+        if key[0] == "order":
+            dropped.update(range(span.name - (span.name == span.start), span.end))
+    entries = {
+        state.name: f'"{formula(rule)}"'
+        if str(rule) in model.system.scope or rule.args
+        else repr(model.orders[state.name])
+        for state, rule in model.order_rules.items()
+    }
+    entry = "{ " + ", ".join(f'"{name}" = {text}' for name, text in entries.items()) + " }"
+    if len(entries) == len(model.states) and len(set(model.order_rules.values())) == 1:
+        entry = entries[model.states[0]]
+    return f"order = {entry}\n" + "".join(c for i, c in enumerate(file.text) if i not in dropped)
 
 
 def _with_initial(file: TomlFile, entry: str) -> str:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from rubeola.data.cases import Cases
 from rubeola.errors import InputError
 from rubeola.report.branches import bifurcation_figure
+from rubeola.report.fractional import comparison_figure, wedge_figure
 from rubeola.report.style import (
     BLUE,
     GREY,
@@ -41,6 +42,7 @@ def plot(result: Result) -> Figure:
         "Analysis": analysis_figure,
         "Cases": cases_figure,
         "Fit": fit_figure,
+        "MethodComparison": comparison_figure,
         "Simulation": simulation_figure,
     }
     if type(result).__name__ not in drawers:
@@ -80,7 +82,7 @@ def simulation_figure(simulation: "Simulation") -> Figure:
 def analysis_figure(analysis: "Analysis") -> Figure:
     if analysis.bifurcation:
         return bifurcation_figure(analysis.model, analysis.bifurcation)
-    return elasticity_figure(analysis)
+    return wedge_figure(analysis) if analysis.model.is_fractional else elasticity_figure(analysis)
 
 
 def elasticity_figure(analysis: "Analysis") -> Figure:

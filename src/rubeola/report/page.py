@@ -25,6 +25,7 @@ from rubeola.model.reader import ModelLike, load
 from rubeola.report import figures
 from rubeola.report.diagram import flow_diagram
 from rubeola.report.findings import caveats, findings
+from rubeola.report.fractional import wedge_figure
 from rubeola.report.horizon import telling_simulation
 from rubeola.report.style import rendered
 from rubeola.results.blocks import Section
@@ -127,6 +128,9 @@ def _images(
     if any(analysis.elasticities.values()):
         caption = "The elasticities of R0. Orange parameters raise it, and blue ones lower it."
         yield "elasticities", image(figures.elasticity_figure(analysis), caption)
+    if analysis.model.is_fractional and analysis.equilibria:
+        caption = "The eigenvalues at each equilibrium, with distance on a logarithmic scale."
+        yield "fractional", image(wedge_figure(analysis), caption)
     if analysis.bifurcation:
         caption = "The equilibria as one parameter varies, with the others at the model's values."
         yield "bifurcation", image(figures.analysis_figure(analysis), caption)

@@ -25,6 +25,7 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = (
     "#cc79a7",
     "#56b4e9",
 )
+COLOURS = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
 INK, GREY = "#1c2430", "#7a8391"
 WIDTH = 6.8
 

@@ -77,7 +77,9 @@ def latex_terms(math: Math) -> list[str]:
     return _terms(tree) if isinstance(tree, Sum) else [_node(tree)]
 
 
-def rate_of(state: str) -> Math:
+def rate_of(state: str, order: float = 1) -> Math:
+    if order != 1:
+        return Math(f"D^{order:.6g} {state}", f"D^{{{order:.6g}}}{_name(state)}")
     return Math(f"d{state}/dt", rf"\frac{{d{_name(state)}}}{{dt}}")
 
 

@@ -64,9 +64,10 @@ class Node:
 class Equations:
     """A system's equilibrium equations as float functions of its states and one parameter."""
 
-    def __init__(self, dynamics: Dynamics, name: sympy.Symbol) -> None:
+    def __init__(self, dynamics: Dynamics, name: sympy.Symbol, order: float) -> None:
         variables = [*dynamics.states, name]
-        self.states = dynamics.states
+        # Shearing the eigenvalues by this lays the edge of Matignon's wedge on the imaginary axis.
+        self.shear = math.tan((1 - order) * math.pi / 2)
         self.residual = as_function(dynamics.steady, variables)
         self.slopes = as_function(jacobian_of(dynamics.steady, variables), variables)
         self.jacobian = as_function(dynamics.reduced_jacobian, variables)
@@ -134,6 +135,7 @@ class Tracer:
                 if not np.isfinite(jacobian).all() or not np.isfinite(tangent).all():
                     return None
                 roots = np.linalg.eigvals(jacobian) if jacobian.size else np.zeros(0)
+                roots = roots - self._equations.shear * np.abs(roots.imag)
                 tangent /= np.linalg.norm(tangent)
                 return Node(point, tangent, float(variables[-1]), variables[:-1], roots)
         return None

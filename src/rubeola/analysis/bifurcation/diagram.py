@@ -124,6 +124,12 @@ def _check(study: Study, parameter: str, limits: tuple[float, float] | None) -> 
     if study.setting.depends_on_time:
         what = "the rates depend on time, so there are no equilibria to follow"
         raise InputError(what, "Set the parameters that drive the change to 0.", Place("--vary"))
+    if any(rule.has(symbol(parameter)) for rule in model.order_rules.values()):
+        remedy = "Read the critical order of each equilibrium, which `analyze` gives."
+        raise InputError("the equilibria do not depend on the order", remedy, Place("--vary"))
+    if study.mixed_orders:
+        what = "branches cannot be followed with a different order for each state"
+        raise InputError(what, "Use one order for all.", Place("--vary"))
     low, high = model.declared[parameter].bounds
     if limits and not (low <= limits[0] < limits[1] <= high and math.isfinite(sum(limits))):
         raise InputError(
@@ -174,7 +180,7 @@ def _trace(
     dynamics, infected = study.setting.dynamics, study.setting.infected
     others = Numbers({other: x for other, x in dynamics.values.items() if other != name})
     system = replace(dynamics.mapped(others), values={name: span.value(0.4123)})
-    equations = Equations(system, name)
+    equations = Equations(system, name, study.model.orders[system.states[0].name])
     beside = [value + side * 1e-4 * (abs(value) or 1) for value in crossings for side in (1, -1)]
     seeds = [*marks, *(float(f"{value:.7g}") for value in beside)]
     seeds += [float(f"{span.value(place * 0.998 + 0.001):.5g}") for place in _SEED_PLACES[:spread]]

@@ -29,8 +29,8 @@ def bifurcation_section(study: Study, found: Bifurcation) -> Section:
     folds, hopfs = ([number(x, 8) for x in points] for points in (found.folds, found.hopfs))
     text = f"Branches fold back at {name} = {listing(folds)}." if folds else "No fold was found."
     text += (
-        f" At {name} = {listing(hopfs)} a pair of eigenvalues crosses the imaginary axis (a Hopf "
-        "point), and sustained waves begin or end."
+        f" At {name} = {listing(hopfs)} a pair of eigenvalues crosses into or out of instability "
+        "(a Hopf point), and sustained waves begin or end."
         if hopfs
         else " No Hopf point was found."
     )

@@ -59,12 +59,12 @@ def equilibria_section(study: Study) -> Section | None:
         ]
     shown: list[ClosedForm] = []
     for rest, name in names.items():
-        blocks += [Heading(name), Paragraph(_verdict(rest.local))]
+        blocks += [Heading(name), Paragraph(_verdict(rest.local, study.model.is_fractional))]
         form = study.forms.get(rest)
         if form and not any(form.states == other.states for other in shown):
             shown.append(form)
             blocks += _form(form, write, study)
-        if rest.local.factors:
+        if rest.local.factors and not study.model.is_fractional:
             blocks.append(
                 Details("Jacobian and Routh–Hurwitz conditions", _reasons(rest.local, write))
             )
@@ -95,12 +95,14 @@ def _complex(root: complex) -> str:
     return literal(root.real, 5) + (f" ± {literal(root.imag, 5)}i" if root.imag else "")
 
 
-def _verdict(local: LocalStability) -> str:
+def _verdict(local: LocalStability, fractional: bool) -> str:
     if not local.factors:
         if local.stable:
             return "Nothing can change here."
         return "Stability is undecided, because the rates have no derivative here."
     roots = listing([_complex(root) for root in local.eigenvalues if root.imag >= 0])
+    if fractional:
+        return f"At this order it is {VERDICTS[local.stable]}. The eigenvalues are {roots}."
     reason = {
         True: "Locally stable: every eigenvalue has a negative real part",
         False: "Unstable: an eigenvalue has a positive real part",

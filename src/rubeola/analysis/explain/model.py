@@ -9,7 +9,12 @@ from rubeola.results.typeset import rate_of
 def model_section(model: Model) -> Section:
     system = model.system
     blocks: list[Block] = [
-        Equations([(rate_of(name), Math(text)) for name, text in system.typed_equations.items()])
+        Equations(
+            [
+                (rate_of(name, model.orders[name]), Math(text))
+                for name, text in system.typed_equations.items()
+            ]
+        )
     ]
     if system.typed_definitions:
         lines = [(Math(name), Math(text)) for name, text in system.typed_definitions.items()]

@@ -33,6 +33,8 @@ class Global:
 def global_stability(study: "Study", rest: "Rest") -> Global:
     if against := _witness(study, rest):
         return against
+    if study.model.is_fractional:
+        return Global("undecided", "LaSalle's principle, on which the proofs rest, needs order 1")
     if rest.point.exact is None:
         return Global("undecided", "the equilibrium is known only numerically")
     reason = "no Lyapunov function of the forms tried could be confirmed"
@@ -48,6 +50,8 @@ def global_stability(study: "Study", rest: "Rest") -> Global:
 
 
 def _witness(study: "Study", rest: "Rest") -> Global | None:
+    if study.breaks_laws:
+        return None
     if rest.local.stable is False:
         return Global("no", "it is not even locally stable")
     if not rest.endemic and study.disease_free.family:

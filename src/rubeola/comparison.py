@@ -1,0 +1,158 @@
+"""`compare_methods`: every solver on one model, against the default."""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rubeola.analysis.study import Study
+from rubeola.engine.caputo.fixed_step import SCHEMES, march
+from rubeola.engine.jit import Floats
+from rubeola.engine.program import program_for
+from rubeola.engine.simulation import ADAPTIVE, count_steps, relative_error
+from rubeola.engine.solving import solve
+from rubeola.errors import ComputationError, InputError, Place
+from rubeola.model.core import Model
+from rubeola.model.orders import Order
+from rubeola.model.reader import ModelLike, load
+from rubeola.results.base import Result
+from rubeola.results.blocks import Block, Paragraph, Section, Table
+from rubeola.results.numbers import number
+
+_ROWS = 2000
+_DEFAULT_STEPS = 2000
+
+
+@dataclass(frozen=True)
+class MethodRun:
+    """All but `method` and `converges` are None for a method that blew up."""
+
+    method: str
+    converges: bool
+    error: float | None = None
+    observed_order: float | None = None
+    seconds: float | None = None
+    settling_time: float | None = None
+    states: Mapping[str, Floats] | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class MethodComparison(Result):
+    model: Model
+    time: Floats
+    step: float
+    tolerance: float
+    methods: tuple[MethodRun, ...]
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{k: x for k, x in asdict(run).items() if k != "states"} for run in self.methods]
+
+    def _fields(self) -> dict[str, Any]:
+        return {"step": self.step, "tolerance": self.tolerance, "methods": self._rows()}
+
+    def _columns(self) -> Mapping[str, Sequence[Any]]:
+        rows = self._rows()
+        return {key: [row[key] for row in rows] for key in rows[0]}
+
+    def _sections(self) -> list[Section]:
+        rows = [
+            [
+                run.method + " *" * (not run.converges),
+                "blew up" if run.error is None else number(run.error, 2),
+                "" if run.observed_order is None else f"{run.observed_order:z.2f}",
+                "" if run.seconds is None else number(1000 * run.seconds, 2),
+                "not by the end" if run.settling_time is None else number(run.settling_time, 4),
+            ]
+            for run in self.methods
+        ]
+        blocks: list[Block] = [
+            Table(["Method", "Error", "Observed order", "Time (ms)", "Settles at"], rows, "lrrrr"),
+            Paragraph(
+                f"The step is {number(self.step)}. The error is the largest of any state, as a share "
+                "of that state's largest value. The observed order is from the error over the later "
+                "half, at a half and a quarter of the step. A solution has settled once it stays within "
+                f"{number(100 * self.tolerance)}% of the equilibrium, on the same scale. Methods "
+                "marked * do not converge to the Caputo solution."
+            ),
+        ]
+        return [Section("methods", "Methods compared", blocks)]
+
+
+def compare_methods(
+    model: ModelLike,
+    until: float,
+    *,
+    order: Order | None = None,
+    step: float | None = None,
+    tolerance: float = 0.01,
+) -> MethodComparison:
+    """Each method's error, observed order, run time, and time to come near the equilibrium."""
+    model = load(model).with_order(order)
+    if not 0 < tolerance < 1:
+        raise InputError(
+            f"{tolerance:g} is not a share", "Give one such as 0.01.", Place("--tolerance")
+        )
+    steps, notes = count_steps(until, until / _DEFAULT_STEPS if step is None else step, 4)
+    times = until * (np.unique(np.linspace(0, steps, _ROWS + 1).round()) / steps)
+    program, values = program_for(model), np.array(list(model.parameters.values()))
+    exact = solve(program, values, times, 1e-11).values
+    rest = _destination(model, exact)
+
+    def run(method: str, work: Callable[[], Floats]) -> MethodRun:
+        converges = method == ADAPTIVE or SCHEMES[method].converges or not model.is_fractional
+        try:
+            work()  # so that compiling is not timed
+            began = time.perf_counter()
+            found, seconds = work(), time.perf_counter() - began
+            finer = [
+                march(program, values, times, method, k * steps)
+                for k in (2, 4)
+                if method in SCHEMES
+            ]
+        except ComputationError:
+            return MethodRun(method, converges)
+        errors = [relative_error(each, exact, len(times) // 2) for each in finer]
+        away = np.flatnonzero(
+            ~(np.abs(found - rest) <= tolerance * np.abs(exact).max(axis=0)).all(axis=1)
+        )
+        settled = int(away.max(initial=-1)) + 1
+        return MethodRun(
+            method,
+            converges,
+            relative_error(found, exact),
+            math.log2(errors[0] / errors[1]) if errors and min(errors) > 1e-11 else None,
+            seconds,
+            float(times[settled]) if settled < len(times) else None,
+            dict(zip(model.states, found.T, strict=True)),
+        )
+
+    runs = [run(ADAPTIVE, lambda: solve(program, values, times).values)]
+    runs += [
+        run(method, partial(march, program, values, times, method, steps)) for method in SCHEMES
+    ]
+    if np.isnan(rest).any():
+        notes.append("No stable equilibrium was found, so no solution is said to settle.")
+    return MethodComparison(
+        model=model,
+        time=times,
+        step=until / steps,
+        tolerance=tolerance,
+        methods=tuple(runs),
+        warnings=(*model.warnings, *notes),
+    )
+
+
+def _destination(model: Model, solution: Floats) -> Floats:
+    """The stable equilibrium nearest to where the solution ends, or NaN."""
+    study = Study(model)
+    stable = [study.state_of(rest) for rest in study.rests if rest.local.stable is not False]
+    points = [np.array(list(state.values()), dtype=float) for state in stable]
+    scale = np.abs(solution).max(axis=0) + 1e-300
+    nowhere = np.full(len(scale), np.nan)
+    return min(
+        points, key=lambda x: float(np.abs((x - solution[-1]) / scale).max()), default=nowhere
+    )

@@ -1,0 +1,1 @@
+"""Solvers for Caputo derivatives, with one order for each state."""

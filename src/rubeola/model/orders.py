@@ -1,0 +1,31 @@
+"""Orders of Caputo derivatives. One given as a number becomes a parameter, to set or fit."""
+
+from collections.abc import Iterator, Mapping
+
+LOWEST = 0.05
+NAME = "order"
+Order = float | str | Mapping[str, float | str]
+
+
+def objection(order: float) -> tuple[str, str] | None:
+    if LOWEST <= order <= 1:
+        return None
+    return (
+        f"an order of {order:g} cannot be solved",
+        f"Give one from {LOWEST} to 1, where 1 is the ordinary derivative.",
+    )
+
+
+def order_warnings(orders: Mapping[str, float], time_unit: str | None) -> Iterator[str]:
+    distinct = sorted(set(orders.values()))
+    if distinct and distinct[0] < 1:
+        unit = time_unit or "unit of time"
+        yield (
+            f"At order {distinct[0]:.4g} a rate is per {unit} to the power {distinct[0]:.4g}. So values "
+            "taken from an ordinary model change their meaning, and results depend on the unit of time."
+        )
+    if len(distinct) > 1:
+        yield (
+            "The states have different orders, so people are not conserved: those who leave one "
+            "state do not all arrive in the next."
+        )
