@@ -12,13 +12,14 @@ from pycaputo.derivatives import CaputoDerivative
 from pycaputo.events import StepCompleted
 from pycaputo.fode import caputo
 from pycaputo.stepping import evolve
+from scipy.interpolate import CubicSpline
 
 import rubeola
 
 ORDER, END, TARGET = 0.9, 100.0, 1e-7
 MODEL = rubeola.load("sir-treatment").with_order(ORDER)
 KNOWN = json.loads((CASES.parent / "caputo.json").read_text())[1]  # good to 1e-9
-EXACT = np.array([values[-1] for values in KNOWN["states"].values()])
+EXACT = np.array(list(KNOWN["states"].values())).T
 
 
 def rates(t, y):
@@ -36,9 +37,7 @@ def jacobian(t, y):
 
 
 def ours(**options):
-    return np.array(
-        [x[-1] for x in rubeola.simulate(MODEL, END, every=1, **options).states.values()]
-    )
+    return rubeola.simulate(MODEL, END, every=10, **options)
 
 
 def theirs(method, steps, graded=False, **options):
@@ -55,17 +54,26 @@ def theirs(method, steps, graded=False, **options):
         **options,
     )
     first = END / steps ** (2 if graded else 1)
-    return [e for e in evolve(solver, dtinit=first) if isinstance(e, StepCompleted)][-1].y
+    return [event for event in evolve(solver, dtinit=first) if isinstance(event, StepCompleted)]
+
+
+def errors(result):
+    """The largest at t = 10, 50 and 100, and that at 100 alone."""
+    if isinstance(result, list):
+        found = CubicSpline([e.t for e in result], [e.y for e in result])(KNOWN["time"])
+    else:
+        found = np.array(list(result.states.values())).T[np.isin(result.time, KNOWN["time"])]
+    return np.abs(found - EXACT).max(), np.abs(found - EXACT)[-1].max()
 
 
 def curve(solves):
-    """Error and time of each solve, until one is well within the target or takes too long."""
+    """Both errors and the time of each solve, until one is within the target or takes too long."""
     points = []
     for solve in solves:
-        ends = []
-        seconds = best_time(lambda solve=solve, ends=ends: ends.append(solve()), 0.3)
-        points.append((float(np.abs(ends[0] - EXACT).max()), seconds))
-        if points[-1][0] < TARGET / 30 or seconds > 6:
+        last = {}
+        seconds = best_time(lambda solve=solve, last=last: last.update(result=solve()), 0.3)
+        points.append((*errors(last["result"]), seconds))
+        if points[-1][0] < TARGET / 2 or seconds > 15:
             break
     return np.array(points)
 
@@ -80,7 +88,7 @@ def time_at_target(points):
 ours(), ours(method="abm", step=1)
 counts = [250 * 2**k for k in range(12)]
 curves = {
-    "rubeola": curve(partial(ours, rtol=10.0**-k) for k in range(2, 9)),
+    "rubeola": curve(partial(ours, rtol=10.0**-k) for k in range(2, 12)),
     "rubeola abm": curve(partial(ours, method="abm", step=END / n) for n in counts),
 }
 for graded in (False, True):
@@ -91,21 +99,33 @@ for graded in (False, True):
         label = f"pycaputo {name}{', graded' * graded}"
         curves[label] = curve(partial(theirs, method, n, graded, **options) for n in counts)
 
-heading("Caputo, to an error of 1e-7", "Method", "Time", "ratio")
-mine = min(seconds for error, seconds in curves["rubeola"] if error <= TARGET)
+heading(
+    "Caputo, to an error of 1e-7",
+    "Method",
+    "At t = 10, 50 and 100",
+    "ratio",
+    "At 100 alone",
+    "ratio",
+)
 for label, points in curves.items():
-    seconds = mine if label == "rubeola" else time_at_target(points)
-    row(label, f"{seconds * 1e3:,.2f} ms", f"{seconds / mine:,.0f}×")
+    cells = []
+    for kind in (0, 1):
+        mine = min(point[2] for point in curves["rubeola"] if point[kind] <= TARGET)
+        seconds = mine if label == "rubeola" else time_at_target(points[:, [kind, 2]])
+        cells += [f"{seconds * 1e3:,.2f} ms", f"{seconds / mine:,.0f}×"]
+    row(label, *cells)
 
 heading("Fixed steps", "`abm` steps", "Time")
 for steps in (10**5, 10**6, 10**7):
     row(f"{steps:,}", f"{best_time(partial(ours, method='abm', step=END / steps)):.3f} s")
 
 figure = Figure(figsize=(6.8, 4), layout="constrained")
-axes = figure.add_subplot(xscale="log", yscale="log", xlabel="Error at t = 100", ylabel="Seconds")
+axes = figure.add_subplot(
+    xscale="log", yscale="log", xlabel="Largest error at t = 10, 50 and 100", ylabel="Seconds"
+)
 colours = ("#1c2430", "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7")
 for (label, points), colour, marker in zip(curves.items(), colours, "osD^v<", strict=True):
-    axes.plot(*points.T, marker=marker, color=colour, label=label, markersize=4)
+    axes.plot(*points.T[::2], marker=marker, color=colour, label=label, markersize=4)
 axes.invert_xaxis()
 axes.grid(color="#e6e9ee")
 figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=9)

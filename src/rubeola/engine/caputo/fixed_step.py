@@ -42,7 +42,8 @@ def march(program: Program, parameters: Floats, times: Floats, method: str, step
     orders = prepared[program.orders_at : program.start_at].tolist()
     rule = binomial_rule if scheme.memory == "binomial" else product_rule
     rules = {a: rule(1.0 if scheme.memory == "none" else a, steps) for a in set(orders)}
-    tables = np.zeros((3, n, max(table.shape[1] for table in rules.values())))
+    # Padded, so that the loop over the modes runs in whole vectors.
+    tables = np.zeros((3, n, 16 * math.ceil(max(table.shape[1] for table in rules.values()) / 16)))
     newest = np.empty(
         (3, n)
     )  # of the last step: in the predictor, and its two ends in the corrector

@@ -6,7 +6,7 @@ import numpy as np
 
 from rubeola.engine.jit import Floats
 
-_SPACING = 0.33  # in log(rate), for an error of exp(-pi^2/0.33), which is 1e-13
+_SPACING = 0.35  # in log(rate), for an error of exp(-pi^2/0.35), which is 6e-13
 _SLOW_MODES = 8
 
 
@@ -14,7 +14,7 @@ def exponentials(order: float, steps: int) -> tuple[Floats, Floats]:
     """Rates and weights whose sum is t^(order - 1)/Gamma(order) for t from 1 to `steps`."""
     if order == 1:
         return np.zeros(1), np.ones(1)
-    rates = np.exp(np.arange(-34, math.log(34 * steps) + _SPACING, _SPACING))
+    rates = np.exp(np.arange(-34, math.log(30 * steps), _SPACING))
     weights = _SPACING * math.sin(math.pi * min(order, 1 - order)) / math.pi * rates ** (1 - order)
     weights[0] /= -math.expm1(-(1 - order) * _SPACING)  # all that are slower still
     slow = rates < 2
