@@ -11,7 +11,6 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from rubeola.analysis.claims.result import Check, check
     from rubeola.analysis.result import Analysis, analyze
-    from rubeola.comparison import MethodComparison, compare_methods
     from rubeola.data.cases import Cases
     from rubeola.data.reader import read_cases
     from rubeola.engine.simulation import Simulation, simulate
@@ -23,6 +22,9 @@ if TYPE_CHECKING:
     from rubeola.report.exporting import export
     from rubeola.report.figures import plot
     from rubeola.report.page import write_report
+    from rubeola.studies.comparison import MethodComparison, compare_methods
+    from rubeola.studies.sensitivity import Sensitivity, sensitivity
+    from rubeola.studies.sweep import Sweep, sweep
 
 # Imported on first use, so that `import rubeola` and `rubeola --help` cost next to nothing.
 _HOMES = {
@@ -32,20 +34,24 @@ _HOMES = {
     "ComputationError": "errors",
     "Fit": "inference.result",
     "InputError": "errors",
-    "MethodComparison": "comparison",
+    "MethodComparison": "studies.comparison",
     "Model": "model.core",
     "RubeolaError": "errors",
+    "Sensitivity": "studies.sensitivity",
     "Simulation": "engine.simulation",
+    "Sweep": "studies.sweep",
     "analyze": "analysis.result",
     "check": "analysis.claims.result",
-    "compare_methods": "comparison",
+    "compare_methods": "studies.comparison",
     "export": "report.exporting",
     "fit": "inference.fitting",
     "load": "model.reader",
     "loads": "model.reader",
     "plot": "report.figures",
     "read_cases": "data.reader",
+    "sensitivity": "studies.sensitivity",
     "simulate": "engine.simulation",
+    "sweep": "studies.sweep",
     "write_report": "report.page",
 }
 
@@ -59,7 +65,9 @@ __all__ = [
     "MethodComparison",
     "Model",
     "RubeolaError",
+    "Sensitivity",
     "Simulation",
+    "Sweep",
     "analyze",
     "check",
     "compare_methods",
@@ -69,7 +77,9 @@ __all__ = [
     "loads",
     "plot",
     "read_cases",
+    "sensitivity",
     "simulate",
+    "sweep",
     "write_report",
 ]
 

@@ -112,3 +112,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if not names:
         return "There is nothing to choose from."
     return "Choose from: " + ", ".join(names[:30]) + (", …" if len(names) > 30 else ".")
+
+
+def check_choice(word: str, known: Iterable[str], option: str) -> None:
+    names = list(known)
+    if word not in names:
+        raise InputError(f"`{word}` is not a choice here", suggestion(word, names), Place(option))
+
+
+def check_seed(seed: int) -> None:
+    if not 0 <= seed < 2**31:
+        remedy = "Give a whole number from 0 to 2,000,000,000."
+        raise InputError(f"{seed} is not a seed", remedy, Place("--seed"))

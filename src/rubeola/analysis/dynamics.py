@@ -215,22 +215,23 @@ def _symbols(expression: sympy.Expr) -> frozenset[sympy.Symbol]:
     return frozenset(expression.free_symbols)
 
 
+def neutral_function(
+    expressions: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol], modules: list[Any]
+) -> Any:
+    """Users' names are swapped out first, so that none of their text reaches generated code."""
+    neutral = {variable: sympy.Symbol(f"x{i}", real=True) for i, variable in enumerate(variables)}
+    renamed = [expression.xreplace(neutral) for expression in expressions]
+    return sympy.lambdify([list(neutral.values())], renamed, modules, cse=True, docstring_limit=0)
+
+
 def as_function(
     expressions: Sequence[Any], variables: Sequence[sympy.Symbol]
 ) -> Callable[[Sequence[float] | Floats], Floats]:
     """A fast float function for a list or a matrix of expressions. NaN where there is no value."""
     table = np.array(expressions, dtype=object)
     filled = [index for index, entry in enumerate(table.flat) if entry != 0]
-    # Users' names are swapped out first, so that none of their text reaches generated code.
-    neutral = {variable: sympy.Symbol(f"x{i}", real=True) for i, variable in enumerate(variables)}
     kinks = {"Heaviside": lambda x, _=0: float(x > 0), "DiracDelta": lambda *_: 0.0}
-    function = sympy.lambdify(
-        [list(neutral.values())],
-        [table.flat[index].xreplace(neutral) for index in filled],
-        [kinks, "math"],
-        cse=True,
-        docstring_limit=0,
-    )
+    function = neutral_function([table.flat[index] for index in filled], variables, [kinks, "math"])
 
     def call(point: Sequence[float] | Floats) -> Floats:
         result = np.zeros(table.size)

@@ -47,25 +47,35 @@ class Setting:
 
     @cached_property
     def shares(self) -> frozenset[sympy.Symbol]:
-        """The parameters p of which 1 - p multiplies a rate, and that must be at most 1."""
-        values = self.model.values
-        return frozenset(
-            -part
-            for flow in self.model.system.flows
-            for total in flow.rate.atoms(sympy.Add)
-            for signed in (total, -total)
-            if len(signed.args) == 2 and sympy.S.One in signed.args
-            for part in signed.args
-            if is_negative(part) and 0 <= values.get(-part, -1) <= 1
-        )
+        return _shares(self.model)
 
     @cached_property
     def bounds(self) -> Bounds:
-        declared = {symbol(name): p.bounds for name, p in self.model.declared.items()}
-        return {
-            name: (low, min(high, 1 if name in self.shares else math.inf))
-            for name, (low, high) in declared.items()
-        }
+        return bounds_of(self.model)
+
+
+def _shares(model: Model) -> frozenset[sympy.Symbol]:
+    """The parameters p of which 1 - p multiplies a rate, and that must be at most 1."""
+    values = model.values
+    return frozenset(
+        -part
+        for flow in model.system.flows
+        for total in flow.rate.atoms(sympy.Add)
+        for signed in (total, -total)
+        if len(signed.args) == 2 and sympy.S.One in signed.args
+        for part in signed.args
+        if is_negative(part) and 0 <= values.get(-part, -1) <= 1
+    )
+
+
+def bounds_of(model: Model) -> Bounds:
+    """The admissible values of each parameter."""
+    shares = _shares(model)
+    declared = {symbol(name): parameter.bounds for name, parameter in model.declared.items()}
+    return {
+        name: (low, min(high, 1 if name in shares else math.inf))
+        for name, (low, high) in declared.items()
+    }
 
 
 def setting_of(model: Model, changes: Mapping[sympy.Symbol, float] | None = None) -> Setting:

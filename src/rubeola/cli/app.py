@@ -11,9 +11,11 @@ from typing import Annotated
 import typer
 
 import rubeola
-from rubeola.cli import models, observations, reports, solving
+from rubeola.cli import models, observations, reports, solving, studies
 from rubeola.cli.output import BAD_INPUT
 from rubeola.errors import RubeolaError, printable
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     add_completion=False,
@@ -30,6 +32,8 @@ for command in (
     models.check,
     solving.simulate,
     solving.compare,
+    studies.sensitivity,
+    studies.sweep,
     observations.data,
     observations.fit,
     reports.report,
@@ -63,6 +67,8 @@ def run(arguments: Sequence[str]) -> int:
     except SystemExit as stop:
         if stop.code == BAD_INPUT and "--json" in arguments:
             print(json.dumps({"error": "the command line was not understood", "warnings": []}))
+        if stop.code == _INTERRUPTED:
+            print("Stopped.", file=sys.stderr)
         # A reader that has seen enough, as `head` has, must not look like a refuted claim.
         return 0 if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
     except RubeolaError as error:

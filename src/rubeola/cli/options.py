@@ -49,6 +49,10 @@ Orders = Annotated[
         "--order", metavar="A|STATE=A", help="A Caputo order, for all states or one. Repeatable."
     ),
 ]
+Workers = Annotated[int | None, Option(metavar="N", help="Threads to use. [default: all cores]")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+]
 Until = Annotated[float, Option(metavar="T", help="The time to stop at.")]
 Vary = Annotated[
     str | None, Option(metavar="PARAM", help="Follow the equilibria as this parameter changes.")

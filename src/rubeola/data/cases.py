@@ -1,6 +1,5 @@
 """A series of counts over periods, and how those periods lie on a model's clock."""
 
-import calendar
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,14 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from rubeola.errors import InputError, Place
+from rubeola.model import clock
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Paragraph, Section, Table
 from rubeola.results.numbers import number
 
 Moment = float | datetime.date
-
-_DAYS = {"hour": 1 / 24, "day": 1, "week": 7}
-_MONTHS = {"month": 1, "year": 12}
 
 
 @dataclass(frozen=True)
@@ -106,9 +103,4 @@ def timeline(cases: Cases, time_unit: str | None, origin: Moment | None = None) 
 
 
 def _clock(moment: Moment, time_unit: str | None) -> float:
-    if not isinstance(moment, datetime.date):
-        return moment
-    if time_unit in _DAYS:
-        return moment.toordinal() / _DAYS[time_unit]
-    part = (moment.day - 1) / calendar.monthrange(moment.year, moment.month)[1]
-    return (12 * moment.year + moment.month - 1 + part) / _MONTHS[str(time_unit)]
+    return clock.reading(moment, str(time_unit)) if isinstance(moment, datetime.date) else moment

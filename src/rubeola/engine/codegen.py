@@ -9,6 +9,7 @@ import sympy
 
 from rubeola.engine.ir import Array, Code, Value
 from rubeola.model.evaluate import TIME
+from rubeola.model.schedule import Switch
 
 # Every function that a solver calls has this form, so that one way of calling serves them all.
 SIGNATURE = "ptr noalias %out, double %t, ptr noalias %y, ptr noalias %p"
@@ -106,6 +107,8 @@ class _Translator:
             return self._power(*parts)
         if expression.func in _INTRINSICS:
             return code.intrinsic(_INTRINSICS[expression.func], self(parts[0]))
+        if expression.func is Switch:
+            return (self(parts[0]) >= 0).choose(self(parts[1]), self(parts[2]))
         if expression.func is sympy.gamma:
             return code.from_libm("tgamma", self(parts[0]))
         if expression.func in (sympy.Min, sympy.Max):

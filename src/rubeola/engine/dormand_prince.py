@@ -147,7 +147,7 @@ class _Solver:
     def _first_step(self) -> Variable:
         """A hundredth of the fastest time scale. The step control corrects it in a few steps."""
         self._slope(self.k[0], self.t.now, self.y)
-        step, poison = self.code.variable(0.01 * (self.end - self.t.now)), self.code.variable(0)
+        step, poison = self.code.variable(0.1 * (self.end - self.t.now)), self.code.variable(0)
         for i in self.code.each(self.size):
             scale = (abs(self.y[i]) + 1e3 * self.floor) / abs(self.k[0][i])
             step.set((0.01 * scale).at_most(step.now))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rubeola.engine import control
-from rubeola.engine.jit import Floats, call, compiled
+from rubeola.engine import campaigns, control
+from rubeola.engine.jit import Floats, Integers, call, compiled
 from rubeola.engine.program import Program, each_row
 from rubeola.engine.rodas import rodas
 from rubeola.errors import ComputationError, InputError, Place
@@ -47,29 +47,64 @@ def solve(
 ) -> Solution:
     """The states at `times`, which rise from 0 or later."""
     lanes, size = program.lanes(1), program.size
-    longest = longest_step(program, times)
+    longest, out = longest_step(program, times), np.empty((1, len(times) + 1, size))
     for strict in (False, True):
-        out, work, prepared = advance(
-            lanes.prepare, lanes.advance, parameters[:, None], program.prepared_size,
-            program.start_at, size, times, rtol, longest, most_steps, strict,
+        work, prepared, ledger = advance(
+            lanes.prepare, lanes.advance, parameters[:, None], program.layout, program.plan, times,
+            rtol, longest, most_steps, strict, out,
         )  # fmt: skip
-        t, _, row, steps, _, status, floor = work[: control.FLOOR + 1, 0].tolist()
+        method = "Dormand-Prince"
+        if work[control.STATUS, 0] in (control.STIFF, control.STEP_TOO_SMALL):
+            method += f", then Rodas from t = {work[control.TIME, 0]:.3g}, where the model is stiff"
+            _finish_stiff(program, parameters, times, rtol, out[0], work, prepared, ledger)
+        t, _, _, steps, _, status = work[: control.STATUS + 1, 0].tolist()
         if status == control.DONE:
-            return Solution(out[0, :-1], "Dormand-Prince", int(steps))
-        y, phase = work[control.FIELDS :, 0][: 2 * size].reshape(2, size)
-        if status in (control.STIFF, control.STEP_TOO_SMALL):
-            method = f"Dormand-Prince, then Rodas from t = {t:.3g}, where the model is stiff"
-            status, t, _, more = rodas(
-                program.rates, program.jacobian, prepared[:, 0], y, t, times[int(row) :],
-                out[0, int(row) : -1], prepared[program.start_at + size :, 0], rtol, floor,
-                longest, most_steps // 10, program.can_regrow, strict, phase,
-            )  # fmt: skip
-            if status == control.DONE:
-                clear_noise(out[0, :-1], rtol, floor)
-                return Solution(out[0, :-1], method, int(steps) + more)
+            return Solution(out[0, :-1], method, int(steps))
         if status != control.REGROWN:
             break
-    raise failure(program, int(status), t, y, prepared[:, 0])
+    raise failure(program, int(status), t, work[control.FIELDS :, 0][:size], prepared[:, 0])
+
+
+def _finish_stiff(
+    program: Program,
+    parameters: Floats,
+    times: Floats,
+    rtol: float,
+    out: Floats,
+    work: Floats,
+    prepared: Floats,
+    ledger: Floats,
+) -> None:
+    """Go on from where the explicit solver left `work`, one stretch between breaks at a time."""
+    size, when, fields = program.size, np.zeros(1), work[:, 0]
+    y, phase = fields[control.FIELDS :][: 2 * size].reshape(2, size)
+    while True:
+        t, end, row, _, most_steps, _, floor, longest, strict = fields[
+            : control.STRICT + 1
+        ].tolist()
+        last = int(np.searchsorted(times, end, "right"))
+        rows = np.empty((last - int(row) + 1, size))
+        fields[control.STATUS], fields[control.TIME], _, steps = rodas(
+            program.rates, program.jacobian, prepared[:, 0], y, t, np.append(times[int(row) : last], end),
+            rows, prepared[program.start_at + size :, 0], rtol, floor, longest, int(most_steps) // 10,
+            program.can_regrow, bool(strict), phase,
+        )  # fmt: skip
+        out[int(row) : last] = rows[:-1]
+        fields[control.ROW], fields[control.STEPS] = last, fields[control.STEPS] + steps
+        if not _next_stretch(
+            program.prepare,
+            parameters[:, None],
+            program.breaks_at,
+            program.plan,
+            times[-1],
+            size,
+            work,
+            prepared,
+            ledger,
+            when,
+        ):
+            clear_noise(out[:-1], rtol, floor)
+            return
 
 
 @compiled
@@ -77,25 +112,27 @@ def advance(
     prepare: int,
     solver: int,
     parameters: Floats,
-    prepared_size: int,
-    start_at: int,
-    size: int,
+    layout: tuple[int, int, int, int],
+    plan: Integers,
     times: Floats,
     rtol: float,
     longest: float,
     most_steps: int,
     strict: bool,
+    out: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     """Run the explicit solver on one column of parameters for each lane.
 
-    Gives the states by lane and time, with one spare row; the workspace; and what was prepared.
+    `out` takes the states by lane and time, and has one spare row. Gives the workspace, what was
+    prepared, and the campaigns' ledger.
     """
+    start_at, size, breaks_at, prepared_size = layout
     width, count = parameters.shape[1], len(times)
     times_at = control.FIELDS + 3 * size
-    prepared = np.empty((prepared_size, width))
+    prepared, when = np.empty((prepared_size, width)), np.zeros(width)
     work = np.zeros((times_at + count // width + 1, width))
-    out = np.empty((width, count + 1, size))
-    call(prepare, prepared, 0.0, parameters, parameters)
+    ledger = np.zeros((width, len(plan), campaigns.HEAD + size))
+    call(prepare, prepared, 0.0, when, parameters)
     schedule = work.reshape(-1)[times_at * width :]
     for row in range(count):
         schedule[row] = times[row]
@@ -104,14 +141,44 @@ def advance(
         start = prepared[start_at : start_at + size, lane]
         for i in range(size):
             out[lane, 0, i] = work[control.FIELDS + i, lane] = start[i]
-        work[control.END, lane], work[control.ROW, lane] = times[-1], times[0] == 0
-        work[control.MOST_STEPS, lane], work[control.STATUS, lane] = most_steps, control.RUNNING
+        work[control.ROW, lane], work[control.MOST_STEPS, lane] = times[0] == 0, most_steps
         work[control.FLOOR, lane], work[control.LONGEST, lane] = control.noise_floor(start), longest
         work[control.STRICT, lane], work[control.OUT_AT, lane] = strict, lane * (count + 1) * size
-    call(solver, out, rtol, work, prepared)
+    while _next_stretch(
+        prepare, parameters, breaks_at, plan, times[-1], size, work, prepared, ledger, when
+    ):
+        call(solver, out, rtol, work, prepared)
     for lane in range(width):
         clear_noise(out[lane, :-1], rtol, work[control.FLOOR, lane])
-    return out, work, prepared
+    return work, prepared, ledger
+
+
+@compiled
+def _next_stretch(
+    prepare: int,
+    parameters: Floats,
+    breaks_at: int,
+    plan: Integers,
+    end: float,
+    size: int,
+    work: Floats,
+    prepared: Floats,
+    ledger: Floats,
+    when: Floats,
+) -> bool:
+    """Set running each lane that has finished a stretch and has another. False if none has."""
+    any_running = False
+    for lane in range(len(when)):
+        t = work[control.TIME, lane]
+        if work[control.STATUS, lane] == control.DONE and t < end:
+            y = work[control.FIELDS : control.FIELDS + size, lane]
+            due = campaigns.hold_rounds(plan, prepared[:, lane], ledger[lane], y, t, False)
+            stop = control.next_stop(prepared[breaks_at:, lane], t, min(due, end))
+            work[control.END, lane], work[control.STATUS, lane] = stop, control.RUNNING
+            when[lane], any_running = (t + stop) / 2, True
+    if any_running and breaks_at < len(prepared):
+        call(prepare, prepared, 0.0, when, parameters)
+    return any_running
 
 
 @compiled

@@ -1,6 +1,7 @@
 """A model as machine code: its rates, its Jacobian, its start and what is observed of it."""
 
 import itertools
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -8,21 +9,31 @@ from functools import cached_property, lru_cache
 import numpy as np
 import sympy
 
+from rubeola.engine import campaigns
 from rubeola.engine.codegen import Constants, Formulas
 from rubeola.engine.dormand_prince import solver_ir
 from rubeola.engine.jit import Floats, call, compiled
 from rubeola.engine.machine import MachineCode
+from rubeola.errors import InputError
 from rubeola.model.core import Model, System
 from rubeola.model.evaluate import TIME
+from rubeola.model.observation import Total
+from rubeola.model.schedule import STRETCH, Schedule, Switch
 from rubeola.model.symbolic import symbol
 
+_COMPILING = threading.Lock()
 
-def program_for(model: Model, sums: Sequence[sympy.Expr] = ()) -> "Program":
-    """The model's program, with one more state for each rate in `sums` that adds it up."""
+
+def program_for(model: Model, sums: Sequence[Total] = ()) -> "Program":
+    """The model's program, with one more state for each of `sums`."""
     orders = tuple(model.order_rules.get(state, sympy.S.One) for state in model.system.states)
-    return _program(
-        model.system, tuple(model.declared), orders, tuple(model.start.values()), tuple(sums)
-    )
+    if model.schedule.campaigns and model.is_fractional:
+        raise InputError(
+            "a Caputo model cannot have campaigns, because its memory would undo each jump",
+            "Use order 1, or raise a vaccination rate over a window with [[change]].",
+        )
+    start = tuple(model.start.values())
+    return _program(model.system, tuple(model.declared), orders, start, model.schedule, tuple(sums))
 
 
 @dataclass(frozen=True)
@@ -36,7 +47,11 @@ class Lanes:
 
 
 class Program:
-    """`prepare` turns parameter values into one array: constants, orders, initial state, stops."""
+    """`prepare` turns parameter values into one array, for one stretch of time between breaks.
+
+    That holds the campaigns' numbers, constants, orders, the initial state, the times at which a
+    rate turns sharply, and the breaks at which one jumps.
+    """
 
     def __init__(
         self,
@@ -44,24 +59,31 @@ class Program:
         parameters: Sequence[str],
         orders: Sequence[sympy.Expr],
         start: Sequence[sympy.Expr],
-        sums: Sequence[sympy.Expr],
+        schedule: Schedule,
+        sums: Sequence[Total],
     ) -> None:
         self.system = system
         self.parameters = [symbol(name) for name in parameters]
         self.has_orders = any(order != 1 for order in orders)
         self.size = len(system.states) + len(sums)
         constants = Constants(system.states)
-        originals = [*system.equations.values(), *sums]
+        originals = [*system.equations.values(), *(total.rate for total in sums)]
+        originals = [rate.xreplace(schedule.rules) for rate in originals] if schedule else originals
+        numbers = campaigns.numbers_of(schedule.campaigns)
+        self.plan = campaigns.plan_of(schedule.campaigns, system.states, sums)
         self._rates = [constants.hoist(rate) for rate in originals]
-        self._constants = list(constants.symbols.values())
+        self._constants = [*(sympy.Dummy() for _ in numbers), *constants.symbols.values()]
         self.depends_on_time = any(rate.has(TIME) for rate in originals)
         # A total is an ordinary integral at any order, so that it never falls.
-        prepared = [*constants.symbols, *orders, *[sympy.S.One] * len(sums)]
+        prepared = [*numbers, *constants.symbols, *orders, *[sympy.S.One] * len(sums)]
         prepared += [*start, *[sympy.S.Zero] * len(sums), *system.breakpoints]
         prepared += _stops(originals, system.states) if self.depends_on_time else []
+        self.breaks_at = len(prepared)
+        prepared += schedule.breaks
         self.orders_at, self.prepared_size = len(self._constants), len(prepared)
         self.start_at = self.orders_at + self.size
-        self._prepare = Formulas(dict(enumerate(prepared)), (), self.parameters)
+        self.layout = (self.start_at, self.size, self.breaks_at, self.prepared_size)
+        self._prepare = Formulas(dict(enumerate(prepared)), [STRETCH], self.parameters)
         self.can_regrow = np.zeros(self.size, dtype=np.bool_)
         for index, (state, rate) in enumerate(system.equations.items()):
             self_seeded = rate.xreplace({state: sympy.S.Zero}) == 0
@@ -72,8 +94,12 @@ class Program:
         return Formulas(outputs, self.system.states, self._constants)
 
     def lanes(self, width: int) -> Lanes:
+        with _COMPILING:
+            return self._compile(width)
+
+    def _compile(self, width: int) -> Lanes:
         if width not in self._lanes:
-            stops = range(self.start_at + self.size, self.prepared_size)
+            stops = range(self.start_at + self.size, self.breaks_at)
             regrowing = np.flatnonzero(self.can_regrow).tolist()
             rates = self._formulas(dict(enumerate(self._rates)))
             solver = solver_ir(rates, self.size, regrowing, stops, width)
@@ -162,7 +188,7 @@ def _stops(rates: Iterable[sympy.Expr], states: Sequence[sympy.Symbol]) -> list[
                 candidates |= {a - b for a, b in itertools.combinations(part.args, 2)}
     stops = set()
     for candidate in candidates:
-        if candidate.has(TIME) and not candidate.has(*states):
+        if candidate.has(TIME) and not candidate.has(*states, Switch):
             slope = candidate.diff(TIME)
             if slope != 0 and not slope.has(TIME):
                 stops.add(-candidate.xreplace({TIME: sympy.S.Zero}) / slope)

@@ -10,10 +10,10 @@ from rubeola.data.cases import Cases, Moment, Timeline, label, timeline
 from rubeola.data.reader import CasesLike, read_cases
 from rubeola.data.times import read_moment
 from rubeola.engine import ode
+from rubeola.engine.ensemble import Observer
 from rubeola.engine.jit import Floats
 from rubeola.errors import ComputationError, InputError, Place, Problem, raise_together, suggestion
 from rubeola.inference.diagnosis import diagnose
-from rubeola.inference.predictor import Predictor
 from rubeola.inference.result import Fit
 from rubeola.inference.search import cost_at, multi_start
 from rubeola.inference.space import Space
@@ -57,7 +57,10 @@ def fit(
             "Free fewer parameters, or give more data.",
             Place(cases.source),
         )
-    predict = Predictor(model, observation, clock, rtol)
+    observer = Observer(model, [observation], (clock.levels, clock.starts, clock.ends), rtol)
+
+    def predict(parameters: Floats) -> Floats:
+        return observer(parameters[None])[0, :, 0].copy()
 
     def residuals(x: Floats) -> Floats:
         try:
@@ -69,7 +72,9 @@ def fit(
     with np.errstate(all="ignore"):
         found = multi_start(residuals, space, starts, seed)
         if not found:
-            predict(space.all_values(space.start))  # raises with the solver's reason, if it has one
+            observer.explain_failure(
+                space.all_values(space.start)
+            )  # raises with the solver's reason, if it has one
             raise ComputationError(
                 f"`{observation.text}` is not a number at any starting point",
                 "Look for a division by zero in it.",
@@ -133,7 +138,7 @@ def _free(model: Model, free: Sequence[str] | None, observation: Observation) ->
     parts = [
         *model.system.equations.values(),
         *model.start.values(),
-        *observation.sums.values(),
+        *observation.expressions,
         *model.order_rules.values(),
     ]
     used = sympy.Tuple(observation.value, *parts).free_symbols

@@ -1,5 +1,6 @@
 """The model: an immutable system of equations together with its values."""
 
+import datetime
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -12,12 +13,15 @@ import sympy
 
 from rubeola.errors import Place, Problem, printable, raise_together, suggestion
 from rubeola.model import orders as caputo
+from rubeola.model.distributions import Distribution
 from rubeola.model.evaluate import TIME, evaluate
+from rubeola.model.expressions import read_number
 from rubeola.model.flows import Equations, Flow
 from rubeola.model.infection import Infection
 from rubeola.model.printing import fresh_name
+from rubeola.model.schedule import Schedule
 from rubeola.model.signs import sign_warnings
-from rubeola.model.symbolic import Scope, exact, read_expression, symbol
+from rubeola.model.symbolic import Scope, exact, symbol
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Parameter:
     value: float
     bounds: tuple[float, float] = (0.0, math.inf)
     about: str = ""
+    distribution: Distribution | None = None
 
     def objection(self, name: str) -> tuple[str, str] | None:
         """What is wrong with the value and how to mend it, if anything is."""
@@ -94,7 +99,9 @@ class Model:
     declared: Mapping[str, Parameter]
     start_rules: Equations  # each initial value, in terms of parameters and other initial values
     order_rules: Equations = field(default_factory=dict)  # a state left out has order 1
+    schedule: Schedule = field(default_factory=Schedule)
     time_unit: str | None = None
+    start_date: datetime.date | None = None
     about: str = ""
     source: str = ""
     meanings: Mapping[str, str] = field(default_factory=dict)
@@ -160,7 +167,7 @@ class Model:
                 problems.append(
                     Problem(f"`{state}` is not a state", suggestion(state, self.states), place)
                 )
-            elif fault := caputo.objection(value := _as_number(given, "--order")):
+            elif fault := caputo.objection(value := read_number(given, "--order")):
                 problems.append(Problem(*fault, place))
             else:
                 name = fresh_name(
@@ -219,7 +226,7 @@ class Model:
                 remedy = suggestion(name, [*declared, *self.states])
                 problems.append(Problem(f"the model has no parameter `{name}`", remedy, place))
             else:
-                changes[name] = value = _as_number(given, place.source)
+                changes[name] = value = read_number(given, place.source)
                 checked = replace(declared.get(name, _ANY_NUMBER), value=value)
                 if objection := checked.objection(name):
                     problems.append(Problem(*objection, place))
@@ -232,6 +239,7 @@ class Model:
         place = Place("with the values set")
         raise_together(Problem(*fault, place) for fault in model.start_faults().values())
         raise_together(Problem(*fault, place) for fault in model.order_faults())
+        raise_together(Problem(*fault[1:], place) for fault in model.schedule_faults())
         return model
 
     def start_faults(self) -> dict[str, tuple[str, str]]:
@@ -249,6 +257,17 @@ class Model:
     def order_faults(self) -> list[tuple[str, str]]:
         return [fault for fault in map(caputo.objection, set(self.orders.values())) if fault]
 
+    def schedule_faults(self) -> list[tuple[tuple[str, int], str, str]]:
+        return list(
+            self.schedule.faults(self.values, {n: p.bounds for n, p in self.declared.items()})
+        )
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A model travels to another process as its file."""
+        from rubeola.model.writer import file_text
+
+        return _from_text, (file_text(self),)
+
     def __repr__(self) -> str:
         return printable(f"<Model {self.name!r}: {', '.join(self.states)}>")
 
@@ -265,13 +284,13 @@ class Model:
 _ANY_NUMBER = Parameter(0.0, (-math.inf, math.inf))
 
 
-def _as_number(given: float | str, source: str) -> float:
-    if isinstance(given, str):
-        if given.strip().lstrip("+-").lower() in ("nan", "inf", "infinity"):
-            return float(given)
-        expression = read_expression(given, {}, source)
-        return math.nan if expression.has(TIME) else evaluate(expression, {})
-    try:
-        return float(given)
-    except (TypeError, ValueError, OverflowError):
-        return math.nan
+def as_names(given: str | Iterable[str] | None) -> list[str]:
+    """From a list of names, or from one text with commas."""
+    names = given.split(",") if isinstance(given, str) else given or ()
+    return list(dict.fromkeys(name.strip() for name in names if name.strip()))
+
+
+def _from_text(text: str) -> Model:
+    from rubeola.model.reader import loads
+
+    return loads(text)

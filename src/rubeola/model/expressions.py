@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 import sympy
 
 from rubeola.model.evaluate import TIME, evaluate
-from rubeola.model.symbolic import Scope, name_faults, to_sympy
+from rubeola.model.symbolic import Scope, name_faults, read_expression, to_sympy
 from rubeola.model.syntax import ExpressionError, Name, Node, parse, walk
 from rubeola.model.tomlfile import Key, TomlFile
 
@@ -103,3 +103,16 @@ def read_constant(file: TomlFile, key: Key, declared: Collection[str] = ()) -> f
         return None
     built = build(file, typed, {}, ())
     return None if built is None else evaluate(built, {TIME: math.nan})
+
+
+def read_number(given: float | str, source: str) -> float:
+    """A number, or arithmetic on numbers, from an option or an argument. NaN if it is neither."""
+    if isinstance(given, str):
+        if given.strip().lstrip("+-").lower() in ("nan", "inf", "infinity"):
+            return float(given)
+        expression = read_expression(given, {}, source)
+        return math.nan if expression.has(TIME) else evaluate(expression, {})
+    try:
+        return float(given)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan

@@ -14,6 +14,15 @@ _SUMS = ("new", "total")
 
 
 @dataclass(frozen=True)
+class Total:
+    """A rate summed over time, with the people that campaigns move into `entering`, or their doses."""
+
+    rate: sympy.Expr
+    entering: sympy.Symbol | None = None
+    doses: bool = False
+
+
+@dataclass(frozen=True)
 class Observation:
     """`value` is in terms of states, parameters, time and the keys of `sums`.
 
@@ -22,7 +31,11 @@ class Observation:
 
     text: str
     value: sympy.Expr
-    sums: Mapping[sympy.Symbol, sympy.Expr]
+    sums: Mapping[sympy.Symbol, Total]
+
+    @property
+    def expressions(self) -> list[sympy.Expr]:
+        return [self.value, *(total.rate for total in self.sums.values())]
 
 
 def read_observation(system: System, text: str, source: str = "--observe") -> Observation:
@@ -31,12 +44,16 @@ def read_observation(system: System, text: str, source: str = "--observe") -> Ob
         Problem(f.what, f.remedy, Place(source, None, text, f.start, f.end - f.start))
         for f in faults
     )
-    placeholders: dict[sympy.Expr, sympy.Symbol] = {}
+    placeholders: dict[Total, sympy.Symbol] = {}
 
-    def total(rate: sympy.Expr) -> sympy.Symbol:
-        return placeholders.setdefault(rate, sympy.Dummy("total", real=True))
+    def total(rate: sympy.Expr, entering: sympy.Symbol | None = None) -> sympy.Symbol:
+        return placeholders.setdefault(Total(rate, entering), sympy.Dummy("total", real=True))
 
-    functions = {**FUNCTIONS, "total": total, "new": lambda state: total(system.inflow(state))}
+    functions = {
+        **FUNCTIONS,
+        "total": total,
+        "new": lambda state: total(system.inflow(state), state),
+    }
     value = read_expression(text, system.scope, source, functions)
     return Observation(text, value, {name: rate for rate, name in placeholders.items()})
 

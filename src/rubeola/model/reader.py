@@ -1,6 +1,5 @@
 """The model file: checked as a whole, with all its errors reported together."""
 
-import math
 import os
 import re
 from collections.abc import Mapping
@@ -18,15 +17,14 @@ from rubeola.model.expressions import (
     Typed,
     build,
     build_in_order,
-    is_number,
-    read_constant,
     read_typed,
 )
 from rubeola.model.flows import Flow
 from rubeola.model.observation import observation_faults
+from rubeola.model.parameters import read_parameter
 from rubeola.model.symbolic import Scope, symbol
 from rubeola.model.syntax import NAME, Sum
-from rubeola.model.timing import read_timing
+from rubeola.model.timing import Timing, read_date
 from rubeola.model.tomlfile import Key, TomlFile
 
 ModelLike = Model | str | os.PathLike[str]
@@ -42,6 +40,9 @@ _TOP_KEYS = (
     "flows",
     "order",
     "breakpoints",
+    "start_date",
+    "change",
+    "campaign",
 )
 _TABLES = (
     *("equations", "definitions", "parameters", "initial", "states"),
@@ -91,7 +92,9 @@ class _Reader:
 
     def model(self) -> Model:
         file = self.file
-        parameters = {name: self._parameter(name) for name in self.tables["parameters"]}
+        parameters = {
+            name: read_parameter(file, name, self.declared) for name in self.tables["parameters"]
+        }
         scope = {name: symbol(name) for name in (*self.states, *parameters)}
         typed_definitions = self._typed_table("definitions")
         definitions = build_in_order(file, typed_definitions, scope, self.declared)
@@ -110,7 +113,13 @@ class _Reader:
         labels = {key: file.get((key,), str, "") for key in ("name", "about", "source")}
         meanings = {name: file.get(("states", name), str, "") for name in self._by_state("states")}
         time_unit = self._time_unit()
-        timing = read_timing(file, self.states, scope, self.declared)
+        start_date = read_date(file, ("start_date",))
+        timing = Timing(file, self.states, parameters, scope, self.declared, time_unit, start_date)
+        (order, order_rules), breakpoints, schedule = (
+            timing.orders(),
+            timing.breakpoints(),
+            timing.schedule(),
+        )
         self.used |= timing.used
         file.finish()
 
@@ -131,14 +140,16 @@ class _Reader:
             vaccination=vaccination,
             typed_equations=self._as_typed([t for t in typed_rates.values() if t]),
             typed_definitions={n: _tidy(t.text) for n, t in typed_definitions.items() if t},
-            breakpoints=timing.breakpoints,
+            breakpoints=breakpoints,
         )
         model = Model(
             name=labels["name"] or (self.path.stem if self.path else "model"),
             system=system,
             declared=declared,
             start_rules={state: start.get(state.name, sympy.S.Zero) for state in states},
-            order_rules=timing.order_rules,
+            order_rules=order_rules,
+            schedule=schedule,
+            start_date=start_date,
             time_unit=time_unit,
             about=labels["about"],
             source=labels["source"],
@@ -149,11 +160,13 @@ class _Reader:
         )
         for name, fault in model.start_faults().items():
             file.complain(("initial", name), *fault)
+        for entry in model.schedule_faults():
+            file.complain(*entry)
         for fault in model.order_faults():
             file.complain(("order",), *fault)
         file.finish()
         return replace(
-            model.with_order(timing.order),
+            model.with_order(order),
             changes={},
             file_warnings=(*file.warnings, *self._unused()),
         )
@@ -238,36 +251,6 @@ class _Reader:
                 what, remedy = f"`{name}` is not a state", suggestion(name, self.states)
                 self.file.complain((table, name), what, remedy, of_name=True)
         return [name for name in self.tables[table] if name in self.states]
-
-    def _parameter(self, name: str) -> Parameter | None:
-        file = self.file
-        key: Key = ("parameters", name)
-        parameter = Parameter(math.nan)
-        if isinstance(file.raw(key), dict):
-            file.allow_only(key, ("value", "bounds", "about"))
-            about = file.get((*key, "about"), str, "")
-            parameter = Parameter(math.nan, self._bounds((*key, "bounds")), about)
-            key = (*key, "value")
-            if file.raw(key) is None:
-                file.complain(key, f"`{name}` has no value", "Add value = … to its table.")
-                return None
-        value = read_constant(file, key, self.declared)
-        if value is None:
-            return None
-        parameter = replace(parameter, value=value)
-        if objection := parameter.objection(name):
-            file.complain(key, *objection)
-        return parameter
-
-    def _bounds(self, key: Key) -> tuple[float, float]:
-        match self.file.raw(key):
-            case None:
-                return 0.0, math.inf
-            case [low, high] if is_number(low) and is_number(high) and low <= high:
-                return _clamped(low), _clamped(high)
-        remedy = "Write bounds = [low, high], with the lower first. `inf` is allowed."
-        self.file.complain(key, "these are not bounds", remedy)
-        return -math.inf, math.inf
 
     def _start(
         self, typed_definitions: Mapping[str, Typed | None], scope: Scope
@@ -382,10 +365,6 @@ class _Reader:
             for name in self.tables["parameters"]
             if name not in self.used
         ]
-
-
-def _clamped(bound: float) -> float:
-    return float(bound) if abs(bound) < 1e308 else math.inf if bound > 0 else -math.inf
 
 
 def _tidy(text: str) -> str:

@@ -12,12 +12,15 @@ from rubeola.data.cases import Cases
 from rubeola.errors import InputError
 from rubeola.report.branches import bifurcation_figure
 from rubeola.report.fractional import comparison_figure, wedge_figure
+from rubeola.report.studies import sensitivity_figure, sweep_figure
 from rubeola.report.style import (
     BLUE,
     GREY,
     INK,
+    MOST_PANELS,
     RED,
     labelled,
+    panels,
     picture,
     plain,
     readable_ticks,
@@ -31,7 +34,6 @@ if TYPE_CHECKING:
     from rubeola.engine.simulation import Simulation
     from rubeola.inference.result import Fit
 
-_MOST_PANELS = 24
 _MOST_BARS = 16
 
 
@@ -43,6 +45,8 @@ def plot(result: Result) -> Figure:
         "Cases": cases_figure,
         "Fit": fit_figure,
         "MethodComparison": comparison_figure,
+        "Sensitivity": sensitivity_figure,
+        "Sweep": sweep_figure,
         "Simulation": simulation_figure,
     }
     if type(result).__name__ not in drawers:
@@ -57,23 +61,15 @@ def plot(result: Result) -> Figure:
 def simulation_figure(simulation: "Simulation") -> Figure:
     """A panel for each state, because they differ by many orders of magnitude."""
     model = simulation.model
-    names = sorted(model.states, key=lambda name: name not in model.infected)[:_MOST_PANELS]
+    names = sorted(model.states, key=lambda name: name not in model.infected)[:MOST_PANELS]
     names = [name for name in model.states if name in names]
-    columns = 2 if len(names) == 4 else min(3, len(names))
-    rows = math.ceil(len(names) / columns)
-    with picture(0.5 + (1.7 if rows > 1 else 2.2) * rows) as figure:
-        for position, name in enumerate(names, 1):
-            axes = figure.add_subplot(rows, columns, position)
+    with panels(len(names), time_label(model)) as (figure, grid):
+        for axes, name in zip(grid, names, strict=True):
             values = simulation.states[name]
             axes.plot(simulation.time, values, color=RED if name in model.infected else BLUE)
-            axes.set_title(labelled(model, name, 78 // columns))
-            axes.set_xlim(0, simulation.time[-1])
+            axes.set_title(labelled(model, name, 78 // min(3, len(names))))
             if values.min() >= 0:
                 axes.set_ylim(0, 1.05 * values.max() or 1)
-            axes.locator_params(nbins=4)
-            readable_ticks(axes.xaxis)
-            readable_ticks(axes.yaxis)
-        figure.supxlabel(time_label(model), fontsize=10)
         if len(names) < len(model.states):
             figure.suptitle(f"{len(names)} of the {len(model.states)} states", fontsize=10)
     return figure

@@ -19,7 +19,7 @@ from rubeola.report.style import (
 
 if TYPE_CHECKING:
     from rubeola.analysis.result import Analysis
-    from rubeola.comparison import MethodComparison
+    from rubeola.studies.comparison import MethodComparison
 
 
 def wedge_figure(analysis: "Analysis") -> Figure:

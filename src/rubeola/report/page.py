@@ -19,7 +19,7 @@ from rubeola.analysis.claims.result import check
 from rubeola.analysis.explain.model import model_section
 from rubeola.analysis.result import Analysis, analyze, whole_analysis
 from rubeola.engine.simulation import Simulation
-from rubeola.errors import ComputationError, printable
+from rubeola.errors import ComputationError, RubeolaError, printable
 from rubeola.model.core import Model
 from rubeola.model.reader import ModelLike, load
 from rubeola.report import figures
@@ -30,6 +30,7 @@ from rubeola.report.horizon import telling_simulation
 from rubeola.report.style import rendered
 from rubeola.results.blocks import Section
 from rubeola.results.html import blocks_html
+from rubeola.studies.sensitivity import Sensitivity, sensitivity
 
 if TYPE_CHECKING:
     from rubeola.inference.result import Fit
@@ -95,10 +96,16 @@ def write(contents: Contents, output: files.PathLike, command: Sequence[str] = (
     except ComputationError as error:
         simulation = None
         notes.insert(0, f"There is no time series, because {error.problems[0].what}.")
+    ranged = _sensitivity(analysis)
     sections: list[Section] = [model_section(model)]
-    for result in filter(None, (checked, analysis, simulation, fit)):
+    for result in filter(None, (checked, analysis, ranged, simulation, fit)):
         sections += result._sections()
     images = dict(_images(analysis, simulation, fit))
+    if ranged:
+        caption = " ".join(
+            ["How steadily R0 follows each parameter.", *ranged.warnings[len(model.warnings) :]]
+        )
+        images["sensitivity"] = _Image(rendered(figures.plot(ranged), "svg"), caption)
     environment = jinja2.Environment(autoescape=True, finalize=_safe_text, trim_blocks=True)
     here = resources.files(__package__)
     page = environment.from_string((here / "page.html").read_text("utf-8")).render(
@@ -110,6 +117,15 @@ def write(contents: Contents, output: files.PathLike, command: Sequence[str] = (
         record=list(_record(model, fit, command)),
     )
     return Written(files.write_output(output, page, inputs), found, notes[:-1])
+
+
+def _sensitivity(analysis: Analysis) -> Sensitivity | None:
+    """Of R0, to the parameters that it depends on. None where that cannot be had."""
+    names = [name for name, elasticity in analysis.elasticities.items() if elasticity]
+    try:
+        return sensitivity(analysis.model, params=names) if names else None
+    except RubeolaError:
+        return None
 
 
 def _safe_text(value: object) -> object:

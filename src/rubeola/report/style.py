@@ -1,12 +1,14 @@
 """One look for every figure, and saving it."""
 
 import io
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
@@ -28,6 +30,7 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = (
 COLOURS = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
 INK, GREY = "#1c2430", "#7a8391"
 WIDTH = 6.8
+MOST_PANELS = 24
 
 _STYLE: Any = {
     "font.size": 10,
@@ -64,6 +67,23 @@ class Picture(Figure):
 def picture(height: float) -> Iterator[Picture]:
     with mpl.rc_context(_STYLE):
         yield Picture(figsize=(WIDTH, height), layout="constrained")
+
+
+@contextmanager
+def panels(count: int, across: str, extra: float = 0) -> Iterator[tuple[Picture, list[Axes]]]:
+    """A grid of up to `MOST_PANELS` axes, with one label below. `extra` is room for a legend."""
+    count = min(count, MOST_PANELS)
+    columns = 2 if count == 4 else min(3, count)
+    rows = math.ceil(count / columns)
+    with picture(0.5 + extra + (1.7 if rows > 1 else 2.2 if count > 1 else 2.7) * rows) as figure:
+        grid = [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
+        for axes in grid:
+            axes.locator_params(nbins=4 if count > 1 else 7)
+            axes.margins(x=0)
+            readable_ticks(axes.xaxis)
+            readable_ticks(axes.yaxis)
+        figure.supxlabel(across, fontsize=10)
+        yield figure, grid
 
 
 def rendered(figure: Figure, kind: str) -> bytes:

@@ -1,0 +1,164 @@
+"""R0 and equilibria for a whole table of parameter values, one row for each set."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+import sympy
+
+from rubeola.analysis.algebra import matrices
+from rubeola.analysis.closed_forms import ClosedForm, closed_form
+from rubeola.analysis.dynamics import Floats, neutral_function
+from rubeola.analysis.next_generation import NextGeneration, Values
+from rubeola.analysis.steady_states import steady_states
+
+_TRIES_FOR_A_FORM = 5
+
+
+def columnwise(
+    expressions: Sequence[Any], variables: Sequence[sympy.Symbol]
+) -> Callable[[Floats], Floats]:
+    """A list or matrix of expressions, at each row of a table of the variables."""
+    from scipy.special import gamma
+
+    table = np.array(expressions, dtype=object)
+    kinks = {"Heaviside": np.heaviside, "gamma": gamma}
+    function = neutral_function(list(table.flat), variables, [kinks, "numpy"])
+
+    def call(rows: Floats) -> Floats:
+        out = np.empty((table.size, len(rows)))
+        with np.errstate(all="ignore"):
+            for index, column in enumerate(function(rows.T)):
+                out[index] = column
+        return out.T.reshape(len(rows), *table.shape)
+
+    return call
+
+
+class Batch:
+    """NaN stands wherever a value does not exist."""
+
+    def __init__(self, generation: NextGeneration) -> None:
+        self._generation, self._setting = generation, generation.setting
+        self._names = list(self._setting.dynamics.values)
+        self._healthy = self._setting.disease_free.states
+        self._matrices = columnwise([generation.f, generation.v], [*self._healthy, *self._names])
+        formulas = generation.state_formulas
+        self._formulas = (
+            None
+            if formulas is None
+            else columnwise([formulas[s] for s in self._healthy], self._names)
+        )
+        self._form: ClosedForm | None = None
+
+    def _values(self, row: Floats) -> Values:
+        return dict(zip(self._names, row.tolist(), strict=True))
+
+    def _healthy_states(self, table: Floats) -> Floats:
+        if self._formulas:
+            states = self._formulas(table)
+        else:
+            states = np.array([self._generation.state_at(self._values(row)) for row in table])
+        return np.where((states >= 0).all(axis=1, keepdims=True), states, np.nan)
+
+    def disease_free(self, table: Floats) -> Floats:
+        """By set and by state of the analysed system."""
+        states = self._setting.dynamics.states
+        out = np.zeros((len(table), len(states)))
+        out[:, [states.index(state) for state in self._healthy]] = self._healthy_states(table)
+        return out
+
+    def r0(self, table: Floats, healthy: Floats | None = None) -> Floats:
+        """At the disease-free state, or at the uninfected states `healthy` for the effective number."""
+        healthy = self._healthy_states(table) if healthy is None else healthy
+        f, v = self._matrices(np.hstack([healthy, table])).swapaxes(0, 1)
+        unit = np.eye(f.shape[1])
+        valid = (np.isfinite(f + v) & (f >= 0) & (v * (1 - unit) <= 0)).all(axis=(1, 2))
+        with np.errstate(all="ignore"):
+            valid &= np.linalg.slogdet(np.where(valid[:, None, None], v, unit))[0] > 0
+            stay = np.linalg.inv(np.where(valid[:, None, None], v, unit))
+        valid &= (stay.sum(axis=2) > 0).all(axis=1) & np.isfinite(stay).all(axis=(1, 2))
+        receivers = [i for i, row in enumerate(self._generation.f) if any(x != 0 for x in row)]
+        generation = (np.where(valid[:, None, None], f, 0) @ np.nan_to_num(stay))[:, receivers][
+            :, :, receivers
+        ]
+        if len(receivers) > 1:
+            generation = np.linalg.eigvals(generation)
+        return np.where(
+            valid, np.abs(generation).reshape(len(table), -1).max(axis=1, initial=0), np.nan
+        )
+
+    def _exactly(self, row: Floats) -> Any:
+        dynamics = replace(self._setting.dynamics, values=self._values(row))
+        return dynamics, steady_states(dynamics, self._setting.infected, 1.0)
+
+    @cached_property
+    def _has_one_strain(self) -> bool:
+        both = zip(self._generation.f, self._generation.v, strict=True)
+        links = [[a != 0 or b != 0 for a, b in zip(*rows, strict=True)] for rows in both]
+        f = self._generation.f
+        return sum(any(f[i][j] != 0 for i in b for j in b) for b in matrices.blocks(links)) == 1
+
+    def find_form(self, table: Floats) -> None:
+        """Look for formulas of the endemic state, at the rows where it most surely exists."""
+        for row in (
+            table[np.argsort(-self.r0(table))[:_TRIES_FOR_A_FORM]] if self._has_one_strain else ()
+        ):
+            dynamics, found = self._exactly(row)
+            if len(found.points) == 1 and len(found.points[0].support) == len(dynamics.states):
+                self._form = closed_form(dynamics, found.points[0], ())
+                return
+
+    def endemic(self, table: Floats) -> Floats:
+        """The endemic state with the most infection, by set and state. -1 throughout where there is none."""
+        states = self._setting.dynamics.states
+        if self._form is None:
+            found = [self._exactly(row)[1] for row in table]
+            nothing = [
+                [np.nan if each.doubt and r0 > 1 else -1.0] * len(states)
+                for each, r0 in zip(found, self.r0(table), strict=True)
+            ]
+            return np.array(
+                [
+                    list(each.points[-1].floats.values()) if each.points else none
+                    for each, none in zip(found, nothing, strict=True)
+                ]
+            )
+        infected = [states.index(state) for state in self._setting.infected]
+
+        def better(best: Floats, root: Floats) -> Floats:
+            point = self._form_functions[1](np.column_stack([root, table]))
+            level = point[:, infected].sum(axis=1)
+            wins = (point >= 0).all(axis=1) & (level > np.maximum(best[:, infected].sum(axis=1), 0))
+            return np.where(wins[:, None], point, best)
+
+        best = reduce(better, self._roots(table).T, np.full((len(table), len(states)), -1.0))
+        # Formulas can fail at special values, as where a leading coefficient is zero.
+        for index in np.flatnonzero(
+            (best[:, 0] < 0) & (self.r0(table) > 1) | ~np.isfinite(best).all(axis=1)
+        ):
+            points = self._exactly(table[index])[1].points
+            best[index] = list(points[-1].floats.values()) if points else -1
+        return best
+
+    @cached_property
+    def _form_functions(self) -> tuple[Callable[[Floats], Floats], ...]:
+        form = self._form or ClosedForm({})
+        unknown = form.variable or sympy.Dummy()
+        return (
+            columnwise(form.coefficients or (sympy.S.One, sympy.S.Zero), self._names),
+            columnwise(list(form.states.values()), [unknown, *self._names]),
+        )
+
+    def _roots(self, table: Floats) -> Floats:
+        coefficients = self._form_functions[0](table)
+        degree = coefficients.shape[1] - 1
+        companion = np.tile(np.eye(degree, k=-1), (len(table), 1, 1))
+        with np.errstate(all="ignore"):
+            companion[:, 0] = np.nan_to_num(
+                -coefficients[:, 1:] / coefficients[:, :1], posinf=0, neginf=0
+            )
+        roots = np.linalg.eigvals(companion)
+        return np.where(roots.imag == 0, roots.real, np.nan)

@@ -1,0 +1,1 @@
+"""Many runs of one model: sensitivity indices, sweeps, and methods compared."""

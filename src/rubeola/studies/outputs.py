@@ -1,0 +1,202 @@
+"""The output that a study follows: what `--of` means, and its value for many sets of parameters."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from rubeola.analysis.batch import Batch
+from rubeola.analysis.study import Study
+from rubeola.engine.jit import Floats
+from rubeola.engine.simulation import check_lengths, output_times
+from rubeola.engine.workers import Work, Workers
+from rubeola.errors import ComputationError, InputError, Place, suggestion
+from rubeola.model.core import Model
+from rubeola.model.expressions import read_number
+from rubeola.model.observation import read_observation
+from rubeola.model.symbolic import symbol
+
+Kind = Literal["R0", "endemic", "disease_free", "value", "series", "peak", "peak_time"]
+FORMS = (
+    "Give R0, endemic.I, disease_free.S, I@20 or new(I)@20; or, with --until, I for its course over "
+    "time, states for all of them, new(I) for a total, peak(I) or peak_time(I)."
+)
+_PEAK_ROWS = 1000
+_MOST_VALUES = 50_000_000
+
+
+@dataclass(frozen=True)
+class Output:
+    """Called with no arguments, it gives the function from sets to values by set, time and name."""
+
+    model: Model
+    text: str
+    kind: Kind
+    names: tuple[str, ...]
+    times: tuple[float, ...] = ()
+    rtol: float = 1e-8
+    samples: Floats | None = None  # a few sets, among which to look for an endemic state
+
+    @property
+    def is_solved(self) -> bool:
+        return bool(self.times)
+
+    def __call__(self) -> Work:
+        return self._solved() if self.is_solved else self._analysed()
+
+    def _solved(self) -> Work:
+        from rubeola.engine.ensemble import Observer
+
+        times = np.array(self.times)
+        observations = [read_observation(self.model.system, name, "--of") for name in self.names]
+        observer = Observer(
+            self.model, observations, (self.times, [0.0] * len(times), self.times), self.rtol
+        )
+        if self.kind in ("value", "series"):
+            return observer
+        return lambda table: _peaks(observer(table)[:, :, 0], times)[self.kind == "peak_time"][
+            :, None, None
+        ]
+
+    def _analysed(self) -> Work:
+        study = Study(self.model)
+        if study.generation is None:
+            raise ComputationError(
+                f"{self.text} is undecided: {study.why_no_r0}", "Choose another output."
+            )
+        batch, states = Batch(study.generation), study.setting.dynamics.states
+        if self.kind == "R0":
+            return lambda table: batch.r0(table)[:, None, None]
+        if symbol(self.names[0]) not in states:
+            raise InputError(
+                f"{self.names[0]} is a running count, with no steady value", FORMS, Place("--of")
+            )
+        column = states.index(symbol(self.names[0]))
+        if self.kind == "disease_free":
+            return lambda table: batch.disease_free(table)[:, column, None, None]
+        if self.samples is not None:
+            batch.find_form(self.samples)
+
+        def endemic(table: Floats) -> Floats:
+            """With a second value that marks the sets which have no endemic state."""
+            found = batch.endemic(table)[:, column]
+            return np.stack(
+                [np.where(found < 0, batch.disease_free(table)[:, column], found), found < 0], 1
+            )[:, None]
+
+        return endemic
+
+
+def read_output(model: Model, text: str, until: float | None, rows: int, rtol: float) -> Output:
+    """`rows` is the number of times in a series."""
+    text, place = text.strip(), Place("--of", None, text, 0, len(text))
+    kind, dot, state = text.replace("disease-free", "disease_free").partition(".")
+    if text in ("R0", "r0", "R₀"):
+        return Output(model, "R0", "R0", ("R0",))
+    if dot and kind in ("endemic", "disease_free"):
+        if state not in model.states:
+            raise InputError(f"`{state}` is not a state", suggestion(state, model.states), place)
+        return Output(model, text, "endemic" if kind == "endemic" else "disease_free", (state,))
+    what, at, moment = text.partition("@")
+    until = read_number(moment, "--of") if at else until
+    peak = re.fullmatch(r"(peak|peak_time)\s*\((.*)\)", what.strip())
+    names = (
+        model.states
+        if what == "states" and what not in model.system.scope
+        else (peak[2] if peak else what,)
+    )
+    sums = read_observation(model.system, names[0], "--of").sums
+    if until is None:
+        raise InputError("this output needs a time", FORMS, place)
+    check_lengths({"--of" if at else "--until": until})
+    if peak and sums:
+        raise InputError(
+            "a running total has no peak", "Name a level or a rate, as in peak(sigma*E).", place
+        )
+    if peak:
+        times = output_times(until, until / _PEAK_ROWS)
+        return Output(
+            model, text, "peak" if peak[1] == "peak" else "peak_time", names, tuple(times), rtol
+        )
+    if len(names) == 1 and (at or sums):
+        return Output(model, text, "value", names, (until,), rtol)
+    return Output(model, text, "series", names, tuple(output_times(until, until / rows)), rtol)
+
+
+def _peaks(values: Floats, times: Floats) -> tuple[Floats, Floats]:
+    """Height and time, by a parabola through the highest row and its neighbours."""
+    sets, top = np.arange(len(values)), np.nan_to_num(values, nan=np.inf).argmax(axis=1)
+    middle = np.clip(top, 1, len(times) - 2)
+    before, at, after = (values[sets, middle + shift] for shift in (-1, 0, 1))
+    bend = before - 2 * at + after
+    offset = np.divide(
+        before - after, 2 * bend, out=np.zeros(len(values)), where=(bend < 0) & (top == middle)
+    )
+    height = values[sets, top] + offset * (after - before) / 4
+    return height, times[top] + offset * times[1] + 0 * height
+
+
+def evaluate(
+    output: Output, varied: Collection[str], columns: Floats, workers: Workers
+) -> tuple[Floats, list[str]]:
+    """The output by set, time and name, with `columns` as the varied parameters; and warnings."""
+    model = output.model
+    shape = (len(columns), len(output.times) if output.kind == "series" else 1, len(output.names))
+    if np.prod(shape) > _MOST_VALUES:
+        what = f"this asks for {np.prod(shape):,} values, and the limit is {_MOST_VALUES:,}"
+        raise InputError(what, "Use fewer samples, or follow one output at one time.")
+    places = tuple(list(model.declared).index(name) for name in varied)
+    if not output.is_solved:
+        # At a value such as 0 the model may have a structure that the other sets lack.
+        typical = dict(zip(varied, np.quantile(columns, 0.4123, axis=0).tolist(), strict=True))
+        few = _filled(model, places, columns[:: max(1, len(columns) // 500)])
+        output = replace(output, model=model.with_values(typical), samples=few)
+    cost = (
+        200 if model.is_fractional or output.kind == "endemic" else max(1, len(output.times) // 50)
+    )
+    chunk = max(16, min(4096 // cost, len(columns) // 8)) * (1 if workers.scheduler is None else 4)
+    values = workers.map(_Placed(output, places), columns, chunk, "Solving")
+    failed = ~np.isfinite(values).all(axis=(1, 2))
+    values[failed] = np.nan
+    if failed.all():
+        raise ComputationError(
+            f"{output.text} could not be computed for any of the {len(columns):,} sets of values",
+            "Try one of them with `simulate` or `analyze`, to see why.",
+        )
+    notes = []
+    if failed.any():
+        example = ", ".join(
+            f"{n} = {x:.4g}" for n, x in zip(varied, columns[failed.argmax()], strict=True)
+        )
+        notes.append(
+            f"{failed.sum():,} of the {len(columns):,} sets of values failed, the first at {example}."
+        )
+    if output.kind == "endemic" and (absent := int(np.nansum(values[:, 0, 1]))):
+        notes.append(
+            f"{absent:,} sets have no endemic state, and take the value at the disease-free one."
+        )
+    if output.kind == "peak_time" and (late := int((values >= output.times[-1]).sum())):
+        notes.append(
+            f"{late:,} sets are still rising at the end. A later --until would find their peaks."
+        )
+    return values[:, :, : len(output.names)], notes
+
+
+def _filled(model: Model, places: tuple[int, ...], columns: Floats) -> Floats:
+    table = np.tile(np.array(list(model.parameters.values())), (len(columns), 1))
+    table[:, places] = columns
+    return table
+
+
+@dataclass(frozen=True)
+class _Placed:
+    """The output as a function of the varied parameters alone, so that only those are stored."""
+
+    output: Output
+    places: tuple[int, ...]
+
+    def __call__(self) -> Work:
+        work = self.output()
+        return lambda columns: work(_filled(self.output.model, self.places, columns))

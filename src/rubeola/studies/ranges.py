@@ -1,0 +1,109 @@
+"""The range or distribution from which each parameter of a study is drawn."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+
+from rubeola.analysis.setting import bounds_of
+from rubeola.engine.jit import Floats
+from rubeola.errors import InputError, Place, Problem, raise_together, suggestion
+from rubeola.model.distributions import Distribution
+from rubeola.model.observation import read_observation
+from rubeola.model.symbolic import symbol
+from rubeola.studies.outputs import Output
+
+SPREAD = 0.2
+
+
+@dataclass(frozen=True)
+class Range:
+    distribution: Distribution
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        if self.distribution.family == "uniform":
+            return f"{self.low:.4g} to {self.high:.4g}"
+        return str(self.distribution)
+
+    def at(self, shares: Floats) -> Floats:
+        """Quantiles of the distribution as cut to the bounds."""
+        if self.distribution.family == "uniform":
+            return self.low + shares * (self.high - self.low)
+        law = self.distribution.frozen()
+        below, within = law.cdf(self.low), law.cdf(self.high) - law.cdf(self.low)
+        return np.asarray(np.clip(law.ppf(below + within * shares), self.low, self.high))
+
+
+def bearing(output: Output) -> list[str]:
+    """The parameters that can have an effect on the output."""
+    model = output.model
+    parts = list(model.system.equations.values())
+    if output.is_solved:
+        observed = [read_observation(model.system, name) for name in output.names]
+        parts += [*model.start.values(), *model.order_rules.values(), *model.schedule.expressions]
+        parts += [part for each in observed for part in each.expressions]
+    used = sympy.Tuple(*parts).free_symbols
+    return [name for name in model.declared if symbol(name) in used]
+
+
+def read_ranges(
+    output: Output,
+    names: Sequence[str],
+    spread: float | None,
+    given: Mapping[str, tuple[float, float]],
+) -> tuple[dict[str, Range], list[str]]:
+    """A given range comes first, then a given spread, then the model file's distribution."""
+    model, bounds = output.model, bounds_of(output.model)
+    if spread is not None and not 0 < spread < math.inf:
+        what = f"a spread of {spread:g} gives ranges of no width"
+        raise InputError(what, "Give a share such as 0.2, for 20% either way.", Place("--spread"))
+    ranges, notes, problems = {}, [], []
+    for name in dict.fromkeys([*(names or bearing(output)), *given]):
+        if name not in model.declared:
+            problems.append(
+                Problem(
+                    f"the model has no parameter `{name}`",
+                    suggestion(name, model.declared),
+                    Place("--params"),
+                )
+            )
+            continue
+        parameter, (least, most) = model.declared[name], bounds[symbol(name)]
+        reach = abs(parameter.value) * (spread or SPREAD)
+        law = Distribution(
+            "uniform", given.get(name, (parameter.value - reach, parameter.value + reach))
+        )
+        if name not in given and spread is None:
+            law = parameter.distribution or law
+        low, high = law.arguments if law.family == "uniform" else map(float, law.frozen().support())
+        ranges[name] = cut = Range(law, max(low, least), min(high, most))
+        if not cut.low < cut.high or (law.family == "uniform" and math.isinf(high - low)):
+            del ranges[name]
+            if names or name in given:
+                remedy = (
+                    f"Give it one within its bounds, as in --range {name}=0:1, or a distribution "
+                    "in the model file."
+                )
+                problems.append(
+                    Problem(f"the range of `{name}` has no width", remedy, Place("--params"))
+                )
+            else:
+                notes.append(
+                    f"{name} is {parameter.value:g} and has no range, so it was not varied."
+                )
+        elif (cut.low, cut.high) != (low, high) and (
+            law.family == "uniform" or np.diff(law.frozen().cdf([cut.low, cut.high]))[0] < 0.999
+        ):
+            notes.append(
+                f"Samples of {name} are kept within its bounds: from {cut.low:.4g} to {cut.high:.4g}."
+            )
+    raise_together(problems)
+    if not ranges:
+        raise InputError(
+            "no parameter has a range to vary over", "Give one with --range NAME=LOW:HIGH."
+        )
+    return ranges, notes

@@ -1,0 +1,154 @@
+"""`sweep`: an output over a grid of one or two parameters."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rubeola.engine import ode
+from rubeola.engine.jit import Floats
+from rubeola.engine.workers import Workers
+from rubeola.errors import ComputationError, InputError, Place
+from rubeola.model.core import Model
+from rubeola.model.reader import ModelLike, load
+from rubeola.results.base import Result
+from rubeola.results.blocks import Block, Paragraph, Section, Table
+from rubeola.results.numbers import number
+from rubeola.studies.outputs import Output, evaluate, read_output
+
+_TIMES = 400
+_MOST_SETS = 4_000_000
+_MOST_SHOWN = 41
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Sweep(Result):
+    """Each array of `values` has one axis for each parameter, and last one for `time` if it has any.
+
+    `r0` is over the same grid, where the model has an R0. NaN marks a set that failed.
+    """
+
+    model: Model
+    of: str
+    grid: Mapping[str, Floats]
+    time: Floats | None
+    values: Mapping[str, Floats]
+    r0: Floats | None
+    failed: int
+
+    def _fields(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("of", "grid", "time", "values", "r0", "failed")}
+
+    def _columns(self) -> Mapping[str, Sequence[Any]]:
+        axes = [*self.grid.items(), *([] if self.time is None else [("time", self.time)])]
+        mesh = np.meshgrid(*(values for _, values in axes), indexing="ij")
+        columns = [*zip((name for name, _ in axes), mesh, strict=True), *self.values.items()]
+        if self.r0 is not None and self.time is None and self.of != "R0":
+            columns.append(("R0", self.r0))
+        named: dict[str, Sequence[Any]] = {}
+        for name, column in columns:
+            named[name + "_" * (name in named)] = column.ravel().tolist()
+        return named
+
+    def _sections(self) -> list[Section]:
+        (label, values), *_ = self.values.items()
+        sets = list(itertools.product(*self.grid.values()))
+        flat = values.reshape(len(sets), -1)
+        shown = sorted(
+            {
+                *np.linspace(0, len(sets) - 1, _MOST_SHOWN if len(self.grid) == 1 else 0).astype(
+                    int
+                ),
+                *(int(pick(flat[:, -1])) for pick in (np.nanargmin, np.nanargmax)),
+            }
+        )
+        headings = [label] if self.time is None else [f"Largest {label}", f"{label} at the end"]
+        rows = [
+            [
+                number(x)
+                for x in (*sets[i], *([] if self.time is None else [flat[i].max()]), flat[i, -1])
+            ]
+            for i in shown
+        ]
+        some = (
+            ""
+            if len(shown) == len(sets)
+            else " These rows include the least and the greatest; -o FILE.csv writes all."
+        )
+        blocks: list[Block] = [
+            Paragraph(f"{self.of} for {len(sets):,} sets of values.{some}"),
+            Table([*self.grid, *headings], rows, "r" * 4),
+        ]
+        return [Section("sweep", "Sweep", blocks)]
+
+
+def sweep(
+    model: ModelLike,
+    of: str = "R0",
+    *,
+    vary: Mapping[str, Sequence[float] | Floats],
+    until: float | None = None,
+    rtol: float = ode.RTOL,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Sweep:
+    """An output, as for `sensitivity`, at every combination of the values of one or two parameters."""
+    model = load(model).knowing(vary)
+    ode.check_rtol(rtol)
+    grid = {name: np.array(values, dtype=float).ravel() for name, values in vary.items()}
+    _check_grid(model, grid)
+    output = read_output(model, of, until, _TIMES, rtol)
+    if output.kind == "series" and len(grid) > 1:
+        raise InputError(
+            "a map needs one number for each set",
+            f"Name a time, as in {output.names[0]}@20.",
+            Place("--of"),
+        )
+    shape, pool = [len(values) for values in grid.values()], Workers(workers, scheduler)
+    columns = np.column_stack([axis.ravel() for axis in np.meshgrid(*grid.values(), indexing="ij")])
+    values, notes = evaluate(output, grid, columns, pool)
+    r0 = values if output.kind == "R0" else None
+    if r0 is None and model.infected:
+        with suppress(ComputationError):
+            r0 = evaluate(Output(model, "R0", "R0", ("R0",)), grid, columns, pool)[0]
+    series = output.kind == "series"
+    return Sweep(
+        model=model,
+        of=output.text,
+        grid=grid,
+        time=np.array(output.times) if series else None,
+        values={
+            name: values[:, :, index].reshape(shape + [-1] * series)
+            for index, name in enumerate(output.names if series else [output.text])
+        },
+        r0=None if r0 is None else r0.reshape(shape),
+        failed=int(np.isnan(values[:, 0, 0]).sum()),
+        warnings=(*model.warnings, *notes),
+    )
+
+
+def _check_grid(model: Model, grid: Mapping[str, Floats]) -> None:
+    place = Place("--vary")
+    if not 1 <= len(grid) <= 2:
+        raise InputError(
+            "a sweep takes one parameter or two", "Write --vary beta=1:3, once or twice.", place
+        )
+    if math.prod(map(len, grid.values())) > _MOST_SETS:
+        raise InputError(f"the grid has more than {_MOST_SETS:,} points", "Use fewer.", place)
+    for name, values in grid.items():
+        if name in model.states:
+            raise InputError(
+                f"`{name}` is a state",
+                f'Make its initial value a parameter: {name} = "{name}0".',
+                place,
+            )
+        if len(set(values.tolist())) < 2:
+            raise InputError(
+                f"the range of `{name}` has no width", "Give two different values or more.", place
+            )
+        for end in (values.min(), values.max()):
+            model.with_values({name: float(end)})
