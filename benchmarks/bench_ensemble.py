@@ -11,12 +11,12 @@ from two_dose import TIMES, by_odeint, error, loosest, rates, reference
 import rubeola
 from rubeola.engine.ensemble import solve_many
 from rubeola.engine.program import program_for
-from rubeola.engine.workers import Workers
+from rubeola.model.sbml.writer import as_sbml
 
 MODEL = rubeola.load("two-dose").with_values(alpha=1e-5)
 START = list(MODEL.initial.values())
 TABLE = np.array(list(MODEL.parameters.values())) * np.random.default_rng(0).uniform(
-    0.8, 1.2, (40_000, 12)
+    0.8, 1.2, (128, 12)
 )
 FEW = TABLE[:32]
 EXACT = np.array([reference(START, values) for values in FEW])
@@ -31,8 +31,6 @@ def odeint(rtol):
 
 
 def libroadrunner(rtol):
-    from rubeola.model.sbml.writer import as_sbml
-
     runner = roadrunner.RoadRunner(as_sbml(MODEL))
     runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = rtol, 1e-3 * rtol
     runner.timeCourseSelections = list(MODEL.states)
@@ -75,16 +73,11 @@ for peer, count in ((heyoka_batch, 128), (libroadrunner, 32), (odeint, 32)):
     )
 
 
-def last_rows(table):
-    return np.concatenate(
-        [ours(part, 1e-8)[:, -1] for part in np.array_split(table, 1 + len(table) // 128)]
-    )
-
-
-heading("Threads", "Threads", "Each solve", "speed-up")
-times = [best_time(partial(Workers(n).map, lambda: last_rows, TABLE, 2048, ""), 3) for n in (1, 2)]
+heading("Threads, in a whole sweep of I at t = 200", "Threads", "Each solve", "speed-up")
+grid = {"theta": np.linspace(0.75, 1.1, 400), "gamma": np.linspace(0.35, 0.5, 250)}
+times = [best_time(partial(rubeola.sweep, MODEL, "I@200", vary=grid, workers=n), 5) for n in (1, 2)]
 for threads, seconds in enumerate(times, 1):
-    row(threads, f"{seconds / len(TABLE) * 1e6:.1f} µs", f"{times[0] / seconds:.2f}×")
+    row(threads, f"{seconds / 100_000 * 1e6:.1f} µs", f"{times[0] / seconds:.2f}×")
 
 heading("A Sobol study of I at t = 200, as a whole command", "Solves", "Time", "Memory")
 options = [

@@ -6,9 +6,15 @@ import re
 from functools import cache
 from pathlib import Path
 
+import pytest
+
 import rubeola
 
 CASES = Path(__file__).parent / "cases"
+SHARED = Path(__file__).parents[2] / "shared" / "data"
+needs_real_files = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the real files are not distributed"
+)
 ANSWERS = {
     path.parent / f"{name}.toml": answer
     for path in sorted(CASES.glob("*/answers.json"))

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 from collections.abc import Iterable
 from pathlib import Path
@@ -16,6 +17,20 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+_CODE_PAGES = (
+    "cp1251",
+    "cp1252",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "cp949",
+    "gb18030",
+    "big5",
 )
 
 
@@ -38,20 +53,42 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
-def decode(content: bytes, source: str) -> tuple[str, list[str]]:
+def decode(content: bytes, source: str, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text, with plain line ends, and a warning if its encoding had to be guessed."""
     warnings = []
     try:
-        text = content.decode(_unicode_encoding(content))
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode(encoding or _unicode_encoding(content))
+    except (ValueError, LookupError):
+        if encoding:
+            remedy = "Name another, such as cp1252, cp1251 or gbk."
+            raise InputError(f"cannot be read as {encoding}", remedy, Place(source)) from None
+        guess = _legacy_encoding(content)
+        text = content.decode(guess, errors="replace")
         warnings.append(
-            f"{source} is not Unicode and was read as Western European text (Windows-1252). "
-            "If letters look wrong, save it as UTF-8."
+            f"{source} is not Unicode, and was read as {guess}. If letters look wrong, save it as UTF-8."
         )
     if "\0" in text:
         raise InputError("is not a text file", "Save it as plain text in UTF-8.", Place(source))
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), warnings
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), warnings
+
+
+def _legacy_encoding(content: bytes) -> str:
+    """Accents stand singly among plain letters. Only other scripts leave a detector enough to go on."""
+    repaired = content.decode("utf-8", errors="replace")
+    damaged = repaired.count("\ufffd")
+    if sum(not char.isascii() for char in repaired[:100_000]) > 3 * damaged:
+        return "utf-8"
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", content[:1_000_000])]
+    if 4 * sum(length for length in runs if length > 2) < sum(runs):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    lines = b"\n".join(
+        dict.fromkeys(line for line in content[:1_000_000].splitlines() if not line.isascii())
+    )
+    best = from_bytes(lines, cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else "cp1252"
 
 
 def _unicode_encoding(content: bytes) -> str:

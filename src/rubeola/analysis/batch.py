@@ -24,7 +24,11 @@ def columnwise(
     from scipy.special import gamma
 
     table = np.array(expressions, dtype=object)
-    kinks = {"Heaviside": np.heaviside, "gamma": gamma}
+    kinks = {
+        "Heaviside": np.heaviside,
+        "gamma": gamma,
+        "Switch": lambda x, a, b: np.where(x >= 0, a, b),
+    }
     function = neutral_function(list(table.flat), variables, [kinks, "numpy"])
 
     def call(rows: Floats) -> Floats:
@@ -35,6 +39,21 @@ def columnwise(
         return out.T.reshape(len(rows), *table.shape)
 
     return call
+
+
+def spectral_radii(f: Floats, v: Floats) -> Floats:
+    """Of F V^-1, for stacks of matrices. NaN where they do not meet the method's conditions."""
+    unit = np.eye(f.shape[1])
+    with np.errstate(all="ignore"):
+        valid = np.asarray((np.isfinite(f + v) & (f >= 0) & (v * (1 - unit) <= 0)).all(axis=(1, 2)))
+        valid &= np.linalg.slogdet(np.where(valid[:, None, None], v, unit))[0] > 0
+        stay = np.linalg.inv(np.where(valid[:, None, None], v, unit))
+        generation = f @ stay
+    valid &= (stay.sum(axis=2) > 0).all(axis=1) & np.isfinite(generation).all(axis=(1, 2))
+    receivers = f[valid].any(axis=(0, 2))
+    generation = np.where(valid[:, None, None], generation, 0)[:, receivers][:, :, receivers]
+    roots = np.linalg.eigvals(generation) if receivers.sum() > 1 else generation
+    return np.where(valid, np.abs(roots).max(axis=tuple(range(1, roots.ndim)), initial=0), np.nan)
 
 
 class Batch:
@@ -70,24 +89,9 @@ class Batch:
         out[:, [states.index(state) for state in self._healthy]] = self._healthy_states(table)
         return out
 
-    def r0(self, table: Floats, healthy: Floats | None = None) -> Floats:
-        """At the disease-free state, or at the uninfected states `healthy` for the effective number."""
-        healthy = self._healthy_states(table) if healthy is None else healthy
-        f, v = self._matrices(np.hstack([healthy, table])).swapaxes(0, 1)
-        unit = np.eye(f.shape[1])
-        valid = (np.isfinite(f + v) & (f >= 0) & (v * (1 - unit) <= 0)).all(axis=(1, 2))
-        with np.errstate(all="ignore"):
-            valid &= np.linalg.slogdet(np.where(valid[:, None, None], v, unit))[0] > 0
-            stay = np.linalg.inv(np.where(valid[:, None, None], v, unit))
-        valid &= (stay.sum(axis=2) > 0).all(axis=1) & np.isfinite(stay).all(axis=(1, 2))
-        receivers = [i for i, row in enumerate(self._generation.f) if any(x != 0 for x in row)]
-        generation = (np.where(valid[:, None, None], f, 0) @ np.nan_to_num(stay))[:, receivers][
-            :, :, receivers
-        ]
-        if len(receivers) > 1:
-            generation = np.linalg.eigvals(generation)
-        return np.where(
-            valid, np.abs(generation).reshape(len(table), -1).max(axis=1, initial=0), np.nan
+    def r0(self, table: Floats) -> Floats:
+        return spectral_radii(
+            *self._matrices(np.hstack([self._healthy_states(table), table])).swapaxes(0, 1)
         )
 
     def _exactly(self, row: Floats) -> Any:

@@ -1,84 +1,90 @@
 """Commands on tables of case counts."""
 
-from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
+from rubeola import files
 from rubeola.cli.options import (
     RTOL,
-    Column,
     Details,
     Free,
     Json,
     ModelName,
+    NoiseName,
     Observe,
     Orders,
     Origin,
     Output,
     Plot,
+    Posterior,
     Rtol,
     Seed,
     Settings,
     open_model,
 )
-from rubeola.cli.output import Destination
-
-DataName = Annotated[str, Argument(metavar="DATA", help="A table of counts, or a built-in name.")]
-
-
-class Noise(StrEnum):
-    LEAST_SQUARES = "least-squares"
+from rubeola.cli.output import Destination, say
+from rubeola.cli.tables import DataName, Reader, reads_a_table
 
 
+@reads_a_table
 def data(
-    file: DataName,
-    column: Column = None,
-    output: Output = None,
-    plot: Plot = None,
-    as_json: Json = False,
+    file: DataName, read: Reader, output: Output = None, plot: Plot = None, as_json: Json = False
 ) -> None:
     """Show how a table of counts is understood."""
-    from rubeola.data.reader import read_cases
-
-    cases = read_cases(file, column=column)
+    cases = read(file)
     Destination(as_json, output, plot, [cases.path]).send(cases)
 
 
+@reads_a_table
 def fit(
     model: ModelName,
     file: DataName,
+    read: Reader,
     observe: Observe = None,
     free: Free = None,
-    noise: Annotated[Noise, Option(help="How the data scatter.")] = Noise.LEAST_SQUARES,
-    column: Column = None,
+    noise: NoiseName = None,
+    profile: Annotated[
+        bool, Option("--profile", help="Take intervals from the profile likelihood.")
+    ] = False,
+    posterior: Posterior = False,
     origin: Origin = None,
     starts: Annotated[int, Option(metavar="N", help="Starting points of the search.")] = 16,
     seed: Seed = 0,
     rtol: Rtol = RTOL,
     settings: Settings = None,
     orders: Orders = None,
+    save: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the fitted model, as a model file.")
+    ] = None,
     details: Details = False,
     output: Output = None,
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
     """Estimate parameters from case counts."""
-    from rubeola.data.reader import read_cases
-
-    loaded, cases = open_model(model, settings, orders), read_cases(file, column=column)
-    destination = Destination(as_json, output, plot, [loaded.path, cases.path], details)
+    loaded, cases = open_model(model, settings, orders), read(file)
+    inputs = [loaded.path, cases.path]
+    destination = Destination(as_json, output, plot, inputs, details)
+    if save:
+        files.check_output(save, inputs)
     from rubeola.inference.fitting import fit
+    from rubeola.model.writer import file_text
 
-    destination.send(
-        fit(
-            loaded,
-            cases,
-            observe=observe,
-            free=free,
-            origin=origin,
-            starts=starts,
-            seed=seed,
-            rtol=rtol,
-        )
+    result = fit(
+        loaded,
+        cases,
+        observe=observe,
+        free=free,
+        noise=noise,
+        profile=profile,
+        posterior=posterior,
+        origin=origin,
+        starts=starts,
+        seed=seed,
+        rtol=rtol,
     )
+    if save:
+        say(f"Wrote {files.write_output(save, file_text(result.model), inputs)}")
+    destination.send(result)

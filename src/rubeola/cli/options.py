@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from rubeola.model.core import Model
 
 ModelName = Annotated[
-    str, Argument(metavar="MODEL", help="A model file, or a name from `rubeola models`.")
+    str,
+    Argument(metavar="MODEL", help="A model file, an SBML file, or a name from `rubeola models`."),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -33,12 +34,20 @@ Output = Annotated[
     ),
 ]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")]
-Column = Annotated[str | None, Option(metavar="C", help="The column that holds the counts.")]
 Observe = Annotated[
     str | None,
     Option(metavar="WHAT", help="What the data measure: I, new(I) or total(delta*I)."),
 ]
 Free = Annotated[str | None, Option(metavar="a,b", help="The parameters to estimate.")]
+NoiseName = Annotated[
+    str | None,
+    Option(
+        "--noise",
+        metavar="KIND",
+        help="negbin, poisson or least-squares. [default: negbin for counts]",
+    ),
+]
+Posterior = Annotated[bool, Option("--posterior", help="Also sample the posterior.")]
 Origin = Annotated[
     str | None, Option(metavar="TIME", help="The time or date at which the initial state holds.")
 ]
@@ -63,7 +72,9 @@ Range = Annotated[
 RTOL = 1e-8
 
 
-def pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]:
+def pairs(
+    given: list[str] | None, option: str, example: str, *, once: bool = False
+) -> dict[str, str]:
     """Repeated NAME=VALUE options."""
     result = {}
     for text in given or ():
@@ -71,6 +82,8 @@ def pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]:
         if not (equals and name.strip()):
             place = Place(option, None, text, 0, len(text))
             raise InputError("this is not a name and a value", f"Write {option} {example}.", place)
+        if once and name.strip() in result:
+            raise InputError(f"`{name}` is given twice", "Give one value for it.", Place(option))
         result[name.strip()] = value.strip()
     return result
 

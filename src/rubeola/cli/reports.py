@@ -7,13 +7,14 @@ from typer import Argument, Context, Option
 
 from rubeola import files
 from rubeola.cli.options import (
-    Column,
     Free,
     Json,
     ModelName,
+    NoiseName,
     Observe,
     Orders,
     Origin,
+    Posterior,
     Range,
     Seed,
     Settings,
@@ -22,12 +23,15 @@ from rubeola.cli.options import (
     open_model,
 )
 from rubeola.cli.output import print_json, warn
+from rubeola.cli.tables import Reader, reads_a_table
 from rubeola.errors import printable
 
 
+@reads_a_table
 def report(
     context: Context,
     model: ModelName,
+    read: Reader,
     file: Annotated[str | None, Argument(metavar="[DATA]", help="Case counts to fit.")] = None,
     output: Annotated[
         Path | None,
@@ -41,7 +45,8 @@ def report(
     ] = None,
     observe: Observe = None,
     free: Free = None,
-    column: Column = None,
+    noise: NoiseName = None,
+    posterior: Posterior = False,
     origin: Origin = None,
     seed: Seed = 0,
     settings: Settings = None,
@@ -49,17 +54,25 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write the analysis, the time series and a fit as one HTML file."""
-    from rubeola.data.reader import read_cases
-
     loaded = open_model(model, settings, orders)
-    cases = read_cases(file, column=column) if file else None
+    cases = read(file) if file else None
     output = output or Path(f"{Path(model).stem}-report.html")
     files.check_output(output, [loaded.path, cases.path if cases else None])
     fitted = None
     if cases:
         from rubeola.inference.fitting import fit
 
-        fitted = fit(loaded, cases, observe=observe, free=free, origin=origin, seed=seed)
+        fitted = fit(
+            loaded,
+            cases,
+            observe=observe,
+            free=free,
+            noise=noise,
+            profile=True,
+            posterior=posterior,
+            origin=origin,
+            seed=seed,
+        )
     from rubeola.report.page import Contents, write
 
     written = write(
@@ -76,12 +89,14 @@ def report(
 
 def export(
     model: ModelName,
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .tex or .toml file.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="A .tex, .xml or .toml file.")
+    ],
     settings: Settings = None,
     orders: Orders = None,
     as_json: Json = False,
 ) -> None:
-    """Write the model and its analysis as LaTeX, or the model as a file with its values set."""
+    """Write the model and its analysis as LaTeX, or the model as SBML or a model file."""
     from rubeola.report.exporting import export
 
     loaded = open_model(model, settings, orders)

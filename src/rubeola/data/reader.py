@@ -1,135 +1,264 @@
-"""`read_cases`: a plain table with the time in its first column."""
+"""`read_cases`: a user's table as counts over periods."""
 
-import csv
 import datetime
-import re
-from dataclasses import dataclass
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-from rubeola import files, library
-from rubeola.data.cases import Cases, Moment, Period
-from rubeola.data.times import read_moment, stretches
-from rubeola.errors import InputError, Place, Problem, raise_together, suggestion
+from rubeola import library
+from rubeola.data import periods
+from rubeola.data.cases import Cases, Period, label, stretches
+from rubeola.data.grids import Grid, frame_grid, read_grids, shown
+from rubeola.data.moments import DATE_ORDERS, WEEK_SYSTEMS, Calendar, read_bound
+from rubeola.data.periods import Series
+from rubeola.data.records import Record, one_for_each_time, read_records
+from rubeola.data.roles import TimeColumns, count_column, time_columns
+from rubeola.data.table import Table, find_table
+from rubeola.data.words import key, says
+from rubeola.errors import InputError, Place, check_choice, suggestion
 
-CasesLike = Cases | files.PathLike
-
-_MOST_BYTES = 50_000_000
-_MISSING = {"", "na", "n/a", "nan", "-", "null"}
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?", re.ASCII)
-
-
-@dataclass(frozen=True)
-class _Row:
-    source: str
-    line: int
-    text: str
-    cells: list[str]
-
-    def cell(self, index: int) -> str:
-        return self.cells[index] if index < len(self.cells) else ""
-
-    def place(self, index: int) -> Place:
-        at = self.text.find(self.cell(index), sum(len(c) + 1 for c in self.cells[:index]))
-        return Place(self.source, self.line, self.text, max(at, 0), len(self.cell(index)))
+CasesLike = Any  # Cases, a path, a built-in name, or a pandas table
+_UNITS = ("day", "week", "month", "quarter", "year")
+_FEWEST_RISING = 6
 
 
-def read_cases(data: CasesLike, *, column: str | None = None) -> Cases:
-    """Read counts from a CSV file, or take built-in ones by their name."""
-    if isinstance(data, Cases):
-        return data
-    path = library.locate("data", data)
-    source = str(data)
-    text, warnings = files.decode(files.read_bytes(path, _MOST_BYTES), source)
-    rows = _rows(text, source)
-    header = [f"column {index + 1}" for index in range(len(rows[0].cells))]
-    if read_moment(rows[0].cells[0]) is None:
-        header = rows.pop(0).cells
-    if not rows or len(header) < 2:
-        remedy = "Give a table with times in its first column and counts in another."
-        raise InputError("holds no counts", remedy, Place(source))
-    index = _column(header, column, source)
-    problems: list[Problem] = []
-    values = {}
-    for row, moment in zip(rows, _moments(rows, problems), strict=True):
-        if moment in values:
-            problems.append(
-                Problem("this time is given twice", "Keep one row for it.", row.place(0))
-            )
-        elif any(row.cells[len(header) :]):
-            remedy = "Write numbers without commas."
-            problems.append(Problem("this row has too many cells", remedy, row.place(len(header))))
-        elif moment is not None:
-            values[moment] = _count(row, index, problems, warnings)
-    raise_together(problems)
-    moments = sorted(values)
-    spans, at_end = stretches(moments)
-    return Cases(
-        periods=tuple(Period(*span, values[m]) for span, m in zip(spans, moments, strict=True)),
-        column=header[index],
-        source=source,
+def read_cases(
+    data: CasesLike,
+    *,
+    column: str | None = None,
+    where: Mapping[str, object] | None = None,
+    first: object = None,
+    last: object = None,
+    cumulative: bool = False,
+    per: str | None = None,
+    repeats: str | None = None,
+    time: str | None = None,
+    sheet: str | None = None,
+    dates: str | None = None,
+    weeks: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Cases:
+    """Read counts from a text file, a workbook or a pandas table, or take built-in ones by name.
+
+    The arguments are the options of `rubeola data`, with `first` and `last` for --from and --to.
+    Where a table can be read in two ways, the error names the one that settles it.
+    """
+    choices = {
+        "--per": (per, _UNITS),
+        "--repeats": (repeats, ("sum", "first", "last")),
+        "--dates": (dates, DATE_ORDERS),
+        "--weeks": (weeks, WEEK_SYSTEMS),
+        "--decimal": (decimal, (".", ",")),
+    }
+    for option, (choice, known) in choices.items():
+        if choice is not None:
+            check_choice(choice, known, option)
+    conditions = dict(where or {})
+
+    def interpret(table: Table) -> None:
+        time_columns(table, time)
+        for name in (*conditions, *([column] if column and not table.across else [])):
+            table.column(name)
+
+    whole, path, warnings = open_table(data, interpret, sheet, encoding)
+    table = whole.where(conditions) if conditions else whole
+    times, calendar = time_columns(whole, time), Calendar(dates, weeks)
+    table, index = _counts(table, times, column, per is not None)
+    records, aside = read_records(whole, table, times, index, calendar, decimal)
+    if not any(record.value is not None for record in records):
+        raise InputError("holds no counts", "Check --column and --where.", table.whole)
+    heading = " ".join(table.names[part] for part in times.parts.values())
+    listed = index is None and not table.across
+    if (listed or per) and not isinstance(records[0].start, datetime.date):
+        raise InputError(
+            "has no dates to count cases by",
+            "Give a column of counts, and leave out --per.",
+            table.whole,
+        )
+    if listed:
+        series = _line_list(records, table, per, calendar)
+    else:
+        records = one_for_each_time(
+            records, table, {*times.parts.values(), times.end, index}, repeats
+        )
+        ending = says(heading, "end")
+        series = (
+            periods.differenced(records, ending, says(heading, "start"))
+            if cumulative
+            else periods.series_of(records, ending)
+        )
+        series = periods.coarsened(series, per, calendar.weeks or "iso") if per else series
+    name = "cases" if listed else "value" if index is None else table.names[index]
+    cases = Cases(
+        periods=tuple(series.periods),
+        column=name,
+        source=table.grid.source,
         path=path,
-        marked_at_end=at_end,
-        warnings=tuple(warnings),
+        marked_at_end=series.marked_at_end,
+        sheet=table.grid.sheet,
+        header_row=table.grid.lines[table.header[0]] if table.header else None,
+        layout="line list" if listed else "wide" if table.across else "long",
+        time_columns=tuple(
+            table.names[part] for part in (*times.parts.values(), times.end) if part is not None
+        ),
+        notes=(
+            *dict.fromkeys(calendar.notes),
+            *[f"{aside} rows of totals or notes left out"] * bool(aside),
+            *["running totals turned into new counts"] * cumulative,
+        ),
+        are_new=listed
+        or cumulative
+        or (not says(name, "level") and (says(name, "count") or bool(table.across))),
     )
+    cases = _within(cases, first, last)
+    if series.uneven:
+        warnings.append(
+            "The times are unevenly spaced, so each count is taken to fill the gap between two rows."
+        )
+    if "month" in times.parts and not cases.dated:
+        warnings.append(
+            "The months have no year, so they are taken as plain times, with January as 1."
+        )
+    return _checked(cases, [*warnings, *calendar.warnings], cumulative or listed)
 
 
-def _rows(text: str, source: str) -> list[_Row]:
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.split("\n"), 1)
-        if line.strip(" \t,;") and not line.startswith("#")
-    ]
-    if not lines:
-        raise InputError("is empty", "Give a table of times and counts.", Place(source))
-    separator = max("\t;,", key=lines[0][1].count)
-    try:
-        return [
-            _Row(
-                source,
-                number,
-                line,
-                [c.strip() for c in next(csv.reader([line], delimiter=separator))],
-            )
-            for number, line in lines
-        ]
-    except csv.Error as error:
-        raise InputError(f"is not a table: {error}", "Save it as CSV.", Place(source)) from None
+def as_cases(data: CasesLike) -> Cases:
+    return data if isinstance(data, Cases) else read_cases(data)
 
 
-def _column(header: list[str], wanted: str | None, source: str) -> int:
-    names = ["".join(name.casefold().split()) for name in header]
-    if wanted is None and len(header) > 2:
-        remedy = f"Choose one with --column: {', '.join(header[1:])}."
-        raise InputError("has several columns of counts", remedy, Place(source))
-    key = names[1] if wanted is None else "".join(wanted.casefold().split())
-    if key not in names[1:]:
-        raise InputError(f"has no column `{wanted}`", suggestion(key, header[1:]), Place(source))
-    return names.index(key, 1)
+def open_table(
+    data: CasesLike,
+    interpret: Callable[[Table], object],
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> tuple[Table, Path | None, list[str]]:
+    """The one table that `interpret` accepts, with its file and any warnings."""
+    path, warnings = None, list[str]()
+    if hasattr(data, "reset_index"):
+        grids = [frame_grid(data)]
+    elif isinstance(data, str | os.PathLike):
+        path = library.locate("data", data)
+        grids, warnings = read_grids(path, str(data), encoding)
+    else:
+        raise InputError(
+            f"a {type(data).__name__} is not a table",
+            "Give a path, a built-in name or a pandas table.",
+        )
+    whole = Place(grids[0].source if grids else str(data))
+    if sheet is not None:
+        names = [grid.sheet for grid in grids if grid.sheet]
+        if not (grids := [grid for grid in grids if key(grid.sheet or "") == key(sheet)]):
+            raise InputError(f"has no sheet `{sheet}`", suggestion(sheet, names), whole)
+    tables, errors = [], []
+    for grid in sorted(grids, key=_size, reverse=True):
+        try:
+            if not (table := find_table(grid)).body:
+                raise InputError(
+                    "holds no counts", "Give a table of times and counts.", table.whole
+                )
+            interpret(table)
+            tables.append(table)
+        except InputError as error:
+            errors.append(error)
+    # A lone date on a cover sheet does not make it a table.
+    tables = [table for table in tables if len(table.body) > 1 and len(table.names) > 1] or tables
+    if len(tables) > 1:
+        remedy = f"Choose one with --sheet: {', '.join(str(table.grid.sheet) for table in tables)}."
+        raise InputError("has several sheets of data", remedy, whole)
+    if errors and (
+        not tables
+        or 5 * _size(tables[0].grid) < max(map(_size, grids)) > 100 > _size(tables[0].grid)
+    ):
+        raise errors[0]
+    if not tables:
+        raise InputError("has no sheets", "Check that this is the right file.", whole)
+    return tables[0], path, warnings
 
 
-def _moments(rows: list[_Row], problems: list[Problem]) -> list[Moment | None]:
-    texts = [row.cells[0] for row in rows]
-    moments = [read_moment(text) for text in texts]
-    # Day 2000 among other plain numbers is no year.
-    if all(map(_NUMBER.fullmatch, texts)) and any(isinstance(m, float) for m in moments):
-        return [float(text) for text in texts]
-    dated = any(isinstance(moment, datetime.date) for moment in moments)
-    for position, (row, moment) in enumerate(zip(rows, moments, strict=True)):
-        if moment is None or isinstance(moment, datetime.date) != dated:
-            remedy = "Write numbers throughout, or dates as 2019-01-31 or 2019-01."
-            problems.append(Problem(f"`{row.cells[0]}` is not a time", remedy, row.place(0)))
-            moments[position] = None
-    return moments
+def _size(grid: Grid) -> int:
+    return sum(map(len, grid.rows))
 
 
-def _count(row: _Row, index: int, problems: list[Problem], warnings: list[str]) -> float | None:
-    text = row.cell(index)
-    if text.casefold() in _MISSING:
-        return None
-    if not _NUMBER.fullmatch(text):
-        remedy = "Write a plain number, or leave the cell empty if the count is not known."
-        problems.append(Problem(f"`{text}` is not a number", remedy, row.place(index)))
-        return None
-    if float(text) < 0:
-        warnings.append(f"The count on line {row.line} is negative, and is treated as missing.")
-        return None
-    return float(text)
+def _counts(
+    table: Table, times: TimeColumns, column: str | None, by_rows: bool
+) -> tuple[Table, int | None]:
+    if column is None:
+        return table, None if table.across else count_column(table, times, by_rows)
+    if table.across and table.find(column) not in table.across:
+        # Turned on its side, a table has its variables as rows.
+        for index in set(range(len(table.names))) - set(table.across):
+            if key(column) in {key(shown(cell)) for cell in table.cells(index)}:
+                return table.where({f"#{index + 1}": column}), None
+        remedy = "Leave out --column, and choose rows with --where."
+        raise InputError(
+            f"has times as its columns, and no row called `{column}`", remedy, table.whole
+        )
+    if (index := table.column(column)) in times.parts.values():
+        raise InputError(
+            f"has its times in `{column}`",
+            "Name the column of counts, or that of the times with --time.",
+            table.whole,
+        )
+    return table, index
+
+
+def _line_list(records: list[Record], table: Table, per: str | None, calendar: Calendar) -> Series:
+    starts = sorted({record.start for record in records})
+    distinct = len(starts) == len(records)
+    if (
+        per is None
+        and distinct
+        and not periods.series_of(
+            [replace(records[0], start=s, end=None) for s in starts], False
+        ).uneven
+    ):
+        remedy = "Name it with --column. If each row is one case, add --per day, week or month."
+        raise InputError("has no column of counts", remedy, table.whole)
+    if records[0].end is not None:
+        ones = one_for_each_time(records, table, set(), "sum")
+        series = Series(
+            [replace(p, value=p.value or 0.0) for p in periods.series_of(ones, False).periods]
+        )
+        return periods.coarsened(series, per, calendar.weeks or "iso") if per else series
+    if per == "week":
+        calendar.notes.append(f"{(calendar.weeks or 'iso').upper()} weeks")
+    return periods.counted(records, per or "day", calendar.weeks or "iso")
+
+
+def _within(cases: Cases, first: object, last: object) -> Cases:
+    """Both ends count, and a period goes by the time that its row carries."""
+    marks: list[Any] = cases.marks
+    low = marks[0] if first is None else read_bound(first, "--from", cases.dated)[0]
+    high = None if last is None else read_bound(last, "--to", cases.dated)[1]
+    kept = tuple(
+        period
+        for period, mark in zip(cases.periods, marks, strict=True)
+        if low <= mark and (high is None or mark < high or (mark == high and not cases.dated))
+    )
+    if not kept:
+        remedy = f"The data run from {label(marks[0])} to {label(marks[-1])}."
+        raise InputError("has no periods between --from and --to", remedy, Place(cases.source))
+    return replace(cases, periods=kept)
+
+
+def _checked(cases: Cases, warnings: list[str], known_new: bool) -> Cases:
+    negative = [period for period in cases.periods if (period.value or 0) < 0]
+    if negative:
+        warnings.append(f"Negative counts are treated as missing: {stretches(cases, negative)}.")
+    if cases.gaps:
+        warnings.append(
+            f"Counts are missing, and are not taken as zero: {stretches(cases, cases.gaps)}."
+        )
+    values = [period.value for period in cases.periods if period.value is not None]
+    rising = len(values) >= _FEWEST_RISING and values == sorted(values) and len(set(values)) > 2
+    if not known_new and (rising or says(cases.column, "cumulative")):
+        warnings.append(
+            f"“{cases.column}” looks cumulative. If it is a running total, add --cumulative."
+        )
+    cleaned = tuple(
+        Period(p.start, p.end, None) if (p.value or 0) < 0 else p for p in cases.periods
+    )
+    return replace(cases, periods=cleaned, warnings=tuple(warnings))

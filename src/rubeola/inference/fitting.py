@@ -1,29 +1,34 @@
 """`fit`: estimate a model's parameters from observations."""
 
 import datetime
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-import sympy
 
-from rubeola.data.cases import Cases, Moment, Timeline, label, timeline
-from rubeola.data.reader import CasesLike, read_cases
-from rubeola.data.times import read_moment
+from rubeola.data.cases import label
+from rubeola.data.reader import CasesLike, as_cases
 from rubeola.engine import ode
-from rubeola.engine.ensemble import Observer
 from rubeola.engine.jit import Floats
-from rubeola.errors import ComputationError, InputError, Place, Problem, raise_together, suggestion
-from rubeola.inference.diagnosis import diagnose
-from rubeola.inference.result import Fit
-from rubeola.inference.search import cost_at, multi_start
-from rubeola.inference.space import Space
-from rubeola.model.core import Model
-from rubeola.model.observation import Observation, read_observation
+from rubeola.errors import ComputationError, InputError, Place, check_seed
+from rubeola.inference import search
+from rubeola.inference.curvature import Curvature
+from rubeola.inference.derived import derived_values, effective_over_time
+from rubeola.inference.intervals import Intervals, intervals
+from rubeola.inference.noise import LEAST_MEAN
+from rubeola.inference.posterior import sample
+from rubeola.inference.result import Band, Fit
+from rubeola.inference.search import Points
+from rubeola.inference.setup import Setup, set_up
+from rubeola.model.core import FitDefaults
 from rubeola.model.reader import ModelLike, load
-from rubeola.model.symbolic import symbol
+from rubeola.model.writer import with_fit
+from rubeola.results.numbers import listing
 
 STARTS = 16
 _MOST_STARTS = 10_000
+_RESTARTS = 5
+_POINTS_PER_PARAMETER = 3
 
 
 def fit(
@@ -32,150 +37,170 @@ def fit(
     *,
     observe: str | None = None,
     free: Sequence[str] | None = None,
+    noise: str | None = None,
+    profile: bool = False,
+    posterior: bool = False,
     origin: str | float | datetime.date | None = None,
     starts: int = STARTS,
     seed: int = 0,
     rtol: float = ode.RTOL,
 ) -> Fit:
-    """Fit the `free` parameters by bounded least squares, from many starting points.
+    """Fit the `free` parameters by maximum likelihood, from many starting points.
 
-    `observe` is what the data measure: a level such as "I", "new(I)", or "total(delta*I)". It and
-    `free` default to the model file's [fit] table. `origin` is when the initial state holds.
+    `observe` is what the data measure, such as "I" or "rho*new(I)". `noise` is "negbin", "poisson" or
+    "least-squares". Those three default to the model file's [fit] table. `profile` takes intervals from
+    the profile likelihood, and `posterior` also samples the posterior. `origin` is when the initial
+    state holds.
     """
-    model, cases = load(model), read_cases(data)
+    cases = as_cases(data)
     ode.check_rtol(rtol)
-    _check_search(starts, seed)
-    observation = _observation(model, observe)
-    model = model.knowing(free.split(",") if isinstance(free, str) else free or ())
-    space = Space(model, _free(model, free, observation))
-    clock = _timeline(model, cases, origin, observation)
-    observed = np.array([np.nan if p.value is None else p.value for p in cases.periods])
-    present = np.isfinite(observed)
-    if present.sum() < len(space.names):
+    check_seed(seed)
+    if not 1 <= starts <= _MOST_STARTS:
         raise InputError(
-            f"too few points: {present.sum()} cannot fix {len(space.names)} parameters",
-            "Free fewer parameters, or give more data.",
-            Place(cases.source),
+            f"cannot search from {starts} starting points",
+            f"Choose from 1 to {_MOST_STARTS:,}.",
+            Place("--starts"),
         )
-    observer = Observer(model, [observation], (clock.levels, clock.starts, clock.ends), rtol)
-
-    def predict(parameters: Floats) -> Floats:
-        return observer(parameters[None])[0, :, 0].copy()
-
-    def residuals(x: Floats) -> Floats:
-        try:
-            errors: Floats = (predict(space.all_values(x)) - observed)[present]
-        except ComputationError:
-            return np.full(present.sum(), np.nan)
-        return errors
-
+    setup = set_up(load(model), cases, observe, free, noise, origin, rtol)
+    problem, space, chance = setup.problem, setup.problem.space, np.random.default_rng(seed)
     with np.errstate(all="ignore"):
-        found = multi_start(residuals, space, starts, seed)
-        if not found:
-            observer.explain_failure(
-                space.all_values(space.start)
-            )  # raises with the solver's reason, if it has one
-            raise ComputationError(
-                f"`{observation.text}` is not a number at any starting point",
-                "Look for a division by zero in it.",
-            )
-        best = found[0]
-        if not best.converged:
-            raise ComputationError(
-                "the fit did not converge",
-                "Free fewer parameters, give them bounds, or start nearer with --set.",
-            )
-        estimates, warnings = diagnose(residuals, space, best)
-        start_sse = cost_at(residuals, space.start)
-    fitted = model.with_values({name: estimate.value for name, estimate in estimates.items()})
-    close = best.cost * 1.001 + 1e-12 * np.nansum(observed**2)
+        found = search.multi_start(problem, search.starting_points(problem, starts, seed))
+        best, curvature, ranges = _settled(setup, found[:1], profile)
+        near = curvature.draws(chance)
+        sampled, x, extra = (
+            sample(setup.model, problem, near, seed) if posterior else (None, near.x, near.extra)
+        )
+        if sampled and not sampled.converged:
+            x, extra = near.x, near.extra
+        table = space.all_values(np.vstack([best.x, x]))
+        means = setup.observer(table)[:, :, 0]
+        solved = np.isfinite(means[1:]).all(axis=1)
+        repeats = problem.noise.sample(
+            np.tile(means[1:][solved], (10, 1)), np.tile(extra[solved], 10), chance
+        )
+        values = {name: estimate.value for name, estimate in ranges.estimates.items()}
+        fitted = with_fit(
+            setup.model.with_values(values),
+            FitDefaults(setup.observation.text, space.names, problem.noise.name),
+            dict(zip(space.names, space.values(x[solved]).T.tolist(), strict=True)),
+            setup.origin if isinstance(setup.origin, datetime.date) else None,
+        )
+        times = np.array(setup.clock.levels)
+        effective = effective_over_time(fitted, setup.observer.program, table[:101], times, rtol)
+        loose = [
+            index for index, each in enumerate(ranges.estimates.values()) if not each.identifiable
+        ]
+        combinations = curvature.combinations(loose) if len(loose) > 1 else []
+        warnings = [*_doubts(setup, best, curvature, ranges, combinations)]
+        before = problem.predict(space.start[None])[0] - problem.noise.observed
+    if sampled and not sampled.converged:
+        warnings.append(
+            "The posterior sampling did not converge, so it gives no values. Free fewer "
+            "parameters, or give them priors."
+        )
     return Fit(
         model=fitted,
         data=cases,
-        observe=observation.text,
-        estimates=estimates,
-        start={name: model.parameters[name] for name in estimates},
-        start_sse=start_sse,
-        times=np.array(clock.levels),
-        observed=observed,
-        predicted=predict(space.all_values(best.x)),
-        starts=len(found),
-        starts_agreeing=sum(optimum.cost <= close for optimum in found),
+        observe=setup.observation.text,
+        noise=problem.noise.name,
+        size=math.exp(best.extra[0]) if problem.noise.name == "negbin" else None,
+        estimates=ranges.estimates,
+        derived=ranges.derived,
+        combinations=tuple(combinations),
+        profiles=ranges.profiles,
+        posterior=sampled,
+        log_likelihood=-float(best.cost[0]),
+        aic=2 * float(best.cost[0]) + 2 * (len(space.names) + problem.noise.extras),
+        start={name: setup.model.parameters[name] for name in space.names},
+        start_sse=float(before @ before),
+        observed=setup.observed,
+        predicted=means[0],
+        band=_band(means[0], repeats),
+        effective_r=None if effective is None else _band(effective[0], effective[1:]),
+        starts=starts,
+        starts_agreeing=max(1, int((found.cost < best.cost[0] + 0.05).sum())),
         seed=seed,
         rtol=rtol,
-        warnings=(*fitted.warnings, *cases.warnings, *warnings),
+        warnings=(*fitted.warnings, *cases.warnings, *setup.warnings, *warnings),
     )
 
 
-def _check_search(starts: int, seed: int) -> None:
-    if not 1 <= starts <= _MOST_STARTS:
-        remedy = f"Choose from 1 to {_MOST_STARTS:,}."
-        raise InputError(f"cannot search from {starts} starting points", remedy, Place("--starts"))
-    if seed < 0:
-        raise InputError(f"{seed} is not a seed", "Give a whole number from 0 up.", Place("--seed"))
-
-
-def _observation(model: Model, observe: str | None) -> Observation:
-    text = observe or model.fit_defaults.observe
-    if not text:
-        state = (model.infected or model.states)[-1]
-        raise InputError(
-            "nothing says what the data measure",
-            f'Give --observe "new({state})" for new cases in each period, or --observe {state} '
-            "for a level. A [fit] table in the model file can hold the choice.",
-        )
-    return read_observation(model.system, text)
-
-
-def _free(model: Model, free: Sequence[str] | None, observation: Observation) -> list[str]:
-    given = free.split(",") if isinstance(free, str) else free or model.fit_defaults.free
-    names = list(dict.fromkeys(name.strip() for name in given if name.strip()))
-    if not names:
-        raise InputError(
-            "no parameter is free to be fitted",
-            f"Give --free with some of: {', '.join(model.parameters)}.",
-        )
-    parts = [
-        *model.system.equations.values(),
-        *model.start.values(),
-        *observation.expressions,
-        *model.order_rules.values(),
-    ]
-    used = sympy.Tuple(observation.value, *parts).free_symbols
-    problems = []
-    for name in names:
-        if name in model.states:
-            what = f"`{name}` is a state, and only parameters can be fitted"
-            remedy = f'Declare a parameter {name}0, and write {name} = "{name}0" under [initial].'
-        elif name not in model.declared:
-            what, remedy = f"the model has no parameter `{name}`", suggestion(name, model.declared)
-        elif symbol(name) not in used:
-            what, remedy = f"`{name}` has no effect on the model", "Leave it out."
-        elif len(set(model.declared[name].bounds)) == 1:
-            what, remedy = f"the bounds of `{name}` leave it no room", "Widen them."
-        else:
-            continue
-        problems.append(Problem(what, remedy, Place("--free")))
-    raise_together(problems)
-    return names
-
-
-def _timeline(
-    model: Model, cases: Cases, origin: str | Moment | None, observation: Observation
-) -> Timeline:
-    if isinstance(origin, str):
-        text, origin = origin, read_moment(origin.strip())
-        if origin is None:
-            remedy = "Give a number, or a date such as 2019-01-31."
-            raise InputError(f"`{text}` is not a time", remedy, Place("--origin"))
-    clock = timeline(cases, model.time_unit, origin)
-    if (clock.starts if observation.sums else clock.levels)[0] < -1e-9:
-        first = cases.periods[0].start if observation.sums else cases.marks[0]
-        raise InputError(
-            f"the data begin at {label(first)}, before the model's initial state holds",
-            f"Give --origin={label(first)} or an earlier one.",
-            Place(cases.source),
-        )
-    return Timeline(
-        *([max(t, 0.0) for t in part] for part in (clock.starts, clock.ends, clock.levels))
+def _band(middle: Floats, draws: Floats) -> Band:
+    usable = draws[np.isfinite(draws).all(axis=1)]
+    low, high = (
+        np.quantile(usable, [0.025, 0.975], axis=0) if len(usable) else (middle * np.nan,) * 2
     )
+    return Band(middle, low, high)
+
+
+def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvature, Intervals]:
+    """A profile can find a better optimum than the search did, and then it all starts again from there."""
+    problem, space = setup.problem, setup.problem.space
+    if best.cost[0] == np.inf:
+        setup.observer.explain_failure(space.all_values(space.start[None])[0])
+        what = f"`{setup.observation.text}` is not a number at any starting point"
+        raise ComputationError(
+            what, "Look for a division by zero in it, or an initial value below zero."
+        )
+    for _ in range(_RESTARTS):
+        if not best.converged[0]:
+            break
+        for edge in (space.lower, space.upper):
+            best.x[:] = np.where(np.abs(best.x - edge) < 1e-9, edge, best.x)
+        values = dict(zip(space.names, space.values(best.x[0]).tolist(), strict=True))
+        curvature = Curvature(problem, best)
+        derived = derived_values(setup.model.with_values(values))
+        ranges = intervals(problem, best, curvature, derived, profile)
+        if not profile and not all(each.identifiable for each in ranges.estimates.values()):
+            # The curvature cannot be trusted where it shows a wide or flat likelihood.
+            ranges = intervals(problem, best, curvature, derived, True)
+        if ranges.better is None:
+            _check_possible(setup, best)
+            return best, curvature, ranges
+        best = search.finish(problem, search.points_at(problem, ranges.better[None], best.extra))
+    raise ComputationError(
+        "the fit did not converge",
+        "Free fewer parameters, give them bounds, or start nearer with --set.",
+    )
+
+
+def _check_possible(setup: Setup, best: Points) -> None:
+    noise = setup.problem.noise
+    impossible = (best.mean[0] <= 1e-6 * LEAST_MEAN) & (noise.observed > 0)
+    if noise.name != "least-squares" and impossible.any():
+        time = np.array(setup.clock.levels)[np.isfinite(setup.observed)][impossible.argmax()]
+        raise ComputationError(
+            f"the model predicts no cases at time {label(float(time))}, where there are "
+            f"{noise.observed[impossible][0]:g}, so the {noise.name} likelihood is zero",
+            "Start with some infected under [initial], fit a shorter stretch with --from and "
+            "--to, or use --noise least-squares.",
+        )
+
+
+def _doubts(
+    setup: Setup, best: Points, curvature: Curvature, ranges: Intervals, combinations: list[str]
+) -> Iterator[str]:
+    noise, free = setup.problem.noise, len(ranges.estimates)
+    points = len(noise.observed)
+    for name, side, bound in curvature.at_bounds():
+        yield f"{name} is at its {side} bound, {bound:g}, so the bound and not the data set it."
+    if points < _POINTS_PER_PARAMETER * free:
+        yield (
+            f"Too few points: {points} for {free} free parameters. A close fit says little with "
+            f"fewer than {_POINTS_PER_PARAMETER} for each."
+        )
+    if loose := [name for name, estimate in ranges.estimates.items() if not estimate.identifiable]:
+        fixed = f" Near the estimates they do fix {listing(combinations)}." if combinations else ""
+        yield (
+            f"Not all the parameters are identified by the data. For {listing(loose)}, the 95% "
+            f"interval spans more than a factor of four, or only a bound closes it.{fixed}"
+        )
+    if pairs := curvature.correlated():
+        more = f"; and {len(pairs) - 3} more pairs" * (len(pairs) > 3)
+        yield f"Strongly correlated, so the data hardly tell them apart: {'; '.join(pairs[:3])}{more}."
+    excess = float(np.square(noise.residuals(best.mean, best.extra)).sum()) / max(points - free, 1)
+    if noise.name == "poisson" and excess > 1 + 3 * math.sqrt(2 / max(points - free, 1)):
+        yield (
+            f"The counts vary {excess:.1f} times as much as Poisson noise allows, so the "
+            "intervals are too narrow. Use --noise negbin."
+        )

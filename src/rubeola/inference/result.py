@@ -9,26 +9,51 @@ import numpy as np
 
 from rubeola.data.cases import Cases, as_json, label
 from rubeola.engine.jit import Floats
-from rubeola.inference.diagnosis import Estimate
+from rubeola.inference.intervals import Estimate, Profile
+from rubeola.inference.posterior import Posterior
 from rubeola.model.core import Model
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Details, Inline, Math, Paragraph, Section, Table
-from rubeola.results.numbers import number, percent
+from rubeola.results.numbers import number, percent, supported
+
+_NOISE_NAMES = {
+    "least-squares": "by least squares",
+    "poisson": "with Poisson noise",
+    "negbin": "with negative-binomial noise",
+}
+
+
+@dataclass(frozen=True)
+class Band:
+    """A value at each period, with its 95% interval."""
+
+    value: Floats
+    low: Floats
+    high: Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fit(Result):
-    """`model` has the estimates in place. The arrays have one entry for each period of `data`."""
+    """`model` has the estimates in place, with their uncertainty. Arrays have one entry for each period."""
 
     model: Model
     data: Cases
     observe: str
+    noise: str
+    size: float | None
     estimates: Mapping[str, Estimate]
+    derived: Mapping[str, Estimate]
+    combinations: tuple[str, ...]
+    profiles: Mapping[str, Profile]
+    posterior: Posterior | None
+    log_likelihood: float
+    aic: float
     start: Mapping[str, float]
     start_sse: float
-    times: Floats
     observed: Floats  # NaN where missing
     predicted: Floats
+    band: Band  # for new observations
+    effective_r: Band | None
     starts: int
     starts_agreeing: int
     seed: int
@@ -50,61 +75,75 @@ class Fit(Result):
         errors = np.abs(self.residuals[usable]) / self.observed[usable]
         return float(errors.mean()) if usable.any() else None
 
-    @property
-    def log_likelihood(self) -> float:
-        """For normal errors of one unknown variance, which is what least squares assumes."""
-        points = int(np.isfinite(self.observed).sum())
-        return (
-            -points / 2 * (math.log(2 * math.pi * self.sse / points) + 1) if self.sse else math.inf
-        )
-
     def _fields(self) -> dict[str, Any]:
+        plain = (
+            "observe noise size combinations sse start_sse mean_relative_error log_likelihood "
+            "aic observed predicted residuals seed"
+        )
         return {
-            "observe": self.observe,
-            "noise": "least-squares",
-            "estimates": {name: asdict(estimate) for name, estimate in self.estimates.items()},
-            "sse": self.sse,
-            "start_sse": self.start_sse,
-            "mean_relative_error": self.mean_relative_error,
-            "log_likelihood": self.log_likelihood,
+            **{
+                key: {n: asdict(each) for n, each in getattr(self, key).items()}
+                for key in ("estimates", "derived", "profiles")
+            },
+            **{key: getattr(self, key) for key in plain.split()},
+            **{
+                key: getattr(self, key) and asdict(getattr(self, key))
+                for key in ("band", "effective_r", "posterior")
+            },
             "time": [as_json(mark) for mark in self.data.marks],
-            "observed": self.observed,
-            "predicted": self.predicted,
-            "residuals": self.residuals,
-            "seed": self.seed,
         }
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
-        return {
-            "time": self.data.marks,
-            "observed": self.observed.tolist(),
-            "predicted": self.predicted.tolist(),
-            "residual": self.residuals.tolist(),
+        arrays = {
+            "observed": self.observed,
+            "predicted": self.predicted,
+            "residual": self.residuals,
+            "low": self.band.low,
+            "high": self.band.high,
         }
+        return {"time": self.data.marks, **{name: array.tolist() for name, array in arrays.items()}}
 
     def _sections(self) -> list[Section]:
         error = self.mean_relative_error
-        estimates: list[list[Inline]] = [
-            [Math(name), number(self.start[name]), number(estimate.value, 4), _interval(estimate)]
-            for name, estimate in self.estimates.items()
+        rows: list[list[Inline]] = [
+            [Math(name), number(self.start[name]), *cells(each)]
+            for name, each in self.estimates.items()
+        ]
+        rows += [
+            [name.replace("_", " "), "", *cells(each, name != "R0")]
+            for name, each in self.derived.items()
         ]
         points = [
-            [label(mark), *("missing" if math.isnan(x) else number(x, 4) for x in row)]
+            [label(mark), *("missing" if math.isnan(x) else number(x, 4) for x in row[:3])]
             for mark, *row in zip(*self._columns().values(), strict=True)
         ]
+        source = (
+            "the profile likelihood"
+            if self.profiles
+            else "the curvature at the optimum, and --profile gives surer ones"
+        )
+        scatter = ""
+        if self.size is not None:
+            scatter = (
+                " The counts scatter no more than Poisson's."
+                if self.size > 1e5
+                else f" The noise has size {number(self.size, 3)}."
+            )
         blocks: list[Block] = [
             Paragraph(
                 Math(self.observe),
-                f" was fitted by least squares to {np.isfinite(self.observed).sum()} values of "
+                f" was fitted {_NOISE_NAMES[self.noise]} to {np.isfinite(self.observed).sum()} values of "
                 f"“{self.data.column}” in {self.data.source}. Of {self.starts} starting points, "
-                f"{self.starts_agreeing} led to the best fit.",
+                f"{self.starts_agreeing} led to the best fit. Intervals are from {source}.",
             ),
-            Table(["Parameter", "Before", "Estimate", "95% interval"], estimates, "lrrr"),
+            Table(["", "Before", "Estimate", "95% interval", "Identified"], rows, "lrrrl"),
             Paragraph(
                 f"The sum of squared errors (SSE) is {number(self.sse, 5)}, against "
                 f"{number(self.start_sse, 5)} before the fit."
                 + (f" The mean relative error is {percent(error)}." if error is not None else "")
+                + f" The log-likelihood is {self.log_likelihood:.2f}, and the AIC {self.aic:.2f}.{scatter}"
             ),
+            *(_posterior(self.posterior) if self.posterior else ()),
             Details(
                 "Observed and fitted values",
                 [Table(["Time", "Observed", "Fitted", "Residual"], points, "lrrr")],
@@ -113,6 +152,42 @@ class Fit(Result):
         return [Section("fit", "Fit to the data", blocks)]
 
 
-def _interval(estimate: Estimate) -> str:
-    low, high = estimate.interval
-    return f"{number(low, 3)} to {number(high, 3)}" if estimate.identifiable else "not determined"
+def cells(estimate: Estimate, as_percent: bool = False) -> tuple[str, str, str]:
+    """The value, its interval and the verdict, to the digits that the interval supports."""
+    scale, unit = (100, "%") if as_percent else (1, "")
+    low, high = (None if end is None else scale * end for end in estimate.interval)
+    value, *ends = (text and text + unit for text in supported(scale * estimate.value, low, high))
+    if low is None or high is None:
+        return (
+            value,
+            f"above {ends[0]}" if ends[0] else f"below {ends[1]}" if ends[1] else "no limit",
+            "no",
+        )
+    return value, " to ".join(ends), "yes" if estimate.identifiable else "no"
+
+
+def _posterior(posterior: Posterior) -> list[Block]:
+    rows: list[list[Inline]] = [
+        [
+            Math(name),
+            *(
+                cells(Estimate(each.median, each.interval, True))[:2]
+                if each.median is not None and each.interval
+                else ("", "")
+            ),
+            f"{each.r_hat:.3f}",
+            f"{each.effective_samples:,.0f}",
+            each.prior,
+        ]
+        for name, each in posterior.parameters.items()
+    ]
+    verdict = "converged" if posterior.converged else "did not converge"
+    return [
+        Paragraph(
+            f"Posterior sampling {verdict} in {posterior.steps:,} steps, accepting "
+            f"{posterior.acceptance:.0%} of its moves."
+        ),
+        Table(
+            ["", "Median", "95% interval", "R-hat", "Effective samples", "Prior"], rows, "lrrrrl"
+        ),
+    ]

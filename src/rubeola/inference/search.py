@@ -1,78 +1,204 @@
-"""Bounded least squares from many starting points."""
+"""Maximum likelihood by Levenberg and Marquardt's method, for many starting points at once.
+
+Each step sends every point's solves to the ensemble engine together.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from rubeola.engine.jit import Floats
+from rubeola.inference.noise import Noise
 from rubeola.inference.space import Space
 
-# NaN throughout where the model cannot be solved.
-Residuals = Callable[[Floats], Floats]
-
 _DECADES = (0.5, 1.0, 2.5)
-_SCREENED_PER_START = 12
-_SCOUTING_STEPS = 40
-_FINISHING_STEPS = 600
-_FINALISTS = 3
-_STEP = 1e-5
+_SCREENED_PER_START = 16
+_SCOUTING_STEPS = 25
+_FINISHING_STEPS = 500
+_FINALISTS = 4
+_DIFFERENCE = 1e-4
+_LONGEST_STEP = 2.0
+_DAMPINGS = np.array([0.03, 0.3, 3])
 
 
 @dataclass(frozen=True)
-class Optimum:
+class Problem:
+    """`predict` takes rows of coordinates, and gives NaN where the model cannot be solved."""
+
+    predict: Callable[[Floats], Floats]
+    noise: Noise
+    space: Space
+
+
+@dataclass
+class Points:
+    """One row for each."""
+
     x: Floats
-    cost: float  # the sum of squared residuals
-    converged: bool
+    mean: Floats
+    extra: Floats
+    cost: Floats
+    converged: np.ndarray
+
+    def __getitem__(self, rows: np.ndarray | list[int] | slice) -> "Points":
+        return Points(*(np.array(part[rows]) for part in vars(self).values()))
+
+    def __setitem__(self, rows: np.ndarray | list[int] | slice, other: "Points") -> None:
+        for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True):
+            mine[rows] = theirs
+
+    def ranked(self) -> "Points":
+        return self[np.argsort(self.cost, kind="stable")]
 
 
-def cost_at(residuals: Residuals, x: Floats) -> float:
-    cost = float(np.square(residuals(x)).sum())
-    return cost if cost < np.inf else np.inf
+@dataclass(frozen=True)
+class Tether:
+    """A spring for each point, which pulls one of the `quantities` toward a target."""
+
+    quantities: Callable[[Floats], Floats]
+    which: np.ndarray
+    target: Floats
+    stiffness: Floats
+
+    def strain(self, x: Floats, owners: np.ndarray) -> Floats:
+        values = self.quantities(x)[np.arange(len(x)), self.which[owners]]
+        return np.asarray((values - self.target[owners]) * self.stiffness[owners])
 
 
-def multi_start(residuals: Residuals, space: Space, starts: int, seed: int) -> list[Optimum]:
-    """The optimum reached from each start, best first. The model's own values are one start."""
-    chance = np.random.default_rng(seed)
-    chosen = [space.start]
-    for turn, decades in enumerate(_DECADES):
-        # The best of each ring, because far out the best points all lie on one plateau.
-        if share := len(range(turn, starts - 1, len(_DECADES))):
-            points = space.scatter(share * _SCREENED_PER_START, decades, chance)
-            chosen += sorted(points, key=lambda x: cost_at(residuals, x))[:share]
-    usable = [x for x in chosen if cost_at(residuals, x) < np.inf]
-    found = sorted((descend(residuals, space, x, _SCOUTING_STEPS) for x in usable), key=_cost)
-    found[:_FINALISTS] = [descend(residuals, space, optimum.x) for optimum in found[:_FINALISTS]]
-    return sorted(found, key=_cost)
+def points_at(problem: Problem, x: Floats, extra: Floats | None = None) -> Points:
+    mean, noise = problem.predict(x), problem.noise
+    rounds = 3 if extra is None else 1
+    extra = np.zeros(len(x)) if extra is None else extra
+    for _ in range(rounds):
+        extra = np.nan_to_num(noise.improved(mean, extra))
+    cost = noise.cost(mean, extra)
+    return Points(
+        x, mean, extra, np.where(cost < np.inf, cost, np.inf), np.zeros(len(x), dtype=bool)
+    )
 
 
-def _cost(optimum: Optimum) -> float:
-    return optimum.cost
+def slopes_of(
+    function: Callable[[Floats, np.ndarray], Floats],
+    x: Floats,
+    space: Space,
+    here: Floats | None = None,
+) -> Floats:
+    """By point, coordinate and value. Central differences, or forward ones from the values `here`.
+
+    `function` is also told which point each row belongs to.
+    """
+    count, free = x.shape
+    shifts = _DIFFERENCE * np.eye(free)
+    if here is None:
+        ends = np.stack(
+            [
+                np.minimum(x[:, None] + shifts, space.upper),
+                np.maximum(x[:, None] - shifts, space.lower),
+            ],
+            1,
+        )
+        values = function(ends.reshape(-1, free), np.repeat(np.arange(count), 2 * free)).reshape(
+            count, 2, free, -1
+        )
+        rises, runs = values[:, 0] - values[:, 1], (ends[:, 0] - ends[:, 1]).sum(axis=2)
+    else:
+        runs = np.where(x + _DIFFERENCE < space.upper, 0.1, -0.1) * _DIFFERENCE
+        moved = x[:, None] + runs[:, :, None] * np.eye(free)
+        rises = (
+            function(moved.reshape(-1, free), np.repeat(np.arange(count), free)).reshape(
+                count, free, -1
+            )
+            - here[:, None]
+        )
+    return np.asarray(np.nan_to_num(rises / runs[:, :, None], posinf=0, neginf=0))
 
 
 def descend(
-    residuals: Residuals, space: Space, start: Floats, most_steps: int = _FINISHING_STEPS
-) -> Optimum:
-    # SciPy sizes its first trust region by the starting point, so that is made the origin.
-    size = np.sqrt(cost_at(residuals, start)) or 1.0
-    found = least_squares(
-        lambda shift: residuals(start + shift) / size,
-        np.zeros_like(start),
-        jac=lambda shift: jacobian(residuals, space, start + shift) / size,
-        bounds=(np.minimum(space.lower - start, -1e-9), np.maximum(space.upper - start, 1e-9)),
-        ftol=1e-11,
-        xtol=1e-10,
-        gtol=1e-15,
-        max_nfev=most_steps,
+    problem: Problem, start: Points, most_steps: int, tolerance: float, tether: Tether | None = None
+) -> Points:
+    """Until the cost stops falling by `tolerance`. A loose one is met with cheaper derivatives."""
+    points, noise = start[:], problem.noise
+    damping, calm = np.full(len(points.x), 1e-3), np.zeros(len(points.x))
+    points.converged[:] = False
+
+    def strained(cost: Floats, x: Floats, owners: np.ndarray) -> Floats:
+        total = cost if tether is None else cost + tether.strain(x, owners) ** 2 / 2
+        return np.where(total < np.inf, total, np.inf)
+
+    for _ in range(most_steps):
+        rows = np.flatnonzero(~points.converged & (points.cost < np.inf))
+        if not len(rows):
+            break
+
+        def residuals(
+            x: Floats, owners: np.ndarray, mean: Floats | None = None, rows: np.ndarray = rows
+        ) -> Floats:
+            found = noise.residuals(
+                problem.predict(x) if mean is None else mean, points.extra[rows[owners]]
+            )
+            return (
+                found
+                if tether is None
+                else np.column_stack([found, tether.strain(x, rows[owners])])
+            )
+
+        x = points.x[rows]
+        here = residuals(x, np.arange(len(rows)), points.mean[rows])
+        slopes = slopes_of(residuals, x, problem.space, here if tolerance > 1e-5 else None)
+        owners = np.repeat(rows, len(_DAMPINGS))
+        tried = points_at(
+            problem, _steps(x, here, slopes, damping[rows], problem.space), points.extra[owners]
+        )
+        totals = strained(tried.cost, tried.x, owners).reshape(len(rows), -1)
+        choice = totals.argmin(axis=1)
+        gain = strained(points.cost[rows], x, rows) - totals.min(axis=1)
+        better = gain > 0
+        points[rows[better]] = tried[(np.arange(len(rows)) * len(_DAMPINGS) + choice)[better]]
+        # A step that failed only for being too long says nothing of convergence.
+        calm[rows] = np.where(
+            gain > tolerance, 0, calm[rows] + np.where(better | (gain > -tolerance), 1, 0.25)
+        )
+        damping[rows] = np.maximum(damping[rows] * np.where(better, _DAMPINGS[choice], 100), 1e-16)
+        points.converged[rows] = calm[rows] >= (2 if tolerance > 1e-5 else 3)
+    return points
+
+
+def _steps(x: Floats, residuals: Floats, slopes: Floats, damping: Floats, space: Space) -> Floats:
+    """A trial point for each point and each damping. A coordinate that presses on a bound stays."""
+    gradient = np.nan_to_num(slopes @ residuals[:, :, None], posinf=0, neginf=0)[:, :, 0]
+    loose = ~(((x <= space.lower) & (gradient > 0)) | ((x >= space.upper) & (gradient < 0)))
+    slopes, gradient = np.clip(slopes, -1e100, 1e100) * loose[:, :, None], gradient * loose
+    sizes, axes = np.linalg.eigh(slopes @ slopes.swapaxes(1, 2))
+    added = (damping * sizes[:, -1] + 1e-300)[:, None, None] * _DAMPINGS[:, None]
+    steps = -((gradient[:, None] @ axes) / (np.abs(sizes)[:, None] + added)) @ axes.swapaxes(1, 2)
+    steps = np.nan_to_num(
+        steps / np.maximum(np.abs(steps).max(axis=2, keepdims=True) / _LONGEST_STEP, 1)
     )
-    return Optimum(start + found.x, float(2 * found.cost * size**2), bool(found.status > 0))
+    return np.asarray(np.clip(x[:, None] + steps, space.lower, space.upper).reshape(-1, x.shape[1]))
 
 
-def jacobian(residuals: Residuals, space: Space, x: Floats) -> Floats:
-    """By central differences, or one-sided ones at a bound."""
-    columns = []
-    for shift in _STEP * np.eye(len(x)):
-        above, below = np.minimum(x + shift, space.upper), np.maximum(x - shift, space.lower)
-        columns.append((residuals(above) - residuals(below)) / (above - below)[shift.argmax()])
-    return np.asarray(np.nan_to_num(np.array(columns).T, posinf=0, neginf=0))
+def finish(problem: Problem, start: Points) -> Points:
+    return descend(problem, start, _FINISHING_STEPS, 1e-7).ranked()
+
+
+def starting_points(problem: Problem, starts: int, seed: int) -> Floats:
+    """The model's own values, and the best of some rings around them."""
+    chance, space = np.random.default_rng(seed), problem.space
+    chosen = [space.start[None]]
+    for turn, decades in enumerate(_DECADES):
+        # The best of each ring, because far out the best points all lie on one plateau.
+        if share := len(range(turn, starts - 1, len(_DECADES))):
+            chosen.append(
+                points_at(problem, space.scatter(share * _SCREENED_PER_START, decades, chance))
+                .ranked()
+                .x[:share]
+            )
+    return np.concatenate(chosen)
+
+
+def multi_start(problem: Problem, x: Floats) -> Points:
+    """The optimum reached from each start, best first."""
+    found = descend(problem, points_at(problem, x), _SCOUTING_STEPS, 1e-3).ranked()
+    found[:_FINALISTS] = finish(problem, found[:_FINALISTS])
+    return found.ranked()

@@ -26,6 +26,7 @@ class Space:
         self._signed = self.low < 0
         self._unit = self._typical * np.where(self._signed, 1, 1e-6)
         self.start = self.coordinates(given)
+        self.centre = np.where(self._signed, self.start, self.coordinates(self._typical))
         self.lower = self.coordinates(np.maximum(self.low, -_REACH * self._typical))
         self.upper = self.coordinates(np.minimum(self.high, _REACH * self._typical))
 
@@ -38,16 +39,15 @@ class Space:
         return result
 
     def all_values(self, x: Floats) -> Floats:
-        """Every parameter of the model, with the free ones at `x`."""
-        parameters = self._all.copy()
-        parameters[self._where] = self.values(x)
-        return parameters
+        """Every parameter of the model, for each row of coordinates."""
+        table = np.tile(self._all, (len(x), 1))
+        table[:, self._where] = self.values(x)
+        return table
 
     def scatter(self, count: int, decades: float, chance: np.random.Generator) -> Floats:
         """A Latin hypercube around the starting values, within the bounds."""
-        centre = np.where(self._signed, self.start, self.coordinates(self._typical))
-        low = np.maximum(centre - decades * np.log(10), self.lower)
-        high = np.minimum(centre + decades * np.log(10), self.upper)
+        low = np.maximum(self.centre - decades * np.log(10), self.lower)
+        high = np.minimum(self.centre + decades * np.log(10), self.upper)
         cells = chance.permuted(np.tile(np.arange(count), (len(low), 1)), axis=1).T
         result: Floats = low + (high - low) * (cells + chance.random(cells.shape)) / count
         return result

@@ -56,6 +56,15 @@ class Vaccination:
 class FitDefaults:
     observe: str | None = None
     free: tuple[str, ...] = ()
+    noise: str | None = None
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Plausible values of a fitted parameter. They apply only while it stands at `estimate`."""
+
+    estimate: float
+    values: tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +115,7 @@ class Model:
     source: str = ""
     meanings: Mapping[str, str] = field(default_factory=dict)
     fit_defaults: FitDefaults = FitDefaults()
+    uncertainty: Mapping[str, Draws] = field(default_factory=dict)
     path: Path | None = None
     text: str = ""
     changes: Mapping[str, float] = field(default_factory=dict)  # since the file was read

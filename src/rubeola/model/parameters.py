@@ -1,10 +1,11 @@
-"""One entry of a model file's [parameters]."""
+"""A model file's [parameters], and the [uncertainty] that a fit leaves."""
 
 import math
 from collections.abc import Collection
 from dataclasses import replace
 
-from rubeola.model.core import Parameter
+from rubeola.errors import suggestion
+from rubeola.model.core import Draws, Parameter
 from rubeola.model.distributions import Distribution, read_distribution
 from rubeola.model.expressions import is_number, read_constant
 from rubeola.model.syntax import ExpressionError
@@ -58,3 +59,27 @@ def _distribution(file: TomlFile, key: Key) -> Distribution | None:
     except ExpressionError as fault:
         file.complain_within(key, text, fault)
         return None
+
+
+def read_uncertainty(file: TomlFile, parameters: Collection[str]) -> dict[str, Draws]:
+    found: dict[str, Draws] = {}
+    for name, entry in file.get(("uncertainty",), dict, {}).items():
+        key = ("uncertainty", name)
+        match entry:
+            case _ if name not in parameters:
+                file.complain(
+                    key, f"`{name}` is not a parameter", suggestion(name, parameters), of_name=True
+                )
+            case {"estimate": estimate, "draws": [*draws]} if (
+                all(is_number(x) and abs(x) < 1e300 for x in (estimate, *draws))
+                and {len(each.values) for each in found.values()} <= {len(draws)} - {0}
+                and draws
+            ):
+                found[name] = Draws(float(estimate), tuple(map(float, draws)))
+            case _:
+                remedy = (
+                    "Write { estimate = 1.5, draws = [1.4, 1.7] }, with as many draws for each "
+                    "parameter."
+                )
+                file.complain(key, "these are not draws of a parameter", remedy, of_name=True)
+    return found

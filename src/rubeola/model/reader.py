@@ -21,7 +21,7 @@ from rubeola.model.expressions import (
 )
 from rubeola.model.flows import Flow
 from rubeola.model.observation import observation_faults
-from rubeola.model.parameters import read_parameter
+from rubeola.model.parameters import read_parameter, read_uncertainty
 from rubeola.model.symbolic import Scope, symbol
 from rubeola.model.syntax import NAME, Sum
 from rubeola.model.timing import Timing, read_date
@@ -46,13 +46,14 @@ _TOP_KEYS = (
 )
 _TABLES = (
     *("equations", "definitions", "parameters", "initial", "states"),
-    *("new_infections", "vaccination", "fit"),
+    *("new_infections", "vaccination", "fit", "uncertainty"),
 )
+_NOISES = ("least-squares", "poisson", "negbin")
 _FLOW = re.compile(r"\s*([^\s:>→-]*)\s*(?:-+>|→)\s*([^\s:]*)\s*:")
 
 
 def load(model: ModelLike) -> Model:
-    """Read a model from a TOML file, or take a built-in one by its name."""
+    """Read a model from a TOML or SBML file, or take a built-in one by its name."""
     if isinstance(model, Model):
         return model
     if not isinstance(model, str | os.PathLike):
@@ -60,6 +61,10 @@ def load(model: ModelLike) -> Model:
             f"a {type(model).__name__} is not a model", "Give a path, a built-in name or a Model."
         )
     path = library.locate("models", model)
+    if path.suffix.lower() in (".xml", ".sbml"):
+        from rubeola.model.sbml.reader import model_text
+
+        return _Reader(TomlFile(model_text(path), f"{path}, as a model file"), path).model()
     return _Reader(TomlFile.read(path), path).model()
 
 
@@ -112,6 +117,7 @@ class _Reader:
         fit_defaults = self._fit_defaults()
         labels = {key: file.get((key,), str, "") for key in ("name", "about", "source")}
         meanings = {name: file.get(("states", name), str, "") for name in self._by_state("states")}
+        uncertainty = read_uncertainty(file, self._fittable())
         time_unit = self._time_unit()
         start_date = read_date(file, ("start_date",))
         timing = Timing(file, self.states, parameters, scope, self.declared, time_unit, start_date)
@@ -155,6 +161,7 @@ class _Reader:
             source=labels["source"],
             meanings=meanings,
             fit_defaults=fit_defaults,
+            uncertainty=uncertainty,
             path=self.path,
             text=file.text,
         )
@@ -207,6 +214,8 @@ class _Reader:
         for arrow in sorted(self.arrows, key=lambda arrow: not (arrow.source and arrow.target)):
             for end in filter(None, (arrow.source, arrow.target)):
                 states.setdefault(end, arrow.key)
+        if self.arrows and self.tables["initial"].keys() == states.keys():
+            states = {name: states[name] for name in self.tables["initial"]}
         if not states:
             remedy = 'Add [equations], with a line such as S = "-beta*S*I" for each state.'
             file.complain((), "the model has no equations", remedy)
@@ -311,14 +320,21 @@ class _Reader:
         )
 
     def _fit_defaults(self) -> FitDefaults:
-        self.file.allow_only(("fit",), ("observe", "free"), _TOP_KEYS)
+        self.file.allow_only(("fit",), ("observe", "free", "noise"), _TOP_KEYS)
         observe = self.file.get(("fit", "observe"), str)
         if observe is not None:
             self.used |= set(NAME.findall(observe))
             for fault in observation_faults(observe, self.declared, self.states):
                 self.file.complain_within(("fit", "observe"), observe, fault)
-        free = self.file.names(("fit", "free"), self.tables["parameters"], "parameter")
-        return FitDefaults(observe, tuple(free or ()))
+        free = self.file.names(("fit", "free"), self._fittable(), "parameter")
+        if (noise := self.file.get(("fit", "noise"), str)) not in (None, *_NOISES):
+            self.file.complain(
+                ("fit", "noise"), f"unknown noise `{noise}`", suggestion(noise, _NOISES)
+            )
+        return FitDefaults(observe, tuple(free or ()), noise)
+
+    def _fittable(self) -> list[str]:
+        return [*self.tables["parameters"], "order", *(f"order_{state}" for state in self.states)]
 
     def _time_unit(self) -> str | None:
         given = self.file.get(("time_unit",), str)

@@ -1,8 +1,9 @@
 """A user's TOML file: its content, where each entry stands, and the problems found so far."""
 
+import json
 import re
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -249,3 +250,41 @@ def _spans(text: str) -> Iterator[tuple[Key, Span]]:
             at += 1
         else:
             yield from entry(table)
+
+
+def as_toml(content: Mapping[str, Any]) -> str:
+    """Each mapping at the top is a table. Empty entries are left out."""
+    filled = {key: entry for key, entry in content.items() if entry not in (None, "", {}, [])}
+    lines = [
+        f"{_key(k)} = {_value(v, wrap=True)}"
+        for k, v in filled.items()
+        if not isinstance(v, Mapping)
+    ]
+    for name, table in filled.items():
+        if isinstance(table, Mapping):
+            lines += [
+                "",
+                f"[{_key(name)}]",
+                *(f"{_key(k)} = {_value(v)}" for k, v in table.items()),
+            ]
+    return "\n".join(lines) + "\n"
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+
+
+def _value(entry: Any, *, wrap: bool = False) -> str:
+    if isinstance(entry, Mapping):
+        return "{ " + ", ".join(f"{_key(k)} = {_value(v)}" for k, v in entry.items()) + " }"
+    if isinstance(entry, list | tuple):
+        items = list(map(_value, entry))
+        long = wrap and sum(map(len, items)) > 80
+        return (
+            "[\n" + "".join(f"  {item},\n" for item in items) + "]"
+            if long
+            else f"[{', '.join(items)}]"
+        )
+    if isinstance(entry, str):
+        return json.dumps(entry, ensure_ascii=False).replace("\x7f", r"\u007f")
+    return repr(float(entry)) if isinstance(entry, float) else str(entry).lower()

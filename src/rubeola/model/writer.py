@@ -1,8 +1,16 @@
 """A model's file with its changed values in place, and every comment kept."""
 
-from rubeola.model.core import Model
+import datetime
+import itertools
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from rubeola.model.core import Draws, FitDefaults, Model
 from rubeola.model.printing import formula
-from rubeola.model.tomlfile import Key, TomlFile
+from rubeola.model.reader import loads
+from rubeola.model.tomlfile import Key, TomlFile, as_toml
 
 _GUIDE = """\
 # A rubeola model. Edit it, then run `rubeola analyze` or `rubeola report` on this file.
@@ -41,16 +49,66 @@ def file_text(model: Model) -> str:
         if span := file.spans.get(key):
             text = f"{text[: span.start]}{value!r}{text[span.end :]}"
         else:
-            text = _with_initial(file, f'"{name}" = {value!r}')
+            text = _inserted(file, "initial", f'"{name}" = {value!r}')
     return text
+
+
+def with_parameter(model: Model, name: str, entry: Mapping[str, Any], observe: str) -> Model:
+    """With one more parameter, which only what is observed uses."""
+    text = _inserted(
+        TomlFile(file_text(model), model.name),
+        "parameters",
+        as_toml({"": {name: entry}}).splitlines()[-1],
+    )
+    text = _without(TomlFile(text, model.name), "fit") + as_toml({"fit": {"observe": observe}})
+    return replace(loads(text), name=model.name, path=model.path)
+
+
+def with_fit(
+    model: Model,
+    choices: FitDefaults,
+    draws: Mapping[str, list[float]],
+    start: datetime.date | None,
+) -> Model:
+    """With a fit's choices and draws in its file, and the date at which it starts."""
+    uncertainty = {
+        name: Draws(model.parameters[name], tuple(float(f"{x:.8g}") for x in values))
+        for name, values in draws.items()
+    }
+    start = model.start_date if model.start_date and (model.schedule or not start) else start
+    tables = {
+        "fit": asdict(choices),
+        "uncertainty": {
+            name: {"estimate": x.estimate, "draws": x.values} for name, x in uncertainty.items()
+        },
+    }
+    text = _without(TomlFile(file_text(model), model.name), *tables, "start_date")
+    text = f"start_date = {start}\n" * bool(start) + text + as_toml(tables)
+    return replace(
+        model,
+        text=text,
+        changes={},
+        fit_defaults=choices,
+        uncertainty=uncertainty,
+        start_date=start,
+    )
+
+
+def _without(file: TomlFile, *names: str) -> str:
+    """The text less some of its top entries or tables."""
+    kept = bytearray(b"\x01") * len(file.text)
+    for key, span in file.spans.items():
+        if key[0] in names:
+            first = span.name - (span.name == span.start)  # a heading's bracket
+            kept[first : span.end] = bytes(span.end - first)
+    return (
+        re.sub(r"\n{3,}(?=\[|$)", "\n\n", "".join(itertools.compress(file.text, kept))).strip("\n")
+        + "\n"
+    )
 
 
 def _with_orders(file: TomlFile, model: Model) -> str:
     """The file's own entry makes way for one at the top."""
-    dropped: set[int] = set()
-    for key, span in file.spans.items():
-        if key[0] == "order":
-            dropped.update(range(span.name - (span.name == span.start), span.end))
     entries = {
         state.name: f'"{formula(rule)}"'
         if str(rule) in model.system.scope or rule.args
@@ -60,18 +118,16 @@ def _with_orders(file: TomlFile, model: Model) -> str:
     entry = "{ " + ", ".join(f'"{name}" = {text}' for name, text in entries.items()) + " }"
     if len(entries) == len(model.states) and len(set(model.order_rules.values())) == 1:
         entry = entries[model.states[0]]
-    return f"order = {entry}\n" + "".join(c for i, c in enumerate(file.text) if i not in dropped)
+    return f"order = {entry}\n{_without(file, 'order')}"
 
 
-def _with_initial(file: TomlFile, entry: str) -> str:
-    text, span = file.text, file.spans.get(("initial",))
+def _inserted(file: TomlFile, table: str, entry: str) -> str:
+    text, span = file.text, file.spans.get((table,))
     if span is None:
         return (
-            f"initial.{entry}\n{text}"
-            if "initial" in file.content
-            else f"{text}\n[initial]\n{entry}\n"
+            f"{table}.{entry}\n{text}" if table in file.content else f"{text}\n[{table}]\n{entry}\n"
         )
     if span.name == span.start:
         return f"{text[: span.end].rstrip()}\n{entry}\n{text[span.end :]}"
-    comma = ", " if file.content["initial"] else ""
+    comma = ", " if file.content[table] else ""
     return f"{text[: span.start + 1]} {entry}{comma}{text[span.start + 1 :]}"

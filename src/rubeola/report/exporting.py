@@ -6,14 +6,15 @@ from rubeola import files
 from rubeola.errors import InputError, Place
 from rubeola.model.core import Model
 from rubeola.model.reader import ModelLike, load
+from rubeola.model.sbml.writer import as_sbml
 from rubeola.model.writer import file_text
 
 
 def export(model: ModelLike, output: files.PathLike) -> Path:
-    """Write a model as the name of `output` asks: .tex with its analysis, or .toml as a model file."""
+    """Write a model as the name of `output` asks: .tex with its analysis, .xml for SBML, or .toml."""
     model = load(model)
     target = files.check_output(output, [model.path])
-    writers = {".tex": _manuscript, ".toml": file_text}
+    writers = {".tex": _manuscript, ".toml": file_text, ".xml": as_sbml}
     if target.suffix.lower() not in writers:
         remedy = f"End its name with one of {', '.join(writers)}."
         raise InputError("is not a kind of file to export to", remedy, Place(str(target)))

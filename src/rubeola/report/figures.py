@@ -1,29 +1,22 @@
 """`plot`: the figure that goes with each kind of result."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
-import matplotlib.dates
-import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rubeola.data.cases import Cases
 from rubeola.errors import InputError
 from rubeola.report.branches import bifurcation_figure
+from rubeola.report.fits import cases_figure, fit_figure
 from rubeola.report.fractional import comparison_figure, wedge_figure
 from rubeola.report.studies import sensitivity_figure, sweep_figure
 from rubeola.report.style import (
     BLUE,
     GREY,
-    INK,
     MOST_PANELS,
     RED,
     labelled,
     panels,
     picture,
-    plain,
-    readable_ticks,
     time_label,
 )
 from rubeola.results.base import Result
@@ -32,7 +25,6 @@ from rubeola.results.numbers import literal
 if TYPE_CHECKING:
     from rubeola.analysis.result import Analysis
     from rubeola.engine.simulation import Simulation
-    from rubeola.inference.result import Fit
 
 _MOST_BARS = 16
 
@@ -104,46 +96,4 @@ def elasticity_figure(analysis: "Analysis") -> Figure:
         axes.spines["left"].set_visible(False)
         axes.tick_params(left=False)
         axes.set_xlabel("Change in R₀ (%) for a rise of 1%")
-    return figure
-
-
-def _time_axis(axes: Axes, cases: Cases, label: str) -> None:
-    if cases.dated:
-        locator = matplotlib.dates.AutoDateLocator()  # type: ignore[no-untyped-call]
-        axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-    else:
-        axes.set_xlabel(label)
-
-
-def cases_figure(cases: Cases) -> Figure:
-    with picture(3) as figure:
-        axes = figure.add_subplot()
-        values = [math.nan if period.value is None else period.value for period in cases.periods]
-        axes.plot(np.array(cases.marks), values, "o-", color=BLUE, markersize=3, linewidth=1)
-        axes.set_ylabel(plain(cases.column))
-        axes.set_ylim(bottom=0)
-        readable_ticks(axes.yaxis)
-        _time_axis(axes, cases, "Time")
-    return figure
-
-
-def fit_figure(fit: "Fit") -> Figure:
-    marks = np.array(fit.data.marks)
-    size = 5 if len(marks) < 60 else 2.5
-    with picture(4.4) as figure:
-        top, bottom = figure.subplots(2, sharex=True, height_ratios=[2.6, 1])
-        top.plot(marks, fit.observed, "o", color=INK, markersize=size, label="Observed", zorder=3)
-        top.plot(marks, fit.predicted, color=RED, label=plain(f"Fitted {fit.observe}"))
-        top.set_ylabel(plain(fit.data.column))
-        top.set_ylim(bottom=min(0, fit.predicted.min()))
-        top.legend()
-        bottom.axhline(0, color=GREY, linewidth=0.8)
-        bottom.vlines(marks, 0, np.nan_to_num(fit.residuals), color=GREY, linewidth=1)
-        bottom.plot(marks, fit.residuals, "o", color=INK, markersize=size)
-        bottom.set_ylabel("Observed − fitted")
-        bottom.margins(y=0.15)
-        for axes in (top, bottom):
-            readable_ticks(axes.yaxis)
-        _time_axis(bottom, fit.data, time_label(fit.model))
     return figure

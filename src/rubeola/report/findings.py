@@ -8,7 +8,6 @@ import numpy as np
 from rubeola.analysis.explain.control import herd_verdict
 from rubeola.analysis.result import Analysis
 from rubeola.model.core import Model
-from rubeola.model.observation import read_observation
 from rubeola.results.numbers import listing, number, percent
 
 if TYPE_CHECKING:
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 _FAR = 0.5
 
 
-def findings(analysis: Analysis, fit: "Fit | None", refitted: Analysis | None) -> list[str]:
+def findings(analysis: Analysis, fit: "Fit | None") -> list[str]:
     herd = herd_verdict(analysis.herd_immunity) if analysis.herd_immunity else ""
     sentences = [
         _spread(analysis),
@@ -27,19 +26,13 @@ def findings(analysis: Analysis, fit: "Fit | None", refitted: Analysis | None) -
         herd,
         _lever(analysis),
     ]
-    if fit and refitted:
-        sentences.append(_fit(analysis, fit, refitted))
+    if fit:
+        sentences.append(_fit(analysis, fit))
     return [sentence for sentence in sentences if sentence]
 
 
 def caveats(analysis: Analysis, fit: "Fit | None") -> list[str]:
     notes = [*_start(analysis)]
-    if fit and not read_observation(fit.model.system, fit.observe).sums:
-        notes.append(
-            f"The fit compares the data with {fit.observe}, the number present at one moment. "
-            "If the data are new cases in each period, that is a different quantity, and the "
-            "fitted rates should not be read literally."
-        )
     notes += [*analysis.warnings, *(fit.warnings if fit else ())]
     notes.append(
         "These are statements about a model. They hold as far as its equations and values do."
@@ -125,17 +118,21 @@ def _lever(analysis: Analysis) -> str:
     )
 
 
-def _fit(analysis: Analysis, fit: "Fit", refitted: Analysis) -> str:
+def _fit(analysis: Analysis, fit: "Fit") -> str:
+    from rubeola.inference.result import cells
+
     error, points = fit.mean_relative_error, int(np.isfinite(fit.observed).sum())
     text = f"Fitted to the {points} observations, the model"
     text += f" is off by {100 * error:.0f}% on average." if error is not None else " was compared."
-    if refitted.r0 is None:
+    if "R0" not in fit.derived:
         return text
-    text += f" With the fitted values R0 is {_r0(refitted.r0.value)}"
-    herd = refitted.herd_immunity
-    if herd and herd.critical_coverage and herd.reachable:
-        text += f", and stopping spread takes a coverage of {percent(herd.critical_coverage)}"
-    if analysis.r0 and (analysis.r0.value > 1) != (refitted.r0.value > 1):
+    r0, coverage = fit.derived["R0"], fit.derived.get("critical_coverage")
+    if not r0.identifiable:
+        return f"{text} The data do not pin down R0. The findings above are for the model file's values."
+    text += " The fit puts R0 at {} (95% interval {})".format(*cells(r0))
+    if coverage and coverage.value <= 1:
+        text += ", and the coverage that stops spread at {} ({})".format(*cells(coverage, True))
+    if analysis.r0 and (analysis.r0.value > 1) != (r0.value > 1):
         return (
             f"{text}. That reverses the first finding above, which is for the model file's values."
         )

@@ -17,7 +17,7 @@ import rubeola
 from rubeola import files, library
 from rubeola.analysis.claims.result import check
 from rubeola.analysis.explain.model import model_section
-from rubeola.analysis.result import Analysis, analyze, whole_analysis
+from rubeola.analysis.result import Analysis, whole_analysis
 from rubeola.engine.simulation import Simulation
 from rubeola.errors import ComputationError, RubeolaError, printable
 from rubeola.model.core import Model
@@ -87,8 +87,7 @@ def write(contents: Contents, output: files.PathLike, command: Sequence[str] = (
     inputs = [model.path, fit.data.path if fit else None, checked.path if checked else None]
     files.check_output(output, inputs)
     analysis = whole_analysis(model, contents.vary, contents.limits)
-    refitted = analyze(fit.model) if fit else None
-    found, notes = findings(analysis, fit, refitted), caveats(analysis, fit)
+    found, notes = findings(analysis, fit), caveats(analysis, fit)
     found += [checked._summary()] if checked else []
     try:
         simulation = telling_simulation(model, until)
@@ -154,7 +153,13 @@ def _images(
         caption = "Each state over time, on its own scale, at the model file's values."
         yield "simulation", image(figures.simulation_figure(simulation), caption)
     if fit:
-        yield "fit", image(figures.fit_figure(fit), "The fit, and below it the residuals.")
+        caption = "The fit and its residuals."
+        caption += " Infection grows while the effective R is above 1." * bool(fit.effective_r)
+        caption += (
+            " Last, how well each value of a parameter can fit: its interval is above the dashed line."
+            * bool(fit.profiles)
+        )
+        yield "fit", image(figures.plot(fit), caption)
 
 
 def _record(model: Model, fit: "Fit | None", command: Sequence[str]) -> Iterator[tuple[str, str]]:
@@ -173,6 +178,10 @@ def _record(model: Model, fit: "Fit | None", command: Sequence[str]) -> Iterator
         yield (
             "Data",
             _identified(path, "data", path.read_bytes() if path and path.is_file() else b""),
+        )
+        yield (
+            "Data read as",
+            ", ".join([fit.data.column, f"period {fit.data.spacing}", *fit.data.notes]),
         )
         yield "Fit", f"seed {fit.seed}, {fit.starts} starting points, solver tolerance {fit.rtol:g}"
 

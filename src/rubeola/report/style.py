@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -129,3 +130,9 @@ def readable_ticks(axis: Axis) -> None:
         return (f"{value:,.9g}" if largest >= 1e-3 else literal(value, 9)).replace("-", "−")
 
     axis.set_major_formatter(FuncFormatter(tick))
+
+
+def date_ticks(axis: Axis) -> None:
+    locator = dates.AutoDateLocator(maxticks=10)  # type: ignore[no-untyped-call]
+    axis.set_major_locator(locator)
+    axis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]

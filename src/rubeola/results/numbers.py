@@ -32,3 +32,25 @@ def percent(share: float) -> str:
 def listing(words: list[str] | tuple[str, ...], joiner: str = "and") -> str:
     """As in "S, E and I"."""
     return f"{', '.join(words[:-1])} {joiner} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def supported(value: float, low: float | None, high: float | None) -> tuple[str, str, str]:
+    """A value and its interval, to the digits that the interval supports. A missing end is ""."""
+
+    def text(x: float | None) -> str:
+        if x is None:
+            return ""
+        if not x or not math.isfinite(x):
+            return number(x)
+        magnitude = math.floor(math.log10(abs(x)))
+        digits = 2
+        if low is not None and high is not None:
+            width = max(high - low, 1e-6 * abs(x))
+            digits = max(magnitude - math.floor(math.log10(width / 5)) + 1, 2)
+        if not -4 <= magnitude < 12:
+            mantissa, _, exponent = f"{x:.{digits - 1}e}".partition("e")
+            return f"{mantissa}e{int(exponent)}"
+        places = digits - 1 - magnitude
+        return f"{round(x, places):,.{max(places, 0)}f}"
+
+    return text(value), text(low), text(high)

@@ -13,6 +13,7 @@ from rubeola.errors import InputError, Place, Problem, raise_together, suggestio
 from rubeola.model.distributions import Distribution
 from rubeola.model.observation import read_observation
 from rubeola.model.symbolic import symbol
+from rubeola.results.numbers import number
 from rubeola.studies.outputs import Output
 
 SPREAD = 0.2
@@ -26,7 +27,7 @@ class Range:
 
     def __str__(self) -> str:
         if self.distribution.family == "uniform":
-            return f"{self.low:.4g} to {self.high:.4g}"
+            return f"{number(self.low, 4)} to {number(self.high, 4)}"
         return str(self.distribution)
 
     def at(self, shares: Floats) -> Floats:

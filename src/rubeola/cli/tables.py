@@ -1,0 +1,76 @@
+"""The options that say how to read a table, for every command that takes one."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from rubeola.cli.options import pairs
+
+if TYPE_CHECKING:
+    from rubeola.data.cases import Cases
+
+DataName = Annotated[str, Argument(metavar="DATA", help="A table of counts, or a built-in name.")]
+Reader = Callable[[str], "Cases"]
+
+
+def _text(flag: str, metavar: str, about: str) -> Any:
+    return Annotated[str | None, Option(flag, metavar=metavar, help=about)]
+
+
+_OPTIONS = {
+    "column": _text("--column", "C", "The column that holds the counts."),
+    "where": Annotated[
+        list[str] | None, Option(metavar="COL=VALUE", help="Keep just these rows. Repeatable.")
+    ],
+    "first": _text("--from", "D", "The first date or time to keep."),
+    "last": _text("--to", "D", "The last date or time to keep."),
+    "cumulative": Annotated[bool, Option("--cumulative", help="The counts are running totals.")],
+    "per": _text("--per", "UNIT", "Count by day, week, month, quarter or year."),
+    "repeats": _text("--repeats", "HOW", "For rows with the same time: sum, first or last."),
+    "time": _text("--time", "C", "The column of times, or several as year,month."),
+    "sheet": _text("--sheet", "NAME", "The sheet of a workbook."),
+    "dates": _text("--dates", "ORDER", "day-first or month-first."),
+    "weeks": _text("--weeks", "KIND", "iso or mmwr."),
+    "decimal": _text("--decimal", "MARK", "The decimal mark: . or ,"),
+    "encoding": _text("--encoding", "NAME", "The code page of a text file, such as cp1251."),
+}
+
+
+def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
+    """Put those options in the place of the command's argument `read`, which then applies them."""
+
+    @functools.wraps(command)
+    def with_options(**arguments: Any) -> None:
+        chosen = {name: arguments.pop(name) for name in _OPTIONS}
+
+        def read(file: str) -> "Cases":
+            from rubeola.data.reader import read_cases
+
+            return read_cases(
+                file,
+                **{
+                    **chosen,
+                    "where": pairs(chosen["where"], "--where", "country=Pakistan", once=True),
+                },
+            )
+
+        command(**arguments, read=read)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    own = [
+        p.replace(kind=keyword)
+        for p in inspect.signature(command).parameters.values()
+        if p.name != "read"
+    ]
+    added = [
+        inspect.Parameter(
+            name, keyword, default=False if name == "cumulative" else None, annotation=kind
+        )
+        for name, kind in _OPTIONS.items()
+    ]
+    with_options.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+    with_options.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
+    return with_options

@@ -1,0 +1,79 @@
+"""What follows from the fitted parameters: R0, the critical coverage, and the effective R over time."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from rubeola.analysis.batch import Batch, columnwise
+from rubeola.analysis.effective import effective_number
+from rubeola.analysis.herd import HerdImmunity
+from rubeola.analysis.study import Study
+from rubeola.engine.ensemble import solve_many
+from rubeola.engine.jit import Floats
+from rubeola.engine.program import Program
+from rubeola.errors import RubeolaError
+from rubeola.model.core import Model
+
+
+@dataclass(frozen=True)
+class Derived:
+    """`measure` rises with the value, is like a logarithm, and takes a table of all the parameters."""
+
+    name: str
+    value: float
+    measure: Callable[[Floats], Floats]
+    back: Callable[[Floats], Floats]
+
+
+def derived_values(model: Model) -> list[Derived]:
+    """At the model's values, for those that it has."""
+    found: list[Derived] = []
+    with suppress(RubeolaError):
+        study = Study(model)
+        if study.generation and study.generation.value > 0:
+            batch = Batch(study.generation)
+            found.append(
+                Derived("R0", study.generation.value, lambda table: np.log(batch.r0(table)), np.exp)
+            )
+            found += _coverage(study)
+    return found
+
+
+def _coverage(study: Study) -> list[Derived]:
+    """Only where the textbook rule holds, as any other needs a search for each set of values."""
+    herd, model, vaccination = study.herd, study.model, study.model.system.vaccination
+    if not (
+        vaccination
+        and isinstance(herd, HerdImmunity)
+        and herd.follows_textbook
+        and herd.critical_coverage
+    ):
+        return []
+    generation = Study(
+        model.with_values({name.name: 0 for name in vaccination.parameters})
+    ).generation
+    if generation is None:
+        return []
+    batch, efficacy = Batch(generation), columnwise([vaccination.efficacy], list(model.values))
+    kept = np.array([name not in vaccination.parameters for name in model.values])
+
+    def measure(table: Floats) -> Floats:
+        return np.asarray((1 - 1 / batch.r0(table * kept)) / efficacy(table)[:, 0])
+
+    return [
+        Derived("critical_coverage", herd.critical_coverage, measure, lambda x: np.maximum(x, 0))
+    ]
+
+
+def effective_over_time(
+    model: Model, program: Program, table: Floats, times: Floats, rtol: float
+) -> Floats | None:
+    """By set and time. None where the model has no such number."""
+    if not model.system.infection.new or model.is_fractional:
+        return None
+    grid, rows = np.unique(np.append(times, 0.0), return_inverse=True)
+    states = solve_many(program, table, grid, rtol)[:, rows[:-1], : len(model.states)]
+    found = effective_number(model)(times, states, table)
+    return found if np.isfinite(found[0]).all() else None

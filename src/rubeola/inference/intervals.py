@@ -1,0 +1,113 @@
+"""Intervals for parameters and derived values, and the verdict on whether the data fix each."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rubeola.engine.jit import Floats
+from rubeola.inference.curvature import Curvature
+from rubeola.inference.derived import Derived
+from rubeola.inference.profiles import REACH, Trace, profile
+from rubeola.inference.search import Points, Problem
+
+# A value is identified if the data fix it to within a factor of two either way.
+_WIDEST = math.log(4)
+_WIDEST_AT_A_BOUND = math.log(2)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`interval` is a 95% interval. An end that the data do not fix is None."""
+
+    value: float
+    interval: tuple[float | None, float | None]
+    identifiable: bool
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The greatest log-likelihood at each value. The interval is where it is above `cutoff`."""
+
+    values: Floats
+    log_likelihood: Floats
+    cutoff: float
+
+
+@dataclass(frozen=True)
+class Intervals:
+    estimates: Mapping[str, Estimate]
+    derived: Mapping[str, Estimate]
+    profiles: Mapping[str, Profile]
+    better: Floats | None  # a point that beats the supposed optimum
+
+
+def intervals(
+    problem: Problem, best: Points, curvature: Curvature, derived: list[Derived], by_profile: bool
+) -> Intervals:
+    space, free = problem.space, len(problem.space.names)
+
+    def quantities(x: Floats) -> Floats:
+        table = space.all_values(x)
+        return np.column_stack([x, *(each.measure(table) for each in derived)])
+
+    def value_of(index: int) -> Callable[[Floats], Floats]:
+        return (
+            derived[index - free].back
+            if index >= free
+            else lambda x: space.values(x[:, None])[:, index]
+        )
+
+    centre, widths, flat = quantities(best.x)[0], curvature.widths(quantities), curvature.flat
+    traces = (
+        profile(problem, best, quantities, widths, np.append(space.centre, centre[free:]))
+        if by_profile and curvature.rise < math.inf
+        else []
+    )
+    estimates, profiles = [], []
+    for index in range(len(centre)):
+        sides = traces[2 * index : 2 * index + 2]
+        edges = (space.lower[index], space.upper[index]) if index < free else (-math.inf, math.inf)
+        if sides and widths[index]:
+            ends, held = [trace.end for trace in sides], any(trace.at_bound for trace in sides)
+        else:
+            ends = [
+                centre[index] + side * widths[index] if widths[index] < REACH / 3 else None
+                for side in (-1, 1)
+            ]
+            held = any(end is not None and not edges[0] < end < edges[1] for end in ends)
+        span = np.ptp(np.clip(np.array(ends, dtype=float), *edges))
+        fixed = bool(
+            span < (_WIDEST_AT_A_BOUND if held else _WIDEST) and not (index < free and flat[index])
+        )
+        value, low, high = value_of(index)(np.array([centre[index], *ends], dtype=float)).tolist()
+        estimates.append(
+            Estimate(
+                value, (None if math.isnan(low) else low, None if math.isnan(high) else high), fixed
+            )
+        )
+        profiles += (
+            [_curve(sides, value_of(index), curvature.rise)] if sides and index < free else []
+        )
+    visited = [
+        (cost, x) for trace in traces for cost, x in zip(trace.costs, trace.points, strict=True)
+    ]
+    lowest = min(visited, key=lambda pair: pair[0], default=(math.inf, None))
+    return Intervals(
+        dict(zip(space.names, estimates, strict=False)),
+        {each.name: estimate for each, estimate in zip(derived, estimates[free:], strict=True)},
+        dict(zip(space.names, profiles, strict=False)),
+        lowest[1] if lowest[0] < best.cost[0] - 0.005 else None,
+    )
+
+
+def _curve(sides: list[Trace], value_of: Callable[[Floats], Floats], rise: float) -> Profile:
+    points = dict(
+        sorted(pair for trace in sides for pair in zip(trace.values, trace.costs, strict=True))
+    )
+    return Profile(
+        value_of(np.array(list(points))),
+        -np.array(list(points.values())),
+        -sides[0].costs[0] - rise,
+    )
