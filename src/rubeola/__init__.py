@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from rubeola.inference.result import Fit
     from rubeola.model.core import Model
     from rubeola.model.reader import load, loads
+    from rubeola.planning.country.outlook import country
+    from rubeola.planning.country.result import Outlook
+    from rubeola.planning.outbreak import Outbreak, outbreak
+    from rubeola.planning.scenarios import Scenarios, scenarios
     from rubeola.report.exporting import export
     from rubeola.report.figures import plot
     from rubeola.report.page import write_report
@@ -36,19 +40,25 @@ _HOMES = {
     "InputError": "errors",
     "MethodComparison": "studies.comparison",
     "Model": "model.core",
+    "Outbreak": "planning.outbreak",
+    "Outlook": "planning.country.result",
     "RubeolaError": "errors",
+    "Scenarios": "planning.scenarios",
     "Sensitivity": "studies.sensitivity",
     "Simulation": "engine.simulation",
     "Sweep": "studies.sweep",
     "analyze": "analysis.result",
     "check": "analysis.claims.result",
     "compare_methods": "studies.comparison",
+    "country": "planning.country.outlook",
     "export": "report.exporting",
     "fit": "inference.fitting",
     "load": "model.reader",
     "loads": "model.reader",
+    "outbreak": "planning.outbreak",
     "plot": "report.figures",
     "read_cases": "data.reader",
+    "scenarios": "planning.scenarios",
     "sensitivity": "studies.sensitivity",
     "simulate": "engine.simulation",
     "sweep": "studies.sweep",
@@ -64,19 +74,25 @@ __all__ = [
     "InputError",
     "MethodComparison",
     "Model",
+    "Outbreak",
+    "Outlook",
     "RubeolaError",
+    "Scenarios",
     "Sensitivity",
     "Simulation",
     "Sweep",
     "analyze",
     "check",
     "compare_methods",
+    "country",
     "export",
     "fit",
     "load",
     "loads",
+    "outbreak",
     "plot",
     "read_cases",
+    "scenarios",
     "sensitivity",
     "simulate",
     "sweep",

@@ -29,6 +29,8 @@ class ReproductionNumber:
 
     value: float
     expression: str | None
+    kind: Literal["basic", "periodic"] = "basic"
+    period: float | None = None
 
 
 @dataclass(frozen=True)
@@ -154,6 +156,8 @@ def _analysis(study: Study, varied: Bifurcation | None) -> Analysis:
     if study.generation:
         expression = formula(study.formula.expression) if study.formula else None
         r0 = ReproductionNumber(study.generation.value, expression)
+    elif study.periodic:
+        r0 = ReproductionNumber(study.periodic.value, None, "periodic", study.periodic.period)
     influences = {name.name: influence for name, influence in study.influences.items()}
     return Analysis(
         model=study.model,
@@ -161,7 +165,10 @@ def _analysis(study: Study, varied: Bifurcation | None) -> Analysis:
         r0=r0,
         equilibria=tuple(_equilibrium(study, rest) for rest in study.rests),
         equilibria_complete=not (
-            study.disease_free.doubt or study.endemic.doubt or study.breaks_laws
+            study.disease_free.doubt
+            or study.endemic.doubt
+            or study.breaks_laws
+            or study.setting.depends_on_time
         ),
         elasticities={name: each.elasticity for name, each in influences.items()},
         elasticity_formulas={

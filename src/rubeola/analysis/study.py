@@ -14,6 +14,7 @@ from rubeola.analysis.herd import HerdImmunity, NoHerdImmunityError, herd_immuni
 from rubeola.analysis.influence import Influence, influences
 from rubeola.analysis.lyapunov.verdict import Global, global_stability
 from rubeola.analysis.next_generation import NextGeneration
+from rubeola.analysis.periodic import PeriodicR0, periodic_r0
 from rubeola.analysis.points import Point
 from rubeola.analysis.r0_formula import R0Formula, r0_formula
 from rubeola.analysis.region import Region, regions
@@ -94,6 +95,11 @@ class Study:
     @property
     def generation(self) -> NextGeneration | None:
         return None if self.why_no_r0 else self.linearised
+
+    @cached_property
+    def periodic(self) -> PeriodicR0 | None:
+        usable = self.setting.depends_on_time and not self.model.is_fractional
+        return periodic_r0(self.setting) if usable else None
 
     @cached_property
     def formula(self) -> R0Formula | None:

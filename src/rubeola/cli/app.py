@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import rubeola
-from rubeola.cli import models, observations, reports, solving, studies
+from rubeola.cli import models, observations, planning, reports, solving, studies
 from rubeola.cli.output import BAD_INPUT
 from rubeola.errors import RubeolaError, printable
 
@@ -36,6 +36,9 @@ for command in (
     studies.sweep,
     observations.data,
     observations.fit,
+    planning.scenarios,
+    planning.outbreak,
+    planning.country,
     reports.report,
     reports.export,
 ):

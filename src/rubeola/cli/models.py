@@ -24,7 +24,7 @@ from rubeola.errors import InputError, Place, printable
 
 
 def models(as_json: Json = False) -> None:
-    """List the built-in models, claims and data."""
+    """List the built-in models, claims, scenarios and data."""
     import tomllib
 
     listed = []
@@ -33,7 +33,7 @@ def models(as_json: Json = False) -> None:
         listed.append(
             {"name": name, "title": content["name"], **{k: content[k] for k in ("about", "source")}}
         )
-    others = {shelf: list(library.entries(shelf)) for shelf in ("claims", "data")}
+    others = {shelf: list(library.entries(shelf)) for shelf in ("claims", "scenarios", "data")}
     if as_json:
         print_json({"models": listed, **others, "warnings": []})
         return

@@ -30,7 +30,7 @@ Output = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Write .csv, .json, or a figure as .png, .svg or .pdf.",
+        help="Write .csv, .json, a report as .html, or a figure as .png, .svg or .pdf.",
     ),
 ]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")]

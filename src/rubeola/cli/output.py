@@ -28,7 +28,10 @@ class Destination:
     details: bool = False
 
     def __post_init__(self) -> None:
-        for path, endings in ((self.output, (".csv", ".json", *_FIGURES)), (self.plot, _FIGURES)):
+        for path, endings in (
+            (self.output, (".csv", ".json", ".html", *_FIGURES)),
+            (self.plot, _FIGURES),
+        ):
             if path is not None:
                 files.check_output(path, self.inputs)
                 if path.suffix.lower() not in endings:
@@ -54,6 +57,11 @@ class Destination:
             warn(result.warnings)
 
     def _write(self, result: "Result", path: Path) -> None:
+        if path.suffix.lower() == ".html":
+            from rubeola.report.page import result_page
+
+            result_page(result).write(path, sys.argv[1:])
+            return
         if path.suffix.lower() in _FIGURES:
             from rubeola.report.figures import plot
             from rubeola.report.style import rendered

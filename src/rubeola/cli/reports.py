@@ -1,10 +1,11 @@
 """Commands that write a document."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option
 
+import rubeola
 from rubeola import files
 from rubeola.cli.options import (
     Free,
@@ -26,6 +27,9 @@ from rubeola.cli.output import print_json, warn
 from rubeola.cli.tables import Reader, reads_a_table
 from rubeola.errors import printable
 
+if TYPE_CHECKING:
+    from rubeola.results.base import Result
+
 
 @reads_a_table
 def report(
@@ -43,6 +47,10 @@ def report(
     claims: Annotated[
         str | None, Option("--claims", metavar="CLAIMS", help="A claims file to check.")
     ] = None,
+    scenarios: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Scenarios to run, on the fitted model if there are data."),
+    ] = None,
     observe: Observe = None,
     free: Free = None,
     noise: NoiseName = None,
@@ -59,6 +67,7 @@ def report(
     output = output or Path(f"{Path(model).stem}-report.html")
     files.check_output(output, [loaded.path, cases.path if cases else None])
     fitted = None
+    results: list[Result] = [rubeola.check(loaded, claims)] if claims else []
     if cases:
         from rubeola.inference.fitting import fit
 
@@ -73,18 +82,18 @@ def report(
             origin=origin,
             seed=seed,
         )
-    from rubeola.report.page import Contents, write
+    if scenarios:
+        results.append(rubeola.scenarios(fitted.model if fitted else loaded, scenarios, seed=seed))
+    from rubeola.report.page import model_page
 
-    written = write(
-        Contents(loaded, fitted, until, vary, limits(span), claims), output, context.obj
-    )
+    page = model_page(loaded, fitted, until, vary, limits(span)).including(results)
+    path = page.write(output, context.obj).resolve()
     if as_json:
-        path = str(written.path.resolve())
-        print_json({"path": path, "findings": written.findings, "warnings": written.warnings})
+        print_json({"path": str(path), "findings": page.findings, "warnings": page.caveats})
     else:
-        print(printable("\n".join(f"- {finding}" for finding in written.findings)), flush=True)
-        warn(written.warnings)
-        print(printable(f"\nThe report is in {written.path.resolve()}"))
+        print(printable("\n".join(f"- {finding}" for finding in page.findings)), flush=True)
+        warn(page.caveats)
+        print(printable(f"\nThe report is in {path}"))
 
 
 def export(

@@ -34,7 +34,7 @@ def _is_datum(cell: Cell) -> bool:
 
 
 def year_of(cell: Cell) -> int | None:
-    found = re.fullmatch(r"[xy]?(\d{4})(?: \[yr\d{4}\])?", folded(shown(cell)))
+    found = re.fullmatch(r"[xy]?(\d{4})(?:\.0+| \[yr\d{4}\])?", folded(shown(cell)))
     return int(found[1]) if found and 1800 <= int(found[1]) <= 2200 else None
 
 

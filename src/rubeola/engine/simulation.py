@@ -99,7 +99,12 @@ def simulate(
         states=dict(zip(names, values.T, strict=True)),
         method=solution.method,
         steps=solution.steps,
-        warnings=(*model.warnings, *notes, *_negative_states(model, times, values)),
+        warnings=(
+            *model.warnings,
+            *notes,
+            *model.late_campaigns(until),
+            *_negative_states(model, times, values),
+        ),
     )
 
 
@@ -141,6 +146,12 @@ def _stepped(
     """A fixed step has no error control, so the adaptive solver stands guard. Adds to `notes`."""
     from rubeola.engine.caputo.fixed_step import SCHEMES, blown_up, march
 
+    if model.schedule.campaigns:
+        raise InputError(
+            "the fixed-step methods cannot hold campaigns",
+            "Leave out --method and --step.",
+            Place("--method"),
+        )
     program = program_for(model)
     exact = solve(program, parameters, times, 1e-6).values
     values = march(program, parameters, times, method, steps)

@@ -54,7 +54,8 @@ class Workers:
                     out = np.empty((len(table), *result.shape[1:]))
                 out[done : done + len(result)] = result
                 done += len(result)
-                advance(done)
+                if done > 1:  # the first row's time is that of compiling
+                    advance(done)
         return out
 
 

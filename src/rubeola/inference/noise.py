@@ -107,6 +107,12 @@ class NegativeBinomial(Poisson):
             (ways + size * np.log1p(mean / size) + y * np.log1p(size / mean)).sum(axis=1)
         )
 
+    def reach(self, free: int) -> float:
+        """The fitted size understates the scatter, as a variance divided by the count of points does."""
+        return super().reach(free) * math.sqrt(
+            len(self.observed) / max(len(self.observed) - free, 1)
+        )
+
     def improved(self, mean: Floats, extra: Floats) -> Floats:
         """One step of Newton's method. The size hardly moves the best means, so they can take turns."""
         shifts = np.array([-0.02, 0, 0.02])[:, None]

@@ -6,7 +6,7 @@ from typing import Literal
 
 from rubeola.errors import InputError, Place, closest
 
-Shelf = Literal["models", "claims", "data"]
+Shelf = Literal["models", "claims", "scenarios", "data"]
 
 
 def entries(shelf: Shelf) -> dict[str, Path]:

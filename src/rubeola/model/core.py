@@ -11,14 +11,14 @@ from types import MappingProxyType
 
 import sympy
 
-from rubeola.errors import Place, Problem, printable, raise_together, suggestion
+from rubeola.errors import InputError, Place, Problem, printable, raise_together, suggestion
 from rubeola.model import orders as caputo
 from rubeola.model.distributions import Distribution
 from rubeola.model.evaluate import TIME, evaluate
 from rubeola.model.expressions import read_number
 from rubeola.model.flows import Equations, Flow
 from rubeola.model.infection import Infection
-from rubeola.model.printing import fresh_name
+from rubeola.model.printing import formula, fresh_name
 from rubeola.model.schedule import Schedule
 from rubeola.model.signs import sign_warnings
 from rubeola.model.symbolic import Scope, exact, symbol
@@ -116,6 +116,7 @@ class Model:
     meanings: Mapping[str, str] = field(default_factory=dict)
     fit_defaults: FitDefaults = FitDefaults()
     uncertainty: Mapping[str, Draws] = field(default_factory=dict)
+    outcomes: Mapping[str, str] = field(default_factory=dict)
     path: Path | None = None
     text: str = ""
     changes: Mapping[str, float] = field(default_factory=dict)  # since the file was read
@@ -263,6 +264,30 @@ class Model:
                     "An initial value must be a finite number, and not negative.",
                 )
         return faults
+
+    def new_cases(self) -> str:
+        """What to observe to count every new infection."""
+        new = self.system.infection.new
+        if not new:
+            raise InputError(
+                "the model has no new infections to count",
+                'Say what to count, as in cases = "new(I)" under [outcomes].',
+            )
+        targets = list(dict.fromkeys(flow.target for flow in new))
+        if all(
+            self.system.inflow(t) == sympy.Add(*(f.rate for f in new if f.target == t))
+            for t in targets
+        ):
+            return " + ".join(f"new({target})" for target in targets)
+        return f"total({formula(sympy.Add(*(flow.rate for flow in new)), self.system.states)})"
+
+    def late_campaigns(self, until: float) -> list[str]:
+        starts = (evaluate(campaign.start, self.values) for campaign in self.schedule.campaigns)
+        return [
+            f"The campaign at time {start:g} is outside the period, and has no effect."
+            for start in starts
+            if start >= until
+        ]
 
     def order_faults(self) -> list[tuple[str, str]]:
         return [fault for fault in map(caputo.objection, set(self.orders.values())) if fault]

@@ -9,6 +9,7 @@ from rubeola.errors import Place, Problem, raise_together, suggestion
 from rubeola.model.core import System
 from rubeola.model.symbolic import FUNCTIONS, name_faults, read_expression
 from rubeola.model.syntax import Call, ExpressionError, Name, Node, parse, walk
+from rubeola.model.tomlfile import TomlFile
 
 _SUMS = ("new", "total")
 
@@ -79,6 +80,17 @@ def observation_faults(
         if not any(fault.start == inner.start for fault in faults):
             faults.append(ExpressionError(what, remedy, inner.start, inner.end))
     return faults
+
+
+def read_outcomes(
+    file: TomlFile, declared: Collection[str], states: Collection[str]
+) -> dict[str, str]:
+    """A file's [outcomes]: names such as cases and deaths, each for something to observe."""
+    texts = {name: file.get(("outcomes", name), str) for name in file.get(("outcomes",), dict, {})}
+    for name, text in texts.items():
+        for fault in observation_faults(text, declared, states) if text is not None else ():
+            file.complain_within(("outcomes", name), text, fault)
+    return {name: text for name, text in texts.items() if text}
 
 
 def _sums(tree: Node) -> list[Call]:

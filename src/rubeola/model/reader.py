@@ -20,7 +20,7 @@ from rubeola.model.expressions import (
     read_typed,
 )
 from rubeola.model.flows import Flow
-from rubeola.model.observation import observation_faults
+from rubeola.model.observation import observation_faults, read_outcomes
 from rubeola.model.parameters import read_parameter, read_uncertainty
 from rubeola.model.symbolic import Scope, symbol
 from rubeola.model.syntax import NAME, Sum
@@ -46,7 +46,7 @@ _TOP_KEYS = (
 )
 _TABLES = (
     *("equations", "definitions", "parameters", "initial", "states"),
-    *("new_infections", "vaccination", "fit", "uncertainty"),
+    *("new_infections", "vaccination", "fit", "uncertainty", "outcomes", "country"),
 )
 _NOISES = ("least-squares", "poisson", "negbin")
 _FLOW = re.compile(r"\s*([^\s:>→-]*)\s*(?:-+>|→)\s*([^\s:]*)\s*:")
@@ -118,6 +118,8 @@ class _Reader:
         labels = {key: file.get((key,), str, "") for key in ("name", "about", "source")}
         meanings = {name: file.get(("states", name), str, "") for name in self._by_state("states")}
         uncertainty = read_uncertainty(file, self._fittable())
+        outcomes = read_outcomes(file, self.declared, self.states)
+        self.used |= {name for text in outcomes.values() for name in NAME.findall(text)}
         time_unit = self._time_unit()
         start_date = read_date(file, ("start_date",))
         timing = Timing(file, self.states, parameters, scope, self.declared, time_unit, start_date)
@@ -162,6 +164,7 @@ class _Reader:
             meanings=meanings,
             fit_defaults=fit_defaults,
             uncertainty=uncertainty,
+            outcomes=outcomes,
             path=self.path,
             text=file.text,
         )

@@ -24,6 +24,7 @@ _GUIDE = """\
 # [vaccination]  optional: the parameters that switch vaccination off at 0, its efficacy,
 #                and the states that count as vaccinated. Herd immunity needs it.
 # [fit]          optional: what data measure (I, new(I) or total(rate)), and what to estimate
+# [outcomes]     optional: what scenarios count, as in deaths = "total(delta*I)"
 #
 # The infected states are inferred. To choose them, add infected = ["E", "I"] above [equations].
 

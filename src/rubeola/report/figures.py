@@ -8,6 +8,7 @@ from rubeola.errors import InputError
 from rubeola.report.branches import bifurcation_figure
 from rubeola.report.fits import cases_figure, fit_figure
 from rubeola.report.fractional import comparison_figure, wedge_figure
+from rubeola.report.plans import outbreak_figure, outlook_figure, scenarios_figure
 from rubeola.report.studies import sensitivity_figure, sweep_figure
 from rubeola.report.style import (
     BLUE,
@@ -39,6 +40,9 @@ def plot(result: Result) -> Figure:
         "MethodComparison": comparison_figure,
         "Sensitivity": sensitivity_figure,
         "Sweep": sweep_figure,
+        "Outbreak": outbreak_figure,
+        "Outlook": outlook_figure,
+        "Scenarios": scenarios_figure,
         "Simulation": simulation_figure,
     }
     if type(result).__name__ not in drawers:

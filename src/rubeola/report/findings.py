@@ -31,13 +31,8 @@ def findings(analysis: Analysis, fit: "Fit | None") -> list[str]:
     return [sentence for sentence in sentences if sentence]
 
 
-def caveats(analysis: Analysis, fit: "Fit | None") -> list[str]:
-    notes = [*_start(analysis)]
-    notes += [*analysis.warnings, *(fit.warnings if fit else ())]
-    notes.append(
-        "These are statements about a model. They hold as far as its equations and values do."
-    )
-    return list(dict.fromkeys(notes))
+def caveats(analysis: Analysis) -> list[str]:
+    return [*_start(analysis), *analysis.warnings]
 
 
 def _r0(value: float) -> str:
@@ -57,14 +52,15 @@ def _spread(analysis: Analysis) -> str:
         if herd and herd.coverage
         else "Each"
     )
-    cause = f"{when} case causes {_r0(r0)} new ones on average where infection is rare (R0)."
+    name = "R0" if analysis.r0.kind == "basic" else "the periodic R0, over all seasons"
+    cause = f"{when} case causes {_r0(r0)} new ones on average where infection is rare ({name})."
     if abs(r0 - 1) < 1e-12:
         return f"Infection is exactly at the threshold of spreading. {cause}"
     return f"{'Infection can spread' if r0 > 1 else 'A few imported cases die out'}. {cause}"
 
 
 def _long_run(analysis: Analysis) -> str:
-    if analysis.r0 is None:
+    if analysis.r0 is None or not analysis.equilibria:
         return ""
     endemic = [each for each in analysis.equilibria if each.kind == "endemic"]
     stable = [each for each in endemic if each.stable]
@@ -141,7 +137,7 @@ def _fit(analysis: Analysis, fit: "Fit") -> str:
 
 def _start(analysis: Analysis) -> Iterator[str]:
     """R0 describes the resting population, which the model may start far from."""
-    if analysis.r0 is None:
+    if analysis.r0 is None or not analysis.equilibria:
         return
     model, rest = analysis.model, analysis.equilibria[0].state
     exposed = {flow.source.name for flow in model.system.infection.new if flow.source}

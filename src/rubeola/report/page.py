@@ -3,8 +3,8 @@
 import base64
 import hashlib
 import shlex
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,11 +15,9 @@ from matplotlib.figure import Figure
 
 import rubeola
 from rubeola import files, library
-from rubeola.analysis.claims.result import check
 from rubeola.analysis.explain.model import model_section
 from rubeola.analysis.result import Analysis, whole_analysis
-from rubeola.engine.simulation import Simulation
-from rubeola.errors import ComputationError, RubeolaError, printable
+from rubeola.errors import ComputationError, InputError, RubeolaError, printable
 from rubeola.model.core import Model
 from rubeola.model.reader import ModelLike, load
 from rubeola.report import figures
@@ -28,12 +26,30 @@ from rubeola.report.findings import caveats, findings
 from rubeola.report.fractional import wedge_figure
 from rubeola.report.horizon import telling_simulation
 from rubeola.report.style import rendered
+from rubeola.results.base import Result
 from rubeola.results.blocks import Section
 from rubeola.results.html import blocks_html
 from rubeola.studies.sensitivity import Sensitivity, sensitivity
 
 if TYPE_CHECKING:
     from rubeola.inference.result import Fit
+
+
+_LAST_CAVEAT = (
+    "These are statements about a model. They hold as far as its equations and values do."
+)
+_CAPTIONS = {
+    "Cases": "The counts.",
+    "Fit": "The fit and its residuals. Infection grows while the effective R is above 1. A profile shows "
+    "how well each value of a parameter can fit, and its interval is above the dashed line.",
+    "MethodComparison": "The solution by each method.",
+    "Outbreak": "How often each final size came up.",
+    "Outlook": "Reported cases on a logarithmic scale, and the model behind them. Bands are 90% intervals.",
+    "Scenarios": "The cases so far in each scenario.",
+    "Sensitivity": "How much each parameter matters over its range.",
+    "Simulation": "Each state over time, on its own scale, at the model file's values.",
+    "Sweep": "The output over the values swept.",
+}
 
 
 @dataclass(frozen=True)
@@ -47,75 +63,106 @@ class _Image:
 
 
 @dataclass(frozen=True)
-class Contents:
+class Page:
     model: Model
-    fit: "Fit | None"
-    until: float | None
-    vary: str | None
-    limits: tuple[float, float] | None
-    claims: files.PathLike | None
-
-
-@dataclass(frozen=True)
-class Written:
-    path: Path
     findings: list[str]
-    warnings: list[str]
+    caveats: list[str]
+    sections: list[tuple[Section, _Image | None]]
+    results: list[Result]
+
+    def including(self, results: Iterable[Result]) -> "Page":
+        """With each result's findings at the top, and its sections after the model's own."""
+        page = self
+        for result in results:
+            image = None
+            if caption := _CAPTIONS.get(type(result).__name__):
+                image = _Image(rendered(figures.plot(result), "svg"), caption)
+            page = Page(
+                page.model,
+                [*page.findings, *result._findings()],
+                [*dict.fromkeys([*page.caveats, *result.warnings])],
+                [*page.sections, *((section, image) for section in result._sections())],
+                [*page.results, result],
+            )
+        return page
+
+    def write(self, output: files.PathLike, command: Sequence[str] = ()) -> Path:
+        environment = jinja2.Environment(autoescape=True, finalize=_safe_text, trim_blocks=True)
+        here = resources.files(__package__)
+        text = environment.from_string((here / "page.html").read_text("utf-8")).render(
+            style=Markup((here / "page.css").read_text("utf-8")),
+            model=self.model,
+            findings=self.findings,
+            caveats=[*self.caveats, _LAST_CAVEAT],
+            sections=[(s, Markup(blocks_html(s.blocks)), image) for s, image in self.sections],
+            record=list(_record(self.model, self.results, command)),
+        )
+        inputs = [self.model.path, *(path for result in self.results for path in result._inputs())]
+        return files.write_output(output, text, inputs)
 
 
 def write_report(
-    model: ModelLike,
+    subject: ModelLike | Result,
     output: files.PathLike,
     *,
     fit: "Fit | None" = None,
+    include: Sequence[Result] = (),
     until: float | None = None,
     vary: str | None = None,
     range: tuple[float, float] | None = None,
-    claims: files.PathLike | None = None,
 ) -> Path:
-    """Write one HTML file that needs no network. `fit` is a result of `rubeola.fit` to include.
+    """Write one HTML file that needs no network: all about a model, or about one result alone.
 
-    `until` is how far the time series runs. By default it runs until its pattern is clear.
-    `vary` and `range` choose the bifurcation diagram, and `claims` is a claims file to check.
+    `fit` and `include` are further results to show. `until` is how far the time series runs, and
+    `vary` and `range` choose the bifurcation diagram.
     """
-    return write(Contents(load(model), fit, until, vary, range, claims), output).path
+    files.check_output(output)
+    if isinstance(subject, Result):
+        return result_page(subject).including([*filter(None, [fit]), *include]).write(output)
+    return model_page(load(subject), fit, until, vary, range).including(include).write(output)
 
 
-def write(contents: Contents, output: files.PathLike, command: Sequence[str] = ()) -> Written:
-    model, fit, until = contents.model, contents.fit, contents.until
-    checked = check(model, contents.claims) if contents.claims else None
-    inputs = [model.path, fit.data.path if fit else None, checked.path if checked else None]
-    files.check_output(output, inputs)
-    analysis = whole_analysis(model, contents.vary, contents.limits)
-    found, notes = findings(analysis, fit), caveats(analysis, fit)
-    found += [checked._summary()] if checked else []
-    try:
-        simulation = telling_simulation(model, until)
-        notes[-1:-1] = [warning for warning in simulation.warnings if warning not in notes]
-    except ComputationError as error:
-        simulation = None
-        notes.insert(0, f"There is no time series, because {error.problems[0].what}.")
-    ranged = _sensitivity(analysis)
-    sections: list[Section] = [model_section(model)]
-    for result in filter(None, (checked, analysis, ranged, simulation, fit)):
-        sections += result._sections()
-    images = dict(_images(analysis, simulation, fit))
-    if ranged:
-        caption = " ".join(
-            ["How steadily R0 follows each parameter.", *ranged.warnings[len(model.warnings) :]]
+def result_page(result: Result) -> Page:
+    model = getattr(result, "model", None)
+    if model is None:
+        raise InputError(
+            f"{type(result).__name__} make no report alone", "Give a model, and a fit to them."
         )
-        images["sensitivity"] = _Image(rendered(figures.plot(ranged), "svg"), caption)
-    environment = jinja2.Environment(autoescape=True, finalize=_safe_text, trim_blocks=True)
-    here = resources.files(__package__)
-    page = environment.from_string((here / "page.html").read_text("utf-8")).render(
-        style=Markup((here / "page.css").read_text("utf-8")),
-        model=model,
-        findings=found,
-        caveats=notes,
-        sections=[(s, Markup(blocks_html(s.blocks)), images.get(s.key)) for s in sections],
-        record=list(_record(model, fit, command)),
-    )
-    return Written(files.write_output(output, page, inputs), found, notes[:-1])
+    if isinstance(result, Analysis):
+        return _analysed(result, None, None)
+    page = Page(model, [], [], [], []).including([result])
+    return replace(page, sections=[*page.sections, (model_section(model), _diagram(model))])
+
+
+def model_page(
+    model: Model,
+    fit: "Fit | None",
+    until: float | None,
+    vary: str | None,
+    limits: tuple[float, float] | None,
+) -> Page:
+    return _analysed(whole_analysis(model, vary, limits), fit, until)
+
+
+def _analysed(analysis: Analysis, fit: "Fit | None", until: float | None) -> Page:
+    model, notes = analysis.model, caveats(analysis)
+    images = dict(_images(analysis))
+    sections = [
+        (model_section(model), _diagram(model)),
+        *((s, images.get(s.key)) for s in analysis._sections()),
+    ]
+    results: list[Result | None] = [_sensitivity(analysis), None, fit]
+    try:
+        results[1] = telling_simulation(model, until)
+    except ComputationError as error:
+        notes.insert(0, f"There is no time series, because {error.problems[0].what}.")
+    page = Page(model, [], notes, sections, []).including(filter(None, results))
+    return replace(page, findings=findings(analysis, fit))
+
+
+def _diagram(model: Model) -> _Image | None:
+    caption = "Flows between the states. Infected states and new infections are orange."
+    return _Image(drawing, caption) if (drawing := flow_diagram(model)) else None
 
 
 def _sensitivity(analysis: Analysis) -> Sensitivity | None:
@@ -131,15 +178,10 @@ def _safe_text(value: object) -> object:
     return printable(value) if type(value) is str else value
 
 
-def _images(
-    analysis: Analysis, simulation: Simulation | None, fit: "Fit | None"
-) -> Iterator[tuple[str, _Image]]:
+def _images(analysis: Analysis) -> Iterator[tuple[str, _Image]]:
     def image(figure: Figure, caption: str) -> _Image:
         return _Image(rendered(figure, "svg"), caption)
 
-    if diagram := flow_diagram(analysis.model):
-        caption = "Flows between the states. Infected states and new infections are orange."
-        yield "model", _Image(diagram, caption)
     if any(analysis.elasticities.values()):
         caption = "The elasticities of R0. Orange parameters raise it, and blue ones lower it."
         yield "elasticities", image(figures.elasticity_figure(analysis), caption)
@@ -149,45 +191,35 @@ def _images(
     if analysis.bifurcation:
         caption = "The equilibria as one parameter varies, with the others at the model's values."
         yield "bifurcation", image(figures.analysis_figure(analysis), caption)
-    if simulation:
-        caption = "Each state over time, on its own scale, at the model file's values."
-        yield "simulation", image(figures.simulation_figure(simulation), caption)
-    if fit:
-        caption = "The fit and its residuals."
-        caption += " Infection grows while the effective R is above 1." * bool(fit.effective_r)
-        caption += (
-            " Last, how well each value of a parameter can fit: its interval is above the dashed line."
-            * bool(fit.profiles)
-        )
-        yield "fit", image(figures.plot(fit), caption)
 
 
-def _record(model: Model, fit: "Fit | None", command: Sequence[str]) -> Iterator[tuple[str, str]]:
+def _record(
+    model: Model, results: Sequence[Result], command: Sequence[str]
+) -> Iterator[tuple[str, str]]:
     """What it takes to repeat the run."""
     yield "Version", f"rubeola {rubeola.__version__}"
     if command:
         yield "Command", shlex.join(["rubeola", *command])
-    yield "Model", _identified(model.path, "models", model.text.encode())
+    yield "Model", _identified(model.path, model.text.encode())
     if model.changes:
         yield (
             "Values set",
             ", ".join(f"{name} = {value!r}" for name, value in model.changes.items()),
         )
-    if fit:
-        path = fit.data.path
-        yield (
-            "Data",
-            _identified(path, "data", path.read_bytes() if path and path.is_file() else b""),
-        )
-        yield (
-            "Data read as",
-            ", ".join([fit.data.column, f"period {fit.data.spacing}", *fit.data.notes]),
-        )
-        yield "Fit", f"seed {fit.seed}, {fit.starts} starting points, solver tolerance {fit.rtol:g}"
+    for path in dict.fromkeys(path for result in results for path in result._inputs() if path):
+        yield "Input", _identified(path, path.read_bytes() if path.is_file() else b"")
+    for result in results:
+        settings = [
+            f"{name} {getattr(result, name)}"
+            for name in ("seed", "starts", "rtol")
+            if hasattr(result, name)
+        ]
+        if settings:
+            yield type(result).__name__, ", ".join(settings)
 
 
-def _identified(path: Path | None, shelf: library.Shelf, content: bytes) -> str:
+def _identified(path: Path | None, content: bytes) -> str:
     name = "given in Python" if path is None else path.name
-    if path in library.entries(shelf).values():
+    if path and path.parents[1:2] == (Path(library.__file__).parent,):
         name = f"{Path(name).stem} (built in)"
     return f"{name}, SHA-256 {hashlib.sha256(content).hexdigest()[:16]}…" if content else name

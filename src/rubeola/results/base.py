@@ -1,5 +1,6 @@
 """The base of every result."""
 
+import datetime
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -9,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from rubeola.results.blocks import Bullets, Paragraph, Section
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     import pandas
 
 
@@ -29,6 +32,15 @@ class Result(ABC):
     @abstractmethod
     def _sections(self) -> list[Section]:
         """The readable form."""
+
+    def _findings(self) -> list[str]:
+        """Plain sentences for the top of a report."""
+        return []
+
+    def _inputs(self) -> "list[Path | None]":
+        """The files that it came from, other than the model's."""
+        data = getattr(self, "data", self)
+        return [getattr(data, "path", None), *getattr(self, "paths", ())]
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`: plain types alone, and None for NaN."""
@@ -63,6 +75,8 @@ def _plain(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None
+    if isinstance(value, datetime.date):
+        return value.isoformat()
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -64,6 +64,11 @@ class Sensitivity(Result):
     def _ranked(self) -> list[str]:
         return sorted(self.indices, key=lambda name: -abs(self.indices[name][METHODS[self.method]]))
 
+    def _findings(self) -> list[str]:
+        return [
+            f"Over the parameters' ranges, {self.of} depends most on {listing(self._ranked[:3])}."
+        ]
+
     def _fields(self) -> dict[str, Any]:
         keys = ("of", "method", "indices", "ranges", "runs", "failed", "seed", "time", "over_time")
         return {key: getattr(self, key) for key in keys}

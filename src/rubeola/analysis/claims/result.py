@@ -49,7 +49,7 @@ class Check(Result):
         keys = ("what", "where", "printed", "computed", "verdict", "reason")
         return {key: [getattr(claim, key) for claim in self.claims] for key in keys}
 
-    def _summary(self) -> str:
+    def _findings(self) -> list[str]:
         counts = Counter[str](claim.verdict for claim in self.claims)
         verbs = {
             "holds": ("holds", "hold"),
@@ -77,7 +77,7 @@ class Check(Result):
         ]
         source = f" Source: {self.source}." if self.source else ""
         blocks: list[Block] = [
-            Paragraph(self._summary() + source),
+            Paragraph(self._findings()[0] + source),
             Table(["", "Claim", "Where", "Printed", "Computed", "Verdict"], rows, "rllrrl"),
         ]
         for position, claim in enumerate(self.claims, 1):

@@ -11,7 +11,14 @@ from rubeola.results.numbers import listing
 
 def warnings(study: Study) -> Iterator[str]:
     setting, healthy, herd = study.setting, study.disease_free, study.herd
-    if study.why_no_r0:
+    if study.model.schedule:
+        yield "The analysis is of the model at its parameters' own values, without its changes and campaigns."
+    if study.periodic:
+        yield (
+            "The rates depend on time, so there are no equilibria, and R0 is the periodic R0 "
+            "over one whole period."
+        )
+    elif study.why_no_r0:
         yield f"R0 is undecided: {study.why_no_r0}."
     if setting.fixed:
         assumed = listing([f"{name} = {formula(value)}" for name, value in setting.fixed.items()])

@@ -1,8 +1,22 @@
 """The model itself: its equations as typed, and what its names mean."""
 
+from collections.abc import Iterator
+
+import sympy
+
 from rubeola.model.core import Model
-from rubeola.results.blocks import Block, Equations, Inline, Math, Paragraph, Section, Table
-from rubeola.results.numbers import number
+from rubeola.model.evaluate import evaluate
+from rubeola.results.blocks import (
+    Block,
+    Bullets,
+    Equations,
+    Inline,
+    Math,
+    Paragraph,
+    Section,
+    Table,
+)
+from rubeola.results.numbers import listing, number
 from rubeola.results.typeset import rate_of
 
 
@@ -26,7 +40,37 @@ def model_section(model: Model) -> Section:
     if model.declared:
         parameters = {name: (p.value, p.about) for name, p in model.declared.items()}
         blocks.append(_table("Parameter", "Value", parameters))
+    if events := [*_events(model)]:
+        blocks += [Paragraph("At set times:"), Bullets(events)]
     return Section("model", "The model", blocks)
+
+
+def _events(model: Model) -> Iterator[Paragraph]:
+    def value(expression: sympy.Expr) -> str:
+        return number(evaluate(expression, model.values), 4)
+
+    for change in model.schedule.changes:
+        steps = [
+            f"{value(x)} from time {value(t)}"
+            for t, x in zip(change.times, change.values, strict=True)
+        ]
+        shown = (
+            steps if len(steps) < 6 else [*steps[:2], f"{len(steps) - 3} more values", steps[-1]]
+        )
+        yield Paragraph(Math(change.parameter.name), f" is {', then '.join(shown)}.")
+    for each in model.schedule.campaigns:
+        size = (
+            f"reaches a share of {value(each.amount)} of"
+            if each.is_share
+            else f"gives {value(each.amount)} doses to"
+        )
+        over = f" over {number(each.length, 4)}" * bool(each.length)
+        moves = listing([f"{source} to {target}" for source, target in each.moves])
+        yield Paragraph(
+            f"{each.name or 'A campaign'}: at time {value(each.start)}{over}, it {size} "
+            f"{listing([state.name for state in each.among])}, and moves {moves} with "
+            f"efficacy {value(each.efficacy)}."
+        )
 
 
 def _table(kind: str, quantity: str, entries: dict[str, tuple[float, str]]) -> Table:

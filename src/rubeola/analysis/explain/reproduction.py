@@ -39,6 +39,16 @@ def r0_section(study: Study) -> Section:
         blocks += _linearisation(study, study.linearised)
     if study.generation:
         blocks += _result(study, study.generation)
+    elif seasonal := study.periodic:
+        blocks.append(
+            Paragraph(
+                f"The rates repeat with period {number(seasonal.period)}. The periodic R0 is "
+                f"{number(seasonal.value)}: "
+                "rare infection grows from one period to the next just when that is above 1. "
+                "With F and V at their "
+                f"averages, R0 would be {number(seasonal.averaged)}, which is not a threshold."
+            )
+        )
     else:
         blocks.append(Paragraph(f"R0 is undecided: {study.why_no_r0}."))
     return Section("r0", "Reproduction number", blocks)

@@ -39,6 +39,7 @@ _KEPT = (
     "new_infections",
     "vaccination",
     "fit",
+    "outcomes",
 )
 
 

@@ -1,0 +1,159 @@
+"""Commands that answer a health officer's questions."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from rubeola import library
+from rubeola.cli.options import (
+    RTOL,
+    Details,
+    Json,
+    ModelName,
+    Orders,
+    Output,
+    Plot,
+    Rtol,
+    Seed,
+    Settings,
+    Until,
+    Workers,
+    open_model,
+)
+from rubeola.cli.output import Destination
+from rubeola.cli.studies import Horizon
+
+
+def scenarios(
+    model: ModelName,
+    file: Annotated[
+        str, Argument(metavar="SCENARIOS", help="A scenarios file, or a built-in name.")
+    ],
+    until: Horizon = None,
+    seed: Seed = 0,
+    rtol: Rtol = RTOL,
+    settings: Settings = None,
+    orders: Orders = None,
+    details: Details = False,
+    output: Output = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """What each alternative would avert, the least coverage needed, and the best month."""
+    loaded = open_model(model, settings, orders)
+    destination = Destination(
+        as_json, output, plot, [loaded.path, library.locate("scenarios", file)], details
+    )
+    from rubeola.planning.scenarios import scenarios
+
+    destination.send(scenarios(loaded, file, until=until, seed=seed, rtol=rtol))
+
+
+def outbreak(
+    model: ModelName,
+    until: Until,
+    observe: Annotated[
+        str | None, Option(metavar="WHAT", help="What to count. [default: new infections]")
+    ] = None,
+    runs: Annotated[int, Option(metavar="N", help="How many outbreaks to simulate.")] = 10_000,
+    method: Annotated[
+        str, Option(metavar="M", help="exact, tau, or auto to choose by size.")
+    ] = "auto",
+    small: Annotated[
+        float, Option(metavar="N", help="The largest size that counts as dying out.")
+    ] = 10,
+    sooner: Annotated[
+        float | None,
+        Option(metavar="T", help="Also try the response this much sooner. [default: a week]"),
+    ] = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    settings: Settings = None,
+    output: Output = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """How large an outbreak can get, with whole people and chance."""
+    loaded = open_model(model, settings)
+    destination = Destination(as_json, output, plot, [loaded.path])
+    from rubeola.planning.outbreak import outbreak
+
+    destination.send(
+        outbreak(
+            loaded,
+            until,
+            observe=observe,
+            runs=runs,
+            method=method,
+            small=small,
+            sooner=sooner,
+            seed=seed,
+            workers=workers,
+        )
+    )
+
+
+def _file(about: str) -> Any:
+    return Option(metavar="FILE", help=about)
+
+
+def country(
+    iso3: Annotated[str, Argument(metavar="ISO3", help="The country's code, such as PAK.")],
+    cases: Annotated[str, _file("WHO's monthly cases.")],
+    coverage: Annotated[str, _file("WHO's measles coverage, with the WUENIC rows.")],
+    births: Annotated[str, _file("The World Bank's crude birth rate.")],
+    population: Annotated[str, _file("The World Bank's total population.")],
+    campaigns: Annotated[str, _file("WHO's summary of campaigns.")],
+    last: Annotated[
+        str | None, Option("--to", metavar="D", help="The last month of cases to use.")
+    ] = None,
+    horizon: Annotated[int, Option(metavar="MONTHS", help="The length of the outlook.")] = 24,
+    campaign_at: Annotated[
+        str | None,
+        Option(metavar="MONTH", help="Of a further campaign. [default: the outlook's fourth]"),
+    ] = None,
+    campaign_coverage: Annotated[
+        float, Option(metavar="SHARE", help="Of children from 9 to 59 months.")
+    ] = 0.9,
+    column: Annotated[
+        str | None, Option(metavar="C", help="The column of cases. [default: the measles total]")
+    ] = None,
+    model: Annotated[
+        str, Option(metavar="FILE", help="An altered copy of the built-in model.")
+    ] = "country",
+    seed: Seed = 0,
+    settings: Settings = None,
+    output: Output = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """The outlook for a country, from WHO's and the World Bank's files."""
+    loaded = open_model(model, settings)
+    tables = {
+        "cases": cases,
+        "coverage": coverage,
+        "births": births,
+        "population": population,
+        "campaigns": campaigns,
+    }
+    destination = Destination(
+        as_json,
+        output,
+        plot,
+        [loaded.path, *(library.locate("data", name) for name in tables.values())],
+    )
+    from rubeola.planning.country.outlook import country
+
+    destination.send(
+        country(
+            iso3,
+            **tables,
+            last=last,
+            horizon=horizon,
+            campaign_at=campaign_at,
+            campaign_coverage=campaign_coverage,
+            column=column,
+            model=loaded,
+            seed=seed,
+        )
+    )

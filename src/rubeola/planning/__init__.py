@@ -1,0 +1,1 @@
+"""A health officer's questions: scenarios, outbreaks, and the outlook for a country."""

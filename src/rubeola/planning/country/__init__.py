@@ -1,0 +1,1 @@
+"""The outlook for a country, from WHO's and the World Bank's files."""

@@ -1,0 +1,82 @@
+"""Past forecasts against what happened, beside simple baselines. All values are log(1 + cases)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rubeola.engine.jit import Floats
+
+# The ensemble alone is too sure of itself. This factor holds for the countries on which the model's
+# constants were chosen, and counts for as much as this many months of a country's own errors.
+_USUAL_WIDENING, _WORTH = 2.3, 24
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """`errors` are mean absolute errors of log(1 + cases), for "model" and each baseline."""
+
+    years: tuple[int, ...]
+    months: int
+    errors: Mapping[str, float]
+    held: float  # the share of months within their 90% interval
+
+
+class Record:
+    """The forecasts made so far. Each is widened by the errors of those that were over before it."""
+
+    def __init__(self, logs: Floats) -> None:
+        self._logs = logs
+        self.bands = np.full((3, len(logs)), np.nan)
+        self._surprises = np.full(len(logs), np.nan)
+        self._baselines: dict[str, Floats] = {}
+
+    def band(self, first: int, counts: Floats) -> Floats:
+        """The median, 5% and 95% for each month of an ensemble's forecast from month `first`."""
+        middle, low, high = np.quantile(counts, [0.5, 0.05, 0.95], axis=1)
+        past = self._surprises[:first][np.isfinite(self._surprises[:first])]
+        widening = np.sqrt((_WORTH * _USUAL_WIDENING**2 + past @ past) / (_WORTH + len(past)))
+        return np.asarray(
+            np.maximum(middle + widening * (np.array([middle, low, high]) - middle), 0)
+        )
+
+    def add(self, first: int, counts: Floats) -> None:
+        months = slice(first, first + len(counts))
+        self.bands[:, months] = self.band(first, counts)
+        self._surprises[months] = (self._logs[months] - self.bands[0, months]) / counts.std(axis=1)
+        for name, forecast in _baselines(self._logs[:first]).items():
+            self._baselines.setdefault(name, np.full(len(self._logs), np.nan))[months] = forecast[
+                : len(counts)
+            ]
+
+    def scored(self, years: Floats) -> Backtest | None:
+        known = np.isfinite(self._logs + self.bands[0])
+        if not known.any():
+            return None
+        forecasts = {"model": self.bands[0], **self._baselines}
+        return Backtest(
+            tuple(sorted(set(years[known].astype(int).tolist()))),
+            int(known.sum()),
+            {
+                name: float(np.abs(forecast - self._logs)[known].mean())
+                for name, forecast in forecasts.items()
+            },
+            float(((self.bands[1] <= self._logs) & (self._logs <= self.bands[2]))[known].mean()),
+        )
+
+
+def _baselines(logs: Floats) -> dict[str, Floats]:
+    """For the next twelve months."""
+    places = np.arange(len(logs))
+    known = np.isfinite(logs)
+    filled = np.interp(places, places[known], logs[known])
+    seasons = np.eye(12)[(places - len(logs)) % 12]
+    *levels, memory = np.linalg.lstsq(np.column_stack([seasons[1:], filled[:-1]]), filled[1:])[0]
+    ahead = [filled[-1]]
+    for level in levels:
+        ahead.append(level + memory * ahead[-1])
+    return {
+        "the same month last year": filled[-12:],
+        "the last value": np.full(12, filled[-1]),
+        "a seasonal autoregression": np.clip(ahead[1:], 0, filled.max() + 3),
+    }

@@ -1,0 +1,74 @@
+"""The [country] table of a model file: which names take the inputs, and how much drifts by chance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from rubeola.errors import suggestion
+from rubeola.model.core import Model
+from rubeola.model.expressions import is_number
+from rubeola.model.tomlfile import Key, TomlFile
+
+INPUTS = ("births", "population", "first_dose", "second_dose", "campaign_doses", "month")
+
+
+@dataclass(frozen=True)
+class Settings:
+    inputs: Mapping[str, str]
+    susceptible: str
+    reporting: str
+    drift: Mapping[str, float]
+    scatter: float
+    observe: str
+
+
+def read_settings(model: Model) -> Settings:
+    file, table = TomlFile(model.text, str(model.path or model.name)), ("country",)
+    if (
+        "country" not in file.content
+        or model.time_unit != "month"
+        or not model.fit_defaults.observe
+        or model.schedule
+        or model.is_fractional
+    ):
+        remedy = "Start from a copy of the built-in one: rubeola new my.toml --from country."
+        file.complain(
+            table,
+            "this is not a model of a country: by month, with [country] and [fit], and with "
+            "no schedule or order",
+            remedy,
+        )
+        file.finish()
+    file.allow_only(table, ("inputs", "susceptible", "reporting", "drift", "scatter"))
+    file.allow_only((*table, "inputs"), INPUTS)
+    estimated = [name for name, parameter in model.declared.items() if parameter.distribution]
+
+    def name(key: Key, known: list[str] | tuple[str, ...]) -> str:
+        if (found := file.get(key, str, "")) not in known:
+            file.complain(
+                key, f"`{key[-1]}` must name one of the model's own", suggestion(found, known)
+            )
+        return str(found)
+
+    def deviation(key: Key) -> float:
+        if not (is_number(found := file.raw(key)) and 0 <= found <= 3):
+            file.complain(key, f"`{key[-1]}` needs a standard deviation", "Give one from 0 to 3.")
+            return 0
+        return float(found)
+
+    drift = {
+        each: deviation((*table, "drift", each)) for each in file.get((*table, "drift"), dict, {})
+    }
+    file.allow_only((*table, "drift"), [*model.states, *estimated])
+    settings = Settings(
+        {
+            kind: name((*table, "inputs", kind), list(model.declared))
+            for kind in file.get((*table, "inputs"), dict, {})
+        },
+        name((*table, "susceptible"), model.states),
+        name((*table, "reporting"), estimated),
+        drift,
+        deviation((*table, "scatter")),
+        str(model.fit_defaults.observe),
+    )
+    file.finish()
+    return settings

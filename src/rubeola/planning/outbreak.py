@@ -1,0 +1,268 @@
+"""`outbreak`: how large an outbreak can get, where chance matters."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+import sympy
+
+from rubeola.engine.jit import Floats
+from rubeola.engine.simulation import check_lengths
+from rubeola.engine.stochastic import HELD_RATES, RUNS_PER_SEED, Chance
+from rubeola.engine.workers import Workers
+from rubeola.errors import InputError, Place, check_choice, check_seed
+from rubeola.model import clock
+from rubeola.model.core import Model
+from rubeola.model.observation import read_observation
+from rubeola.model.reader import ModelLike, load
+from rubeola.model.schedule import Schedule
+from rubeola.model.symbolic import exact
+from rubeola.planning.spread import Spread
+from rubeola.results.base import Result
+from rubeola.results.blocks import Block, Paragraph, Section, Table
+from rubeola.results.numbers import listing, number, percent
+
+_MOST_RUNS = 10_000_000
+_EXACT_UP_TO = 5000  # people
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Intervals hold 90% of the runs, around the median. `duration` is of the runs that ended."""
+
+    mean: float
+    size: Spread
+    chance_of_none: float
+    chance_of_dying_out: float
+    chance_of_ending: float
+    duration: Spread | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Outbreak(Result):
+    """One entry for each run. A duration is NaN if infection was still present at the end."""
+
+    model: Model
+    observe: str
+    until: float
+    method: str
+    small: float
+    final_sizes: Floats
+    durations: Floats
+    summary: Summary
+    sooner_by: float | None
+    sooner: Summary | None
+    sooner_sizes: Floats | None
+    seed: int
+
+    def _fields(self) -> dict[str, Any]:
+        return {
+            **{
+                key: getattr(self, key)
+                for key in (
+                    "observe",
+                    "method",
+                    "final_sizes",
+                    "durations",
+                    "small",
+                    "sooner_by",
+                    "seed",
+                )
+            },
+            "summary": asdict(self.summary),
+            "sooner": self.sooner and asdict(self.sooner),
+        }
+
+    def _columns(self) -> Mapping[str, Sequence[Any]]:
+        return {"final_size": self.final_sizes.tolist(), "duration": self.durations.tolist()}
+
+    @property
+    def _earlier(self) -> str:
+        return (
+            f"{number(self.sooner_by, 3)} "
+            f"{self.model.time_unit or 'time unit'}{'s' * (self.sooner_by != 1)} sooner"
+        )
+
+    def _findings(self) -> list[str]:
+        now, sizes = self.summary, self.summary.size.interval or (self.summary.mean,) * 2
+        found = [
+            f"The chance that it dies out with {number(self.small)} or fewer is "
+            f"{percent(now.chance_of_dying_out)}.",
+            f"The final size is {number(now.mean, 3)} on average. In 1 outbreak of 20 it is "
+            f"{number(sizes[1], 3)} or more.",
+        ]
+        if self.sooner and now.mean:
+            change = self.sooner.mean / now.mean - 1
+            found.append(
+                f"Responding {self._earlier} makes that average "
+                f"{number(self.sooner.mean, 3)}, or {abs(change):.0%} {'less' if change < 0 else 'more'}."
+            )
+        return found
+
+    def _sections(self) -> list[Section]:
+        def whole(spread: Spread | None) -> str:
+            ends = spread and (spread.interval or (spread.value,) * 2)
+            return (
+                f"{number(spread.value, 3)} ({' to '.join(number(x, 3) for x in ends)})"
+                if spread and ends
+                else "none ended"
+            )
+
+        summaries = {
+            "As planned": self.summary,
+            **({self._earlier: self.sooner} if self.sooner else {}),
+        }
+        labels = (
+            "Mean final size",
+            "Median size (90% of runs)",
+            "Chance of none",
+            f"Chance of dying out with {number(self.small)} or fewer",
+            "Chance that it is over by the end",
+            "Duration (90% of runs)",
+        )
+        columns = [
+            [
+                number(s.mean, 3),
+                whole(s.size),
+                *map(percent, (s.chance_of_none, s.chance_of_dying_out, s.chance_of_ending)),
+                whole(s.duration),
+            ]
+            for s in summaries.values()
+        ]
+        runs = len(self.final_sizes)
+        blocks: list[Block] = [
+            Paragraph(" ".join(self._findings())),
+            Table(["", *summaries], list(zip(labels, *columns, strict=True)), "lrr"),
+            Paragraph(
+                f"The size is {self.observe} up to time {number(self.until)}, in {runs:,} runs by "
+                f"{'exact simulation' if self.method == 'exact' else 'tau-leaping'}. Each "
+                "chance is good to about "
+                f"± {number(100 / runs**0.5, 1)}%. The runs take the model's "
+                "values as certain, and "
+                "everyone as mixing evenly."
+            ),
+        ]
+        return [Section("outbreak", "How large the outbreak can get", blocks)]
+
+
+def outbreak(
+    model: ModelLike,
+    until: float,
+    *,
+    observe: str | None = None,
+    runs: int = 10_000,
+    method: str = "auto",
+    small: float = 10,
+    sooner: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Outbreak:
+    """Simulate a model many times with whole people and chance, by "exact" or "tau" or either.
+
+    An outbreak has died out if it ends with a size of at most `small`. If the model has campaigns or
+    changes, they are also tried `sooner`, which is a week by default.
+    """
+    model = load(model)
+    check_lengths({"--until": until, "--sooner": sooner or None})
+    check_seed(seed)
+    check_choice(method, ("auto", "exact", "tau"), "--method")
+    if not 1 <= runs <= _MOST_RUNS:
+        raise InputError(
+            f"there cannot be {runs:,} runs", f"Choose from 1 to {_MOST_RUNS:,}.", Place("--runs")
+        )
+    observation = read_observation(
+        model.system, observe or model.outcomes.get("cases") or model.new_cases()
+    )
+    if method == "auto":
+        method = "exact" if sum(model.initial.values()) <= _EXACT_UP_TO else "tau"
+    notes = _whole_people(model)
+    if model.system.depends_on_time:
+        notes.append(
+            f"Rates that depend on t are held fixed over steps of {until / HELD_RATES:.3g}."
+        )
+    counts = np.diff(np.append(np.arange(0, runs, RUNS_PER_SEED), runs))
+    rows = np.column_stack(
+        [np.random.SeedSequence(seed).generate_state(len(counts)), counts]
+    ).astype(float)
+
+    def simulated(version: Model) -> Floats:
+        work = Chance(version, observation, float(until), method == "tau")
+        found = Workers(workers).map(lambda: work, rows, 1 + len(rows) // 100, "Simulating")
+        return found.reshape(-1, 2)[:runs].T
+
+    if sooner is None and model.time_unit:
+        sooner = 7 / clock.DAYS[model.time_unit]
+    earlier = _earlier(model.schedule, sooner) if sooner else model.schedule
+    sizes, durations = simulated(model)
+    other = simulated(replace(model, schedule=earlier)) if earlier != model.schedule else None
+    return Outbreak(
+        model=model,
+        observe=observation.text,
+        until=until,
+        method=method,
+        small=small,
+        final_sizes=sizes,
+        durations=durations,
+        summary=_summary(sizes, durations, small),
+        sooner_by=None if other is None else sooner,
+        sooner=None if other is None else _summary(other[0], other[1], small),
+        sooner_sizes=None if other is None else other[0],
+        seed=seed,
+        warnings=(*model.warnings, *notes, *model.late_campaigns(until)),
+    )
+
+
+def _whole_people(model: Model) -> list[str]:
+    start = model.initial
+    lost = model.infected and 0 < max(start[name] for name in model.infected) <= 0.5
+    if (
+        lost
+        or min(start.values()) < 0
+        or (any(value % 1 for value in start.values()) and sum(start.values()) < 3)
+    ):
+        raise InputError(
+            "runs with chance need whole people, and the model starts with fractions of one",
+            "Write it in numbers of people, with at least one infected.",
+        )
+    rounded = [name for name, value in start.items() if abs(value - round(value)) > 1e-6]
+    notes = [f"The initial {listing(rounded)} had to be rounded to whole people."] * bool(rounded)
+    if drained := [
+        f.source.name
+        for f in model.system.flows
+        if f.source and not f.target and not f.rate.has(f.source)
+    ]:
+        notes.append(
+            f"If {drained[0]} is a total of other states, it drifts from their sum, as each "
+            "flow is a separate event."
+        )
+    return notes
+
+
+def _earlier(schedule: Schedule, by: float) -> Schedule:
+    """A table of values by year is no response, and stays."""
+
+    def moved(time: sympy.Expr) -> sympy.Expr:
+        return sympy.Max(time - exact(by), 0)
+
+    return Schedule(
+        tuple(
+            replace(c, times=tuple(map(moved, c.times)))
+            if len(c.times) <= 2 and c.times[0] != 0
+            else c
+            for c in schedule.changes
+        ),
+        tuple(replace(campaign, start=moved(campaign.start)) for campaign in schedule.campaigns),
+    )
+
+
+def _summary(sizes: Floats, durations: Floats, small: float) -> Summary:
+    ended = ~np.isnan(durations)
+    return Summary(
+        float(sizes.mean()),
+        Spread.of(float(np.median(sizes)), sizes, 0.9),
+        float((sizes == 0).mean()),
+        float((ended & (sizes <= small)).mean()),
+        float(ended.mean()),
+        Spread.of(float(np.median(durations[ended])), durations, 0.9) if ended.any() else None,
+    )
