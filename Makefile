@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint papers benchmarks
 
 demo: $(VENV)/installed
 	mkdir -p out
@@ -16,6 +16,9 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+papers: $(VENV)/installed
+	$(BIN)/python examples/gallery.py
 
 benchmarks: $(VENV)/installed-peers
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit; done

@@ -1,6 +1,7 @@
 """The examples in the README and the manual run as printed."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -15,9 +16,16 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
 
 
+def named_files(page):
+    """The blocks whose first line names the file to save them as."""
+    texts = blocks(page, "toml") + blocks(page, "text")
+    return {named[1]: text for text in texts if (named := re.match(r"# (\S+\.\w+)\n", text))}
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
-def test_python_examples_print_what_their_comments_say(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def test_python_examples_print_what_their_comments_say(page, cli, write, capsys):
+    for name, text in named_files(page).items():
+        write(text, name)
     code = "\n".join(blocks(page, "python"))
     exec(code, {})  # noqa: S102 (the project's own text)
     printed = capsys.readouterr().out
@@ -25,6 +33,37 @@ def test_python_examples_print_what_their_comments_say(page, tmp_path, monkeypat
     assert promised
     for line in promised:
         assert line.rstrip("…") in printed
+
+
+@pytest.mark.parametrize("name", ["tutorial-paper", "tutorial-analyst", "sensitivity"])
+def test_commands_run(name, cli, write):
+    page = ROOT / "docs" / f"{name}.md"
+    for file, text in named_files(page).items():
+        write(text, file)
+    lines = [
+        line
+        for line in "".join(blocks(page, "sh")).splitlines()
+        if "# with WHO's files" not in line
+    ]
+    assert lines
+    for line in lines:
+        outcome = cli(*shlex.split(line, comments=True)[1:])
+        assert outcome.status == ("# exits with 1" in line), outcome.err
+
+
+def test_the_examples_of_the_other_files_are_read(write):
+    (claims,), (plans,) = (
+        blocks(ROOT / "docs" / page, "toml") for page in ("claims-file.md", "planning.md")
+    )
+    assert rubeola.check("sveir", write(claims, "c.toml")).refuted == ()
+    assert rubeola.scenarios("seir", write(plans, "s.toml")).scenarios[2].search.least
+    whole, events = blocks(ROOT / "docs" / "model-file.md", "toml")
+    text = (
+        "start_date = 2022-01-01\n"
+        + whole.replace("[definitions]", 'V = "0"\n[definitions]')
+        + events
+    )
+    assert rubeola.simulate(rubeola.loads(text), 1100).states["V"][-1] > 0
 
 
 def test_whole_model_files_load():

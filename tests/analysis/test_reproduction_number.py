@@ -61,16 +61,14 @@ def test_a_running_count_does_not_hide_the_endemic_state():
     assert [rest.state["C"] for rest in result.equilibria] == [0, None]
 
 
-SEASONAL = {
-    name: rate.replace("beta", "beta*(1 + a*cos(2*pi*t))") for name, rate in OPEN_SIR.items()
-}
+FADING = {name: rate.replace("beta", "beta*exp(-a*t)") for name, rate in OPEN_SIR.items()}
 IMPORTED = {**OPEN_SIR, "I": OPEN_SIR["I"] + " + a"}
 
 
 @pytest.mark.parametrize(
     ("equations", "values", "reason"),
     [
-        (SEASONAL, {**OPEN_VALUES, "a": 0.2}, "depend on time"),
+        (FADING, {**OPEN_VALUES, "a": 0.2}, "depend on time"),
         (IMPORTED, {**OPEN_VALUES, "a": 0.2}, "no disease-free state"),
         (BIRTHS, {"b": 0.2, "d": 0.1, "beta": 2, "g": 0.4}, "does not settle"),
         ({"S": "1 - S*sqrt(I) - S", "I": "S*sqrt(I) - I", "R": "0"}, {}, "derivatives"),

@@ -7,8 +7,15 @@ from support import SHARED, needs_real_files
 import rubeola
 
 SEASON = 300 * np.exp(0.8 * np.cos(2 * np.pi * (np.arange(72) - 2) / 12))
-SIA = (
+SIA = """Summary of activities,,,,,,,,
+ISO code,Country,Year,Intervention,Start date,End date,Status,Target population,Reached population
+BBB,Other,2016,MR,4/21/2016,5/19/2016,Done,7 642 739,7 226 105
+"""
     "Summary of activities,,,,,,,,\nISO code,Country,Year,Intervention,Start date,End "
+    ""
+    ""
+    ""
+    ""
     "date,Status,Target population,Reached "
     "population\nBBB,Other,2016,MR,4/21/2016,5/19/2016,Done,7 642 739,7 226 105\n"
 )

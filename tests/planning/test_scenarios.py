@@ -26,7 +26,8 @@ def run(write):
 
 def test_a_campaign_against_the_final_size_equation(run):
     found = run(
-        f'outcomes = {{ deaths = "new(D)" }}\n[[scenario]]\n{CAMPAIGN}[[scenario]]\nset = {{ beta = "beta/2" }}'
+        f'outcomes = {{ deaths = "new(D)" }}\n[[scenario]]\n{CAMPAIGN}'
+        '[[scenario]]\nset = { beta = "beta/2" }'
     )
     base, campaign, halved = found.scenarios
     averted = final_size(3, 0) - final_size(3, 0.4)
@@ -74,7 +75,8 @@ def test_the_least_coverage(run):
     )
     assert found.outcomes["cases"].value <= 500
     too_late = run(
-        f'[[scenario]]\nfind = "coverage"\ntarget = {{ averted = 0.9 }}\n{CAMPAIGN.replace("at = 0", "at = 9")}'
+        '[[scenario]]\nfind = "coverage"\ntarget = { averted = 0.9 }\n'
+        + CAMPAIGN.replace("at = 0", "at = 9")
     )
     assert too_late.scenarios[1].search.least is None
     assert "cannot meet" in repr(too_late)

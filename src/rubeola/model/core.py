@@ -297,6 +297,13 @@ class Model:
             self.schedule.faults(self.values, {n: p.bounds for n, p in self.declared.items()})
         )
 
+    def __dir__(self) -> list[str]:
+        """What is public. The other attributes are for this package's own use."""
+        return [
+            *("name", "about", "source", "states", "infected", "parameters", "initial", "orders"),
+            *("time_unit", "start_date", "warnings", "with_values", "with_order"),
+        ]
+
     def __reduce__(self) -> tuple[object, ...]:
         """A model travels to another process as its file."""
         from rubeola.model.writer import file_text

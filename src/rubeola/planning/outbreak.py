@@ -137,7 +137,7 @@ class Outbreak(Result):
             Paragraph(
                 f"The size is {self.observe} up to time {number(self.until)}, in {runs:,} runs by "
                 f"{'exact simulation' if self.method == 'exact' else 'tau-leaping'}. Each "
-                "chance is good to about "
+                "chance is good to "
                 f"± {number(100 / runs**0.5, 1)}%. The runs take the model's "
                 "values as certain, and "
                 "everyone as mixing evenly."

@@ -135,7 +135,8 @@ def _finding(each: Scenario) -> str:
         lead += f" is best begun in {search.best_month}, and then"
     elif search and search.least:
         least = search.least.text(100, "%") if search.find == "coverage" else search.least.text()
-        lead += f" needs {'a coverage of' if search.find == 'coverage' else search.find + ' ='} {least}, and then"
+        what = "a coverage of" if search.find == "coverage" else f"{search.find} ="
+        lead += f" needs {what} {least}, and then"
     elif search:
         lead += f" cannot meet its target at any {search.find}. At the most, it"
     cases = each.averted["cases"]

@@ -27,7 +27,7 @@ from rubeola.report.fractional import wedge_figure
 from rubeola.report.horizon import telling_simulation
 from rubeola.report.style import rendered
 from rubeola.results.base import Result
-from rubeola.results.blocks import Section
+from rubeola.results.blocks import Paragraph, Section
 from rubeola.results.html import blocks_html
 from rubeola.studies.sensitivity import Sensitivity, sensitivity
 
@@ -81,7 +81,10 @@ class Page:
                 page.model,
                 [*page.findings, *result._findings()],
                 [*dict.fromkeys([*page.caveats, *result.warnings])],
-                [*page.sections, *((section, image) for section in result._sections())],
+                [
+                    *page.sections,
+                    *((_trimmed(section, result), image) for section in result._sections()),
+                ],
                 [*page.results, result],
             )
         return page
@@ -99,6 +102,12 @@ class Page:
         )
         inputs = [self.model.path, *(path for result in self.results for path in result._inputs())]
         return files.write_output(output, text, inputs)
+
+
+def _trimmed(section: Section, result: Result) -> Section:
+    """Without the findings, which a page has at its top."""
+    repeated = Paragraph(" ".join(result._findings()))
+    return replace(section, blocks=[block for block in section.blocks if block != repeated])
 
 
 def write_report(

@@ -59,9 +59,9 @@ class Check(Result):
         parts = [
             f"{counts[key]} {verb[counts[key] > 1]}" for key, verb in verbs.items() if key in counts
         ]
-        return (
+        return [
             f"Of {len(self.claims)} printed claim{'s' * (len(self.claims) > 1)}, {listing(parts)}."
-        )
+        ]
 
     def _sections(self) -> list[Section]:
         rows: list[list[Inline]] = [
