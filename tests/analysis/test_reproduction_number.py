@@ -81,7 +81,7 @@ def test_no_r0_is_made_up(equations, values, reason):
     assert any(reason in warning for warning in result.warnings)
 
 
-@pytest.mark.parametrize("equations", [SEASONAL, IMPORTED])
+@pytest.mark.parametrize("equations", [FADING, IMPORTED])
 def test_a_term_that_is_switched_off_is_no_obstacle(equations):
     assert analysed(equations, {**OPEN_VALUES, "a": 0}).r0.value == pytest.approx(1 / 0.42)
 

@@ -94,3 +94,12 @@ def test_refusals(series, options, told):
 def test_dates_need_a_time_unit():
     with pytest.raises(InputError, match="time_unit"):
         rubeola.fit("sirv", "pakistan-2019", observe="I", free=["beta"])
+
+
+def test_draws_follow_a_curved_ridge():
+    fit = rubeola.fit("sveir", "pakistan-2019", profile=True)
+    below, above = fit.predicted - fit.band.low, fit.band.high - fit.predicted
+    assert above == pytest.approx(below, rel=0.3)
+    for name in ("alpha", "xi"):
+        drawn = np.quantile(fit.model.uncertainty[name].values, [0.025, 0.975])
+        assert drawn == pytest.approx(fit.estimates[name].interval, rel=0.15)

@@ -11,14 +11,6 @@ SIA = """Summary of activities,,,,,,,,
 ISO code,Country,Year,Intervention,Start date,End date,Status,Target population,Reached population
 BBB,Other,2016,MR,4/21/2016,5/19/2016,Done,7 642 739,7 226 105
 """
-    "Summary of activities,,,,,,,,\nISO code,Country,Year,Intervention,Start date,End "
-    ""
-    ""
-    ""
-    ""
-    "date,Status,Target population,Reached "
-    "population\nBBB,Other,2016,MR,4/21/2016,5/19/2016,Done,7 642 739,7 226 105\n"
-)
 
 
 @pytest.fixture
@@ -27,10 +19,8 @@ def files(write, monkeypatch):
 
     def bank(name, value):
         years = ",".join(f'"{year}"' for year in range(2010, 2020))
-        return write(
-            f'"Data Source","WDI",\n\n"Country Name","Country Code","Indicator Name",{years},\n"Testland","AAA","{name}",{f"{value}," * 10}\n',
-            f"{name}.csv",
-        )
+        head = f'"Data Source","WDI",\n\n"Country Name","Country Code","Indicator Name",{years},\n'
+        return write(f'{head}"Testland","AAA","{name}",{f"{value}," * 10}\n', f"{name}.csv")
 
     def tables(counts=SEASON, later=70, campaign=""):
         rows = [

@@ -10,6 +10,7 @@ from rubeola.inference.search import Points, Problem, points_at, slopes_of
 from rubeola.results.numbers import literal
 
 DRAWS = 400
+_DRAW_ROUNDS = 14
 _STRONG_CORRELATION = 0.95
 _WIDEST = 5.0  # in coordinates, for a direction that the data do not see
 
@@ -88,23 +89,31 @@ class Curvature:
         return [text for text in found if text not in names]
 
     def draws(self, chance: np.random.Generator) -> Points:
-        """Normal draws, each moved along its ray until the likelihood has fallen as a normal one would."""
+        """Normal draws, each moved along its ray until the likelihood has fallen as a normal one would.
+
+        A ray bends to follow a curved ridge, as in geodesic acceleration (Transtrum and Sethna, 2012).
+        A straight one leaves every ridge on its outer side, which biases all that is predicted.
+        """
         problem, best, space = self._problem, self._best, self._problem.space
         normal = chance.standard_normal((DRAWS // 2, len(self._sizes)))
-        normal = np.concatenate([normal, -normal])
-        rays = (normal * np.minimum(1 / self._sizes, _WIDEST)) @ self._axes
-        wanted = np.square(normal).sum(axis=1) / 3.8415 * min(self.rise, 50)
-        kept, length = best[[0] * DRAWS], np.ones(DRAWS)
-        for _ in range(7):
-            found = points_at(
-                problem,
-                np.clip(best.x + length[:, None] * rays, space.lower, space.upper),
-                kept.extra,
-            )
+        along = np.concatenate([normal, -normal]) * np.minimum(1 / self._sizes, _WIDEST)
+        rays = along @ self._axes
+        wanted = np.square(along * self._sizes).sum(axis=1) / 3.8415 * min(self.rise, 50)
+        kept, length, bends = best[[0] * DRAWS], np.full(DRAWS, 0.25), np.zeros(rays.shape)
+        origin = problem.noise.residuals(best.mean, best.extra)
+        inverse = self._slopes @ (self._axes.T / (self._sizes**2 + 1)) @ self._axes
+        for _ in range(_DRAW_ROUNDS):
+            far = length[:, None]
+            x = np.clip(best.x + far * rays + far**2 * bends, space.lower, space.upper)
+            found = points_at(problem, x, kept.extra)
+            residuals = problem.noise.residuals(found.mean, np.repeat(best.extra, DRAWS))
+            astray = np.nan_to_num((residuals - origin - far * rays @ self._slopes.T) @ inverse)
+            excess = 4 * np.linalg.norm(astray, axis=1) / np.linalg.norm(far * rays, axis=1)
+            bends -= astray / np.maximum(excess, 1)[:, None] / far**2
             fall = np.maximum(found.cost - best.cost[0], 1e-12)
             fits = np.flatnonzero(fall < 1.2 * wanted + 0.01)
             kept[fits] = found[fits]
-            length = np.minimum(length * np.clip((wanted / fall) ** 0.4, 0.2, 1.5), 3)
+            length = np.minimum(length * np.clip((wanted / fall) ** 0.4, 0.7, 1.4), 2)
         return kept
 
 

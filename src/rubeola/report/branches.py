@@ -1,6 +1,7 @@
 """The bifurcation diagram."""
 
 import itertools
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from rubeola.errors import InputError
 from rubeola.report.style import (
     BLUE,
     GREY,
@@ -27,21 +29,27 @@ if TYPE_CHECKING:
 _STYLES = {True: {"color": BLUE, "linestyle": "-"}, False: {"color": RED, "linestyle": "--"}}
 
 
-def bifurcation_figure(model: "Model", found: "Bifurcation") -> Figure:
-    names = [
-        n for n in model.infected or model.states[:1] if all(n in b.states for b in found.branches)
-    ]
+def bifurcation_figure(model: "Model", found: "Bifurcation", states: Sequence[str] = ()) -> Figure:
+    """Of the sum of `states`, which are the infected ones unless others are named."""
+    steady = [name for name in model.states if all(name in b.states for b in found.branches)]
+    for name in set(states) - set(steady):
+        raise InputError(
+            f"{name} is a running count, with no steady value", "Choose another state."
+        )
+    names = [name for name in states or model.infected or model.states[:1] if name in steady]
     low, high = found.range
     with picture(3.6) as figure:
         axes = figure.add_subplot()
         for branch in found.branches:
-            _draw(axes, branch, np.sum([branch.states[name] for name in names], axis=0), found)
+            _draw(axes, branch, _total(branch, names), found)
         handles = [
             Line2D([], [], label=label, **_STYLES[stable])  # type: ignore[arg-type]
             for stable, label in ((True, "Stable"), (False, "Unstable"))
         ]
         if found.threshold is not None:
-            handles += axes.plot(found.threshold, 0, "o", color=INK, label="R₀ = 1", zorder=4)
+            healthy = found.branches[0]
+            level = np.interp(found.threshold, healthy.values, _total(healthy, names))
+            handles += axes.plot(found.threshold, level, "o", color=INK, label="R₀ = 1", zorder=4)
         for marker, label, values in (("s", "Fold", found.folds), ("^", "Hopf point", found.hopfs)):
             handles += [Line2D([], [], marker=marker, color=INK, ls="", label=label)] * bool(values)
         if low <= (current := model.parameters[found.parameter]) <= high:
@@ -54,11 +62,18 @@ def bifurcation_figure(model: "Model", found: "Bifurcation") -> Figure:
         axes.set_xlim(low, high)
         readable_ticks(axes.yaxis)
         axes.set_xlabel(labelled(model, found.parameter, 70))
-        axes.set_ylabel(plain(" + ".join(map(letter, names)), 25) + " at equilibrium")
+        total = plain(" + ".join(map(letter, names)), 25)
+        axes.set_ylabel(
+            (labelled(model, names[0], 26) if len(names) == 1 else total) + " at equilibrium"
+        )
         figure.legend(
             handles=handles, loc="outside upper center", ncols=len(handles), columnspacing=1.2
         )
     return figure
+
+
+def _total(branch: "Branch", names: Sequence[str]) -> np.ndarray:
+    return sum((branch.states[name] for name in names), np.zeros(len(branch.values)))
 
 
 def _draw(axes: Axes, branch: "Branch", level: np.ndarray, found: "Bifurcation") -> None:

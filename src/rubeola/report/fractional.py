@@ -1,6 +1,7 @@
 """Figures for fractional orders: Matignon's wedge, and the methods side by side."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,8 +13,9 @@ from rubeola.report.style import (
     INK,
     RED,
     labelled,
+    panel_title,
+    panels,
     picture,
-    readable_ticks,
     time_label,
 )
 
@@ -58,23 +60,26 @@ def wedge_figure(analysis: "Analysis") -> Figure:
         decades = range(low + 1, high + 1, math.ceil((high - low) / 4))
         axes.set_ylim(low, high)
         axes.set_yticks(decades, [f"$10^{{{decade}}}$" for decade in decades], color=GREY)
-        axes.set_rlabel_position(135)  # type: ignore[attr-defined]
+        taken = [
+            abs(np.angle(z, deg=True)) for each in analysis.equilibria for z in each.eigenvalues
+        ]
+        clear = max((100, 135, 160), key=lambda a: min((abs(a - b) for b in taken), default=0))
+        axes.set_rlabel_position(clear)  # type: ignore[attr-defined]
         axes.set_xticks(np.arange(4) * math.pi / 2, ["Re", "Im", "", ""])
         figure.legend(loc="outside right center", title="Eigenvalues")
     return figure
 
 
-def comparison_figure(comparison: "MethodComparison") -> Figure:
+def comparison_figure(comparison: "MethodComparison", states: Sequence[str] = ()) -> Figure:
     model = comparison.model
-    name = (model.infected or model.states)[-1]
-    with picture(4) as figure:
-        axes = figure.add_subplot()
-        for run, colour in zip(comparison.methods, (INK, *COLOURS), strict=False):
-            if run.states and run.error is not None and run.error < 10:
-                style = "-" if colour == INK else "--" if run.converges else ":"
-                axes.plot(comparison.time, run.states[name], style, color=colour, label=run.method)
-        axes.set_xlabel(time_label(model))
-        axes.set_ylabel(labelled(model, name))
-        readable_ticks(axes.yaxis)
-        figure.legend(loc="outside upper center", ncols=3)
+    names = states or (model.infected or model.states)[-1:]
+    with panels(len(names), time_label(model), 0.6) as (figure, grid):
+        for axes, name in zip(grid, names, strict=False):
+            for run, colour in zip(comparison.methods, (INK, *COLOURS), strict=False):
+                if run.states and run.error is not None and run.error < 10:
+                    style = "-" if colour == INK else "--" if run.converges else ":"
+                    values = run.states[name]
+                    axes.plot(comparison.time, values, style, color=colour, label=run.method)
+            axes.set_title(panel_title(labelled(model, name), len(grid)))
+        figure.legend(handles=grid[0].lines, loc="outside upper center", ncols=3)
     return figure

@@ -1,11 +1,12 @@
 """Figures of sensitivity indices and of sweeps."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -18,6 +19,7 @@ from rubeola.report.style import (
     SKY,
     labelled,
     letter,
+    panel_title,
     panels,
     picture,
     plain,
@@ -37,11 +39,11 @@ _INDEX_LABELS = {"prcc": "PRCC", "sobol": "Sobol index", "morris": "Mean size of
 _BARS = {"prcc": ("prcc",), "sobol": ("total", "first"), "morris": ("mu_star",)}
 
 
-def _named(model: "Model", output: str, longest: int = 45) -> str:
+def _named(model: "Model", output: str) -> str:
     return (
         "R₀"
         if output == "R0"
-        else labelled(model, output, longest)
+        else labelled(model, output)
         if output in model.states
         else plain(output)
     )
@@ -89,7 +91,8 @@ def _over_time(result: "Sensitivity") -> Figure:
     reach = {
         n: max(np.nanmax(np.abs(c[n]), initial=0) for c in outputs.values()) for n in result.indices
     }
-    names = sorted(reach, key=lambda name: -reach[name])[:_MOST_LINES]
+    leading = sorted(reach, key=lambda name: -reach[name])[:_MOST_LINES]
+    names = [name for name in reach if name in leading]
     shown = sorted(outputs, key=[*result.model.states, *outputs].index)
     with panels(len(shown), time_label(result.model), 0.6) as (figure, grid):
         for axes, output in zip(grid, shown, strict=False):
@@ -104,7 +107,7 @@ def _over_time(result: "Sensitivity") -> Figure:
                     lw=1.4,
                     label=plain(letter(name)),
                 )
-            axes.set_title(_named(result.model, output, 26))
+            axes.set_title(panel_title(_named(result.model, output), len(grid)))
             if result.method != "morris":
                 axes.set_ylim(-1.05 if result.method == "prcc" else -0.05, 1.05)
         figure.supylabel(_INDEX_LABELS[result.method].replace("Sobol", "Total Sobol"), fontsize=10)
@@ -151,7 +154,7 @@ def _scale(axes: Axes, side: str, values: np.ndarray) -> None:
 def _map(figure: Figure, axes: Axes, result: "Sweep") -> None:
     (values,), (xs, ys) = result.values.values(), result.grid.values()
     order, mesh = np.ix_(np.argsort(xs), np.argsort(ys)), (np.sort(xs), np.sort(ys))
-    filled = axes.contourf(*mesh, values[order].T, 12, cmap="viridis")
+    filled = axes.contourf(*mesh, values[order].T, cmap="viridis", **_levels(values))
     readable_ticks(figure.colorbar(filled, label=_named(result.model, result.of)).ax.yaxis)
     if result.r0 is not None and np.nanmin(result.r0) < 1 < np.nanmax(result.r0):
         for colour, width in (("white", 4), (RED, 2)):
@@ -164,6 +167,19 @@ def _map(figure: Figure, axes: Axes, result: "Sweep") -> None:
     _scale(axes, "y", ys)
 
 
+def _levels(values: np.ndarray) -> dict[str, Any]:
+    """Even steps, or steps of 1, 2 and 5 where a few large values would leave the rest one colour."""
+    least, low, middle, most = np.nanquantile(values, [0, 0.1, 0.5, 1])
+    if least < 0 or low <= 0 or most < 8 * middle:
+        return {"levels": 12}
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(most)) + 1)
+    steps = np.array(
+        [k * 10.0**d for d in decades for k in ((1, 2, 5) if len(decades) < 7 else (1,))]
+    )
+    levels = [0, *steps[np.searchsorted(steps, low) : np.searchsorted(steps, most) + 1]]
+    return {"levels": levels, "norm": BoundaryNorm(levels, 256)}
+
+
 def _family(result: "Sweep") -> Figure:
     ((name, settings),) = result.grid.items()
     chosen = range(0, len(settings), math.ceil(len(settings) / _MOST_LINES))
@@ -173,7 +189,7 @@ def _family(result: "Sweep") -> Figure:
             for index, colour in zip(chosen, colours, strict=True):
                 label = plain(f"{letter(name)} = {literal(settings[index], 4)}")
                 axes.plot(np.asarray(result.time), values[index], color=colour, lw=1.5, label=label)
-            axes.set_title(_named(result.model, output, 26 if len(grid) > 1 else 70))
+            axes.set_title(panel_title(_named(result.model, output), len(grid)))
         figure.legend(
             handles=grid[0].lines,
             loc="outside upper center",

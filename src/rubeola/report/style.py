@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -74,7 +75,7 @@ def picture(height: float) -> Iterator[Picture]:
 def panels(count: int, across: str, extra: float = 0) -> Iterator[tuple[Picture, list[Axes]]]:
     """A grid of up to `MOST_PANELS` axes, with one label below. `extra` is room for a legend."""
     count = min(count, MOST_PANELS)
-    columns = 2 if count == 4 else min(3, count)
+    columns = _columns(count)
     rows = math.ceil(count / columns)
     with picture(0.5 + extra + (1.7 if rows > 1 else 2.2 if count > 1 else 2.7) * rows) as figure:
         grid = [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
@@ -85,6 +86,10 @@ def panels(count: int, across: str, extra: float = 0) -> Iterator[tuple[Picture,
             readable_ticks(axes.yaxis)
         figure.supxlabel(across, fontsize=10)
         yield figure, grid
+
+
+def _columns(panels: int) -> int:
+    return 2 if panels == 4 else min(3, panels)
 
 
 def rendered(figure: Figure, kind: str) -> bytes:
@@ -113,6 +118,11 @@ def letter(name: str) -> str:
 def labelled(model: Model, name: str, longest: int = 45) -> str:
     about = model.declared[name].about if name in model.declared else model.meanings.get(name)
     return plain(f"{letter(name)}: {about}" if about else letter(name), longest)
+
+
+def panel_title(text: str, count: int) -> str:
+    """In the lines that fit over one of `count` panels."""
+    return textwrap.fill(text, 70 // _columns(count) - 2, max_lines=2, placeholder="…")
 
 
 def time_label(model: Model) -> str:
