@@ -17,6 +17,7 @@ from rubeola.analysis.algebra.balls import Balls
 from rubeola.analysis.algebra.ratio import Field, as_fmpq
 from rubeola.analysis.algebra.tidy import written
 from rubeola.model.evaluate import evaluate
+from rubeola.model.extremes import Max, Min
 from rubeola.model.flows import Equations, Flow, equations_of
 from rubeola.model.symbolic import exact
 
@@ -158,7 +159,7 @@ class Numbers:
         if expression.is_Symbol or expression.is_Number or expression is sympy.zoo:
             return expression
         function, arguments = expression.func, [self(argument) for argument in expression.args]
-        stays_rational = function in (sympy.Add, sympy.Mul, sympy.Min, sympy.Max, sympy.Abs) or (
+        stays_rational = function in (sympy.Add, sympy.Mul, Min, Max, sympy.Abs) or (
             expression.is_Pow and arguments[1].is_Integer and abs(arguments[1]) <= 100
         )
         if sympy.nan in arguments or sympy.zoo in arguments:

@@ -16,6 +16,7 @@ from rubeola.analysis.algebra.ratio import Field, Ratio, as_fmpq
 from rubeola.analysis.algebra.tidy import length, written
 from rubeola.analysis.next_generation import NextGeneration, SymbolicMatrix, Values
 from rubeola.model.evaluate import evaluate
+from rubeola.model.extremes import Max
 
 _SECONDS = 1.0
 # In names and numbers. A longer formula is tried again with its sums kept whole.
@@ -32,7 +33,7 @@ class R0Formula:
 
     @property
     def expression(self) -> sympy.Expr:
-        return self.parts[0] if len(self.parts) == 1 else sympy.Max(*self.parts, evaluate=False)
+        return Max(*self.parts)
 
 
 class _NoFormulaError(Exception):

@@ -13,6 +13,7 @@ from rubeola.analysis.algebra.tidy import tidy
 from rubeola.analysis.dynamics import Dynamics, Substitution, derivative
 from rubeola.analysis.setting import Setting
 from rubeola.model.evaluate import TIME
+from rubeola.model.extremes import Min
 from rubeola.model.signs import counted_by
 from rubeola.model.terms import is_pool
 
@@ -196,7 +197,7 @@ def _ceiling(
     if expand.denominators or rate.has(TIME) or any(sign_of(d, bounds) != 1 for d in decays):
         return None
     least = [d for d in decays if not any(sign_of(d - other, bounds) == 1 for other in decays)]
-    decay = sympy.Min(*sorted(least, key=sympy.default_sort_key), evaluate=len(least) == 1)
+    decay = Min(*least)
     inflow = terms.pop(ONE, sympy.S.Zero) + decay * sympy.Add(*(known.get(s, 0) for s in group))
     for monomial, coefficient in terms.items():
         if (sign := sign_of(coefficient, bounds)) in (0, -1):

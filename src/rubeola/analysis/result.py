@@ -9,6 +9,7 @@ from rubeola.analysis.bifurcation.diagram import Bifurcation, bifurcation, usual
 from rubeola.analysis.explain.proofs import lyapunov_function, scope, starts
 from rubeola.analysis.herd import HerdImmunity
 from rubeola.analysis.study import Rest, Study
+from rubeola.arguments import checked
 from rubeola.errors import InputError, Place
 from rubeola.model.core import Model
 from rubeola.model.orders import Order
@@ -120,6 +121,7 @@ def _public(found: Bifurcation) -> dict[str, Any]:
     return {key: entry for key, entry in asdict(found).items() if not key.startswith("_")}
 
 
+@checked
 def analyze(
     model: ModelLike,
     *,

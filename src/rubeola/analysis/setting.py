@@ -13,10 +13,12 @@ from rubeola.analysis.algebra.ratio import is_zero
 from rubeola.analysis.algebra.signs import Bounds
 from rubeola.analysis.dynamics import Dynamics, Substitution
 from rubeola.model.core import Model
-from rubeola.model.evaluate import TIME
+from rubeola.model.evaluate import TIME, evaluate
 from rubeola.model.flows import Flow
 from rubeola.model.symbolic import exact, symbol
 from rubeola.model.terms import is_negative
+
+_LARGEST_POWER = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +84,7 @@ def setting_of(model: Model, changes: Mapping[sympy.Symbol, float] | None = None
     """`changes` are values to use in place of the model's, whatever their bounds."""
     system = model.system
     whole = Dynamics(system.states, system.flows, model.start, {**model.values, **(changes or {})})
+    _check_sizes(whole)
     tallies = _tallies(whole)
     dynamics = whole.restricted([state for state in system.states if state not in tallies])
     infected = [state for state in system.infection.states if state not in tallies]
@@ -97,6 +100,18 @@ def setting_of(model: Model, changes: Mapping[sympy.Symbol, float] | None = None
 
     fixed = _special_values(dynamics, structure)
     return Setting(model, dynamics.substituted(fixed), tallies, fixed)
+
+
+def _check_sizes(dynamics: Dynamics) -> None:
+    """With values put in, SymPy would multiply out a power or a factorial of any size."""
+    rates = sympy.Tuple(*(flow.rate for flow in dynamics.flows))
+    for part in rates.atoms(sympy.Pow, sympy.gamma):
+        size = part.args[-1]
+        if (
+            size.free_symbols <= dynamics.values.keys()
+            and abs(evaluate(size, dynamics.values)) > _LARGEST_POWER
+        ):
+            raise OverBudgetError
 
 
 def importing(dynamics: Dynamics, infected: Sequence[sympy.Symbol]) -> sympy.Symbol | None:
@@ -164,7 +179,7 @@ def _without_infection(
             sources[flow.target].append(flow.source)
     for state in infected:
         origins = _origins(state, sources, set(infected)) if start[state] != 0 else []
-        if origins:
+        if origins := [origin for origin in origins if origin in start]:
             numbers = dynamics.numeric.start
             start[max(origins, key=lambda origin: numbers[origin])] += start[state]
     healthy = [state for state in dynamics.states if state not in infected]

@@ -12,6 +12,8 @@ from rubeola.analysis.algebra.balls import as_float
 from rubeola.analysis.dynamics import Dynamics
 from rubeola.analysis.points import BITS, Point
 
+_MOST_PRECISE = 12
+
 
 @dataclass(frozen=True)
 class Factor:
@@ -56,7 +58,7 @@ def _at_precision(dynamics: Dynamics, point: Point, family: int, bits: int) -> L
     eigenvalues: list[complex] = []
     for block in matrices.blocks([[not entry.is_zero() for entry in row] for row in matrix]):
         polynomial = flint.arb_mat(matrices.submatrix(matrix, block)).charpoly().coeffs()[::-1]
-        roots = sorted(np.linalg.eigvals(np.array(matrices.submatrix(floats, block))), key=abs)
+        roots = sorted(_eigenvalues(matrices.submatrix(matrix, block)), key=abs)
         zeros = 0
         while neutral + zeros < family and polynomial[-1 - zeros].contains(0):
             zeros += 1
@@ -83,6 +85,14 @@ def _at_precision(dynamics: Dynamics, point: Point, family: int, bits: int) -> L
         tuple(factors),
         neutral,
     )
+
+
+def _eigenvalues(matrix: list[list[flint.arb]]) -> list[complex]:
+    """In doubles, a repeated real root splits into a complex pair, and a slow one loses its digits."""
+    if len(matrix) > _MOST_PRECISE:
+        return [*np.linalg.eigvals(np.array([[*map(as_float, row)] for row in matrix]))]
+    roots = map(complex, flint.acb_mat(flint.arb_mat(matrix).mid()).eig(algorithm="approx"))
+    return [complex(z.real, z.imag if abs(z.imag) > 1e-12 * abs(z) else 0) for z in roots]
 
 
 def routh_column(coefficients: Sequence[flint.arb]) -> list[flint.arb]:

@@ -10,6 +10,15 @@ from rubeola.errors import InputError, Place
 if TYPE_CHECKING:
     from rubeola.model.core import Model
 
+
+def _length(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        remedy = "Give the length of the run in the model's unit of time, as in 365."
+        raise InputError(f"`{text}` is not a number", remedy, Place("--until")) from None
+
+
 ModelName = Annotated[
     str,
     Argument(metavar="MODEL", help="A model file, an SBML file, or a name from `rubeola models`."),
@@ -62,7 +71,9 @@ Workers = Annotated[int | None, Option(metavar="N", help="Threads to use. [defau
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
-Until = Annotated[float, Option(metavar="T", help="The time to stop at.")]
+_UNTIL = Option("--until", metavar="T", help="The time to stop at.", parser=_length)
+Until = Annotated[float, _UNTIL]
+Horizon = Annotated[float | None, _UNTIL]
 Vary = Annotated[
     str | None, Option(metavar="PARAM", help="Follow the equilibria as this parameter changes.")
 ]

@@ -8,6 +8,7 @@ from rubeola import library
 from rubeola.cli.options import (
     RTOL,
     Details,
+    Horizon,
     Json,
     ModelName,
     Orders,
@@ -21,7 +22,6 @@ from rubeola.cli.options import (
     open_model,
 )
 from rubeola.cli.output import Destination
-from rubeola.cli.studies import Horizon
 
 
 def scenarios(

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context, Option
 
 import rubeola
-from rubeola import files
 from rubeola.cli.options import (
     Free,
+    Horizon,
     Json,
     ModelName,
     NoiseName,
@@ -41,7 +41,7 @@ def report(
         Path | None,
         Option("--output", "-o", metavar="FILE", help="[default: MODEL-report.html]"),
     ] = None,
-    until: Annotated[float | None, Option(metavar="T", help="The end of the time series.")] = None,
+    until: Horizon = None,
     vary: Vary = None,
     span: Range = None,
     claims: Annotated[
@@ -65,7 +65,9 @@ def report(
     loaded = open_model(model, settings, orders)
     cases = read(file) if file else None
     output = output or Path(f"{Path(model).stem}-report.html")
-    files.check_output(output, [loaded.path, cases.path if cases else None])
+    from rubeola.report.page import check_page, model_page
+
+    check_page(output, [loaded.path, cases.path if cases else None])
     fitted = None
     results: list[Result] = [rubeola.check(loaded, claims)] if claims else []
     if cases:
@@ -84,8 +86,6 @@ def report(
         )
     if scenarios:
         results.append(rubeola.scenarios(fitted.model if fitted else loaded, scenarios, seed=seed))
-    from rubeola.report.page import model_page
-
     page = model_page(loaded, fitted, until, vary, limits(span)).including(results)
     path = page.write(output, context.obj).resolve()
     if as_json:

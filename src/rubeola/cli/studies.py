@@ -6,6 +6,7 @@ from typer import Option
 
 from rubeola.cli.options import (
     RTOL,
+    Horizon,
     Json,
     ModelName,
     Orders,
@@ -30,7 +31,7 @@ Of = Annotated[
         help="R0, endemic.I, I@20; or with --until: I, states, new(I), peak(I), peak_time(I).",
     ),
 ]
-Horizon = Annotated[float | None, Option("--until", metavar="T", help="The time to stop at.")]
+
 _MOST_POINTS = 100_000
 
 

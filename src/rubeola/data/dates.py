@@ -27,7 +27,7 @@ _CLOCK = re.compile(
     r"(?:[ t]|, )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_WEEK = r"(?:w|wk|week|s|se|ew|sem|semaine|semana) ?-?"
+_WEEK = r"(?:w|wk|kw|week|s|se|ew|sem|semaine|semana) ?-?"
 _FORMS: list[tuple[Unit, re.Pattern[str]]] = [
     (
         unit,
@@ -39,7 +39,12 @@ _FORMS: list[tuple[Unit, re.Pattern[str]]] = [
         ),
     )  # type: ignore[misc]
     for unit, pattern in (
-        ("day", r"Y[-/. ]N[-/. ]D(?:/\d{4}-\d\d-\d\d)?"),
+        ("day", r"Y[-/. ]N[-/. ]D"),
+        # Of a range, the first day.
+        ("day", r"(?:week \d\d? )?Y-N-D(?:/| - | to )\d{4}-\d\d-\d\d"),
+        ("day", r"D ?- ?\d\d? (?P<name>[a-z]+),? Y"),
+        ("day", r"D (?P<name>[a-z]+) Y ?- ?\d\d? [a-z]+ \d{4}"),
+        ("day", r"D (?P<name>[a-z]+) ?- ?\d\d? (?!jan|ene)[a-z]+,? Y"),
         ("day", r"N(?P<either>[-/.])D(?P=either)(?P<y>[12]\d{3}|\d\d)"),
         ("month", r"Y(?:[-/]|-?m)N"),
         ("month", r"N[-/]Y"),

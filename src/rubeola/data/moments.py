@@ -11,6 +11,7 @@ from rubeola.data.dates import Label, compact_label, day_label, read_label, span
 from rubeola.data.grids import Cell, shown
 from rubeola.data.numbers import decimal_mark, read_number
 from rubeola.data.roles import SERIALS, TimeColumns, part_number
+from rubeola.data.seasons import opening, run_on, season_of
 from rubeola.data.table import Table, filled, year_of
 from rubeola.data.words import says
 from rubeola.errors import InputError, Place
@@ -137,9 +138,10 @@ def whole_stamps(
         calendar.notes.append("Excel's day numbers")
     elif not any(labels.values()):
         counted = {cell: part_number(cell) for cell in distinct}
-        stamps |= {
-            cell: float(number) for cell, number in counted.items() if number is not None
-        } | numbers
+        stamps |= {cell: float(n) for cell, n in counted.items() if n is not None} | numbers
+        unit = "week" if says(name, "week") else "month" if says(name, "month") else ""
+        if all(counted[cell] for cell in numbers) and opening(counted.values(), unit):
+            stamps |= zip(counted, counted_on([*counted.values()], unit, calendar), strict=True)
     monthly = {
         cell: s
         for cell, s in stamps.items()
@@ -154,7 +156,49 @@ def whole_stamps(
     return [stamps[cell] for cell in cells]
 
 
-def joined(parts: dict[str, Cell]) -> Stamp:
+def joined_in_order(rows: list[dict[str, Cell]], calendar: Calendar, table: Table) -> list[Stamp]:
+    """Times from their parts, where the months or weeks of one year or season may pass New Year."""
+    unit = next(
+        (unit for unit in ("week", "month") if rows and all(unit in row for row in rows)), None
+    )
+    if unit is None:
+        return list(map(_joined, rows))
+    numbers = [part_number(row[unit]) for row in rows]
+    if "year" not in rows[0]:
+        return counted_on(numbers, unit, calendar)
+    first = opening(numbers, unit)
+    if any(season_of(row["year"]) for row in rows):
+        if first is None:
+            remedy = f"Put the {unit}s in the season's order, or give each its calendar year."
+            raise InputError(
+                f"has seasons, but not the {unit} that they start in", remedy, table.whole
+            )
+        years = [season_of(row["year"]) for row in rows]
+        return [
+            _joined({**row, "year": str(year + (number < first))}) if year and number else None
+            for row, year, number in zip(rows, years, numbers, strict=True)
+        ]
+    earliest = [n for row, n in zip(rows, numbers, strict=True) if row["year"] == rows[0]["year"]]
+    if opening(earliest, unit) and (table.across or len(earliest) == len(rows)):
+        raise InputError(
+            f"has {unit}s that run past New Year under the one year {shown(rows[0]['year'])}",
+            f"Write both years, as 2022/23, in a column of years. Or give each {unit} its own.",
+            table.whole,
+        )
+    return list(map(_joined, rows))
+
+
+def counted_on(numbers: list[int | None], unit: str, calendar: Calendar) -> list[Stamp]:
+    onward = run_on(numbers, unit)
+    if onward != numbers:
+        calendar.warnings.append(
+            f"The {unit}s run past New Year, so they are counted on to {max(filter(None, onward))}. "
+            "Add a column of years to have dates."
+        )
+    return [None if number is None else float(number) for number in onward]
+
+
+def _joined(parts: dict[str, Cell]) -> Stamp:
     """A time from its year and its month, week or quarter. With no year, it is just a number."""
     numbers = {part: part_number(cell) for part, cell in parts.items() if part != "year"}
     year = year_of(parts["year"]) if "year" in parts else 0

@@ -2,19 +2,22 @@
 
 import datetime
 import os
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rubeola import library
+from rubeola.arguments import checked
 from rubeola.data import periods
 from rubeola.data.cases import Cases, Period, label, stretches
 from rubeola.data.grids import Grid, frame_grid, read_grids, shown
 from rubeola.data.moments import DATE_ORDERS, WEEK_SYSTEMS, Calendar, read_bound
 from rubeola.data.periods import Series
-from rubeola.data.records import Record, one_for_each_time, read_records
-from rubeola.data.roles import TimeColumns, count_column, time_columns
+from rubeola.data.records import Record, read_records
+from rubeola.data.repeats import added, by_time, one_for_each_time
+from rubeola.data.roles import TimeColumns, count_column, possible_counts, time_columns
 from rubeola.data.table import Table, find_table
 from rubeola.data.words import key, says
 from rubeola.errors import InputError, Place, check_choice, suggestion
@@ -24,6 +27,7 @@ _UNITS = ("day", "week", "month", "quarter", "year")
 _FEWEST_RISING = 6
 
 
+@checked
 def read_cases(
     data: CasesLike,
     *,
@@ -80,9 +84,10 @@ def read_cases(
         )
     if listed:
         series = _line_list(records, table, per, calendar)
+        warnings += _line_list_doubts(table, times)
     else:
         records = one_for_each_time(
-            records, table, {*times.parts.values(), times.end, index}, repeats
+            records, table, {*times.parts.values(), times.end, index}, repeats, warnings
         )
         ending = says(heading, "end")
         series = (
@@ -139,6 +144,11 @@ def open_table(
     path, warnings = None, list[str]()
     if hasattr(data, "reset_index"):
         grids = [frame_grid(data)]
+        if data.index.dtype.kind == "M" and (data.index.freqstr or "").startswith("W-"):
+            warnings.append(
+                'Each date is taken as the first day of its week, but resample("W") gives the '
+                'last. After that, add .to_period("W").'
+            )
     elif isinstance(data, str | os.PathLike):
         path = library.locate("data", data)
         grids, warnings = read_grids(path, str(data), encoding)
@@ -218,7 +228,7 @@ def _line_list(records: list[Record], table: Table, per: str | None, calendar: C
         remedy = "Name it with --column. If each row is one case, add --per day, week or month."
         raise InputError("has no column of counts", remedy, table.whole)
     if records[0].end is not None:
-        ones = one_for_each_time(records, table, set(), "sum")
+        ones = [added(group) for group in by_time(records)]
         series = Series(
             [replace(p, value=p.value or 0.0) for p in periods.series_of(ones, False).periods]
         )
@@ -226,6 +236,19 @@ def _line_list(records: list[Record], table: Table, per: str | None, calendar: C
     if per == "week":
         calendar.notes.append(f"{(calendar.weeks or 'iso').upper()} weeks")
     return periods.counted(records, per or "day", calendar.weeks or "iso")
+
+
+def _line_list_doubts(table: Table, times: TimeColumns) -> Iterator[str]:
+    if numeric := possible_counts(table, times):
+        name = table.names[numeric[0]]
+        yield f'Each row is counted as one case. If “{name}” holds counts, add --column "{name}".'
+    for column, name in enumerate(table.names):
+        texts = Counter(cell for cell in table.cells(column) if isinstance(cell, str))
+        for text in (t for t in texts if len(texts) < 20 and len(t) < 30 and says(t, "discarded")):
+            yield (
+                f"{texts[text]:,} rows with {name} = {text} are counted as cases. "
+                f'To choose rows, add --where "{name}=…".'
+            )
 
 
 def _within(cases: Cases, first: object, last: object) -> Cases:

@@ -2,18 +2,17 @@
 
 import datetime
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from rubeola.data.cases import Moment, label
+from rubeola.data.cases import Moment
+from rubeola.data.dates import Label
 from rubeola.data.grids import Cell, shown
-from rubeola.data.moments import Calendar, Stamp, joined, part_cells, whole_stamps
+from rubeola.data.moments import Calendar, Stamp, joined_in_order, part_cells, whole_stamps
 from rubeola.data.numbers import decimal_mark, is_missing, is_number, read_number
 from rubeola.data.roles import TimeColumns
 from rubeola.data.table import Table, month_number, year_of
-from rubeola.data.words import key, says
 from rubeola.errors import InputError, Problem, raise_together
 
 _MOST_PROBLEMS = 30
@@ -43,7 +42,7 @@ def _long(table: Table, times: TimeColumns, column: int | None, calendar: Calend
     stamps = (
         whole(times.parts["whole"])
         if "whole" in times.parts
-        else list(map(joined, part_cells(table, times)))
+        else joined_in_order(part_cells(table, times), calendar, table)
     )
     ends = [None] * len(stamps) if times.end is None else whole(times.end)
     where = list(times.parts.values())[-1]
@@ -57,23 +56,22 @@ def _wide(
     table: Table, times: TimeColumns, columns: Sequence[int], calendar: Calendar
 ) -> list[_Entry]:
     headings = whole_stamps([table.names[column] for column in columns], "date", None, calendar)
-    entries = []
-    for row, parts in zip(table.body, part_cells(table, times), strict=True):
-        for column, heading in zip(columns, headings, strict=True):
-            name = table.names[column]
-            if year_of(name) or heading is None or isinstance(heading, float):
-                heading = joined(
-                    {
-                        **parts,
-                        "year"
-                        if year_of(name)
-                        else "month"
-                        if month_number(name)
-                        else "week": name,
-                    }
-                )
-            entries.append(_Entry(heading, None, row, next(iter(times.parts.values()), 0), column))
-    return entries
+    cells = [(row, column) for row in table.body for column in columns]
+    names = [table.names[column] for column in columns]
+    stamps = headings * len(table.body)
+    if any(year_of(n) or not isinstance(h, Label) for n, h in zip(names, headings, strict=True)):
+        units = ["year" if year_of(n) else "month" if month_number(n) else "week" for n in names]
+        parts = [
+            {**row, unit: name}
+            for row in part_cells(table, times)
+            for unit, name in zip(units, names, strict=True)
+        ]
+        stamps = joined_in_order(parts, calendar, table)
+    time_column = next(iter(times.parts.values()), 0)
+    return [
+        _Entry(stamp, None, row, time_column, column)
+        for stamp, (row, column) in zip(stamps, cells, strict=True)
+    ]
 
 
 def read_records(
@@ -193,66 +191,3 @@ def _with_ends(records: list[Record], table: Table) -> list[Record]:
         else r
         for r in records
     ]
-
-
-def one_for_each_time(
-    records: list[Record], table: Table, used: set[int | None], repeats: str | None
-) -> list[Record]:
-    """In order of time. Stops at several places or a repeated time, unless `repeats` settles it."""
-    groups = defaultdict(list)
-    for record in records:
-        groups[record.start].append(record)
-    if repeats is None:
-        repeated = [group for group in groups.values() if len(group) > 1]
-        _check_one_series(records, repeated, table, used)
-    merged = []
-    for _, group in sorted(groups.items()):
-        values = [record.value for record in group if record.value is not None]
-        total = (
-            None if len(values) < len(group) else min(values) if min(values) < 0 else sum(values)
-        )
-        merged.append(
-            replace(group[0], value=total) if repeats == "sum" else group[-(repeats == "last")]
-        )
-    return merged
-
-
-def _check_one_series(
-    records: list[Record], repeated: list[list[Record]], table: Table, used: set[int | None]
-) -> None:
-    def values(column: int, among: list[Record]) -> list[str]:
-        texts = (shown(table.cell(record.row, column)) for record in among)
-        return list({key(text): text for text in texts if text}.values())
-
-    others = [c for c in range(len(table.names)) if c not in used and c not in table.across]
-    labels = [
-        c
-        for c in others
-        if not all(map(is_number, table.samples[c])) or says(table.names[c], "trait")
-    ]
-    places = [c for c in labels if says(table.names[c], "place") and len(values(c, records)) > 1]
-    largest = max(repeated, key=len, default=[])
-    telling = (
-        [c for c in labels if len(values(c, largest)) > 1]
-        if len(repeated) > 1 or places or len(largest) == len(records)
-        else []
-    )
-    if choices := telling or places:
-        column = max(
-            choices, key=lambda c: (len(values(c, largest or records)), -len(values(c, records)[0]))
-        )
-        name, found = table.names[column], values(column, records)
-        raise InputError(
-            f"holds {len(found)} series, told apart by `{name}`: "
-            f"{', '.join(found[:6])}{', …' * (len(found) > 6)}",
-            f'Choose one, as in --where "{name}={found[0]}", or add them up with --repeats sum.',
-            table.whole,
-        )
-    if repeated:
-        first, second, *_ = repeated[0]
-        raise InputError(
-            f"the time {label(first.start)} is repeated from line {table.grid.lines[first.row]}",
-            "Choose rows with --where, or say what to do with --repeats sum, first or last. If each row "
-            "is one case, add --per day, week or month.",
-            table.grid.place(second.row),
-        )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from rubeola.data.dates import read_label
 from rubeola.data.grids import Cell, shown
 from rubeola.data.numbers import is_missing, is_number, read_number
+from rubeola.data.seasons import season_of
 from rubeola.data.table import WEEK_NUMBER, Table, is_compact_date, is_date, month_number, year_of
 from rubeola.data.words import folded, says
 from rubeola.errors import InputError
@@ -83,6 +84,10 @@ def time_columns(table: Table, named: str | None) -> TimeColumns:
             for name in ([named] if table.find(named) is not None else named.split(","))
         ]
     parts = _parts(table, columns)
+    if table.across or parts.keys() & {"month", "week"}:
+        seasons = [c for c in columns if _mostly(table, c, season_of)]
+        if seasons and "year" not in parts:
+            parts, columns = {"year": seasons[0], **parts}, [c for c in columns if c != seasons[0]]
     if table.across:
         return TimeColumns({part: column for part, column in parts.items() if part != "day"})
     dated = [column for column in columns if _is_dated(table, column)]
@@ -117,10 +122,13 @@ def time_columns(table: Table, named: str | None) -> TimeColumns:
         raise _several(table, timed)
     if dated or timed or (plain and named) or (unnamed and len(plain) > 1):
         return TimeColumns({"whole": (timed or dated or unnamed or plain)[0]})
+    remedy = "Write dates as 2019-01-31, 2019-01 or 2019-W05, or give numbers."
+    meant = [c for c in columns if table.samples[c] and (named or _names_time(table.names[c]))]
+    if meant := [c for c in meant if c not in plain]:
+        what = f"has times such as `{shown(table.samples[meant[0]][0])}`, which cannot be read"
+        raise InputError(what, remedy, table.whole)
     raise InputError(
-        "has no column of times or dates",
-        "Name it with --time. Write dates as 2019-01-31 or 2019-01, or give numbers.",
-        table.whole,
+        "has no column of times or dates", f"Name it with --time. {remedy}", table.whole
     )
 
 
@@ -159,8 +167,8 @@ def _among_dates(table: Table, dated: list[int], parts: dict[str, int]) -> TimeC
     return TimeColumns({"whole": dated[0]})
 
 
-def count_column(table: Table, times: TimeColumns, by_rows: bool) -> int | None:
-    """None for a line list, which has one row for each case. `by_rows` favours that reading."""
+def _others(table: Table, times: TimeColumns) -> tuple[list[int], list[int], list[int]]:
+    """The columns that are not times; those of them named as counts; and those that hold numbers."""
     taken = {*times.parts.values(), times.end}
     names = {column: name for column, name in enumerate(table.names) if column not in taken}
     named = [
@@ -174,17 +182,24 @@ def count_column(table: Table, times: TimeColumns, by_rows: bool) -> int | None:
         if _mostly(table, column, is_number)
         or (not table.samples[column] and any(map(is_number, table.cells(column))))
     ]
-    likely = [
-        column
-        for column in numeric
-        if column in named
-        or not (
-            says(names[column], "trait")
-            or _names_time(names[column])
-            or _is_row_number(table, column, 3)
-        )
-    ]
-    if by_rows and not set(likely) & set(named):
+    return list(names), named, numeric
+
+
+def possible_counts(table: Table, times: TimeColumns) -> list[int]:
+    _, named, numeric = _others(table, times)
+
+    def is_other(column: int) -> bool:
+        name = table.names[column]
+        return says(name, "trait") or _names_time(name) or _is_row_number(table, column, 3)
+
+    return [column for column in numeric if column in named or not is_other(column)]
+
+
+def count_column(table: Table, times: TimeColumns, by_rows: bool) -> int | None:
+    """None for a line list, which has one row for each case. `by_rows` favours that reading."""
+    names, likely = table.names, possible_counts(table, times)
+    others, named, numeric = _others(table, times)
+    if by_rows and not set(likely) & set(named) and _may_list_cases(table, times):
         return None
     if len(likely) > 1:
         remedy = f"Choose one with --column: {', '.join(names[column] for column in likely[:40])}."
@@ -196,9 +211,15 @@ def count_column(table: Table, times: TimeColumns, by_rows: bool) -> int | None:
         if all(map(is_missing, table.samples[c])) or any(map(is_number, table.samples[c]))
     ]
     lone = (
-        numeric if len(names) == 1 and not _is_label(names[numeric[0]] if numeric else "") else []
+        numeric if len(others) == 1 and not _is_label(names[numeric[0]] if numeric else "") else []
     )
     return next(iter(likely or spoilt or lone), None)
+
+
+def _may_list_cases(table: Table, times: TimeColumns) -> bool:
+    """Whether a time is repeated, or a column describes a person."""
+    moments = set(zip(*map(table.cells, times.parts.values()), strict=True))
+    return len(moments) < len(table.body) or any(map(_is_label, table.names))
 
 
 def _is_label(name: str) -> bool:

@@ -16,7 +16,7 @@ _SAMPLE = 300
 _NOTE = re.compile(
     r"[*†]|(?:sources?|notes?|notas?|fuente|fonte|exported|(?:last )?updated|data as of)\b"
 )
-WEEK_NUMBER = re.compile(r"(?:w|wk|week|s|se|sem|semaine|semana)[ _.-]?(\d\d?)")
+WEEK_NUMBER = re.compile(r"(?:w|wk|kw|week|s|se|sem|semaine|semana)[ _.-]?(\d\d?)")
 
 
 def month_number(cell: Cell) -> int | None:
@@ -105,7 +105,7 @@ class Table:
     def where(self, conditions: Mapping[str, object]) -> "Table":
         kept = set(self.body)
         for name, wanted in conditions.items():
-            texts = _filled_down([shown(cell) for cell in self.cells(self.column(name))])
+            texts = filled_down([shown(cell) for cell in self.cells(self.column(name))])
             number = read_number(str(wanted))
             same = {
                 t
@@ -125,7 +125,7 @@ class Table:
         return replace(self, body=[row for row in self.body if row in kept])
 
 
-def _filled_down(texts: list[str]) -> list[str]:
+def filled_down(texts: list[str]) -> list[str]:
     """A label that stands once above its rows, as a merged cell does, belongs to them all."""
     labels = [text for text in texts if text]
     if not texts[0] or len(set(labels)) < len(labels) or 2 * len(labels) > len(texts):

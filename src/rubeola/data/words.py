@@ -22,14 +22,14 @@ _STARTS = [
     (name[:n], month)
     for month, names in enumerate(_MONTHS, 1)
     for name in names.split()
-    for n in range(3, 11)
+    for n in (3, 4, len(name))
 ]
 MONTHS = {start: month for start, month in _STARTS if start != "jui"}
 
 VOCABULARY = {
     "year": "year years yr yyyy annee an ano anio epiyear isoyear mmwryear",
     "month": "month months mon mm mois mes",
-    "week": "week weeks wk semaine semana sem se epiweek isoweek mmwrweek ew yearweek weekno",
+    "week": "week weeks wk semaine semana sem se epiweek isoweek mmwrweek ew yearweek weekno woche kw",
     "day": "day days dd jour jours dia dias",
     "quarter": "quarter qtr trimestre",
     "date": "date dates fecha data datum period periode periodo onset",
@@ -44,6 +44,9 @@ VOCABULARY = {
     "longitude population pop row index unnamed doses dose",
     "place": "country countries iso iso3 iso2 pays pais region state province district county city",
     "total": "total totals totaux totale sum subtotal all overall annual average mean ytd ensemble suma soma",
+    "sum": "total totals totaux totale sum subtotal suma soma",
+    "nation": "national nationwide nacional countrywide world global",
+    "discarded": "discarded negative descartado descartada ecarte negatif negativo",
     "mmwr": "mmwr cdc mmwrweek",
     "iso": "iso isoweek",
     "epi": "epi epiweek epidemiological epidemiologica ew se",
@@ -68,4 +71,4 @@ def says(text: str, kind: str) -> bool:
         r"[^\W_]+",
         folded(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[A-Z])(?=[A-Z][a-z]{3})", " ", text)),
     )
-    return not _SETS[kind].isdisjoint(words)
+    return not _SETS[kind].isdisjoint(words) or (kind == "end" and words[:2] == ["w", "e"])

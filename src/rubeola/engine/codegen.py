@@ -9,6 +9,7 @@ import sympy
 
 from rubeola.engine.ir import Array, Code, Value
 from rubeola.model.evaluate import TIME
+from rubeola.model.extremes import Max, Min
 from rubeola.model.schedule import Switch
 
 # Every function that a solver calls has this form, so that one way of calling serves them all.
@@ -111,8 +112,8 @@ class _Translator:
             return (self(parts[0]) >= 0).choose(self(parts[1]), self(parts[2]))
         if expression.func is sympy.gamma:
             return code.from_libm("tgamma", self(parts[0]))
-        if expression.func in (sympy.Min, sympy.Max):
-            name = "minimum" if expression.func is sympy.Min else "maximum"  # these keep a NaN
+        if expression.func in (Min, Max):
+            name = "minimum" if expression.func is Min else "maximum"  # these keep a NaN
             return reduce(lambda a, b: code.intrinsic(name, a, b), map(self, parts))
         return self._derivative_only(expression)
 

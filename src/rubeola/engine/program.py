@@ -17,6 +17,7 @@ from rubeola.engine.machine import MachineCode
 from rubeola.errors import InputError
 from rubeola.model.core import Model, System
 from rubeola.model.evaluate import TIME
+from rubeola.model.extremes import Max, Min
 from rubeola.model.observation import Total
 from rubeola.model.schedule import STRETCH, Schedule, Switch
 from rubeola.model.symbolic import symbol
@@ -184,7 +185,7 @@ def _stops(rates: Iterable[sympy.Expr], states: Sequence[sympy.Symbol]) -> list[
         for part in sympy.preorder_traversal(rate):
             if part.is_Add:
                 candidates.add(part)
-            elif isinstance(part, sympy.Min | sympy.Max):
+            elif isinstance(part, Min | Max):
                 candidates |= {a - b for a, b in itertools.combinations(part.args, 2)}
     stops = set()
     for candidate in candidates:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rubeola.arguments import checked
 from rubeola.engine import ode
 from rubeola.engine.jit import Floats
 from rubeola.engine.program import program_for
@@ -64,6 +65,7 @@ class Simulation(Result):
         return [Section("simulation", "Time series", blocks)]
 
 
+@checked
 def simulate(
     model: ModelLike,
     until: float,

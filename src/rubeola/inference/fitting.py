@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rubeola.arguments import checked
 from rubeola.data.cases import label
 from rubeola.data.reader import CasesLike, as_cases
 from rubeola.engine import ode
@@ -31,6 +32,7 @@ _RESTARTS = 5
 _POINTS_PER_PARAMETER = 3
 
 
+@checked
 def fit(
     model: ModelLike,
     data: CasesLike,

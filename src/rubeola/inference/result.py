@@ -155,6 +155,8 @@ class Fit(Result):
 def cells(estimate: Estimate, as_percent: bool = False) -> tuple[str, str, str]:
     """The value, its interval and the verdict, to the digits that the interval supports."""
     scale, unit = (100, "%") if as_percent else (1, "")
+    if estimate.interval[0] == estimate.interval[1] is not None:
+        return number(scale * estimate.value, 3) + unit, "not moved by the fit", ""
     low, high = (None if end is None else scale * end for end in estimate.interval)
     value, *ends = (text and text + unit for text in supported(scale * estimate.value, low, high))
     if low is None or high is None:

@@ -38,10 +38,12 @@ class Parameter:
             return f"`{name}` is {self.value}, which is not a finite number", "Give it one."
         if low <= self.value <= high:
             return None
-        return (
-            f"`{name}` is {self.value:g}, outside its bounds [{low:g}, {high:g}]",
+        what = f"`{name}` is {self.value:g}, outside its bounds [{low:g}, {high:g}]"
+        if high == 1 and 2 <= self.value <= 100:
+            return what, f"If that is a percentage, write {self.value / 100:g}."
+        return what, (
             "Correct the value, or widen the bounds in the model file: "
-            f"{name} = {{ value = {self.value:g}, bounds = [low, high] }}.",
+            f"{name} = {{ value = {self.value:g}, bounds = [low, high] }}."
         )
 
 
@@ -50,6 +52,7 @@ class Vaccination:
     parameters: tuple[sympy.Symbol, ...]
     efficacy: sympy.Expr
     vaccinated: tuple[sympy.Symbol, ...]
+    states_efficacy: bool
 
 
 @dataclass(frozen=True)

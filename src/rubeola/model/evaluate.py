@@ -6,6 +6,8 @@ from typing import Any
 
 import sympy
 
+from rubeola.model.extremes import Max, Min
+
 # A dummy, because a model may declare a parameter of its own called `t`.
 TIME = sympy.Dummy("t", real=True)
 
@@ -19,8 +21,8 @@ _OPERATIONS: dict[Any, Callable[..., float]] = {
     sympy.cos: math.cos,
     sympy.gamma: math.gamma,
     sympy.Abs: abs,
-    sympy.Min: min,
-    sympy.Max: max,
+    Min: min,
+    Max: max,
     # The rest arise as derivatives of those above.
     sympy.sign: lambda x: math.copysign(1, x) if x else math.nan,
     sympy.Heaviside: lambda x, _: float(x > 0) if x else math.nan,

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import sympy
 
+from rubeola.model.extremes import Max, Min
 from rubeola.model.flows import Flow
 from rubeola.model.terms import as_term, has_pool, is_pool
 
@@ -85,7 +86,7 @@ def _drivers(rate: sympy.Expr, states: States) -> States:
     # What is left, as 1 - exp(-k*I/N) is, needs the states at whose absence it vanishes.
     inner = frozenset().union(*(_drivers(part, states) for part in _innermost(rate, states)))
     absent = rate.xreplace(dict.fromkeys(inner, sympy.S.Zero))
-    vanishes = absent == 0 or (isinstance(absent, sympy.Min | sympy.Max) and 0 in absent.args)
+    vanishes = absent == 0 or (isinstance(absent, Min | Max) and 0 in absent.args)
     return inner if vanishes else frozenset()
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import sympy
 
 from rubeola import library
-from rubeola.errors import InputError, suggestion
+from rubeola.arguments import checked
+from rubeola.errors import InputError, closest, suggestion
 from rubeola.model import flows, infection, limits
 from rubeola.model.core import FitDefaults, Model, Parameter, System, Vaccination
 from rubeola.model.evaluate import TIME
@@ -68,6 +69,7 @@ def load(model: ModelLike) -> Model:
     return _Reader(TomlFile.read(path), path).model()
 
 
+@checked
 def loads(text: str) -> Model:
     """Read a model from the text of a model file."""
     if len(text) > limits.FILE_BYTES:
@@ -88,6 +90,9 @@ class _Reader:
         self.file = file
         self.path = path
         file.allow_only((), (*_TOP_KEYS, *_TABLES))
+        meant = {closest(key, _TABLES) for key in file.content.keys() - {*_TOP_KEYS, *_TABLES}}
+        if meant & {"equations", "parameters", "definitions"}:
+            file.finish()  # or every name in a mistyped table is reported too
         self.tables = {name: file.get((name,), dict, {}) for name in _TABLES}
         self._lift_misplaced()
         self.arrows = self._arrows()
@@ -319,7 +324,10 @@ class _Reader:
                 file.complain(key, what, "Use parameters and numbers alone.")
         vaccinated = file.names((*table, "vaccinated"), self.states, "state")
         return Vaccination(
-            tuple(map(symbol, switches or ())), efficacy, tuple(map(symbol, vaccinated or ()))
+            tuple(map(symbol, switches or ())),
+            efficacy,
+            tuple(map(symbol, vaccinated or ())),
+            file.raw(key) is not None,
         )
 
     def _fit_defaults(self) -> FitDefaults:

@@ -12,6 +12,7 @@ import sympy
 from rubeola.errors import InputError, Place, Problem, closest, raise_together
 from rubeola.model import limits
 from rubeola.model.evaluate import TIME, evaluate
+from rubeola.model.extremes import Max, Min
 from rubeola.model.syntax import (
     Call,
     ExpressionError,
@@ -35,9 +36,8 @@ FUNCTIONS: Functions = {
     "sqrt": sympy.sqrt,
     "sin": sympy.sin,
     "cos": sympy.cos,
-    # SymPy's attempt to order the arguments is slow, and gains nothing here.
-    "min": lambda *arguments: sympy.Min(*arguments, evaluate=False),
-    "max": lambda *arguments: sympy.Max(*arguments, evaluate=False),
+    "min": Min,
+    "max": Max,
     "abs": sympy.Abs,
     "gammafn": sympy.gamma,
 }
@@ -192,6 +192,9 @@ def _power(node: Node, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     # SymPy works a power of numbers out at once, so its size has to be judged beforehand.
     constant = exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent
     if abs(evaluate(constant, {})) > limits.EXPONENT and not exponent.free_symbols:
+        raise _exponent_fault(node)
+    # Once a state is put to 0, any number in the exponent may be all that is left of it.
+    if any(abs(part) > 1e6 for part in exponent.atoms(sympy.Rational)):
         raise _exponent_fault(node)
     number = base.as_coeff_Mul()[0]
     if exponent.is_Rational and not exponent.is_Integer and _bits(number) + _bits(exponent) > 200:

@@ -125,7 +125,7 @@ def _tokens(text: str) -> Iterator[_Token]:
 def _instead_of(char: str) -> str:
     if char in _SUPERSCRIPTS:
         return f"Write a power as `^{unicodedata.digit(char)}`."
-    if char in "\\{}":
+    if char in "\\{}\b":  # TOML reads the start of \beta as a backspace
         return "Write plain text and not LaTeX, as in `beta*S*I/N`."
     if char == "=":
         return "Give the right-hand side alone."

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import sympy
 
 from rubeola.model.evaluate import TIME
+from rubeola.model.extremes import Max, Min
 
 # Past this many terms, what is left of a rate stays whole.
 _MOST_TERMS = 1000
@@ -98,7 +99,7 @@ def is_pool(total: sympy.Expr, states: Set[sympy.Symbol]) -> bool:
     if not total.is_Add or not taken or not all(part.free_symbols & states for part in taken):
         return False
     if whole == [1]:
-        return not any(f.has(*states) for f in total.atoms(sympy.Function, sympy.Min, sympy.Max))
+        return not any(f.has(*states) for f in total.atoms(sympy.Function, Min, Max))
     return len(whole) == 1 and all(part in states for part in taken)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from rubeola.arguments import checked
 from rubeola.engine.jit import Floats
 from rubeola.engine.simulation import check_lengths
 from rubeola.engine.stochastic import HELD_RATES, RUNS_PER_SEED, Chance
@@ -14,6 +15,7 @@ from rubeola.engine.workers import Workers
 from rubeola.errors import InputError, Place, check_choice, check_seed
 from rubeola.model import clock
 from rubeola.model.core import Model
+from rubeola.model.extremes import Max
 from rubeola.model.observation import read_observation
 from rubeola.model.reader import ModelLike, load
 from rubeola.model.schedule import Schedule
@@ -146,6 +148,7 @@ class Outbreak(Result):
         return [Section("outbreak", "How large the outbreak can get", blocks)]
 
 
+@checked
 def outbreak(
     model: ModelLike,
     until: float,
@@ -243,7 +246,7 @@ def _earlier(schedule: Schedule, by: float) -> Schedule:
     """A table of values by year is no response, and stays."""
 
     def moved(time: sympy.Expr) -> sympy.Expr:
-        return sympy.Max(time - exact(by), 0)
+        return Max(time - exact(by), 0)
 
     return Schedule(
         tuple(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rubeola.arguments import checked
 from rubeola.engine import ode
 from rubeola.engine.jit import Floats
 from rubeola.engine.simulation import check_lengths, output_times
@@ -145,6 +146,7 @@ def _finding(each: Scenario) -> str:
     return f"{lead} averts {cases.text()} cases."
 
 
+@checked
 def scenarios(
     model: ModelLike,
     file: PathLike,

@@ -24,7 +24,8 @@ class Spread:
         return cls(float(value), (float(low), float(high)))
 
     def text(self, scale: float = 1, unit: str = "") -> str:
-        if self.interval is None or not 0 < self.interval[1] - self.interval[0] < np.inf:
+        width = self.interval[1] - self.interval[0] if self.interval else 0
+        if self.interval is None or not 1e-6 * abs(self.value) < width < np.inf:
             return number(float(f"{scale * self.value:.3g}")) + unit
         value, low, high = (
             part + unit for part in supported(*(scale * x for x in (self.value, *self.interval)))

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from rubeola import files
+from rubeola.arguments import checked
 from rubeola.errors import InputError, Place
 from rubeola.model.core import Model
 from rubeola.model.reader import ModelLike, load
@@ -10,6 +11,7 @@ from rubeola.model.sbml.writer import as_sbml
 from rubeola.model.writer import file_text
 
 
+@checked
 def export(model: ModelLike, output: files.PathLike) -> Path:
     """Write a model as the name of `output` asks: .tex with its analysis, .xml for SBML, or .toml."""
     model = load(model)

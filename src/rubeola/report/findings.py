@@ -123,6 +123,8 @@ def _fit(analysis: Analysis, fit: "Fit") -> str:
     if "R0" not in fit.derived:
         return text
     r0, coverage = fit.derived["R0"], fit.derived.get("critical_coverage")
+    if r0.interval[0] == r0.interval[1] is not None:
+        return f"{text} R0 depends on none of the fitted parameters."
     if not r0.identifiable:
         return f"{text} The data do not pin down R0. The findings above are for the model file's values."
     text += " The fit puts R0 at {} (95% interval {})".format(*cells(r0))

@@ -17,7 +17,8 @@ import rubeola
 from rubeola import files, library
 from rubeola.analysis.explain.model import model_section
 from rubeola.analysis.result import Analysis, whole_analysis
-from rubeola.errors import ComputationError, InputError, RubeolaError, printable
+from rubeola.arguments import checked
+from rubeola.errors import ComputationError, InputError, Place, RubeolaError, printable
 from rubeola.model.core import Model
 from rubeola.model.reader import ModelLike, load
 from rubeola.report import figures
@@ -90,6 +91,7 @@ class Page:
         return page
 
     def write(self, output: files.PathLike, command: Sequence[str] = ()) -> Path:
+        check_page(output)
         environment = jinja2.Environment(autoescape=True, finalize=_safe_text, trim_blocks=True)
         here = resources.files(__package__)
         text = environment.from_string((here / "page.html").read_text("utf-8")).render(
@@ -104,12 +106,19 @@ class Page:
         return files.write_output(output, text, inputs)
 
 
+def check_page(output: files.PathLike, inputs: Sequence[Path | None] = ()) -> None:
+    if files.check_output(output, inputs).suffix.lower() not in (".html", ".htm", ""):
+        remedy = "End its name with .html. For a PDF, print that from a browser."
+        raise InputError("a report is a web page", remedy, Place(str(output)))
+
+
 def _trimmed(section: Section, result: Result) -> Section:
     """Without the findings, which a page has at its top."""
     repeated = Paragraph(" ".join(result._findings()))
     return replace(section, blocks=[block for block in section.blocks if block != repeated])
 
 
+@checked
 def write_report(
     subject: ModelLike | Result,
     output: files.PathLike,
@@ -125,7 +134,7 @@ def write_report(
     `fit` and `include` are further results to show. `until` is how far the time series runs, and
     `vary` and `range` choose the bifurcation diagram.
     """
-    files.check_output(output)
+    check_page(output)
     if isinstance(subject, Result):
         return result_page(subject).including([*filter(None, [fit]), *include]).write(output)
     return model_page(load(subject), fit, until, vary, range).including(include).write(output)

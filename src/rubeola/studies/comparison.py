@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from rubeola.analysis.study import Study
+from rubeola.arguments import checked
 from rubeola.engine.caputo.fixed_step import SCHEMES, march
 from rubeola.engine.jit import Floats
 from rubeola.engine.program import program_for
@@ -82,6 +83,7 @@ class MethodComparison(Result):
         return [Section("methods", "Methods compared", blocks)]
 
 
+@checked
 def compare_methods(
     model: ModelLike,
     until: float,

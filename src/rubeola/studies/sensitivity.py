@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rubeola.arguments import checked
 from rubeola.engine import ode
 from rubeola.engine.jit import Floats
 from rubeola.engine.workers import Workers
@@ -150,6 +151,7 @@ class Sensitivity(Result):
         return [Section("sensitivity", "Sensitivity over ranges", blocks)]
 
 
+@checked
 def sensitivity(
     model: ModelLike,
     of: str = "R0",

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from rubeola.arguments import checked
 from rubeola.engine import ode
 from rubeola.engine.jit import Floats
 from rubeola.engine.workers import Workers
@@ -86,6 +87,7 @@ class Sweep(Result):
         return [Section("sweep", "Sweep", blocks)]
 
 
+@checked
 def sweep(
     model: ModelLike,
     of: str = "R0",

@@ -9,6 +9,7 @@ import flint
 import sympy
 
 from rubeola.analysis.algebra.ratio import as_fmpq
+from rubeola.model.extremes import Max, Min
 
 _UNDEFINED = flint.arb("nan")
 
@@ -36,8 +37,8 @@ _OPERATIONS: dict[Any, Callable[..., flint.arb]] = {
     sympy.cos: flint.arb.cos,
     sympy.gamma: flint.arb.gamma,
     sympy.Abs: abs,
-    sympy.Min: lambda *values: reduce(flint.arb.min, values),
-    sympy.Max: lambda *values: reduce(flint.arb.max, values),
+    Min: lambda *values: reduce(flint.arb.min, values),
+    Max: lambda *values: reduce(flint.arb.max, values),
     sympy.sign: lambda x: _step(x, -1, 1),
     sympy.Heaviside: lambda x, _: _step(x, 0, 1),
     sympy.DiracDelta: lambda x, *_: _step(x, 0, 0),

@@ -13,6 +13,7 @@ from rubeola.analysis.algebra.polynomials import (
     variables_of,
 )
 from rubeola.analysis.algebra.ratio import Field, Ratio, as_fmpq
+from rubeola.model.extremes import Max, Min
 from rubeola.model.symbolic import exact
 
 Bounds = Mapping[sympy.Symbol, tuple[float, float]]
@@ -37,7 +38,7 @@ class Signs:
             return self._bounds.get(expression, (0, 0))[0] >= 0
         if expression.is_Pow:
             return self._is_positive(expression.base)
-        if expression.is_Add or expression.is_Mul or expression.func in (sympy.Min, sympy.Max):
+        if expression.is_Add or expression.is_Mul or expression.func in (Min, Max):
             return all(map(self._is_positive, expression.args))
         return bool(
             expression.func is sympy.exp or (expression.is_number and expression.is_positive)

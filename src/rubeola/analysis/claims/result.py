@@ -10,6 +10,7 @@ from rubeola.analysis.claims.judge import Verdict, judge
 from rubeola.analysis.claims.reader import read_claims
 from rubeola.analysis.claims.trials import Trials
 from rubeola.analysis.study import Study
+from rubeola.arguments import checked
 from rubeola.files import PathLike
 from rubeola.model.core import Model
 from rubeola.model.reader import ModelLike, load
@@ -115,6 +116,7 @@ def _account(claim: Verdict) -> list[Block]:
     ]
 
 
+@checked
 def check(model: ModelLike, claims: PathLike) -> Check:
     """Whether each claim in a claims file holds for a model, is refuted, or is undecided."""
     model = load(model)

@@ -56,9 +56,11 @@ def herd_section(study: Study) -> Section | None:
     def shown(share: float | None) -> str:
         return "none" if share is None else percent(share)
 
+    stated = getattr(study.model.system.vaccination, "states_efficacy", False)
+    efficacy = "Vaccine efficacy" + ", assumed as [vaccination] gives none" * (not stated)
     rows = [
         ["R0 without vaccination", number(herd.r0_unvaccinated)],
-        ["Vaccine efficacy", percent(herd.efficacy)],
+        [efficacy, percent(herd.efficacy)],
         ["Coverage reached", shown(herd.coverage)],
         ["Critical coverage", shown(herd.critical_coverage)],
     ]

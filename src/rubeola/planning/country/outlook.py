@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rubeola.arguments import checked
 from rubeola.data.cases import Cases
 from rubeola.data.dates import months_later
 from rubeola.data.moments import read_bound
@@ -29,6 +30,7 @@ _COHORTS = (60 - 9) / 12  # of children from 9 to 59 months
 _FEW_CASES = 4  # in the median month
 
 
+@checked
 def country(
     iso3: str,
     *,
