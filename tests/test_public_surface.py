@@ -62,8 +62,9 @@ def keys(path, entry, names):
         for item in entry:
             yield from keys(f"{path}[]", item, names)
     elif isinstance(entry, dict):
+        own = all(key.split()[0] in names for key in entry)
         for key, item in entry.items():
-            yield (inner := f"{path}.{'*' if key in names else key}")
+            yield (inner := f"{path}.{'*' if own else key}")
             yield from keys(inner, item, names)
 
 
@@ -73,7 +74,10 @@ def outlook():
     ]
     tables = {
         "cases": "iso3,year,month,measles_total\n" + "\n".join(months),
-        "coverage": "CODE,YEAR,ANTIGEN,COVERAGE\nAAA,2015,MCV1,80\nAAA,2015,MCV2,50",
+        "coverage": "CODE,YEAR,ANTIGEN,COVERAGE_CATEGORY,COVERAGE\nAAA,2015,MCV1,WUENIC,80",
+        "campaigns": "ISO code,Year,Intervention,Start date,End date,Status,"
+        "Target population,Reached population\n"
+        "AAA,2016,MR,4/21/2016,5/19/2016,Done,900000,800000",
         "births": "Country Code,2014,2015,2016\nAAA,30,30,30",
         "population": "Country Code,2014,2015,2016\nAAA,1e7,1e7,1e7",
     }
@@ -106,7 +110,11 @@ def surface():
     lines = {*python_names(), *flags()}
     for result in results():
         kind, model = type(result).__name__, getattr(result, "model", None)
-        names = {*model.states, *model.parameters, "deaths", "admissions"} if model else ()
+        names = (
+            {*model.states, *model.parameters, "cases", "doses", "deaths", "admissions"}
+            if model
+            else ()
+        )
         lines |= {*attributes(kind, result), *keys(f"json {kind}", result.to_dict(), names)}
     return lines
 

@@ -77,10 +77,7 @@ def checked(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _An
 
     @functools.wraps(function)
     def checking(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Answer:
-        try:
-            given = signature.bind(*args, **kwargs)
-        except TypeError:
-            return function(*args, **kwargs)  # for Python's own message
+        given = signature.bind(*args, **kwargs)
         for name, value in given.arguments.items():
             annotation = signature.parameters[name].annotation
             kinds = [kind for kind in _kinds(annotation) if kind is not type(None)]

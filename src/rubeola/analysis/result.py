@@ -67,6 +67,7 @@ class Analysis(Result):
 
     model: Model
     infected: tuple[str, ...]
+    new_infections: Mapping[str, str]
     r0: ReproductionNumber | None
     equilibria: tuple[Equilibrium, ...]
     equilibria_complete: bool
@@ -81,7 +82,7 @@ class Analysis(Result):
     def _fields(self) -> dict[str, Any]:
         return {
             "infected": self.infected,
-            "new_infections": explain.new_infections(self._study),
+            "new_infections": self.new_infections,
             "r0": self.r0 and asdict(self.r0),
             "equilibria": [
                 {
@@ -164,6 +165,7 @@ def _analysis(study: Study, varied: Bifurcation | None) -> Analysis:
     return Analysis(
         model=study.model,
         infected=study.model.infected,
+        new_infections=explain.new_infections(study),
         r0=r0,
         equilibria=tuple(_equilibrium(study, rest) for rest in study.rests),
         equilibria_complete=not (

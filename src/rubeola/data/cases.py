@@ -52,6 +52,8 @@ class Cases(Result):
     notes: tuple[str, ...] = ()
     are_new: bool = False  # whether these look like new cases, and not like a level
 
+    _internal = ("are_new", "dated", "gaps", "marked_at_end", "marks", "source")
+
     @property
     def gaps(self) -> list[Period]:
         return [period for period in self.periods if period.value is None]

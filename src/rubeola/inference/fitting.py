@@ -18,13 +18,14 @@ from rubeola.inference.derived import derived_values, effective_over_time
 from rubeola.inference.intervals import Intervals, intervals
 from rubeola.inference.noise import LEAST_MEAN
 from rubeola.inference.posterior import sample
-from rubeola.inference.result import Band, Fit
+from rubeola.inference.result import Fit
 from rubeola.inference.search import Points
 from rubeola.inference.setup import Setup, set_up
 from rubeola.model.core import FitDefaults
 from rubeola.model.reader import ModelLike, load
 from rubeola.model.writer import with_fit
 from rubeola.results.numbers import listing
+from rubeola.results.uncertain import Band
 
 STARTS = 16
 _MOST_STARTS = 10_000

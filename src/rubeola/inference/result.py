@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rubeola.data.cases import Cases, as_json, label
+from rubeola.data.cases import Cases, Moment, as_json, label
 from rubeola.engine.jit import Floats
 from rubeola.inference.intervals import Estimate, Profile
 from rubeola.inference.posterior import Posterior
@@ -15,21 +15,13 @@ from rubeola.model.core import Model
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Details, Inline, Math, Paragraph, Section, Table
 from rubeola.results.numbers import number, percent, supported
+from rubeola.results.uncertain import Band
 
 _NOISE_NAMES = {
     "least-squares": "by least squares",
     "poisson": "with Poisson noise",
     "negbin": "with negative-binomial noise",
 }
-
-
-@dataclass(frozen=True)
-class Band:
-    """A value at each period, with its 95% interval."""
-
-    value: Floats
-    low: Floats
-    high: Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -58,6 +50,12 @@ class Fit(Result):
     starts_agreeing: int
     seed: int
     rtol: float
+
+    _internal = ("start", "starts", "starts_agreeing", "rtol")
+
+    @property
+    def time(self) -> list[Moment]:
+        return self.data.marks
 
     @property
     def residuals(self) -> Floats:

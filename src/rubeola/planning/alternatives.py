@@ -18,7 +18,7 @@ from rubeola.model.evaluate import evaluate
 from rubeola.model.observation import Observation, Total, read_observation
 from rubeola.model.symbolic import symbol
 from rubeola.planning.scenario_file import Alternative, Target
-from rubeola.planning.spread import Spread
+from rubeola.results.uncertain import Spread, spread_of
 from rubeola.studies.indices import design
 from rubeola.studies.ranges import Range
 
@@ -154,7 +154,7 @@ class Runner:
             good = meets(middle)
             low, high = np.where(good, low, middle), np.where(good, middle, high)
         values = np.where(possible, high, np.inf)
-        found = Spread.of(values[0], values[1:]) if possible[0] else None
+        found = spread_of(values[0], values[1:]) if possible[0] else None
         chance = float(possible[1:].mean()) if len(possible) > 1 else None
         return Search(str(self.alternative.find), found, chance), float(min(values[0], grid[-1]))
 
@@ -183,5 +183,5 @@ class Runner:
             if start < self._times[-1]
         }
         best = max(averted, key=lambda name: averted[name][0])
-        months = {name: Spread.of(cases[0], cases[1:]) for name, cases in averted.items()}
+        months = {name: spread_of(cases[0], cases[1:]) for name, cases in averted.items()}
         return Search("month", best_month=best, months=months), starts[best]

@@ -20,10 +20,10 @@ from rubeola.model.observation import read_observation
 from rubeola.model.reader import ModelLike, load
 from rubeola.model.schedule import Schedule
 from rubeola.model.symbolic import exact
-from rubeola.planning.spread import Spread
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Paragraph, Section, Table
 from rubeola.results.numbers import listing, number, percent
+from rubeola.results.uncertain import Spread, spread_of
 
 _MOST_RUNS = 10_000_000
 _EXACT_UP_TO = 5000  # people
@@ -57,6 +57,8 @@ class Outbreak(Result):
     sooner: Summary | None
     sooner_sizes: Floats | None
     seed: int
+
+    _internal = ("sooner_sizes", "until")
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -263,9 +265,9 @@ def _summary(sizes: Floats, durations: Floats, small: float) -> Summary:
     ended = ~np.isnan(durations)
     return Summary(
         float(sizes.mean()),
-        Spread.of(float(np.median(sizes)), sizes, 0.9),
+        spread_of(float(np.median(sizes)), sizes, 0.9),
         float((sizes == 0).mean()),
         float((ended & (sizes <= small)).mean()),
         float(ended.mean()),
-        Spread.of(float(np.median(durations[ended])), durations, 0.9) if ended.any() else None,
+        spread_of(float(np.median(durations[ended])), durations, 0.9) if ended.any() else None,
     )

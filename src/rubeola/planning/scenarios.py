@@ -17,10 +17,10 @@ from rubeola.model.core import Model
 from rubeola.model.reader import ModelLike, load
 from rubeola.planning.alternatives import Runner, Search, draws_of
 from rubeola.planning.scenario_file import read_scenarios
-from rubeola.planning.spread import Spread
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Details, Paragraph, Section, Table
 from rubeola.results.numbers import number
+from rubeola.results.uncertain import Band, Spread, spread_of, written
 
 _TIMES = 150
 
@@ -35,7 +35,7 @@ class Scenario:
     extra_doses: Spread
     averted_per_1000_doses: Spread | None
     search: Search | None
-    cases: Mapping[str, Floats]  # "value", "low" and "high" at each time
+    cases: Band
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -50,6 +50,8 @@ class Scenarios(Result):
     uncertainty: str
     path: Path
     seed: int
+
+    _internal = ("uncertainty",)
 
     def _fields(self) -> dict[str, Any]:
         return {
@@ -80,20 +82,20 @@ class Scenarios(Result):
         base, *others = self.scenarios
         span = f"{number(self.time[-1], 4)} {self.model.time_unit or 'time unit'}s"
         return [
-            f"With no change there are {base.outcomes['cases'].text()} cases in {span}.",
+            f"With no change there are {written(base.outcomes['cases'])} cases in {span}.",
             *map(_finding, others),
         ]
 
     def _sections(self) -> list[Section]:
         names = list(self.scenarios[0].outcomes)
         totals = [
-            [each.name, *(x.text() for x in each.outcomes.values())] for each in self.scenarios
+            [each.name, *(written(x) for x in each.outcomes.values())] for each in self.scenarios
         ]
         gains = [
             [
                 each.name,
-                *(x.text() for x in each.averted.values()),
-                each.averted_per_1000_doses.text() if each.averted_per_1000_doses else "",
+                *(written(x) for x in each.averted.values()),
+                written(each.averted_per_1000_doses) if each.averted_per_1000_doses else "",
             ]
             for each in self.scenarios[1:]
         ]
@@ -108,7 +110,7 @@ class Scenarios(Result):
         ]
         for each in self.scenarios:
             if each.search and each.search.months:
-                rows = [[month, cases.text()] for month, cases in each.search.months.items()]
+                rows = [[month, written(cases)] for month, cases in each.search.months.items()]
                 blocks.append(
                     Details(
                         f"{each.name}, month by month",
@@ -135,7 +137,9 @@ def _finding(each: Scenario) -> str:
     if search and search.best_month:
         lead += f" is best begun in {search.best_month}, and then"
     elif search and search.least:
-        least = search.least.text(100, "%") if search.find == "coverage" else search.least.text()
+        least = (
+            written(search.least, 100, "%") if search.find == "coverage" else written(search.least)
+        )
         what = "a coverage of" if search.find == "coverage" else f"{search.find} ="
         lead += f" needs {what} {least}, and then"
     elif search:
@@ -143,7 +147,7 @@ def _finding(each: Scenario) -> str:
     cases = each.averted["cases"]
     if cases.value < 0:
         return f"{lead} averts no cases: there are {number(float(f'{-cases.value:.3g}'))} more."
-    return f"{lead} averts {cases.text()} cases."
+    return f"{lead} averts {written(cases)} cases."
 
 
 @checked
@@ -213,7 +217,7 @@ def _scenario(
     name: str, names: list[str], paths: Floats, baseline: Floats, search: Search | None
 ) -> Scenario:
     def spread(values: Floats) -> Spread:
-        return Spread.of(values[0], values[1:])
+        return spread_of(values[0], values[1:])
 
     totals, averted = paths[:, -1], baseline - paths[:, -1]
     averted[np.abs(averted) < 1e-7 * np.abs(baseline)] = 0  # the solver's own error
@@ -226,5 +230,5 @@ def _scenario(
         spread(extra),
         spread(1000 * averted[:, 0] / np.where(extra > 0, extra, np.nan)) if extra[0] > 0 else None,
         search,
-        {"value": paths[0, :, 0], "low": low, "high": high},
+        Band(paths[0, :, 0], low, high),
     )

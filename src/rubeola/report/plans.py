@@ -40,13 +40,13 @@ def scenarios_figure(result: "Scenarios") -> Figure:
         for each, (style, colour) in zip(result.scenarios, styles, strict=False):
             top.plot(
                 result.time,
-                each.cases["value"],
+                each.cases.value,
                 style,
                 color=colour,
                 label=plain(f" {each.name}", 40),
             )
             top.fill_between(
-                result.time, each.cases["low"], each.cases["high"], color=colour, alpha=0.15, lw=0
+                result.time, each.cases.low, each.cases.high, color=colour, alpha=0.15, lw=0
             )
         top.set(xlabel=time_label(result.model), ylabel="Cases so far", xlim=(0, result.time[-1]))
         figure.legend(loc="outside upper center", ncols=2)

@@ -5,7 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from rubeola.results.blocks import Bullets, Paragraph, Section
 
@@ -20,6 +20,12 @@ class Result(ABC):
     """Subclasses are frozen dataclasses too, declared with the same options."""
 
     warnings: tuple[str, ...] = ()
+    _internal: ClassVar[tuple[str, ...]] = ()  # attributes for this package's own use
+
+    def __dir__(self) -> list[str]:
+        """What is public."""
+        hidden = ("path", "paths", *self._internal)
+        return [name for name in super().__dir__() if name[0] != "_" and name not in hidden]
 
     @abstractmethod
     def _fields(self) -> dict[str, Any]:

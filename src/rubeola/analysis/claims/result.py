@@ -39,6 +39,8 @@ class Check(Result):
     source: str
     path: Path
 
+    _internal = ("source",)
+
     @property
     def refuted(self) -> tuple[Verdict, ...]:
         return tuple(claim for claim in self.claims if claim.verdict == "refuted")

@@ -10,6 +10,12 @@ from rubeola.engine.jit import Floats
 # The ensemble alone is too sure of itself. This factor holds for the countries on which the model's
 # constants were chosen, and counts for as much as this many months of a country's own errors.
 _USUAL_WIDENING, _WORTH = 2.3, 24
+FORECASTERS = {
+    "model": "the model",
+    "last_year": "the same month last year",
+    "last_value": "the last value",
+    "autoregression": "a seasonal autoregression",
+}
 
 
 @dataclass(frozen=True)
@@ -76,7 +82,7 @@ def _baselines(logs: Floats) -> dict[str, Floats]:
     for level in levels:
         ahead.append(level + memory * ahead[-1])
     return {
-        "the same month last year": filled[-12:],
-        "the last value": np.full(12, filled[-1]),
-        "a seasonal autoregression": np.clip(ahead[1:], 0, filled.max() + 3),
+        "last_year": filled[-12:],
+        "last_value": np.full(12, filled[-1]),
+        "autoregression": np.clip(ahead[1:], 0, filled.max() + 3),
     }

@@ -16,13 +16,13 @@ from rubeola.engine.jit import Floats
 from rubeola.engine.progress import progress
 from rubeola.errors import InputError, Place, check_seed
 from rubeola.model.reader import ModelLike, load
-from rubeola.planning.country.backtest import Backtest, Record
+from rubeola.planning.country.backtest import FORECASTERS, Backtest, Record
 from rubeola.planning.country.result import Monthly, Outlook, WhatIf
 from rubeola.planning.country.settings import read_settings
 from rubeola.planning.country.sources import Sources
 from rubeola.planning.country.tracking import Month, Tracker
-from rubeola.planning.spread import Spread
 from rubeola.results.numbers import listing
+from rubeola.results.uncertain import spread_of
 
 _FIRST_MONTHS, _FEWEST_KNOWN = 36, 24
 _LONGEST = 36
@@ -116,7 +116,7 @@ def country(
             months[now + when],
             campaign_coverage,
             float(doses),
-            Spread.of(float(np.median(averted)), averted, 0.9),
+            spread_of(float(np.median(averted)), averted, 0.9),
             _monthly(months[now:], np.expm1(record.band(now, helped_logs))),
         ),
         backtest=backtest,
@@ -184,7 +184,9 @@ def _doubts(backtest: Backtest | None, counts: Floats) -> Iterator[str]:
     if backtest is None:
         yield "The series is too short for a backtest, so nothing shows how good this outlook is."
     elif better := [
-        name for name, error in backtest.errors.items() if error < backtest.errors["model"]
+        FORECASTERS[name]
+        for name, error in backtest.errors.items()
+        if error < backtest.errors["model"]
     ]:
         yield (
             f"For this country, {listing(better)} would have forecast past years better than the "

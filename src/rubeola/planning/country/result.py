@@ -9,11 +9,11 @@ from typing import Any
 
 from rubeola.data.cases import Cases
 from rubeola.model.core import Model
-from rubeola.planning.country.backtest import Backtest
-from rubeola.planning.spread import Spread
+from rubeola.planning.country.backtest import FORECASTERS, Backtest
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Heading, Paragraph, Section, Table
 from rubeola.results.numbers import number
+from rubeola.results.uncertain import Spread, written
 
 
 @dataclass(frozen=True)
@@ -97,11 +97,11 @@ class Outlook(Result):
             f"is {peak.start:%B %Y}, with {_ranged(peak)}.",
             f"The model has {_ranged(self.susceptible[now])} people susceptible now, and {abs(change):.0%} "
             f"{'more' if change > 0 else 'fewer'} in {len(self.forecast)} months. Each case now causes "
-            f"{Spread(r.median, r.interval).text()} more.",
+            f"{written(Spread(r.median, r.interval))} more.",
             f"A further campaign in {campaign.start:%B %Y}, reaching {campaign.coverage:.0%} "
             "of children from 9 to 59 months "
             f"with {_rough(campaign.doses)} doses, would avert "
-            f"{campaign.share_averted.text(100, '%')} of the cases from then on.",
+            f"{written(campaign.share_averted, 100, '%')} of the cases from then on.",
         ]
         if self.backtest:
             factor = math.exp(self.backtest.errors["model"])
@@ -133,7 +133,7 @@ class Outlook(Result):
         ]
         if test := self.backtest:
             errors = [
-                [name.capitalize(), f"{error:.2f}"]
+                [FORECASTERS[name].capitalize(), f"{error:.2f}"]
                 for name, error in sorted(test.errors.items(), key=lambda item: item[1])
             ]
             blocks += [
