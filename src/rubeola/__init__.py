@@ -21,13 +21,15 @@ if TYPE_CHECKING:
     from rubeola.model.reader import load, loads
     from rubeola.planning.country.outlook import country
     from rubeola.planning.country.result import Outlook
-    from rubeola.planning.outbreak import Outbreak, outbreak
+    from rubeola.planning.outbreak import outbreak
+    from rubeola.planning.outbreak_result import Outbreak
     from rubeola.planning.scenarios import Scenarios, scenarios
     from rubeola.report.exporting import export
     from rubeola.report.figures import plot
     from rubeola.report.page import write_report
     from rubeola.studies.comparison import MethodComparison, compare_methods
-    from rubeola.studies.sensitivity import Sensitivity, sensitivity
+    from rubeola.studies.sensitivity import sensitivity
+    from rubeola.studies.sensitivity_result import Sensitivity
     from rubeola.studies.sweep import Sweep, sweep
 
 # Imported on first use, so that `import rubeola` and `rubeola --help` cost next to nothing.
@@ -40,11 +42,11 @@ _HOMES = {
     "InputError": "errors",
     "MethodComparison": "studies.comparison",
     "Model": "model.core",
-    "Outbreak": "planning.outbreak",
+    "Outbreak": "planning.outbreak_result",
     "Outlook": "planning.country.result",
     "RubeolaError": "errors",
     "Scenarios": "planning.scenarios",
-    "Sensitivity": "studies.sensitivity",
+    "Sensitivity": "studies.sensitivity_result",
     "Simulation": "engine.simulation",
     "Sweep": "studies.sweep",
     "analyze": "analysis.result",

@@ -1,7 +1,7 @@
 """`analyze`, and what it returns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from rubeola.analysis import explain
@@ -80,31 +80,17 @@ class Analysis(Result):
     _study: Study
 
     def _fields(self) -> dict[str, Any]:
-        return {
-            "infected": self.infected,
-            "new_infections": self.new_infections,
-            "r0": self.r0 and asdict(self.r0),
-            "equilibria": [
-                {
-                    "kind": each.kind,
-                    "state": each.state,
-                    "stable": each.stable,
-                    "critical_order": each.critical_order,
-                    "global": each.global_,
-                    "global_reason": each.global_reason,
-                    "lyapunov": each.lyapunov,
-                    "eigenvalues": [(root.real, root.imag) for root in each.eigenvalues],
-                }
-                for each in self.equilibria
-            ],
-            "equilibria_complete": self.equilibria_complete,
-            "elasticities": self.elasticities,
-            "elasticity_formulas": self.elasticity_formulas,
-            "thresholds": self.thresholds,
-            "herd_immunity": self.herd_immunity and asdict(self.herd_immunity),
-            "region": asdict(self.region),
-            **({"bifurcation": _public(self.bifurcation)} if self.bifurcation else {}),
-        }
+        fields = self._named(
+            "infected new_infections r0 equilibria equilibria_complete elasticities "
+            "elasticity_formulas thresholds herd_immunity region"
+            + " bifurcation"
+            * bool(self.bifurcation)
+        )
+        fields["equilibria"] = [
+            {name.removesuffix("_"): entry for name, entry in vars(each).items()}
+            for each in self.equilibria
+        ]
+        return fields
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
         return {
@@ -116,10 +102,6 @@ class Analysis(Result):
 
     def _sections(self) -> list[Section]:
         return explain.sections(self._study, self.bifurcation)
-
-
-def _public(found: Bifurcation) -> dict[str, Any]:
-    return {key: entry for key, entry in asdict(found).items() if not key.startswith("_")}
 
 
 @checked

@@ -59,8 +59,8 @@ class Study:
     def disease_free(self) -> DiseaseFree:
         if self.setting.depends_on_time:
             reason = (
-                "the rates depend on time, so there is no equilibrium at which to take it. "
-                "Set the parameters that drive the change to 0 to analyse the constant model"
+                "the rates depend on time, so there is no equilibrium at which to take it. Set "
+                "the parameters that drive the change to 0 to analyse the constant model"
             )
             return DiseaseFree([], absence=reason)
         return disease_free(self.setting)
@@ -87,8 +87,9 @@ class Study:
         if math.isnan(self.linearised.value):
             failed = [a.statement for a in self.linearised.assumptions if a.holds is False]
             return (
-                f"the next-generation method needs that {failed[0] if failed else 'R0 is finite'}, "
-                "which is not so here. Check `infected`, [new_infections] and the signs of the rates"
+                "the next-generation method needs that "
+                f"{failed[0] if failed else 'R0 is finite'}, which is not so here. Check "
+                "`infected`, [new_infections] and the signs of the rates"
             )
         return None
 

@@ -192,8 +192,8 @@ def counted_on(numbers: list[int | None], unit: str, calendar: Calendar) -> list
     onward = run_on(numbers, unit)
     if onward != numbers:
         calendar.warnings.append(
-            f"The {unit}s run past New Year, so they are counted on to {max(filter(None, onward))}. "
-            "Add a column of years to have dates."
+            f"The {unit}s run past New Year, so they are counted on to "
+            f"{max(filter(None, onward))}. Add a column of years to have dates."
         )
     return [None if number is None else float(number) for number in onward]
 

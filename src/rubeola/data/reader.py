@@ -1,28 +1,24 @@
 """`read_cases`: a user's table as counts over periods."""
 
 import datetime
-import os
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from rubeola import library
 from rubeola.arguments import checked
 from rubeola.data import periods
 from rubeola.data.cases import Cases, Period, label, stretches
-from rubeola.data.grids import Grid, frame_grid, read_grids, shown
+from rubeola.data.grids import shown
+from rubeola.data.line_list import count_cases, line_list_doubts
 from rubeola.data.moments import DATE_ORDERS, WEEK_SYSTEMS, Calendar, read_bound
-from rubeola.data.periods import Series
-from rubeola.data.records import Record, read_records
-from rubeola.data.repeats import added, by_time, one_for_each_time
-from rubeola.data.roles import TimeColumns, count_column, possible_counts, time_columns
-from rubeola.data.table import Table, find_table
+from rubeola.data.opening import CasesLike, open_table
+from rubeola.data.records import read_records
+from rubeola.data.repeats import one_for_each_time
+from rubeola.data.roles import TimeColumns, count_column, time_columns
+from rubeola.data.table import Table
 from rubeola.data.words import key, says
-from rubeola.errors import InputError, Place, check_choice, suggestion
+from rubeola.errors import InputError, Place, check_choice
 
-CasesLike = Any  # Cases, a path, a built-in name, or a pandas table
 _UNITS = ("day", "week", "month", "quarter", "year")
 _FEWEST_RISING = 6
 
@@ -83,8 +79,8 @@ def read_cases(
             table.whole,
         )
     if listed:
-        series = _line_list(records, table, per, calendar)
-        warnings += _line_list_doubts(table, times)
+        series = count_cases(records, table, per, calendar)
+        warnings += line_list_doubts(table, times)
     else:
         records = one_for_each_time(
             records, table, {*times.parts.values(), times.end, index}, repeats, warnings
@@ -134,64 +130,6 @@ def as_cases(data: CasesLike) -> Cases:
     return data if isinstance(data, Cases) else read_cases(data)
 
 
-def open_table(
-    data: CasesLike,
-    interpret: Callable[[Table], object],
-    sheet: str | None = None,
-    encoding: str | None = None,
-) -> tuple[Table, Path | None, list[str]]:
-    """The one table that `interpret` accepts, with its file and any warnings."""
-    path, warnings = None, list[str]()
-    if hasattr(data, "reset_index"):
-        grids = [frame_grid(data)]
-        if data.index.dtype.kind == "M" and (data.index.freqstr or "").startswith("W-"):
-            warnings.append(
-                'Each date is taken as the first day of its week, but resample("W") gives the '
-                'last. After that, add .to_period("W").'
-            )
-    elif isinstance(data, str | os.PathLike):
-        path = library.locate("data", data)
-        grids, warnings = read_grids(path, str(data), encoding)
-    else:
-        raise InputError(
-            f"a {type(data).__name__} is not a table",
-            "Give a path, a built-in name or a pandas table.",
-        )
-    whole = Place(grids[0].source if grids else str(data))
-    if sheet is not None:
-        names = [grid.sheet for grid in grids if grid.sheet]
-        if not (grids := [grid for grid in grids if key(grid.sheet or "") == key(sheet)]):
-            raise InputError(f"has no sheet `{sheet}`", suggestion(sheet, names), whole)
-    tables, errors = [], []
-    for grid in sorted(grids, key=_size, reverse=True):
-        try:
-            if not (table := find_table(grid)).body:
-                raise InputError(
-                    "holds no counts", "Give a table of times and counts.", table.whole
-                )
-            interpret(table)
-            tables.append(table)
-        except InputError as error:
-            errors.append(error)
-    # A lone date on a cover sheet does not make it a table.
-    tables = [table for table in tables if len(table.body) > 1 and len(table.names) > 1] or tables
-    if len(tables) > 1:
-        remedy = f"Choose one with --sheet: {', '.join(str(table.grid.sheet) for table in tables)}."
-        raise InputError("has several sheets of data", remedy, whole)
-    if errors and (
-        not tables
-        or 5 * _size(tables[0].grid) < max(map(_size, grids)) > 100 > _size(tables[0].grid)
-    ):
-        raise errors[0]
-    if not tables:
-        raise InputError("has no sheets", "Check that this is the right file.", whole)
-    return tables[0], path, warnings
-
-
-def _size(grid: Grid) -> int:
-    return sum(map(len, grid.rows))
-
-
 def _counts(
     table: Table, times: TimeColumns, column: str | None, by_rows: bool
 ) -> tuple[Table, int | None]:
@@ -213,42 +151,6 @@ def _counts(
             table.whole,
         )
     return table, index
-
-
-def _line_list(records: list[Record], table: Table, per: str | None, calendar: Calendar) -> Series:
-    starts = sorted({record.start for record in records})
-    distinct = len(starts) == len(records)
-    if (
-        per is None
-        and distinct
-        and not periods.series_of(
-            [replace(records[0], start=s, end=None) for s in starts], False
-        ).uneven
-    ):
-        remedy = "Name it with --column. If each row is one case, add --per day, week or month."
-        raise InputError("has no column of counts", remedy, table.whole)
-    if records[0].end is not None:
-        ones = [added(group) for group in by_time(records)]
-        series = Series(
-            [replace(p, value=p.value or 0.0) for p in periods.series_of(ones, False).periods]
-        )
-        return periods.coarsened(series, per, calendar.weeks or "iso") if per else series
-    if per == "week":
-        calendar.notes.append(f"{(calendar.weeks or 'iso').upper()} weeks")
-    return periods.counted(records, per or "day", calendar.weeks or "iso")
-
-
-def _line_list_doubts(table: Table, times: TimeColumns) -> Iterator[str]:
-    if numeric := possible_counts(table, times):
-        name = table.names[numeric[0]]
-        yield f'Each row is counted as one case. If “{name}” holds counts, add --column "{name}".'
-    for column, name in enumerate(table.names):
-        texts = Counter(cell for cell in table.cells(column) if isinstance(cell, str))
-        for text in (t for t in texts if len(texts) < 20 and len(t) < 30 and says(t, "discarded")):
-            yield (
-                f"{texts[text]:,} rows with {name} = {text} are counted as cases. "
-                f'To choose rows, add --where "{name}=…".'
-            )
 
 
 def _within(cases: Cases, first: object, last: object) -> Cases:

@@ -107,8 +107,9 @@ def _absences(groups: _Groups, series: dict[int, tuple[str, ...]]) -> list[str]:
     if not short or sum(map(len, present)) == len(every):
         return []
     return [
-        f"At {len(short):,} of the {len(groups):,} times some series have no row, so the sum may be "
-        f"too low. The first is {label(short[0][0][0].start)}, without {_listed(every - short[0][1])}."
+        f"At {len(short):,} of the {len(groups):,} times some series have no row, so the sum may "
+        f"be too low. The first is {label(short[0][0][0].start)}, without "
+        f"{_listed(every - short[0][1])}."
     ]
 
 
@@ -141,7 +142,7 @@ def _check_one_series(
         first, second, *_ = repeated[0]
         raise InputError(
             f"the time {label(first.start)} is repeated from line {table.grid.lines[first.row]}",
-            "Choose rows with --where, or say what to do with --repeats sum, first or last. If each row "
-            "is one case, add --per day, week or month.",
+            "Choose rows with --where, or say what to do with --repeats sum, first or last. If "
+            "each row is one case, add --per day, week or month.",
             table.grid.place(second.row),
         )

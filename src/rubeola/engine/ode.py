@@ -208,8 +208,8 @@ def failure(
     if undefined.any() and status == control.BAD_START:
         return ComputationError(
             f"{when}: the rate of {names[int(undefined.argmax())]} is not a finite number",
-            "Look for a division by zero, or a root or logarithm of a negative number. "
-            "A state that [initial] leaves out starts at 0.",
+            "Look for a division by zero, or a root or logarithm of a negative number. A state "
+            "that [initial] leaves out starts at 0.",
         )
     start = np.abs(prepared[program.start_at : program.start_at + program.size]).max()
     largest = int(np.abs(y).argmax())
@@ -220,7 +220,7 @@ def failure(
         )
     fastest = int(np.abs(np.nan_to_num(slope[0]) / (np.abs(y) + 1e-9)).argmax())
     return ComputationError(
-        f"{when}: a rate stops being a finite number or jumps there "
-        f"({names[fastest]} changes fastest, and is {y[fastest]:.3g})",
+        f"{when}: a rate stops being a finite number or jumps there ({names[fastest]} changes "
+        f"fastest, and is {y[fastest]:.3g})",
         "Look for a division by zero, or a root or logarithm of a negative number.",
     )

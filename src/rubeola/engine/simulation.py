@@ -165,8 +165,9 @@ def _stepped(
         raise blown_up(method, times[-1] / steps, times[wild.argmax()])
     if not SCHEMES[method].converges:
         notes.append(
-            f"This is not the Caputo solution: below order 1, {method} does not converge to it at any "
-            f"step. It is here to reproduce published figures, and is off by up to {number(100 * error, 2)}%."
+            f"This is not the Caputo solution: below order 1, {method} does not converge to it at "
+            "any step. It is here to reproduce published figures, and is off by up to "
+            f"{number(100 * error, 2)}%."
         )
     elif error > 0.01:
         notes.append(

@@ -8,7 +8,8 @@ import numpy as np
 
 from rubeola.arguments import checked
 from rubeola.data.cases import label
-from rubeola.data.reader import CasesLike, as_cases
+from rubeola.data.opening import CasesLike
+from rubeola.data.reader import as_cases
 from rubeola.engine import ode
 from rubeola.engine.jit import Floats
 from rubeola.errors import ComputationError, InputError, Place, check_seed

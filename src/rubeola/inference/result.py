@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -74,22 +74,11 @@ class Fit(Result):
         return float(errors.mean()) if usable.any() else None
 
     def _fields(self) -> dict[str, Any]:
-        plain = (
-            "observe noise size combinations sse start_sse mean_relative_error log_likelihood "
-            "aic observed predicted residuals seed"
-        )
-        return {
-            **{
-                key: {n: asdict(each) for n, each in getattr(self, key).items()}
-                for key in ("estimates", "derived", "profiles")
-            },
-            **{key: getattr(self, key) for key in plain.split()},
-            **{
-                key: getattr(self, key) and asdict(getattr(self, key))
-                for key in ("band", "effective_r", "posterior")
-            },
-            "time": [as_json(mark) for mark in self.data.marks],
-        }
+        return self._named(
+            "estimates derived combinations observe noise size sse start_sse mean_relative_error "
+            "log_likelihood aic observed predicted residuals band effective_r profiles posterior "
+            "seed"
+        ) | {"time": [as_json(mark) for mark in self.time]}
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
         arrays = {
@@ -130,9 +119,9 @@ class Fit(Result):
         blocks: list[Block] = [
             Paragraph(
                 Math(self.observe),
-                f" was fitted {_NOISE_NAMES[self.noise]} to {np.isfinite(self.observed).sum()} values of "
-                f"“{self.data.column}” in {self.data.source}. Of {self.starts} starting points, "
-                f"{self.starts_agreeing} led to the best fit. Intervals are from {source}.",
+                f" was fitted {_NOISE_NAMES[self.noise]} to {np.isfinite(self.observed).sum()} "
+                f"values of “{self.data.column}” in {self.data.source}. Of {self.starts} starting "
+                f"points, {self.starts_agreeing} led to the best fit. Intervals are from {source}.",
             ),
             Table(["", "Before", "Estimate", "95% interval", "Identified"], rows, "lrrrl"),
             Paragraph(

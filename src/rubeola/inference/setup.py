@@ -80,8 +80,9 @@ def set_up(
         )
     if cases.are_new and not observation.sums:
         warnings.append(
-            f"The fit compares the data with {text}, the number present at one moment, but they look like "
-            "new cases in each period. If so, observe new(…), or do not read the fitted rates literally."
+            f"The fit compares the data with {text}, the number present at one moment, but they "
+            "look like new cases in each period. If so, observe new(…), or do not read the "
+            "fitted rates literally."
         )
     observer, space = (
         Observer(model, [observation], (clock.levels, clock.starts, clock.ends), rtol),

@@ -42,8 +42,8 @@ class Parameter:
         if high == 1 and 2 <= self.value <= 100:
             return what, f"If that is a percentage, write {self.value / 100:g}."
         return what, (
-            "Correct the value, or widen the bounds in the model file: "
-            f"{name} = {{ value = {self.value:g}, bounds = [low, high] }}."
+            f"Correct the value, or widen the bounds in the model file: {name} = "
+            f"{{ value = {self.value:g}, bounds = [low, high] }}."
         )
 
 

@@ -21,8 +21,9 @@ def order_warnings(orders: Mapping[str, float], time_unit: str | None) -> Iterat
     if distinct and distinct[0] < 1:
         unit = time_unit or "unit of time"
         yield (
-            f"At order {distinct[0]:.4g} a rate is per {unit} to the power {distinct[0]:.4g}. So values "
-            "taken from an ordinary model change their meaning, and results depend on the unit of time."
+            f"At order {distinct[0]:.4g} a rate is per {unit} to the power {distinct[0]:.4g}. So "
+            "values taken from an ordinary model change their meaning, and results depend on the "
+            "unit of time."
         )
     if len(distinct) > 1:
         yield (

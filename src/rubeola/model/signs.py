@@ -33,9 +33,9 @@ def sign_warnings(equations: Equations, flows: Sequence[Flow], values: Values) -
             and (any(flow.target for flow in suspects) or not counted_by(state, equations, values))
         ):
             warnings.append(
-                f"{state} can fall below zero: the term {formula(suspects[0].rate)} lowers it even when "
-                f"it is empty. Check the term's sign and values, and that a loss has {state} as a "
-                "factor."
+                f"{state} can fall below zero: the term {formula(suspects[0].rate)} lowers it "
+                "even when it is empty. Check the term's sign and values, and that a loss has "
+                f"{state} as a factor."
             )
     return warnings
 

@@ -1,7 +1,7 @@
 """`scenarios`: what each alternative would avert, against the model as it stands."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from rubeola.model.core import Model
 from rubeola.model.reader import ModelLike, load
 from rubeola.planning.alternatives import Runner, Search, draws_of
 from rubeola.planning.scenario_file import read_scenarios
-from rubeola.results.base import Result
+from rubeola.results.base import Result, by_column
 from rubeola.results.blocks import Block, Details, Paragraph, Section, Table
 from rubeola.results.numbers import number
 from rubeola.results.uncertain import Band, Spread, spread_of, written
@@ -54,10 +54,7 @@ class Scenarios(Result):
     _internal = ("uncertainty",)
 
     def _fields(self) -> dict[str, Any]:
-        return {
-            "scenarios": [asdict(each) for each in self.scenarios],
-            **{key: getattr(self, key) for key in ("outcomes", "time", "draws", "seed")},
-        }
+        return self._named("scenarios outcomes time draws seed")
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
         rows = [
@@ -70,13 +67,7 @@ class Scenarios(Result):
             }.items()
             if spread
         ]
-        return dict(
-            zip(
-                ("scenario", "quantity", "value", "low", "high"),
-                zip(*rows, strict=True),
-                strict=True,
-            )
-        )
+        return by_column(("scenario", "quantity", "value", "low", "high"), rows)
 
     def _findings(self) -> list[str]:
         base, *others = self.scenarios
@@ -188,8 +179,8 @@ def scenarios(
         late = paths[0, -1, 0] - paths[0, -1 - _TIMES // 10, 0]
         if late > 1.5 * paths[0, -1, 0] / 10 and found[-1].averted["cases"].value > 0:
             notes.append(
-                f"In “{alternative.name}”, cases are high at the end, so some of those "
-                "averted may only be delayed."
+                f"In “{alternative.name}”, cases are high at the end, so some of those averted "
+                "may only be delayed."
             )
     if len(draws) == 1:
         notes.append(

@@ -89,7 +89,8 @@ def _backward(analysis: Analysis) -> str:
         return ""
     return (
         "Bringing R0 just below 1 would not remove infection that is established. By changing "
-        f"{_named(analysis.model, found.parameter)}, it must be brought below {_r0(found.critical_r0)}."
+        f"{_named(analysis.model, found.parameter)}, it must be brought below "
+        f"{_r0(found.critical_r0)}."
     )
 
 
@@ -151,6 +152,6 @@ def _start(analysis: Analysis) -> Iterator[str]:
             meaning = f"{name} ({model.meanings[name]})" if model.meanings.get(name) else name
             share = "nearly everyone" if now > 0.99 else f"{percent(now)} of people"
             yield (
-                f"The model starts with {share} in {meaning}, against {percent(later)} in the long "
-                "run. Its first outbreak comes from that start, and R0 does not describe it."
+                f"The model starts with {share} in {meaning}, against {percent(later)} in the "
+                "long run. Its first outbreak comes from that start, and R0 does not describe it."
             )

@@ -30,7 +30,8 @@ from rubeola.report.style import rendered
 from rubeola.results.base import Result
 from rubeola.results.blocks import Paragraph, Section
 from rubeola.results.html import blocks_html
-from rubeola.studies.sensitivity import Sensitivity, sensitivity
+from rubeola.studies.sensitivity import sensitivity
+from rubeola.studies.sensitivity_result import Sensitivity
 
 if TYPE_CHECKING:
     from rubeola.inference.result import Fit

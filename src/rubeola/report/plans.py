@@ -24,7 +24,7 @@ from rubeola.report.style import (
 
 if TYPE_CHECKING:
     from rubeola.planning.country.result import Monthly, Outlook
-    from rubeola.planning.outbreak import Outbreak
+    from rubeola.planning.outbreak_result import Outbreak
     from rubeola.planning.scenarios import Scenarios
 
 _MOST_BINS = 60

@@ -30,7 +30,7 @@ from rubeola.results.numbers import literal
 
 if TYPE_CHECKING:
     from rubeola.model.core import Model
-    from rubeola.studies.sensitivity import Sensitivity
+    from rubeola.studies.sensitivity_result import Sensitivity
     from rubeola.studies.sweep import Sweep
 
 _MOST_BARS = 20

@@ -3,8 +3,8 @@
 import datetime
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, is_dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from rubeola.results.blocks import Bullets, Paragraph, Section
@@ -29,7 +29,7 @@ class Result(ABC):
 
     @abstractmethod
     def _fields(self) -> dict[str, Any]:
-        """The JSON, less its warnings. Arrays, tuples and NaN may stand in it."""
+        """The JSON, less its warnings. Arrays, tuples, dataclasses and NaN may stand in it."""
 
     @abstractmethod
     def _columns(self) -> Mapping[str, Sequence[Any]]:
@@ -38,6 +38,10 @@ class Result(ABC):
     @abstractmethod
     def _sections(self) -> list[Section]:
         """The readable form."""
+
+    def _named(self, names: str) -> dict[str, Any]:
+        """The attributes of these names, for `_fields`."""
+        return {name: getattr(self, name) for name in names.split()}
 
     def _findings(self) -> list[str]:
         """Plain sentences for the top of a report."""
@@ -76,9 +80,17 @@ class Result(ABC):
         return as_html(self._sections_and_warnings())
 
 
+def by_column(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> dict[str, Sequence[Any]]:
+    return dict(zip(names, zip(*rows, strict=True), strict=True))
+
+
 def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
+    if is_dataclass(value):
+        value = {name: item for name, item in vars(value).items() if not name.startswith("_")}
+    if isinstance(value, complex):
+        value = (value.real, value.imag)
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, datetime.date):

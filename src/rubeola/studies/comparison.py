@@ -73,11 +73,11 @@ class MethodComparison(Result):
         blocks: list[Block] = [
             Table(["Method", "Error", "Observed order", "Time (ms)", "Settles at"], rows, "lrrrr"),
             Paragraph(
-                f"The step is {number(self.step)}. The error is the largest of any state, as a share "
-                "of that state's largest value. The observed order is from the error over the later "
-                "half, at a half and a quarter of the step. A solution has settled once it stays within "
-                f"{number(100 * self.tolerance)}% of the equilibrium, on the same scale. Methods "
-                "marked * do not converge to the Caputo solution."
+                f"The step is {number(self.step)}. The error is the largest of any state, as a "
+                "share of that state's largest value. The observed order is from the error over "
+                "the later half, at a half and a quarter of the step. A solution has settled "
+                f"once it stays within {number(100 * self.tolerance)}% of the equilibrium, on the "
+                "same scale. Methods marked * do not converge to the Caputo solution."
             ),
         ]
         return [Section("methods", "Methods compared", blocks)]

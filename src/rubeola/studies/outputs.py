@@ -20,8 +20,8 @@ from rubeola.model.symbolic import symbol
 
 Kind = Literal["R0", "endemic", "disease_free", "value", "series", "peak", "peak_time"]
 FORMS = (
-    "Give R0, endemic.I, disease_free.S, I@20 or new(I)@20; or, with --until, I for its course over "
-    "time, states for all of them, new(I) for a total, peak(I) or peak_time(I)."
+    "Give R0, endemic.I, disease_free.S, I@20 or new(I)@20; or, with --until, I for its course "
+    "over time, states for all of them, new(I) for a total, peak(I) or peak_time(I)."
 )
 _PEAK_ROWS = 1000
 _MOST_VALUES = 50_000_000

@@ -1,7 +1,6 @@
 """`sensitivity`: how much each parameter matters to an output, over its whole range."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,143 +11,19 @@ from rubeola.engine import ode
 from rubeola.engine.jit import Floats
 from rubeola.engine.workers import Workers
 from rubeola.errors import ComputationError, InputError, Place, check_choice, check_seed
-from rubeola.model.core import Model, as_names
+from rubeola.model.core import as_names
 from rubeola.model.reader import ModelLike, load
-from rubeola.results.base import Result
-from rubeola.results.blocks import Block, Inline, Math, Paragraph, Section, Table
-from rubeola.results.numbers import listing, number
+from rubeola.results.numbers import listing
 from rubeola.studies import indices
 from rubeola.studies.indices import METHODS, Indices, RankRegression
 from rubeola.studies.outputs import evaluate, read_output
 from rubeola.studies.ranges import read_ranges
+from rubeola.studies.sensitivity_result import Sensitivity
 
 _SAMPLES = {"prcc": 2000, "sobol": 2048, "morris": 100}
 _FEWEST = {"prcc": 10, "sobol": 16, "morris": 4}
 _MOST_RUNS = 10_000_000
 _TIMES = 40
-_MEANINGS = {
-    "prcc": "A partial rank correlation (PRCC) near 1 or −1 means that the output rises or falls "
-    "steadily with that parameter, once the others are allowed for.",
-    "sobol": "The first Sobol index is the share of the output's variance that a parameter causes "
-    "alone. The total index adds what it causes together with others.",
-    "morris": "μ* is the mean size of the output's change across a parameter's range. A large σ "
-    "means that the change depends on where it is taken.",
-}
-_HEADINGS = {
-    "prcc": "PRCC",
-    "first": "First",
-    "total": "Total",
-    "mu_star": "μ*",
-    "mu": "μ",
-    "sigma": "σ",
-    "p_value": "p",
-}
-
-
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Sensitivity(Result):
-    """`indices` is by parameter. For a course over time it is of the first output at the last time,
-    and `over_time[output][parameter]` has the method's main index at each of `time`."""
-
-    model: Model
-    of: str
-    method: str
-    indices: Mapping[str, Mapping[str, Any]]
-    ranges: Mapping[str, str]
-    runs: int
-    failed: int
-    seed: int
-    time: Floats | None = None
-    over_time: Mapping[str, Mapping[str, Floats]] | None = None
-
-    @property
-    def _ranked(self) -> list[str]:
-        return sorted(self.indices, key=lambda name: -abs(self.indices[name][METHODS[self.method]]))
-
-    def _findings(self) -> list[str]:
-        return [
-            f"Over the parameters' ranges, {self.of} depends most on {listing(self._ranked[:3])}."
-        ]
-
-    def _fields(self) -> dict[str, Any]:
-        keys = ("of", "method", "indices", "ranges", "runs", "failed", "seed", "time", "over_time")
-        return {key: getattr(self, key) for key in keys}
-
-    def _columns(self) -> Mapping[str, Sequence[Any]]:
-        if self.over_time is not None and self.time is not None:
-            rows = [
-                (output, time, name, index)
-                for output, curves in self.over_time.items()
-                for name, curve in curves.items()
-                for time, index in zip(self.time.tolist(), curve.tolist(), strict=True)
-            ]
-            return dict(
-                zip(
-                    ("output", "time", "parameter", METHODS[self.method]),
-                    zip(*rows, strict=True),
-                    strict=True,
-                )
-            )
-        columns: dict[str, list[Any]] = {"parameter": list(self.indices)}
-        for each in self.indices.values():
-            for key, value in each.items():
-                name = key.removesuffix("_interval")
-                ends = (
-                    zip((f"{name}_low", f"{name}_high"), value, strict=True)
-                    if name != key
-                    else [(key, value)]
-                )
-                for heading, entry in ends:
-                    columns.setdefault(heading, []).append(entry)
-        return columns
-
-    def _cell(self, key: str, value: Any) -> str:
-        if isinstance(value, tuple):
-            return " to ".join(self._cell(key, end) for end in value)
-        if key == "p_value":
-            return "< 0.001" if value < 0.001 else f"{value:.3f}"
-        return number(value, 3) if self.method == "morris" else f"{value:z.3f}"
-
-    def _sections(self) -> list[Section]:
-        keys = list(next(iter(self.indices.values())))
-        rows: list[list[Inline]] = [
-            [
-                Math(name),
-                self.ranges[name],
-                *(self._cell(key, self.indices[name][key]) for key in keys),
-            ]
-            for name in self._ranked
-        ]
-        header = ["Parameter", "Range", *(_HEADINGS.get(key, "95% interval") for key in keys)]
-        blocks: list[Block] = [
-            Paragraph(f"{self.of}, over {self.runs:,} sets of values. {_MEANINGS[self.method]}")
-        ]
-        if self.over_time and self.time is not None:
-            leaders: list[list[Inline]] = []
-            for output, curves in self.over_time.items():
-                name = max(curves, key=lambda n: abs(np.nan_to_num(curves[n][-1])))
-                known = np.isfinite(curves[name][-1])
-                leaders.append(
-                    [
-                        Math(output),
-                        Math(name) if known else "none",
-                        self._cell("", curves[name][-1]) if known else "",
-                    ]
-                )
-            blocks += [
-                Table(
-                    [
-                        f"At time {number(self.time[-1])}",
-                        "Matters most",
-                        _HEADINGS[METHODS[self.method]],
-                    ],
-                    leaders,
-                    "llr",
-                ),
-                Paragraph(f"For {next(iter(self.over_time))} at that time:"),
-            ]
-        blocks.append(Table(header, rows, "l" + "r" * (len(header) - 1)))
-        return [Section("sensitivity", "Sensitivity over ranges", blocks)]
 
 
 @checked
@@ -188,18 +63,7 @@ def sensitivity(
     )
     values, more = evaluate(output, laws, columns, Workers(workers, scheduler))
     failed = np.isnan(values[:, 0, 0])
-    kept = np.repeat(~failed.reshape(-1, design.block).any(axis=1), design.block)
-    if kept.mean() < 0.5:
-        raise ComputationError(
-            f"too many runs failed for indices to mean much. {more[0]}", "Narrow the ranges."
-        )
-    if failed.any():
-        more.append(
-            f"The indices leave out {(~kept).sum():,} runs, and describe only the values that worked."
-        )
-    points, values = (
-        (design.points[kept], values[kept]) if failed.any() else (design.points, values)
-    )
+    points, values = _solved(design, values, failed, more)
     varying = np.ptp(values, axis=0) > (10 * rtol if output.is_solved else 1e-12) * np.abs(
         values
     ).max(axis=0)
@@ -227,11 +91,7 @@ def sensitivity(
         )
     over_time = None
     if output.kind == "series":
-        curves = np.full((*varying.shape, len(laws)), np.nan)
-        for row, column in np.argwhere(varying):
-            curves[row, column] = [
-                each[METHODS[method]] for each in analyse(values[:, row, column])
-            ]
+        curves = _curves(analyse, METHODS[method], values, varying, len(laws))
         order = sorted(range(len(output.names)), key=lambda column: column != leading)
         over_time = {output.names[k]: dict(zip(laws, curves[:, k].T, strict=True)) for k in order}
     return Sensitivity(
@@ -247,6 +107,37 @@ def sensitivity(
         over_time=over_time,
         warnings=(*model.warnings, *notes, *more),
     )
+
+
+def _solved(
+    design: indices.Design, values: Floats, failed: np.ndarray, notes: list[str]
+) -> tuple[Floats, Floats]:
+    """The points and values of the blocks in which no run failed. Adds to `notes`."""
+    if not failed.any():
+        return design.points, values
+    kept = np.repeat(~failed.reshape(-1, design.block).any(axis=1), design.block)
+    if kept.mean() < 0.5:
+        raise ComputationError(
+            f"too many runs failed for indices to mean much. {notes[0]}", "Narrow the ranges."
+        )
+    notes.append(
+        f"The indices leave out {(~kept).sum():,} runs, and describe only the values that worked."
+    )
+    return design.points[kept], values[kept]
+
+
+def _curves(
+    analyse: Callable[[Floats], Indices],
+    index: str,
+    values: Floats,
+    varying: np.ndarray,
+    count: int,
+) -> Floats:
+    """By time, output and parameter. NaN where the output does not vary."""
+    curves = np.full((*varying.shape, count), np.nan)
+    for row, column in np.argwhere(varying):
+        curves[row, column] = [each[index] for each in analyse(values[:, row, column])]
+    return curves
 
 
 def _sampling(method: str, sampling: str | None) -> str:

@@ -42,7 +42,7 @@ class Sweep(Result):
     failed: int
 
     def _fields(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("of", "grid", "time", "values", "r0", "failed")}
+        return self._named("of grid time values r0 failed")
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
         axes = [*self.grid.items(), *([] if self.time is None else [("time", self.time)])]

@@ -1,6 +1,6 @@
 """Rational functions in lowest terms, and the field that maps SymPy expressions onto them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import flint
@@ -113,10 +113,6 @@ class Ratio:
         top, bottom = (substitute(p, variable, value.numerator, value.denominator) for p in parts)
         excess = max(parts[1].degrees()[variable], 0) - max(parts[0].degrees()[variable], 0)
         return Ratio(top, bottom) * Ratio(value.denominator) ** int(excess)
-
-    def fix(self, values: Mapping[int, flint.fmpq]) -> "Ratio":
-        chosen = {index: values[index] for index in self.variables if index in values}
-        return Ratio(self.numerator.subs(chosen), self.denominator.subs(chosen)) if chosen else self
 
     def at(self, point: Sequence[Any], zero: Any) -> Any:
         """The value, in the kind of number that `zero` is."""

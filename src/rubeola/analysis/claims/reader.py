@@ -25,8 +25,9 @@ _STATE_KINDS = ("endemic", "disease_free")
 _PARAMETER_KINDS = ("threshold", "direction", "elasticity", "sign")
 _WORDS = {"direction": ("forward", "backward"), "sign": ("positive", "negative")}
 _FORMS = (
-    "The forms are R0, endemic.STATE, disease_free.STATE, threshold.PARAMETER, direction.PARAMETER, "
-    "elasticity.PARAMETER, sign.PARAMETER and herd_immunity.critical_coverage."
+    "The forms are R0, endemic.STATE, disease_free.STATE, threshold.PARAMETER, "
+    "direction.PARAMETER, elasticity.PARAMETER, sign.PARAMETER and "
+    "herd_immunity.critical_coverage."
 )
 _NUMBER = re.compile(
     r"(?P<digits>[-+]?(?:(?:[1-9]\d{0,2}(?:[, ]\d{3})+|\d+)\.?\d*|\.\d+))"

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +46,7 @@ class Check(Result):
         return tuple(claim for claim in self.claims if claim.verdict == "refuted")
 
     def _fields(self) -> dict[str, Any]:
-        return {"claims": [asdict(claim) for claim in self.claims]}
+        return self._named("claims")
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
         keys = ("what", "where", "printed", "computed", "verdict", "reason")
@@ -112,8 +112,8 @@ def _account(claim: Verdict) -> list[Block]:
     return [
         Equations([(Math(side, rf"\text{{{side}}}"), Math(x)) for side, x in lines.items() if x]),
         Paragraph(
-            f"The printed formula gives {number(example.printed, digits)} and the computed value is "
-            f"{number(example.computed, digits)}, {claim.reason}."
+            f"The printed formula gives {number(example.printed, digits)} and the computed value "
+            f"is {number(example.computed, digits)}, {claim.reason}."
         ),
     ]
 

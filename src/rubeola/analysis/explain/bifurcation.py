@@ -22,8 +22,8 @@ def bifurcation_section(study: Study, found: Bifurcation) -> Section:
         blocks.append(
             Paragraph(
                 f"Endemic states persist below R0 = 1, as far as the fold at {name} = "
-                f"{number(found.critical_value)}. To remove established infection, R0 must fall below "
-                f"{number(found.critical_r0)}."
+                f"{number(found.critical_value)}. To remove established infection, R0 must fall "
+                f"below {number(found.critical_r0)}."
             )
         )
     folds, hopfs = ([number(x, 8) for x in points] for points in (found.folds, found.hopfs))

@@ -30,8 +30,9 @@ def warnings(study: Study) -> Iterator[str]:
         yield f"The list of equilibria may be incomplete: {doubt}."
     if study.breaks_laws:
         yield (
-            "With these orders the population's total is not conserved, so equilibria exist at other "
-            "totals too. Those listed keep the initial one, and their stability is undecided."
+            "With these orders the population's total is not conserved, so equilibria exist at "
+            "other totals too. Those listed keep the initial one, and their stability is "
+            "undecided."
         )
     if study.generation:
         if healthy.attracts is not True:

@@ -120,8 +120,8 @@ def influence_section(study: Study) -> Section | None:
     ]
     blocks: list[Block] = [
         Paragraph(
-            "An elasticity is the percentage by which R0 changes when a parameter rises by 1%. The "
-            "last column changes that parameter alone, within its bounds."
+            "An elasticity is the percentage by which R0 changes when a parameter rises by 1%. "
+            "The last column changes that parameter alone, within its bounds."
         ),
         Table(["Parameter", "Value", "Elasticity", "R0 = 1 at"], rows, "lrrr"),
     ]

@@ -19,8 +19,9 @@ def fractional_section(study: Study) -> Section | None:
         for rest, name in titles(study).items()
     ]
     rule = (
-        "With one order for all states, an equilibrium is stable just when that order is below its "
-        "critical order, so that every eigenvalue lies outside the wedge (Matignon's criterion)."
+        "With one order for all states, an equilibrium is stable just when that order is below "
+        "its critical order, so that every eigenvalue lies outside the wedge (Matignon's "
+        "criterion)."
     )
     if len(set(orders.values())) == 1:
         text = (
@@ -30,8 +31,9 @@ def fractional_section(study: Study) -> Section | None:
     else:
         each = listing([f"{number(order)} for {name}" for name, order in orders.items()])
         text = (
-            f"The orders are {each}. {rule} These orders differ, so the verdict comes from counting "
-            "the roots of the fractional characteristic equation in the right half-plane."
+            f"The orders are {each}. {rule} These orders differ, so the verdict comes from "
+            "counting the roots of the fractional characteristic equation in the right "
+            "half-plane."
         )
     table = Table(["Equilibrium", "Critical order", "Locally"], rows, "lrl")
     return Section("fractional", "Stability at this order", [Paragraph(text), table])

@@ -68,8 +68,8 @@ def _events(model: Model) -> Iterator[Paragraph]:
         moves = listing([f"{source} to {target}" for source, target in each.moves])
         yield Paragraph(
             f"{each.name or 'A campaign'}: at time {value(each.start)}{over}, it {size} "
-            f"{listing([state.name for state in each.among])}, and moves {moves} with "
-            f"efficacy {value(each.efficacy)}."
+            f"{listing([state.name for state in each.among])}, and moves {moves} with efficacy "
+            f"{value(each.efficacy)}."
         )
 
 

@@ -118,15 +118,15 @@ def _proved(proof: Proof, rest: Rest, study: Study, write: Notation) -> list[Blo
     if proof.followers and not isinstance(proof, ComparisonProof):
         working.append(
             Paragraph(
-                f"Nothing in {letter} depends on {listing([s.name for s in proof.followers])}. Each "
-                "of those obeys a stable linear equation, or a conservation law, driven by states "
-                "that settle, and so it settles too."
+                f"Nothing in {letter} depends on {listing([s.name for s in proof.followers])}. "
+                "Each of those obeys a stable linear equation, or a conservation law, driven by "
+                "states that settle, and so it settles too."
             )
         )
     return [
         Paragraph(
-            f"Proved globally stable, for {scope(proof, rest)}, from {starts(proof, study)}. With a "
-            "star for the value at this equilibrium, the Lyapunov function is"
+            f"Proved globally stable, for {scope(proof, rest)}, from {starts(proof, study)}. With "
+            "a star for the value at this equilibrium, the Lyapunov function is"
         ),
         Equations([(Math(letter), Math(" + ".join(terms))), *weights]),
         Details("The proof", working),
@@ -173,16 +173,16 @@ def _volterra(proof: VolterraProof, letter: str, study: Study, write: Notation) 
             relation(Math(f"{g}({m})"), "=", Math(f"{m} - 1 - log({m})")),
             ", which is positive except at 1. Putting the equations into ",
             rate_of(letter),
-            f" and using those of the equilibrium, it is minus the sum of {c} times the term in each "
-            f"row below. The logarithms cancel, and every {c} is positive. Both were confirmed in "
-            "exact arithmetic.",
+            f" and using those of the equilibrium, it is minus the sum of {c} times the term in "
+            f"each row below. The logarithms cancel, and every {c} is positive. Both were "
+            "confirmed in exact arithmetic.",
         ),
         Table([Math(m), "Term", Math(c)], rows),
         Paragraph(
             f"So {letter} never rises. It grows without bound toward the edges of its domain, so "
-            "solutions stay bounded and inside it. Along a solution on which it is constant, every "
-            f"term is zero, which holds {at_rest(proof.pinned)} at the equilibrium.{steps} By "
-            "LaSalle's principle, every solution tends to the equilibrium."
+            "solutions stay bounded and inside it. Along a solution on which it is constant, "
+            f"every term is zero, which holds {at_rest(proof.pinned)} at the equilibrium.{steps} "
+            "By LaSalle's principle, every solution tends to the equilibrium."
         ),
     ]
 
@@ -199,10 +199,10 @@ def _quadratic(proof: QuadraticProof, letter: str, write: Notation) -> list[Bloc
             Math("M", r"\mathbf{M}"), [[value(entry, 5) for entry in row] for row in proof.matrix]
         ),
         Paragraph(
-            f"Its leading minors are {listing([literal(minor, 4) for minor in proof.minors])}, and "
-            f"were confirmed positive in exact arithmetic. So {letter} falls everywhere but at the "
-            "equilibrium. It grows without bound toward the edges of its domain, so every solution "
-            "tends to the equilibrium."
+            f"Its leading minors are {listing([literal(minor, 4) for minor in proof.minors])}, "
+            f"and were confirmed positive in exact arithmetic. So {letter} falls everywhere but "
+            "at the equilibrium. It grows without bound toward the edges of its domain, so every "
+            "solution tends to the equilibrium."
         ),
     ]
 
@@ -214,13 +214,13 @@ def _comparison(capped: bool, letter: str) -> list[Block]:
         Paragraph(
             f"{where}, the infected states x grow no faster than ",
             Math("(F - V)x", r"(\mathbf{F} - \mathbf{V})x"),
-            ", as the signs of the coefficients show exactly. When R0 < 1 there are positive weights w "
-            "for which each entry of ",
+            ", as the signs of the coefficients show exactly. When R0 < 1 there are positive "
+            "weights w for which each entry of ",
             Math("w'(V - F)", r"w^{T}(\mathbf{V} - \mathbf{F})"),
             " is 1. So ",
             rate_of(letter),
-            " is at most minus the sum of the infected states, which therefore die out. Without them "
-            "the other states obey stable linear equations, and solutions are bounded, so each "
-            f"tends to the equilibrium.{beyond}",
+            " is at most minus the sum of the infected states, which therefore die out. Without "
+            "them the other states obey stable linear equations, and solutions are bounded, so "
+            f"each tends to the equilibrium.{beyond}",
         )
     ]

@@ -40,8 +40,8 @@ def _positivity(region: Region, study: Study, write: Notation) -> str:
     scope = "for all admissible parameter values" if region.general else "at these values"
     subject = f"the states and {listing(extra)}" if extra else "the states"
     return (
-        f"Proved {scope}: if {subject} start non-negative they stay so, because none can fall where "
-        "it is zero."
+        f"Proved {scope}: if {subject} start non-negative they stay so, because none can fall "
+        "where it is zero."
     )
 
 

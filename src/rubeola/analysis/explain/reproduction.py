@@ -43,10 +43,9 @@ def r0_section(study: Study) -> Section:
         blocks.append(
             Paragraph(
                 f"The rates repeat with period {number(seasonal.period)}. The periodic R0 is "
-                f"{number(seasonal.value)}: "
-                "rare infection grows from one period to the next just when that is above 1. "
-                "With F and V at their "
-                f"averages, R0 would be {number(seasonal.averaged)}, which is not a threshold."
+                f"{number(seasonal.value)}: rare infection grows from one period to the next just "
+                "when that is above 1. With F and V at their averages, R0 would be "
+                f"{number(seasonal.averaged)}, which is not a threshold."
             )
         )
     else:

@@ -11,7 +11,7 @@ from rubeola.arguments import checked
 from rubeola.data.cases import Cases
 from rubeola.data.dates import months_later
 from rubeola.data.moments import read_bound
-from rubeola.data.reader import CasesLike
+from rubeola.data.opening import CasesLike
 from rubeola.engine.jit import Floats
 from rubeola.engine.progress import progress
 from rubeola.errors import InputError, Place, check_seed
@@ -52,17 +52,7 @@ def country(
     The five tables are WHO's and the World Bank's, as they are downloaded.
     """
     check_seed(seed)
-    if not 1 <= horizon <= _LONGEST:
-        raise InputError(
-            f"an outlook of {horizon} months cannot be given",
-            f"Choose from 1 to {_LONGEST}.",
-            Place("--horizon"),
-        )
-    if not 0 <= campaign_coverage <= 1:
-        what = f"a campaign cannot reach {100 * campaign_coverage:g}% of children"
-        raise InputError(
-            what, "Give a share from 0 to 1, as in 0.9 for 90%.", Place("--campaign-coverage")
-        )
+    _check_plan(horizon, campaign_coverage)
     model, sources = load(model), Sources(iso3.strip().upper())
     settings = read_settings(model)
     data = _trimmed(sources.cases(cases, column, last), keep_end=last is not None)
@@ -70,19 +60,7 @@ def country(
     first: Any = data.periods[0].start
     months, now = [months_later(first, k) for k in range(len(counts) + horizon)], len(counts)
     when = _campaign_month(campaign_at, months[now:])
-    first_dose, second_dose = sources.coverage(coverage)
-    people = sources.monthly(
-        sources.indicator(population, "the population", lambda x: x > 500), months, "population"
-    )
-    birth_rate = sources.indicator(births, "births per 1,000 people", lambda x: 0 < x < 100)
-    inputs = {
-        "births": sources.monthly(birth_rate, months, "births") * people / 12_000,
-        "population": people,
-        "first_dose": sources.monthly(first_dose, months, "the first dose"),
-        "second_dose": sources.monthly(second_dose, months, "the second dose", starts_at_zero=True),
-        "campaign_doses": sources.campaigns(campaigns, months),
-        "month": np.array([month.month - 0.5 for month in months]),
-    }
+    inputs = _inputs(sources, months, coverage, births, population, campaigns)
     tracker, record = Tracker(model, settings, inputs), Record(np.log1p(counts))
     past = list(_tracked(tracker, record, counts, months, seed))
     ahead, logs = tracker.forecast(past[-1].members, now, horizon, seed)
@@ -129,14 +107,52 @@ def country(
     )
 
 
+def _check_plan(horizon: int, campaign_coverage: float) -> None:
+    if not 1 <= horizon <= _LONGEST:
+        raise InputError(
+            f"an outlook of {horizon} months cannot be given",
+            f"Choose from 1 to {_LONGEST}.",
+            Place("--horizon"),
+        )
+    if not 0 <= campaign_coverage <= 1:
+        what = f"a campaign cannot reach {100 * campaign_coverage:g}% of children"
+        raise InputError(
+            what, "Give a share from 0 to 1, as in 0.9 for 90%.", Place("--campaign-coverage")
+        )
+
+
+def _inputs(
+    sources: Sources,
+    months: list[datetime.date],
+    coverage: CasesLike,
+    births: CasesLike,
+    population: CasesLike,
+    campaigns: CasesLike,
+) -> dict[str, Floats]:
+    """What drives the model in each month."""
+    first_dose, second_dose = sources.coverage(coverage)
+    people = sources.monthly(
+        sources.indicator(population, "the population", lambda x: x > 500), months, "population"
+    )
+    birth_rate = sources.indicator(births, "births per 1,000 people", lambda x: 0 < x < 100)
+    return {
+        "births": sources.monthly(birth_rate, months, "births") * people / 12_000,
+        "population": people,
+        "first_dose": sources.monthly(first_dose, months, "the first dose"),
+        "second_dose": sources.monthly(second_dose, months, "the second dose", starts_at_zero=True),
+        "campaign_doses": sources.campaigns(campaigns, months),
+        "month": np.array([month.month - 0.5 for month in months]),
+    }
+
+
 def _trimmed(data: Cases, keep_end: bool) -> Cases:
     known = [index for index, period in enumerate(data.periods) if period.value is not None] or [0]
     periods = data.periods[known[0] : None if keep_end else known[-1] + 1]
     if len(periods) < _FIRST_MONTHS or len(known) < _FEWEST_KNOWN:
         raise InputError(
             f"the series is too short: {len(periods)} months, {len(known)} of them with a count",
-            f"An outlook needs {_FIRST_MONTHS} months, {_FEWEST_KNOWN} with counts. Give a "
-            "later --to, or a longer file.",
+            f"An outlook needs {_FIRST_MONTHS} months, {_FEWEST_KNOWN} with counts. Give a later "
+            "--to, or a longer file.",
             Place(data.source),
         )
     return replace(data, periods=periods)
@@ -195,7 +211,7 @@ def _doubts(backtest: Backtest | None, counts: Floats) -> Iterator[str]:
     recent = counts[np.isfinite(counts)][-_FIRST_MONTHS:]
     if np.median(recent) < _FEW_CASES:
         yield (
-            "Most months have hardly any cases. The model assumes that measles circulates "
-            "and goes largely unreported, "
-            "so its susceptibles, effective R and campaign effect do not apply where spread has been stopped."
+            "Most months have hardly any cases. The model assumes that measles circulates and "
+            "goes largely unreported, so its susceptibles, effective R and campaign effect do "
+            "not apply where spread has been stopped."
         )

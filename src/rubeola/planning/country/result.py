@@ -3,14 +3,14 @@
 import datetime
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from rubeola.data.cases import Cases
 from rubeola.model.core import Model
 from rubeola.planning.country.backtest import FORECASTERS, Backtest
-from rubeola.results.base import Result
+from rubeola.results.base import Result, by_column
 from rubeola.results.blocks import Block, Heading, Paragraph, Section, Table
 from rubeola.results.numbers import number
 from rubeola.results.uncertain import Spread, written
@@ -40,8 +40,8 @@ def _rough(value: float) -> str:
     return number(float(f"{value:.2g}") if value >= 10 else round(value))
 
 
-def _ranged(month: Monthly, scale: float = 1) -> str:
-    return "{} ({} to {})".format(*(_rough(x / scale) for x in (month.median, *month.interval)))
+def _ranged(month: Monthly) -> str:
+    return "{} ({} to {})".format(*map(_rough, (month.median, *month.interval)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -62,28 +62,16 @@ class Outlook(Result):
     seed: int
 
     def _fields(self) -> dict[str, Any]:
-        series = ("forecast", "susceptible", "effective_r", "past_forecasts")
-        return {
-            "iso3": self.iso3,
-            "name": self.name,
-            **{key: [asdict(month) for month in getattr(self, key)] for key in series},
-            "campaign": asdict(self.campaign),
-            "backtest": self.backtest and asdict(self.backtest),
-            "seed": self.seed,
-        }
+        return self._named(
+            "iso3 name forecast susceptible effective_r past_forecasts campaign backtest seed"
+        )
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
         pairs = zip(self.forecast, self.campaign.forecast, strict=True)
         rows = [
             (month.start, month.median, *month.interval, other.median) for month, other in pairs
         ]
-        return dict(
-            zip(
-                ("start", "median", "low", "high", "with_campaign"),
-                zip(*rows, strict=True),
-                strict=True,
-            )
-        )
+        return by_column(("start", "median", "low", "high", "with_campaign"), rows)
 
     def _findings(self) -> list[str]:
         now = len(self.susceptible) - len(self.forecast) - 1
@@ -92,22 +80,20 @@ class Outlook(Result):
         r = self.effective_r[now]
         found = [
             f"From {self.forecast[0].start:%B %Y}, {self.name} can expect about "
-            f"{_rough(sum(m.median for m in self.forecast) / len(self.forecast))} reported "
-            "cases a month. The highest month "
-            f"is {peak.start:%B %Y}, with {_ranged(peak)}.",
-            f"The model has {_ranged(self.susceptible[now])} people susceptible now, and {abs(change):.0%} "
-            f"{'more' if change > 0 else 'fewer'} in {len(self.forecast)} months. Each case now causes "
-            f"{written(Spread(r.median, r.interval))} more.",
-            f"A further campaign in {campaign.start:%B %Y}, reaching {campaign.coverage:.0%} "
-            "of children from 9 to 59 months "
-            f"with {_rough(campaign.doses)} doses, would avert "
+            f"{_rough(sum(m.median for m in self.forecast) / len(self.forecast))} reported cases "
+            f"a month. The highest month is {peak.start:%B %Y}, with {_ranged(peak)}.",
+            f"The model has {_ranged(self.susceptible[now])} people susceptible now, and "
+            f"{abs(change):.0%} {'more' if change > 0 else 'fewer'} in {len(self.forecast)} "
+            f"months. Each case now causes {written(Spread(r.median, r.interval))} more.",
+            f"A further campaign in {campaign.start:%B %Y}, reaching {campaign.coverage:.0%} of "
+            f"children from 9 to 59 months with {_rough(campaign.doses)} doses, would avert "
             f"{written(campaign.share_averted, 100, '%')} of the cases from then on.",
         ]
         if self.backtest:
             factor = math.exp(self.backtest.errors["model"])
             found.append(
-                "Past forecasts for this country, up to a year ahead, were typically out by "
-                f"a factor of {factor:.1f}."
+                "Past forecasts for this country, up to a year ahead, were typically out by a "
+                f"factor of {factor:.1f}."
             )
         return found
 
@@ -120,15 +106,12 @@ class Outlook(Result):
             Paragraph(" ".join(self._findings())),
             Table(["Month", "Reported cases (90% interval)", "With the campaign"], rows, "lrr"),
             Paragraph(
-                "The outlook is that of a seasonal transmission model with births, both "
-                "routine doses and campaigns, "
-                "drawn toward each month's count. No statistical forecast is mixed in, but "
-                "the intervals for cases are "
-                "widened to match the errors of past forecasts. Reporting is taken to be "
-                "partial and to drift. The counts "
-                "say little about how many are susceptible, or how much a campaign does: "
-                "those rest mostly on the model's "
-                "assumptions, and their intervals on its being right."
+                "The outlook is that of a seasonal transmission model with births, both routine "
+                "doses and campaigns, drawn toward each month's count. No statistical forecast "
+                "is mixed in, but the intervals for cases are widened to match the errors of "
+                "past forecasts. Reporting is taken to be partial and to drift. The counts say "
+                "little about how many are susceptible, or how much a campaign does: those rest "
+                "mostly on the model's assumptions, and their intervals on its being right."
             ),
         ]
         if test := self.backtest:
@@ -139,9 +122,9 @@ class Outlook(Result):
             blocks += [
                 Heading("How past forecasts did"),
                 Paragraph(
-                    f"Each year from {test.years[0]} to {test.years[-1]} was forecast from "
-                    "the cases before it. The 90% "
-                    f"intervals held {test.held:.0%} of the {test.months} months."
+                    f"Each year from {test.years[0]} to {test.years[-1]} was forecast from the "
+                    f"cases before it. The 90% intervals held {test.held:.0%} of the "
+                    f"{test.months} months."
                 ),
                 Table(["Forecast", "Mean error of log(1 + cases)"], errors, "lr"),
             ]

@@ -33,8 +33,8 @@ def read_settings(model: Model) -> Settings:
         remedy = "Start from a copy of the built-in one: rubeola new my.toml --from country."
         file.complain(
             table,
-            "this is not a model of a country: by month, with [country] and [fit], and with "
-            "no schedule or order",
+            "this is not a model of a country: by month, with [country] and [fit], and with no "
+            "schedule or order",
             remedy,
         )
         file.finish()

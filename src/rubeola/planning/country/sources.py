@@ -12,7 +12,8 @@ from rubeola.data.dates import months_later, read_label
 from rubeola.data.grids import Cell, shown
 from rubeola.data.moments import Calendar
 from rubeola.data.numbers import read_number
-from rubeola.data.reader import CasesLike, open_table, read_cases
+from rubeola.data.opening import CasesLike, open_table
+from rubeola.data.reader import read_cases
 from rubeola.data.table import Table, year_of
 from rubeola.data.words import key, says
 from rubeola.engine.jit import Floats
@@ -156,8 +157,8 @@ class Sources:
             doses[months.index(first) :][:length] += max(given or planned, 0) / length
         if guessed:
             self.notes.append(
-                f"{guessed} of the campaigns are planned or have no count of doses, and are "
-                f"taken to reach {PLANNED_COVERAGE:.0%} of their target."
+                f"{guessed} of the campaigns are planned or have no count of doses, and are taken "
+                f"to reach {PLANNED_COVERAGE:.0%} of their target."
             )
         if unknown:
             self.notes.append(f"{unknown} of the campaigns have no size, and are left out.")

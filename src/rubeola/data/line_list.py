@@ -1,0 +1,51 @@
+"""A table with one row for each case."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from rubeola.data import periods
+from rubeola.data.moments import Calendar
+from rubeola.data.periods import Series
+from rubeola.data.records import Record
+from rubeola.data.repeats import added, by_time
+from rubeola.data.roles import TimeColumns, possible_counts
+from rubeola.data.table import Table
+from rubeola.data.words import says
+from rubeola.errors import InputError
+
+
+def count_cases(records: list[Record], table: Table, per: str | None, calendar: Calendar) -> Series:
+    starts = sorted({record.start for record in records})
+    distinct = len(starts) == len(records)
+    if (
+        per is None
+        and distinct
+        and not periods.series_of(
+            [replace(records[0], start=s, end=None) for s in starts], False
+        ).uneven
+    ):
+        remedy = "Name it with --column. If each row is one case, add --per day, week or month."
+        raise InputError("has no column of counts", remedy, table.whole)
+    if records[0].end is not None:
+        ones = [added(group) for group in by_time(records)]
+        series = Series(
+            [replace(p, value=p.value or 0.0) for p in periods.series_of(ones, False).periods]
+        )
+        return periods.coarsened(series, per, calendar.weeks or "iso") if per else series
+    if per == "week":
+        calendar.notes.append(f"{(calendar.weeks or 'iso').upper()} weeks")
+    return periods.counted(records, per or "day", calendar.weeks or "iso")
+
+
+def line_list_doubts(table: Table, times: TimeColumns) -> Iterator[str]:
+    if numeric := possible_counts(table, times):
+        name = table.names[numeric[0]]
+        yield f'Each row is counted as one case. If “{name}” holds counts, add --column "{name}".'
+    for column, name in enumerate(table.names):
+        texts = Counter(cell for cell in table.cells(column) if isinstance(cell, str))
+        for text in (t for t in texts if len(texts) < 20 and len(t) < 30 and says(t, "discarded")):
+            yield (
+                f"{texts[text]:,} rows with {name} = {text} are counted as cases. "
+                f'To choose rows, add --where "{name}=…".'
+            )
