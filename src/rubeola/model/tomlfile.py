@@ -51,7 +51,7 @@ class TomlFile:
             self._scanned = text.translate(_LOOKALIKES)
             self.content = self._parse()
         version = self.content.get("format", FORMAT)
-        if version != FORMAT:
+        if version not in (FORMAT, str(FORMAT)):
             remedy = f"This version reads format {FORMAT}. Upgrade rubeola."
             raise InputError(f"unknown format {version}", remedy, self.place(("format",)))
 
