@@ -1,5 +1,5 @@
 import pytest
-from support import ANSWERS, case, python_value, toml
+from support import ANSWERS, case, model, python_value, toml
 
 import rubeola
 
@@ -120,3 +120,10 @@ def test_every_malformed_claim_is_named_at_its_place(cli, write):
         "line 13",
     ):
         assert part in outcome.err
+
+
+def test_another_split_of_new_infections_is_not_refuted(verdict):
+    births = {"S": "b - q*b*I - beta*S*I - b*S", "I": "q*b*I + beta*S*I - (g + b)*I"}
+    loaded = model(births, {"b": 0.1, "q": 0.5, "beta": 0.5, "g": 0.2})
+    formulas = ("(beta + q*b)/(g + b)", "beta/(g + b - q*b)", "beta/(g + b)")
+    assert [verdict(loaded, "R0", x).verdict for x in formulas] == ["holds", "undecided", "refuted"]

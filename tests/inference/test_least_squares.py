@@ -103,3 +103,19 @@ def test_draws_follow_a_curved_ridge():
     for name in ("alpha", "xi"):
         drawn = np.quantile(fit.model.uncertainty[name].values, [0.025, 0.975])
         assert drawn == pytest.approx(fit.estimates[name].interval, rel=0.15)
+
+
+@pytest.mark.parametrize("dated", [False, True])
+def test_an_origin_moves_the_start_and_nothing_else(dated, write, tmp_path):
+    top = 'time_unit = "day"\nstart_date = 2024-01-01\nchange = [{ parameter = "c", from = %s, value = 1 }]'
+    loaded = model(
+        {"y": "k*t + c"}, {"k": 1, "c": 0}, {"y": 90}, top % ("2024-01-04" if dated else 3)
+    )
+    # With k = 2 and y = 90 at t = -4.
+    rows = [f"{f'2024-01-0{t + 1}' if dated else t},{74 + t * t + max(t - 3, 0)}" for t in range(8)]
+    data = write("\n".join(["time,y", *rows]), "y.csv")
+    choices = {"observe": "y", "free": "k", "noise": "least-squares"}
+    first = rubeola.fit(loaded, data, origin="2023-12-28" if dated else -4, **choices)
+    again = rubeola.fit(rubeola.export(first.model, tmp_path / "saved.toml"), data)
+    assert first.estimates["k"].value == pytest.approx(2)
+    assert again.start_sse < 1e-8

@@ -152,3 +152,8 @@ def test_what_is_lacking_is_refused_by_name(cli, write, text, message):
 
 def test_a_caputo_model_is_not_exported_as_an_ordinary_one(cli):
     assert "Caputo" in cli("export", "sirv", "--order", 0.9, "-o", "m.xml").err
+
+
+def test_concentrations_are_not_taken_for_people(write):
+    with pytest.raises(rubeola.InputError, match="concentrations"):
+        rubeola.outbreak(write(sbml(), "m.xml"), 3, observe="A")

@@ -103,3 +103,24 @@ def test_responding_sooner_in_the_school(cli, tmp_path):
 )
 def test_bad_input(cli, arguments, message):
     assert message in cli("outbreak", *arguments.split()).err
+
+
+def test_a_running_count_moves_with_the_people():
+    counting = model({**SIR, "C": "beta*S*I/N"}, SMALL.parameters, SMALL.initial)
+    for observe in ("C", "new(C)"):
+        assert not rubeola.outbreak(
+            counting, 99, observe=f"{observe} - (20 - S)", runs=500
+        ).final_sizes.any()
+
+
+def test_a_total_stays_the_sum_of_its_parts():
+    equations = {
+        "S": "b*N - 2*S*I/N - b*S",
+        "I": "2*S*I/N - (1 + b + a)*I",
+        "R": "I - b*R",
+        "N": "-a*I",
+    }
+    loaded = model(equations, {"a": 0.3, "b": 0.1}, {"S": 190, "I": 10, "N": 200})
+    gap, left = (rubeola.outbreak(loaded, 5, observe=x, runs=200) for x in ("N - S - I - R", "N"))
+    assert not gap.final_sizes.any()
+    assert left.summary.mean == pytest.approx(rubeola.simulate(loaded, 5).states["N"][-1], rel=0.03)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import ANSWERS, SIR, case, model
+from support import ANSWERS, OPEN_SIR, OPEN_VALUES, SIR, case, model
 
 import rubeola
 
@@ -26,7 +26,7 @@ def test_a_map_of_r0(cli, tmp_path):
 @pytest.mark.parametrize(
     "path", [p for p in ANSWERS if ANSWERS[p].get("threshold")], ids=lambda p: p.stem
 )
-def test_r0_and_the_highest_endemic_state_of_each_case(path):
+def test_r0_and_the_stable_endemic_state_of_each_case(path):
     answer, loaded = ANSWERS[path], rubeola.load(path)
     ((name, threshold),) = answer["threshold"].items()
     state = loaded.infected[-1]
@@ -35,11 +35,11 @@ def test_r0_and_the_highest_endemic_state_of_each_case(path):
     )
     assert found.r0[0] == pytest.approx(answer["r0"])
     levels = [
-        (sum(each["state"][s] for s in loaded.infected), each["state"][state])
+        (each["stable"], sum(each["state"][s] for s in loaded.infected), each["state"][state])
         for each in answer["endemic"]
     ]
     assert found.values[f"endemic.{state}"][0] == pytest.approx(
-        max(levels, default=(0, 0))[1], rel=1e-7
+        max(levels, default=(0,))[-1], rel=1e-7
     )
 
 
@@ -78,3 +78,45 @@ def test_bad_options(cli, options, message):
     outcome = cli("sweep", "sveir", "--vary", options)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def swept(loaded, of, **grid):
+    return rubeola.sweep(loaded, of, vary=grid).values[of]
+
+
+def test_a_value_that_changes_the_structure_is_analysed_afresh():
+    waning = {**SIR, "S": SIR["S"] + " + w*R", "R": SIR["R"] + " - w*R"}
+    loaded = model(
+        waning, {"N": 1000, "beta": 1.5, "gamma": 0.1, "w": 0.01}, {"S": 99, "I": 1, "R": 900}
+    )
+    assert swept(loaded, "R0", w=[0, 0.001, 0.1]) == pytest.approx([1.5, 15, 15])
+
+
+def test_an_exponent_can_be_swept():
+    powered = {name: rate.replace("beta*S", "beta*S^q") for name, rate in OPEN_SIR.items()}
+    found = swept(model(powered, {**OPEN_VALUES, "q": 1}), "R0", q=[0.5, 1, 2])
+    assert found == pytest.approx([0.01 * 100**q / 0.42 for q in (0.5, 1, 2)])
+
+
+def test_capped_treatment():
+    capped = {"S": "10 - b*S*I - 0.01*S", "I": "b*S*I - 0.2*I - min(c*I, T)"}
+    loaded = model(capped, {"b": 0.0008, "c": 0.8, "T": 1})
+    # At the cap, b*S*I = 0.2*I + T with S = 10/(b*I + 0.01).
+    levels = [max(np.roots([0.00016, 0.0008 * cap - 0.006, 0.01 * cap])) for cap in (0, 0.5, 2)]
+    assert swept(loaded, "endemic.I", T=[0, 0.5, 2]) == pytest.approx(levels)
+    assert swept(loaded, "R0", T=[0, 0.5]) == pytest.approx([4, 0.8])
+
+
+def test_imported_cases_have_an_endemic_state_but_no_r0():
+    loaded = model({"S": "1 - S*(I + e) - S", "I": "S*(I + e) - 2*I"}, {"e": 1})
+    assert swept(loaded, "endemic.I", e=[0, 1]) == pytest.approx([0, max(np.roots([2, 3, -1]))])
+
+
+def test_a_parameter_that_a_table_replaces_is_named():
+    loaded = model(
+        OPEN_SIR,
+        OPEN_VALUES,
+        {"S": 99, "I": 1},
+        'change = [{ parameter = "beta", table = { 0 = 0.02 } }]',
+    )
+    assert "replaces beta" in rubeola.sweep(loaded, "I@5", vary={"beta": [1, 2]}).warnings[0]

@@ -10,9 +10,11 @@ import sympy
 
 from rubeola.analysis.algebra import matrices
 from rubeola.analysis.closed_forms import ClosedForm, closed_form
-from rubeola.analysis.dynamics import Floats, neutral_function
+from rubeola.analysis.dynamics import Dynamics, Floats, neutral_function
 from rubeola.analysis.next_generation import NextGeneration, Values
-from rubeola.analysis.steady_states import steady_states
+from rubeola.analysis.setting import Setting
+from rubeola.analysis.stability import local_stability
+from rubeola.analysis.steady_states import SteadyStates, steady_states
 
 _TRIES_FOR_A_FORM = 5
 
@@ -56,8 +58,27 @@ def spectral_radii(f: Floats, v: Floats) -> Floats:
     return np.where(valid, np.abs(roots).max(axis=tuple(range(1, roots.ndim)), initial=0), np.nan)
 
 
+def _steady(setting: Setting, row: Floats) -> tuple[Dynamics, SteadyStates]:
+    values = dict(zip(setting.dynamics.values, row.tolist(), strict=True))
+    dynamics = replace(setting.dynamics, values=values)
+    return dynamics, steady_states(dynamics, setting.infected, 1.0)
+
+
+def exact_endemic(setting: Setting, row: Floats, expected: bool) -> list[float]:
+    """The stable one, or failing that any, with the most infection. -1 throughout if there is none."""
+    dynamics, found = _steady(setting, row)
+    if not found.points:
+        return [np.nan if found.doubt and expected else -1.0] * len(dynamics.states)
+    stable = (
+        p
+        for p in found.points[::-1]
+        if len(found.points) > 1 and local_stability(dynamics, p).stable
+    )
+    return list(next(stable, found.points[-1]).floats.values())
+
+
 class Batch:
-    """NaN stands wherever a value does not exist."""
+    """For sets with the structure of one model. NaN stands wherever a value does not exist."""
 
     def __init__(self, generation: NextGeneration) -> None:
         self._generation, self._setting = generation, generation.setting
@@ -94,10 +115,6 @@ class Batch:
             *self._matrices(np.hstack([self._healthy_states(table), table])).swapaxes(0, 1)
         )
 
-    def _exactly(self, row: Floats) -> Any:
-        dynamics = replace(self._setting.dynamics, values=self._values(row))
-        return dynamics, steady_states(dynamics, self._setting.infected, 1.0)
-
     @cached_property
     def _has_one_strain(self) -> bool:
         both = zip(self._generation.f, self._generation.v, strict=True)
@@ -110,7 +127,7 @@ class Batch:
         for row in (
             table[np.argsort(-self.r0(table))[:_TRIES_FOR_A_FORM]] if self._has_one_strain else ()
         ):
-            dynamics, found = self._exactly(row)
+            dynamics, found = _steady(self._setting, row)
             if len(found.points) == 1 and len(found.points[0].support) == len(dynamics.states):
                 self._form = closed_form(dynamics, found.points[0], ())
                 return
@@ -119,17 +136,8 @@ class Batch:
         """The endemic state with the most infection, by set and state. -1 throughout where there is none."""
         states = self._setting.dynamics.states
         if self._form is None:
-            found = [self._exactly(row)[1] for row in table]
-            nothing = [
-                [np.nan if each.doubt and r0 > 1 else -1.0] * len(states)
-                for each, r0 in zip(found, self.r0(table), strict=True)
-            ]
-            return np.array(
-                [
-                    list(each.points[-1].floats.values()) if each.points else none
-                    for each, none in zip(found, nothing, strict=True)
-                ]
-            )
+            pairs = zip(table, self.r0(table), strict=True)
+            return np.array([exact_endemic(self._setting, row, not r0 <= 1) for row, r0 in pairs])
         infected = [states.index(state) for state in self._setting.infected]
 
         def better(best: Floats, root: Floats) -> Floats:
@@ -143,8 +151,7 @@ class Batch:
         for index in np.flatnonzero(
             (best[:, 0] < 0) & (self.r0(table) > 1) | ~np.isfinite(best).all(axis=1)
         ):
-            points = self._exactly(table[index])[1].points
-            best[index] = list(points[-1].floats.values()) if points else -1
+            best[index] = exact_endemic(self._setting, table[index], True)
         return best
 
     @cached_property

@@ -16,7 +16,7 @@ from rubeola.analysis.algebra import budget, matrices
 from rubeola.analysis.algebra.balls import Balls
 from rubeola.analysis.algebra.ratio import Field, as_fmpq
 from rubeola.analysis.algebra.tidy import written
-from rubeola.model.evaluate import evaluate
+from rubeola.model.evaluate import TIME, evaluate
 from rubeola.model.extremes import Max, Min
 from rubeola.model.flows import Equations, Flow, equations_of
 from rubeola.model.symbolic import exact
@@ -79,9 +79,20 @@ class Dynamics:
         return self.mapped(lambda expression: expression.xreplace(substitution))
 
     def mapped(self, change: Callable[[sympy.Expr], sympy.Expr]) -> "Dynamics":
-        flows = (replace(flow, rate=change(flow.rate)) for flow in self.flows)
+        flows = (replace(flow, rate=self._uncapped(change(flow.rate))) for flow in self.flows)
         start = {state: change(value) for state, value in self.start.items()}
         return replace(self, flows=tuple(flow for flow in flows if flow.rate != 0), start=start)
+
+    def _uncapped(self, rate: sympy.Expr) -> sympy.Expr:
+        """min(c*I, 0) is 0, and max(c*I, 0) is c*I, as no state is negative."""
+        known = {}
+        for part in rate.atoms(Min, Max):
+            other = sympy.Add(*part.args)
+            factor, people = other.as_independent(*self.states, as_Add=False)
+            simple = len(part.args) == 2 and 0 in part.args and people in self.states
+            if simple and evaluate(factor, {**self.values, TIME: math.nan}) >= 0:
+                known[part] = other if isinstance(part, Max) else sympy.S.Zero
+        return rate.xreplace(known)
 
     @cached_property
     def numeric(self) -> "Dynamics":

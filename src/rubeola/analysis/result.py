@@ -54,10 +54,10 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class InvariantRegion:
-    """What is proved of all solutions. False is undecided. `bounds` are in model-file syntax."""
+    """What is proved of all solutions. None is undecided. `bounds` are in model-file syntax."""
 
-    nonnegative: bool
-    bounded: bool
+    nonnegative: bool | None
+    bounded: bool | None
     bounds: Mapping[str, str]
 
 
@@ -164,8 +164,8 @@ def _analysis(study: Study, varied: Bifurcation | None) -> Analysis:
         thresholds={name: each.thresholds for name, each in influences.items()},
         herd_immunity=study.herd if isinstance(study.herd, HerdImmunity) else None,
         region=InvariantRegion(
-            region.nonnegative,
-            region.bounded,
+            region.nonnegative or None,
+            region.bounded or None,
             {
                 formula(each.total, study.model.system.states): formula(each.limit)
                 for each in region.ceilings

@@ -1,18 +1,17 @@
 """A model made ready for runs with chance."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import sympy
 
 from rubeola.engine import gillespie
+from rubeola.engine.copies import Events, counted
 from rubeola.engine.jit import Floats
 from rubeola.engine.program import Readout, program_for
 from rubeola.errors import ComputationError, InputError
 from rubeola.model.core import Model
 from rubeola.model.evaluate import TIME
-from rubeola.model.observation import Observation
 from rubeola.model.schedule import STRETCH
 
 RUNS_PER_SEED = 250
@@ -23,26 +22,27 @@ _MOST_STEPS = 50_000_000
 class Chance:
     """Called with rows of (seed, runs), it gives what each run observed and when its infection ended."""
 
-    def __init__(self, model: Model, observation: Observation, until: float, leaps: bool) -> None:
+    def __init__(self, model: Model, events: Events, until: float, leaps: bool) -> None:
         if model.is_fractional:
             raise InputError(
                 "a Caputo model has memory, so it has no runs of single events", "Use order 1."
             )
+        observation = events.observation
         system, totals = model.system, list(observation.sums.values())
         self._program, self._until, self._leaps = program_for(model, totals), until, leaps
         self._values = np.array(list(model.parameters.values()))
-        rates = [flow.rate for flow in system.flows]
+        rates = [flow.rate for flow in events.flows]
         split = [
-            ([int(f.target == total.entering) for f in system.flows], sympy.S.Zero)
+            ([int(f.target == total.entering) for f in events.flows], sympy.S.Zero)
             if total.entering
-            else _counted(total.rate, rates)
+            else counted(total.rate, rates)
             for total in totals
         ]
         places = {None: -1, **{state: index for index, state in enumerate(system.states)}}
         self._flows = np.array(
             [
                 [places[f.source], places[f.target], *(marks[j] for marks, _ in split)]
-                for j, f in enumerate(system.flows)
+                for j, f in enumerate(events.flows)
             ],
             dtype=np.int64,
         ).reshape(len(rates), gillespie.COUNTED + len(totals))
@@ -64,7 +64,7 @@ class Chance:
         self.start = np.append(np.rint(list(model.initial.values())), np.zeros(len(totals)))
         absent = dict.fromkeys(infected, sympy.S.Zero)
         feeding = [
-            *(flow.rate for flow in system.flows if flow.target in infected),
+            *(flow.rate for flow in events.flows if flow.target in infected),
             *(total.rate for total in totals),
         ]
         arrivals = {target for campaign in model.schedule.campaigns for _, target in campaign.moves}
@@ -100,13 +100,3 @@ class Chance:
             )[:, 0]
             results[:runs, 1] = last[:, -1]
         return out
-
-
-def _counted(rate: sympy.Expr, flows: Sequence[sympy.Expr]) -> tuple[list[int], sympy.Expr]:
-    """The flows that make up a rate, whose events are counted, and the rest, which is integrated."""
-    left, marks = set(sympy.Add.make_args(sympy.expand_mul(rate))), []
-    for flow in flows:
-        terms = set(sympy.Add.make_args(sympy.expand_mul(flow)))
-        marks.append(int(terms <= left))
-        left -= terms if marks[-1] else set()
-    return marks, sympy.Add(*left)

@@ -1,10 +1,11 @@
 """What follows from the fitted parameters: R0, the critical coverage, and the effective R over time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import sympy
 
 from rubeola.analysis.batch import Batch, columnwise
 from rubeola.analysis.effective import effective_number
@@ -15,6 +16,7 @@ from rubeola.engine.jit import Floats
 from rubeola.engine.program import Program
 from rubeola.errors import RubeolaError
 from rubeola.model.core import Model
+from rubeola.model.symbolic import symbol
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,13 @@ class Derived:
     back: Callable[[Floats], Floats]
 
 
-def derived_values(model: Model) -> list[Derived]:
-    """At the model's values, for those that it has."""
+def derived_values(model: Model, free: Collection[str]) -> list[Derived]:
+    """At the model's values, for those that it has, and that vary smoothly with the `free` ones."""
     found: list[Derived] = []
     with suppress(RubeolaError):
         study = Study(model)
-        if study.generation and study.generation.value > 0:
+        special = sympy.Tuple(*study.setting.fixed.items()).has(*map(symbol, free))
+        if study.generation and study.generation.value > 0 and not special:
             batch = Batch(study.generation)
             found.append(
                 Derived("R0", study.generation.value, lambda table: np.log(batch.r0(table)), np.exp)

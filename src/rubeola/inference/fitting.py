@@ -153,7 +153,7 @@ def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvatu
             best.x[:] = np.where(np.abs(best.x - edge) < 1e-9, edge, best.x)
         values = dict(zip(space.names, space.values(best.x[0]).tolist(), strict=True))
         curvature = Curvature(problem, best)
-        derived = derived_values(setup.model.with_values(values))
+        derived = derived_values(setup.model.with_values(values), space.names)
         ranges = intervals(problem, best, curvature, derived, profile)
         if not profile and not all(each.identifiable for each in ranges.estimates.values()):
             # The curvature cannot be trusted where it shows a wide or flat likelihood.

@@ -21,7 +21,7 @@ from rubeola.model.core import Model, as_names
 from rubeola.model.observation import Observation, read_observation
 from rubeola.model.symbolic import symbol
 from rubeola.model.syntax import NAME
-from rubeola.model.writer import with_parameter
+from rubeola.model.writer import with_origin, with_parameter
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,10 @@ def set_up(
 ) -> Setup:
     names = as_names(free) or list(model.fit_defaults.free)
     text = _observed(model, observe)
-    model, warnings = model.knowing(names), []
+    start = model.start_date if cases.dated else model.system.start_time
+    if origin is not None:
+        model = with_origin(model, start := read_bound(origin, "--origin", cases.dated)[0])
+    model, warnings = model.knowing(names), model.overridden(names)
     for name in (
         n
         for n in names
@@ -61,8 +64,6 @@ def set_up(
         )
     observation = read_observation(model.system, text)
     _check_free(model, names, observation)
-    usual = model.start_date if cases.dated else None
-    start = usual if origin is None else read_bound(origin, "--origin", cases.dated)[0]
     observed = np.array(
         [np.nan if period.value is None else period.value for period in cases.periods]
     )

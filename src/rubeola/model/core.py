@@ -83,6 +83,7 @@ class System:
     typed_equations: Mapping[str, str]  # as the author wrote them, for display
     typed_definitions: Mapping[str, str]
     breakpoints: tuple[sympy.Expr, ...] = ()  # times that no solver may step over
+    start_time: float = 0.0  # the file's t at the start. Here `TIME` always starts at 0.
 
     @property
     def states(self) -> tuple[sympy.Symbol, ...]:
@@ -124,6 +125,7 @@ class Model:
     text: str = ""
     changes: Mapping[str, float] = field(default_factory=dict)  # since the file was read
     file_warnings: tuple[str, ...] = ()
+    concentrations: tuple[str, ...] = ()  # states that an SBML file gives per unit of volume
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -219,6 +221,7 @@ class Model:
         system = self.system
         return (
             *self.file_warnings,
+            *self.overridden(self.changes),
             *sign_warnings(system.equations, system.flows, self.values),
             *caputo.order_warnings(self.orders, self.time_unit),
         )
@@ -283,6 +286,20 @@ class Model:
         ):
             return " + ".join(f"new({target})" for target in targets)
         return f"total({formula(sympy.Add(*(flow.rate for flow in new)), self.system.states)})"
+
+    def overridden(self, names: Iterable[str]) -> list[str]:
+        """A warning for each of these parameters whose own value a change leaves no time to act."""
+        return [
+            f"A [[change]] replaces {name} from the start, so its own value has no effect over time. "
+            "Use another change."
+            for name in names
+            if any(
+                change.parameter.name == name
+                and evaluate(change.times[0], self.values) <= 0
+                and not sympy.Tuple(*change.values).has(change.parameter)
+                for change in self.schedule.changes
+            )
+        ]
 
     def late_campaigns(self, until: float) -> list[str]:
         starts = (evaluate(campaign.start, self.values) for campaign in self.schedule.campaigns)

@@ -19,7 +19,8 @@ class _Unordered:
 
     def fdiff(self: Any, position: int) -> sympy.Expr:
         others = self.func(*self.args[: position - 1], *self.args[position:])
-        return sympy.Heaviside(self._side * (self.args[position - 1] - others))
+        # At a kink there is no derivative, where SymPy would take the mean of the two.
+        return sympy.Heaviside(self._side * (self.args[position - 1] - others), sympy.nan)
 
 
 class Min(_Unordered, sympy.Min):  # type: ignore[misc]

@@ -7,7 +7,8 @@ import sympy
 
 from rubeola.errors import Place, Problem, raise_together, suggestion
 from rubeola.model.core import System
-from rubeola.model.symbolic import FUNCTIONS, name_faults, read_expression
+from rubeola.model.evaluate import TIME
+from rubeola.model.symbolic import FUNCTIONS, exact, name_faults, read_expression
 from rubeola.model.syntax import Call, ExpressionError, Name, Node, parse, walk
 from rubeola.model.tomlfile import TomlFile
 
@@ -55,7 +56,8 @@ def read_observation(system: System, text: str, source: str = "--observe") -> Ob
         "total": total,
         "new": lambda state: total(system.inflow(state), state),
     }
-    value = read_expression(text, system.scope, source, functions)
+    scope = {"t": TIME + exact(system.start_time), **system.scope}
+    value = read_expression(text, scope, source, functions)
     return Observation(text, value, {name: rate for rate, name in placeholders.items()})
 
 

@@ -23,9 +23,9 @@ from rubeola.model.expressions import (
 from rubeola.model.flows import Flow
 from rubeola.model.observation import observation_faults, read_outcomes
 from rubeola.model.parameters import read_parameter, read_uncertainty
-from rubeola.model.symbolic import Scope, symbol
+from rubeola.model.symbolic import Scope, exact, symbol
 from rubeola.model.syntax import NAME, Sum
-from rubeola.model.timing import Timing, read_date
+from rubeola.model.timing import Timing, read_date, read_start_time
 from rubeola.model.tomlfile import Key, TomlFile
 
 ModelLike = Model | str | os.PathLike[str]
@@ -42,6 +42,7 @@ _TOP_KEYS = (
     "order",
     "breakpoints",
     "start_date",
+    "start_time",
     "change",
     "campaign",
 )
@@ -65,7 +66,9 @@ def load(model: ModelLike) -> Model:
     if path.suffix.lower() in (".xml", ".sbml"):
         from rubeola.model.sbml.reader import model_text
 
-        return _Reader(TomlFile(model_text(path), f"{path}, as a model file"), path).model()
+        text, concentrations = model_text(path)
+        read = _Reader(TomlFile(text, f"{path}, as a model file"), path).model()
+        return replace(read, concentrations=concentrations)
     return _Reader(TomlFile.read(path), path).model()
 
 
@@ -105,7 +108,10 @@ class _Reader:
         parameters = {
             name: read_parameter(file, name, self.declared) for name in self.tables["parameters"]
         }
+        start_time = read_start_time(file)
         scope = {name: symbol(name) for name in (*self.states, *parameters)}
+        if start_time and "t" not in self.declared:
+            scope["t"] = TIME + exact(start_time)
         typed_definitions = self._typed_table("definitions")
         definitions = build_in_order(file, typed_definitions, scope, self.declared)
         scope |= definitions
@@ -127,7 +133,9 @@ class _Reader:
         self.used |= {name for text in outcomes.values() for name in NAME.findall(text)}
         time_unit = self._time_unit()
         start_date = read_date(file, ("start_date",))
-        timing = Timing(file, self.states, parameters, scope, self.declared, time_unit, start_date)
+        timing = Timing(
+            file, self.states, parameters, scope, self.declared, time_unit, start_date, start_time
+        )
         (order, order_rules), breakpoints, schedule = (
             timing.orders(),
             timing.breakpoints(),
@@ -154,6 +162,7 @@ class _Reader:
             typed_equations=self._as_typed([t for t in typed_rates.values() if t]),
             typed_definitions={n: _tidy(t.text) for n, t in typed_definitions.items() if t},
             breakpoints=breakpoints,
+            start_time=start_time,
         )
         model = Model(
             name=labels["name"] or (self.path.stem if self.path else "model"),

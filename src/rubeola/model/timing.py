@@ -11,7 +11,7 @@ import sympy
 from rubeola.errors import suggestion
 from rubeola.model import clock, limits, orders
 from rubeola.model.evaluate import TIME, evaluate
-from rubeola.model.expressions import build, read_typed
+from rubeola.model.expressions import build, is_number, read_typed
 from rubeola.model.schedule import Campaign, Change, Schedule
 from rubeola.model.symbolic import Scope, exact, symbol
 from rubeola.model.tomlfile import Key, TomlFile
@@ -26,6 +26,17 @@ def read_date(file: TomlFile, key: Key) -> datetime.date | None:
     if entry is not None and date is None:
         file.complain(key, "this is not a date", "Write it as 2024-01-31.")
     return date
+
+
+def read_start_time(file: TomlFile) -> float:
+    entry = file.raw(("start_time",))
+    if is_number(entry) and abs(entry) < 1e15:
+        return float(entry)
+    if entry is not None:
+        file.complain(
+            ("start_time",), "this is not a time", "Give a number, as in start_time = -22."
+        )
+    return 0.0
 
 
 def _as_date(entry: object, *, years: bool) -> datetime.date | None:
@@ -52,6 +63,7 @@ class Timing:
     declared: Collection[str]
     time_unit: str | None
     start_date: datetime.date | None
+    start_time: float = 0.0
     used: set[str] = field(default_factory=set)
 
     def constant(self, key: Key, default: sympy.Expr | None = None) -> sympy.Expr | None:
@@ -72,7 +84,10 @@ class Timing:
         if isinstance(entry, datetime.date) or re.match(r"\s*\d{4}-\d\d(-\d\d)?\s*$", str(entry)):
             date = read_date(self.file, key)
             return self._on_clock(key, date) if date else None
-        return self.constant(key, default)
+        given = self.constant(key)
+        return (
+            default if entry is None else None if given is None else given - exact(self.start_time)
+        )
 
     def _on_clock(self, key: Key, date: datetime.date) -> sympy.Expr | None:
         if self.start_date is None or self.time_unit is None:
@@ -172,7 +187,7 @@ class Timing:
             elif re.fullmatch(r"-?\d{1,15}(\.\d{1,15})?", name) and not isinstance(
                 self.file.raw((*key, name)), dict
             ):
-                time = sympy.Rational(name)
+                time = sympy.Rational(name) - exact(self.start_time)
             else:
                 remedy = (
                     'Write a year, a date or a number, in quotes if it has a point: "2.5" = 0.9.'

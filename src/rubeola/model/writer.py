@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
+from rubeola.model import clock
 from rubeola.model.core import Draws, FitDefaults, Model
 from rubeola.model.printing import formula
 from rubeola.model.reader import loads
@@ -65,6 +66,24 @@ def with_parameter(model: Model, name: str, entry: Mapping[str, Any], observe: s
     return replace(loads(text), name=model.name, path=model.path)
 
 
+def with_origin(model: Model, origin: datetime.date | float) -> Model:
+    """With the initial state holding at another date or time. All else keeps its place."""
+    date, time = model.start_date, model.system.start_time
+    if not isinstance(origin, datetime.date):
+        if date and model.time_unit:
+            date = clock.date_at(origin - time, model.time_unit, date)
+        time = origin
+    elif date and model.time_unit:
+        time += clock.reading(origin, model.time_unit) - clock.reading(date, model.time_unit)
+        date = origin
+    if (date, time) == (model.start_date, model.system.start_time):
+        return model
+    text = _without(TomlFile(file_text(model), model.name), "start_date", "start_time")
+    text = f"start_date = {date}\n" * bool(date) + f"start_time = {time!r}\n" + text
+    moved = loads(text)
+    return replace(moved, name=model.name, path=model.path)
+
+
 def with_fit(
     model: Model,
     choices: FitDefaults,
@@ -76,7 +95,7 @@ def with_fit(
         name: Draws(model.parameters[name], tuple(float(f"{x:.8g}") for x in values))
         for name, values in draws.items()
     }
-    start = model.start_date if model.start_date and (model.schedule or not start) else start
+    start = start or model.start_date
     tables = {
         "fit": asdict(choices),
         "uncertainty": {

@@ -6,6 +6,7 @@ import numpy as np
 import sympy
 
 from rubeola.arguments import checked
+from rubeola.engine.copies import events_of
 from rubeola.engine.jit import Floats
 from rubeola.engine.simulation import check_lengths
 from rubeola.engine.stochastic import HELD_RATES, RUNS_PER_SEED, Chance
@@ -13,7 +14,8 @@ from rubeola.engine.workers import Workers
 from rubeola.errors import InputError, Place, check_choice, check_seed
 from rubeola.model import clock
 from rubeola.model.core import Model
-from rubeola.model.extremes import Max
+from rubeola.model.evaluate import evaluate
+from rubeola.model.extremes import Max, Min
 from rubeola.model.observation import read_observation
 from rubeola.model.reader import ModelLike, load
 from rubeola.model.schedule import Schedule
@@ -57,7 +59,8 @@ def outbreak(
     )
     if method == "auto":
         method = "exact" if sum(model.initial.values()) <= _EXACT_UP_TO else "tau"
-    notes = _whole_people(model)
+    events = events_of(model, observation)
+    notes = [*_whole_people(model), *events.warnings]
     if model.system.depends_on_time:
         notes.append(
             f"Rates that depend on t are held fixed over steps of {until / HELD_RATES:.3g}."
@@ -68,13 +71,19 @@ def outbreak(
     ).astype(float)
 
     def simulated(version: Model) -> Floats:
-        work = Chance(version, observation, float(until), method == "tau")
+        work = Chance(version, events, float(until), method == "tau")
         found = Workers(workers).map(lambda: work, rows, 1 + len(rows) // 100, "Simulating")
         return found.reshape(-1, 2)[:runs].T
 
     if sooner is None and model.time_unit:
         sooner = 7 / clock.DAYS[model.time_unit]
     earlier = _earlier(model.schedule, sooner) if sooner else model.schedule
+    starts = [
+        *(c.times[0] for c in model.schedule.changes),
+        *(c.start for c in model.schedule.campaigns),
+    ]
+    if sooner and any(0 < evaluate(start, model.values) < sooner for start in starts):
+        notes.append(f"A response that starts before time {sooner:.3g} is moved only as far as 0.")
     sizes, durations = simulated(model)
     other = simulated(replace(model, schedule=earlier)) if earlier != model.schedule else None
     return Outbreak(
@@ -95,6 +104,12 @@ def outbreak(
 
 
 def _whole_people(model: Model) -> list[str]:
+    if model.concentrations:
+        raise InputError(
+            f"runs with chance need numbers of people, and {listing(model.concentrations)} "
+            "are concentrations",
+            "Give the species only substance units, or their compartment a size of 1.",
+        )
     start = model.initial
     lost = model.infected and 0 < max(start[name] for name in model.infected) <= 0.5
     if (
@@ -107,33 +122,20 @@ def _whole_people(model: Model) -> list[str]:
             "Write it in numbers of people, with at least one infected.",
         )
     rounded = [name for name, value in start.items() if abs(value - round(value)) > 1e-6]
-    notes = [f"The initial {listing(rounded)} had to be rounded to whole people."] * bool(rounded)
-    if drained := [
-        f.source.name
-        for f in model.system.flows
-        if f.source and not f.target and not f.rate.has(f.source)
-    ]:
-        notes.append(
-            f"If {drained[0]} is a total of other states, it drifts from their sum, as each flow "
-            "is a separate event."
-        )
-    return notes
+    return [f"The initial {listing(rounded)} had to be rounded to whole people."] * bool(rounded)
 
 
 def _earlier(schedule: Schedule, by: float) -> Schedule:
-    """A table of values by year is no response, and stays."""
+    """Nothing moves to before time 0. A table of values by year is no response, and stays."""
 
-    def moved(time: sympy.Expr) -> sympy.Expr:
-        return Max(time - exact(by), 0)
+    def moved(*times: sympy.Expr) -> tuple[sympy.Expr, ...]:
+        return tuple(time - Max(Min(exact(by), times[0]), 0) for time in times)
 
     return Schedule(
         tuple(
-            replace(c, times=tuple(map(moved, c.times)))
-            if len(c.times) <= 2 and c.times[0] != 0
-            else c
-            for c in schedule.changes
+            replace(c, times=moved(*c.times)) if len(c.times) <= 2 else c for c in schedule.changes
         ),
-        tuple(replace(campaign, start=moved(campaign.start)) for campaign in schedule.campaigns),
+        tuple(replace(c, start=moved(c.start)[0]) for c in schedule.campaigns),
     )
 
 

@@ -141,6 +141,7 @@ def _alternative(
             f"`{find}` has no bounds to search between",
             "Give it bounds in the model file.",
         )
+    file.warnings += [w for w in model.overridden([*values, find or ""]) if w not in file.warnings]
     settings = {
         name: rule
         for name, rule in rules.items()

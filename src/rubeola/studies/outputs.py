@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from rubeola.analysis.batch import Batch
+from rubeola.analysis.batches import Batches
 from rubeola.analysis.study import Study
 from rubeola.engine.jit import Floats
 from rubeola.engine.simulation import check_lengths, output_times
@@ -62,29 +62,28 @@ class Output:
 
     def _analysed(self) -> Work:
         study = Study(self.model)
-        if study.generation is None:
+        state = symbol(self.names[0])
+        imported = self.kind == "endemic" and study.endemic.points
+        if study.generation is None and not imported:
             raise ComputationError(
                 f"{self.text} is undecided: {study.why_no_r0}", "Choose another output."
             )
-        batch, states = Batch(study.generation), study.setting.dynamics.states
-        if self.kind == "R0":
-            return lambda table: batch.r0(table)[:, None, None]
-        if symbol(self.names[0]) not in states:
+        if self.kind != "R0" and state in study.setting.tallies:
             raise InputError(
-                f"{self.names[0]} is a running count, with no steady value", FORMS, Place("--of")
+                f"{state} is a running count, with no steady value", FORMS, Place("--of")
             )
-        column = states.index(symbol(self.names[0]))
+        batches = Batches(study)
+        if self.kind == "R0":
+            return lambda table: batches.r0(table)[:, None, None]
         if self.kind == "disease_free":
-            return lambda table: batch.disease_free(table)[:, column, None, None]
-        if self.samples is not None:
-            batch.find_form(self.samples)
+            return lambda table: batches.disease_free(table, state)[:, None, None]
 
         def endemic(table: Floats) -> Floats:
             """With a second value that marks the sets which have no endemic state."""
-            found = batch.endemic(table)[:, column]
-            return np.stack(
-                [np.where(found < 0, batch.disease_free(table)[:, column], found), found < 0], 1
-            )[:, None]
+            found = batches.endemic(table, state, self.samples)
+            absent = found < 0
+            found[absent] = batches.disease_free(table[absent], state)
+            return np.stack([found, absent], 1)[:, None]
 
         return endemic
 
@@ -165,7 +164,7 @@ def evaluate(
             f"{output.text} could not be computed for any of the {len(columns):,} sets of values",
             "Try one of them with `simulate` or `analyze`, to see why.",
         )
-    notes = []
+    notes = model.overridden(varied) if output.is_solved else []
     if failed.any():
         example = ", ".join(
             f"{n} = {x:.4g}" for n, x in zip(varied, columns[failed.argmax()], strict=True)
@@ -175,7 +174,7 @@ def evaluate(
         )
     if output.kind == "endemic" and (absent := int(np.nansum(values[:, 0, 1]))):
         notes.append(
-            f"{absent:,} sets have no endemic state, and take the value at the disease-free one."
+            f"There is no endemic state in {absent:,} of the sets, so the disease-free one is taken."
         )
     if output.kind == "peak_time" and (late := int((values >= output.times[-1]).sum())):
         notes.append(

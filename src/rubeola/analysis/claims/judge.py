@@ -21,6 +21,10 @@ from rubeola.results.numbers import listing, number
 
 _SECONDS = 8.0
 _ENOUGH_TRIALS = 8
+_ANOTHER_SPLIT = (
+    "it differs, but is 1 wherever R0 was found to be, so it may count other terms as new "
+    "infections. Name the paper's under [new_infections] to decide"
+)
 Word = Literal["holds", "refuted", "undecided"]
 
 
@@ -141,6 +145,8 @@ def _formula(
         elif true.doubt or not pairs:
             doubt, absence = doubt or true.doubt, absence or true.absence
         elif not all(math.isnan(a) for a, _ in pairs):
+            if claim.kind == "R0" and _is_another_split(printed, trials):
+                return "undecided", _ANOTHER_SPLIT, None
             return "refuted", _told(trial, trials.own), _example(trial, pairs)
         else:
             doubt = doubt or "the printed formula has no value where the true one has"
@@ -157,6 +163,22 @@ def _formula(
     if tested >= min(_ENOUGH_TRIALS, len(trials.moved) * _ENOUGH_TRIALS + 1):
         return "holds", f"it agrees at {tested} sets of values, over several decades", None
     return "undecided", doubt or absence or "too few values could be tried", None
+
+
+def _is_another_split(printed: sympy.Expr, trials: Trials) -> bool:
+    """Infected births and shedding can go into F or V, which changes R0 but not its threshold."""
+    system = trials.study.model.system
+    infection, counted = system.infection, {flow.rate for flow in system.infection.new}
+    healthy = [state for state in system.states if state not in infection.states]
+    choice = any(
+        flow.rate not in counted or not flow.rate.has(*healthy)
+        for flow in system.flows
+        if flow.source not in infection.states and flow.target in infection.states
+    )
+    if infection.new_declared or not choice:
+        return False
+    values = [trial.value(printed, None) for trial in trials.at_threshold()]
+    return len(values) >= _ENOUGH_TRIALS and all(abs(value - 1) < 1e-7 for value in values)
 
 
 def _example(trial: Trial, pairs: list[tuple[float, float]]) -> Counterexample:

@@ -82,13 +82,18 @@ class Trials:
             self._lists[endemic] = list(self._draw(endemic)) if self.moved else []
         return self._lists[endemic]
 
+    def at_threshold(self) -> list[Trial]:
+        """The other trials, moved to where R0 = 1."""
+        moved = (self._with_r0(trial.values, 1.0, 17) for trial in self.others(endemic=False))
+        return [t for t in (Trial(self.study, values) for values in moved) if abs(t.r0 - 1) < 1e-9]
+
     def _draw(self, endemic: bool) -> Iterator[Trial]:
         chance, study = random.Random(0), self.study
         found = 0
         for turn in range(8 * TRIALS):
             values = self._scattered(chance, _REACHES[turn % len(_REACHES)])
             if endemic and study.generation and not study.generation.at(values) > 1:
-                values = self._raised(values, chance)
+                values = self._with_r0(values, chance.uniform(1.5, 8), 3)
             trial = Trial(study, values)
             if self._is_admissible(trial) and not (endemic and trial.r0 <= 1):
                 yield trial
@@ -108,17 +113,17 @@ class Trials:
             values[name] = min(max(float(f"{value:.3g}"), low), high)
         return values | {name: evaluate(tie, values) for name, tie in setting.fixed.items()}
 
-    def _raised(self, values: Values, chance: random.Random) -> Values:
-        """With the parameter that R0 rises with most moved until R0 is above 1."""
+    def _with_r0(self, values: Values, target: float, digits: int) -> Values:
+        """By moving the parameter that R0 rises with most."""
         generation, influences = self.study.generation, self.study.influences
-        bounds, target = self.study.setting.bounds, chance.uniform(1.5, 8)
+        bounds = self.study.setting.bounds
         free = [n for n in self.moved if n in influences and bounds[n][1] == math.inf]
         name = max(free, key=lambda n: influences[n].elasticity or 0, default=None)
         if generation is None or name is None:
             return values
-        grid = values[name] * np.logspace(0, 15, 16)
+        grid = values[name] * np.logspace(-15, 15, 31)
         found = crossings(lambda x: generation.at({**values, name: x}) - target, grid.tolist())
-        return {**values, name: float(f"{found[0]:.3g}")} if found else values
+        return {**values, name: float(f"{found[0]:.{digits}g}")} if found else values
 
     def _is_admissible(self, trial: Trial) -> bool:
         """Shares may have to sum to less than 1, which no bound says but a negative rate shows."""

@@ -23,7 +23,8 @@ _TIME = re.compile(r"(?<![\w.])t(?!\w)")
 _REMEDY = "Remove it, or write the model as a model file: see `rubeola new`."
 
 
-def model_text(path: Path) -> str:
+def model_text(path: Path) -> tuple[str, tuple[str, ...]]:
+    """The model as a model file, and the states that are not amounts."""
     text = files.decode(files.read_bytes(path, _MOST_BYTES), str(path))[0].lstrip()
     notes = _check_xml(text, str(path))
     # The text is decoded already, whatever its declaration says.
@@ -52,7 +53,8 @@ def model_text(path: Path) -> str:
         for feature, element in _unsupported(document)
     )
     try:
-        return as_toml(_Conversion(document.getModel(), notes).content(path.stem))
+        conversion = _Conversion(document.getModel(), notes)
+        return as_toml(conversion.content(path.stem)), conversion.concentrations()
     except (UnsupportedError, RecursionError) as feature:
         what = (
             feature
@@ -222,6 +224,10 @@ class _Conversion:
     def _volume(self, identifier: str) -> str:
         species = self._model.getSpecies(identifier)
         return "1" if species.getHasOnlySubstanceUnits() else self._name(species.getCompartment())
+
+    def concentrations(self) -> tuple[str, ...]:
+        species = (state for state in self._states if self._model.getSpecies(state))
+        return tuple(self._name(state) for state in species if self._volume(state) != "1")
 
     def _dynamics(self) -> dict[str, Any]:
         """As flows where each reaction is one, and otherwise as equations."""

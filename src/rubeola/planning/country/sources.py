@@ -11,7 +11,7 @@ from rubeola.data.cases import Cases
 from rubeola.data.dates import months_later, read_label
 from rubeola.data.grids import Cell, shown
 from rubeola.data.moments import Calendar
-from rubeola.data.numbers import read_number
+from rubeola.data.numbers import decimal_mark, read_number
 from rubeola.data.opening import CasesLike, open_table
 from rubeola.data.reader import read_cases
 from rubeola.data.table import Table, year_of
@@ -80,10 +80,14 @@ class Sources:
         """WHO and UNICEF's estimates for the first and second dose, as shares by year."""
         table, _, rows = self._rows(source)
         years, values = table.column("year"), table.column("coverage")
+        mark = _mark(table, table.cells(values))
         doses: dict[str, dict[int, float]] = {"mcv1": {}, "mcv2": {}}
         for row in rows:
             words = {key(shown(cell)) for cell in table.grid.rows[row]}
-            year, percent = year_of(table.cell(row, years)), read_number(table.cell(row, values))
+            year, percent = (
+                year_of(table.cell(row, years)),
+                read_number(table.cell(row, values), mark),
+            )
             for dose in (
                 doses.keys() & words if "wuenic" in words and year and percent is not None else ()
             ):
@@ -106,8 +110,10 @@ class Sources:
         self, source: CasesLike, what: str, plausible: Callable[[float], bool]
     ) -> dict[int, float]:
         table, _, rows = self._rows(source)
+        mark = _mark(table, [table.cell(row, c) for row in table.body for c in table.across])
         cells = {
-            year_of(table.names[c]) or 0: read_number(table.cell(rows[0], c)) for c in table.across
+            year_of(table.names[c]) or 0: read_number(table.cell(rows[0], c), mark)
+            for c in table.across
         }
         found = {year: value for year, value in cells.items() if value is not None}
         if len(rows) > 1 or not found or not all(map(plausible, found.values())):
@@ -189,6 +195,10 @@ class Sources:
                 for month in months
             ]
         )
+
+
+def _mark(table: Table, cells: list[Cell]) -> str:
+    return decimal_mark(cells, table.grid.separator)[0] or ","
 
 
 def _code_column(table: Table) -> int:

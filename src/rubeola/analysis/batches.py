@@ -1,0 +1,112 @@
+"""R0 and equilibria for sets of values that may differ in structure.
+
+Formulas hold only for the structure that they were derived for. With no waning, or with equal birth
+and death rates, a population settles elsewhere, so such sets are analysed afresh.
+"""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+import numpy as np
+import sympy
+
+from rubeola.analysis.batch import Batch, exact_endemic
+from rubeola.analysis.dynamics import Floats
+from rubeola.analysis.setting import importing
+from rubeola.analysis.study import Study
+from rubeola.errors import RubeolaError
+
+_MOST_KEPT = 100
+
+
+def _coincidences(table: Floats) -> np.ndarray:
+    """For each value, -1 if it is zero, and otherwise the first column that equals it."""
+    first = [(table[:, : j + 1] == table[:, j, None]).argmax(axis=1) for j in range(table.shape[1])]
+    return np.where(table == 0, -1, np.array(first, dtype=int).T.reshape(table.shape))
+
+
+class _Kind:
+    """The sets that share a study's structure."""
+
+    def __init__(self, study: Study) -> None:
+        self.setting = setting = study.setting
+        self.batch = Batch(study.linearised) if study.linearised else None
+        self.searched = False
+        self._row = np.array([list(study.model.parameters.values())])
+        self._pattern = _coincidences(self._row)
+        # That there is no disease-free state may be so of these values alone.
+        alone = not (self.batch or importing(setting.dynamics, setting.infected))
+        self._held = [
+            alone or (name in setting.fixed and setting.fixed[name].is_Number)
+            for name in study.model.values
+        ]
+
+    def covers(self, table: Floats, patterns: np.ndarray) -> np.ndarray:
+        held = (table == self._row)[:, self._held].all(axis=1)
+        return np.asarray(held & (patterns == self._pattern).all(axis=1))
+
+
+class Batches:
+    """NaN stands wherever a value does not exist."""
+
+    def __init__(self, study: Study) -> None:
+        self._model, self._kinds = study.model, [_Kind(study)]
+        self._lock = threading.Lock()
+
+    def _groups(self, table: Floats) -> Iterator[tuple[_Kind, np.ndarray]]:
+        patterns, left = _coincidences(table), np.arange(len(table))
+        while len(left):
+            kind = self._kind_of(table[left[:1]], patterns[left[:1]])
+            same = kind.covers(table[left], patterns[left]) if kind else left == left[0]
+            if kind:
+                yield kind, left[same]
+            left = left[~same]
+
+    def _kind_of(self, row: Floats, pattern: np.ndarray) -> _Kind | None:
+        with self._lock, suppress(RubeolaError):
+            kind = next((kind for kind in self._kinds if kind.covers(row, pattern)[0]), None)
+            if kind is None:
+                values = dict(zip(self._model.parameters, row[0].tolist(), strict=True))
+                kind = _Kind(Study(self._model.with_values(values)))
+                self._kinds = [*self._kinds[: _MOST_KEPT - 1], kind]
+            return kind
+        return None
+
+    def _each(self, table: Floats, work: Callable[[_Kind, Floats], Floats | None]) -> Floats:
+        out = np.full(len(table), np.nan)
+        for kind, rows in self._groups(table):
+            if (found := work(kind, table[rows])) is not None:
+                out[rows] = found
+        return out
+
+    def r0(self, table: Floats) -> Floats:
+        return self._each(table, lambda kind, rows: kind.batch.r0(rows) if kind.batch else None)
+
+    def disease_free(self, table: Floats, state: sympy.Symbol) -> Floats:
+        def work(kind: _Kind, rows: Floats) -> Floats | None:
+            return _column(kind, kind.batch.disease_free(rows), state) if kind.batch else None
+
+        return self._each(table, work)
+
+    def endemic(self, table: Floats, state: sympy.Symbol, samples: Floats | None) -> Floats:
+        """-1 where there is none. `samples` are sets among which to look for its formulas."""
+
+        def work(kind: _Kind, rows: Floats) -> Floats | None:
+            if kind.batch is None:
+                found = [exact_endemic(kind.setting, row, True) for row in rows]
+                return _column(kind, np.array(found), state)
+            with self._lock:
+                if samples is not None and not kind.searched:
+                    alike = samples[kind.covers(samples, _coincidences(samples))]
+                    kind.searched = True
+                    if len(alike) > 1:
+                        kind.batch.find_form(alike)
+            return _column(kind, kind.batch.endemic(rows), state)
+
+        return self._each(table, work)
+
+
+def _column(kind: _Kind, found: Floats, state: sympy.Symbol) -> Floats | None:
+    states = kind.setting.dynamics.states
+    return found[:, states.index(state)] if state in states else None
