@@ -198,7 +198,9 @@ def _power(node: Node, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         raise _exponent_fault(node)
     number = base.as_coeff_Mul()[0]
     if exponent.is_Rational and not exponent.is_Integer and _bits(number) + _bits(exponent) > 200:
-        return sympy.Pow(base, exponent, evaluate=False)
+        power = sympy.Pow(base, exponent, evaluate=False)
+        value = math.nan if base.free_symbols else evaluate(power, {})
+        return exact(value) if math.isfinite(value) else power
     return base**exponent
 
 
