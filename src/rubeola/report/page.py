@@ -188,9 +188,11 @@ def _sensitivity(analysis: Analysis) -> Sensitivity | None:
     """Of R0, to the parameters that it depends on. None where that cannot be had."""
     names = [name for name, elasticity in analysis.elasticities.items() if elasticity]
     try:
-        return sensitivity(analysis.model, params=names) if names else None
+        found = sensitivity(analysis.model, params=names) if names else None
     except RubeolaError:
         return None
+    # Its table shows any range that a bound has cut, which is no caveat for the top of the page.
+    return replace(found, warnings=()) if found and not found.failed else found
 
 
 def _safe_text(value: object) -> object:
