@@ -1,5 +1,5 @@
 import pytest
-from support import model
+from support import SIR, model
 
 import rubeola
 
@@ -42,3 +42,38 @@ def test_the_equations_overrule_the_textbook_rule():
     herd = rubeola.analyze("sirv").herd_immunity
     assert not herd.follows_textbook
     assert herd.critical_coverage == pytest.approx(mu1 / (0.02 + mu1))
+
+
+def herd(equations, values, start, switches):
+    loaded = model(equations, values, start, vaccination={"parameters": switches})
+    return rubeola.analyze(loaded).herd_immunity
+
+
+def test_vaccination_in_the_initial_state():
+    found = herd(
+        SIR,
+        {"beta": 2, "gamma": 0.2, "N": 1000, "p": 0.5},
+        {"S": "(1 - p)*N - I", "I": 1, "R": "p*N"},
+        ["p"],
+    )
+    assert (found.reachable, found.critical_coverage) == (True, pytest.approx(0.9))
+
+
+def test_a_dose_that_is_switched_off_may_be_what_is_needed():
+    equations = {
+        "S": "(1 - p)*10 - b*S*I - 0.1*S",
+        "V": "p*10 - q*V - 0.3*b*V*I - 0.1*V",
+        "W": "q*V - 0.1*W",
+        "I": "b*(S + 0.3*V)*I - 0.3*I",
+    }
+    assert herd(equations, {"b": 0.03, "p": 0.5, "q": 0}, {"S": 90, "I": 1}, ["p", "q"]).reachable
+
+
+def test_a_leaky_vaccine_that_is_not_yet_given_is_judged_as_if_it_were():
+    equations = {
+        "S": "-2*S*I - p*S",
+        "V": "p*S - 0.4*V*I",
+        "I": "(2*S + 0.4*V)*I - 0.2*I",
+        "R": "0.2*I",
+    }
+    assert herd(equations, {"p": 0}, {"S": 0.99, "I": 0.01}, ["p"]).reachable is False

@@ -114,3 +114,9 @@ def test_memon_table_4():
     printed = {"Pi": 1, "mu": -0.936782, "tau": -30.1718, "beta": 1, "delta": -0.999866}
     printed |= {"alpha": 0.00135476, "xi": -0.0647072}
     assert rubeola.analyze("sveir").elasticities == pytest.approx(printed, rel=5e-6)
+
+
+def test_tied_strains_have_no_elasticity_of_their_own():
+    strains = {"S": "L - a*S*I - b*S*J - S", "I": "a*S*I - I", "J": "b*S*J - J"}
+    found = analysed(strains, {"L": 1, "a": 2, "b": 2}).elasticities
+    assert found == {"L": pytest.approx(1), "a": None, "b": None}

@@ -110,3 +110,25 @@ def test_weeks_from_resample():
     weekly = pd.Series(1, pd.date_range("2024-01-01", periods=14)).resample("W").sum()
     assert "to_period" in rubeola.read_cases(weekly).warnings[0]
     assert known(rubeola.read_cases(weekly.to_period("W"))) == {"2024-01-01": 7, "2024-01-08": 7}
+
+
+def test_subtotals_and_rates_are_known_by_their_numbers_and_labels(read):
+    south = {"South": [5, 6, 5], "C": [4, 5, 5], "D": [1, 1, 0]}
+    rest = {"Land": [16, 27, 38], "Complete (%)": [80, 90, 95]}
+    cases = read(
+        districts(A=[1, 2, 3], B=[10, 20, 30], North=[11, 22, 33], **south, **rest), repeats="sum"
+    )
+    assert list(known(cases).values()) == [16, 28, 38]
+
+
+def test_each_block_has_the_year_of_its_title(read):
+    block = "Measles {}\nPlace,Month,Cases\nA,Jan,{}\nB,Jan,7\nA,Feb,2\n"
+    cases = read(block.format(2023, 1) + block.format(2024, 9), where={"Place": "A"})
+    assert known(cases) == {"2023-01-01": 1, "2023-02-01": 2, "2024-01-01": 9, "2024-02-01": 2}
+
+
+def test_cases_and_deaths_under_each_month(read):
+    text = "Year,Jan,,Feb,\n,Cases,Deaths,Cases,Deaths\n2024,10,1,20,2"
+    assert known(read(text, column="deaths")) == {"2024-01-01": 1, "2024-02-01": 2}
+    with pytest.raises(rubeola.InputError, match="--column: Cases, Deaths"):
+        read(text)

@@ -117,3 +117,17 @@ def test_the_built_in_example_in_a_report(cli, tmp_path):
 def test_bad_scenarios(run, text, message):
     with pytest.raises(rubeola.InputError, match=message):
         run(f"[[scenario]]\n{text}")
+
+
+def test_a_search_is_as_fine_within_wide_bounds_and_keeps_the_model_clock(write):
+    decay = model(
+        {"y": "-k*y"},
+        {"k": {"value": 0, "bounds": [0, 1e9]}},
+        {"y": 1},
+        "start_time = 10",
+        outcomes={"cases": "y"},
+    )
+    plan = write('until = 12\n[[scenario]]\nfind = "k"\ntarget = { cases = 0.5 }', "plan.toml")
+    assert rubeola.scenarios(decay, plan).scenarios[1].search.least.value == pytest.approx(
+        0.346574, rel=2e-4
+    )

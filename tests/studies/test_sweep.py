@@ -120,3 +120,21 @@ def test_a_parameter_that_a_table_replaces_is_named():
         'change = [{ parameter = "beta", table = { 0 = 0.02 } }]',
     )
     assert "replaces beta" in rubeola.sweep(loaded, "I@5", vary={"beta": [1, 2]}).warnings[0]
+
+
+def test_a_brief_peak_in_a_long_run():
+    loaded = model(SIR, {"beta": 2, "gamma": 1, "N": 1000}, {"S": 999, "I": 1})
+    beta = np.array([2.0, 30])
+    found = rubeola.sweep(loaded, "peak(I)", vary={"beta": beta}, until=20_000).values["peak(I)"]
+    assert found == pytest.approx(1000 - 1000 / beta * (1 + np.log(0.999 * beta)), rel=1e-4)
+
+
+def test_a_peak_at_a_sudden_change():
+    cut = 'change = [{ parameter = "k", from = 2.53, value = -9 }]'
+    found = rubeola.sweep(
+        model({"y": "k*y"}, {"k": {"value": 1, "bounds": [-9, 9]}}, {"y": 1}, cut),
+        "peak(y)",
+        vary={"k": [1, 3]},
+        until=300,
+    )
+    assert found.values["peak(y)"] == pytest.approx(np.exp([2.53, 3 * 2.53]), rel=5e-4)

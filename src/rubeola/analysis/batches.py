@@ -30,13 +30,15 @@ class _Kind:
     """The sets that share a study's structure."""
 
     def __init__(self, study: Study) -> None:
-        self.setting = setting = study.setting
+        self.study, self.setting, setting = study, study.setting, study.setting
         self.batch = Batch(study.linearised) if study.linearised else None
         self.searched = False
         self._row = np.array([list(study.model.parameters.values())])
         self._pattern = _coincidences(self._row)
         # That there is no disease-free state may be so of these values alone.
-        alone = not (self.batch or importing(setting.dynamics, setting.infected))
+        alone = setting.depends_on_time or not (
+            self.batch or importing(setting.dynamics, setting.infected)
+        )
         self._held = [
             alone or (name in setting.fixed and setting.fixed[name].is_Number)
             for name in study.model.values
@@ -81,7 +83,12 @@ class Batches:
         return out
 
     def r0(self, table: Floats) -> Floats:
-        return self._each(table, lambda kind, rows: kind.batch.r0(rows) if kind.batch else None)
+        def work(kind: _Kind, rows: Floats) -> Floats | None:
+            if kind.batch:
+                return kind.batch.r0(rows)
+            return np.full(len(rows), kind.study.periodic.value) if kind.study.periodic else None
+
+        return self._each(table, work)
 
     def disease_free(self, table: Floats, state: sympy.Symbol) -> Floats:
         def work(kind: _Kind, rows: Floats) -> Floats | None:

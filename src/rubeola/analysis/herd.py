@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import sympy
@@ -16,6 +17,7 @@ from rubeola.model.evaluate import evaluate
 from rubeola.model.signs import counted_by
 
 State = dict[sympy.Symbol, float]
+_SOME = 0.37  # an effort that is not special
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,63 @@ def textbook_coverage(r0: float, efficacy: float) -> float:
     return 0.0 if r0 <= 1 else (1 - 1 / r0) / efficacy if efficacy > 0 else math.inf
 
 
+@dataclass(frozen=True)
+class _Lever:
+    """The vaccination parameters raised together, each in proportion to its weight."""
+
+    generation: NextGeneration
+    weights: Values
+
+    def _values(self, effort: float) -> Values:
+        return _raised(self.generation.setting, self.weights, effort)
+
+    def r0(self, effort: float) -> float:
+        return self.generation.at(self._values(effort))
+
+    def state(self, effort: float) -> State:
+        numbers = self.generation.state_at(self._values(effort)).tolist()
+        return dict(zip(self.generation.setting.disease_free.states, numbers, strict=True))
+
+    @cached_property
+    def enough(self) -> tuple[float | None, bool]:
+        """The least effort at which R0 passes 1, and whether any brings it below."""
+        grid = [0, *np.logspace(-9, 12, 85).tolist()]
+        usable = [index for index, effort in enumerate(grid) if math.isfinite(self.r0(effort))] or [
+            0
+        ]
+        if usable[-1] + 1 < len(grid):  # a share can run out between two points of the grid
+            low, high = grid[usable[-1] :][:2]
+            for _ in range(50):
+                middle = (low + high) / 2
+                low, high = (middle, high) if math.isfinite(self.r0(middle)) else (low, middle)
+            grid = [*grid[: usable[-1] + 1], low]
+        efforts = crossings(lambda effort: self.r0(effort) - 1, grid)
+        return next(iter(efforts), None), bool(efforts) or self.r0(grid[-1]) < 1
+
+
+def _raised(setting: Setting, weights: Values, effort: float) -> Values:
+    raised = {name: min(effort * each, setting.bounds[name][1]) for name, each in weights.items()}
+    return {**setting.dynamics.values, **raised}
+
+
+def _lever(generation: NextGeneration, vaccination: Vaccination) -> _Lever | None:
+    """Those in use; or all of them, if none is or if those are not enough."""
+    setting, found = generation.setting, []
+    own = {name: setting.dynamics.values[name] for name in vaccination.parameters}
+    choices = [own] * any(own.values()) + [{name: x or 1 for name, x in own.items()}] * (
+        0 in own.values()
+    )
+    for weights in choices:
+        moved, varied = {name for name, each in weights.items() if each}, generation
+        if moved & setting.fixed.keys():
+            some = setting_of(setting.model, _raised(setting, weights, _SOME))
+            if (healthy := disease_free(some)).absence or moved & some.fixed.keys():
+                continue
+            varied = NextGeneration(some, healthy)
+        found.append(_Lever(varied, weights))
+    return next((lever for lever in found if lever.enough[1]), found[0] if found else None)
+
+
 def herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> HerdImmunity:
     setting = generation.setting
     values = setting.dynamics.values
@@ -47,22 +106,9 @@ def herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> HerdI
         raise NoHerdImmunityError(f"the efficacy is {efficacy:g}, and must be from 0 to 1")
     r0_without, state_without = _unvaccinated(setting, vaccination)
 
-    def scaled(effort: float) -> Values:
-        """The vaccination parameters raised together, from 1 if they are all off."""
-        any_on = any(values[name] for name in vaccination.parameters)
-        raised = {
-            name: min(effort * (values[name] if any_on else 1), setting.bounds[name][1])
-            for name in vaccination.parameters
-        }
-        return {**values, **raised}
-
-    def state_at(effort: float) -> State:
-        numbers = generation.state_at(scaled(effort)).tolist()
-        return dict(zip(setting.disease_free.states, numbers, strict=True))
-
     now = generation.disease_free.points[0].floats
-    can_vary = not any(name in setting.fixed for name in vaccination.parameters)
-    trial = state_at(0.37) if can_vary else now
+    lever = _lever(generation, vaccination)
+    trial = lever.state(_SOME) if lever else now
     counted, coverage_of = _coverage(setting, vaccination, efficacy, state_without, trial)
 
     def is_textbook(r0: float, state: State) -> bool:
@@ -72,14 +118,12 @@ def herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> HerdI
     critical, reachable = textbook_coverage(r0_without, efficacy), None
     if r0_without <= 1:
         reachable = True
-    elif can_vary:
-        grid = [0, *np.logspace(-9, 12, 85).tolist()]
-        efforts = crossings(lambda effort: generation.at(scaled(effort)) - 1, grid)
-        reachable = bool(efforts) or generation.at(scaled(grid[-1])) < 1
-        follows &= is_textbook(generation.at(scaled(0.37)), trial)
+    elif lever:
+        effort, reachable = lever.enough
+        follows &= is_textbook(lever.r0(_SOME), trial)
         if not follows:
-            critical = coverage_of(state_at(efforts[0])) if efforts else math.nan
-    elif not follows:
+            critical = math.nan if effort is None else coverage_of(lever.state(effort))
+    elif not (follows and coverage_of(now)):
         critical = math.nan
     return HerdImmunity(
         r0_unvaccinated=r0_without,

@@ -15,6 +15,7 @@ from rubeola.analysis.dynamics import Dynamics, Substitution
 from rubeola.model.core import Model
 from rubeola.model.evaluate import TIME, evaluate
 from rubeola.model.flows import Flow
+from rubeola.model.orders import LOWEST
 from rubeola.model.symbolic import exact, symbol
 from rubeola.model.terms import is_negative
 
@@ -74,6 +75,8 @@ def bounds_of(model: Model) -> Bounds:
     """The admissible values of each parameter."""
     shares = _shares(model)
     declared = {symbol(name): parameter.bounds for name, parameter in model.declared.items()}
+    for name in declared.keys() & set(model.order_rules.values()):
+        declared[name] = max(declared[name][0], LOWEST), min(declared[name][1], 1)
     return {
         name: (low, min(high, 1 if name in shares else math.inf))
         for name, (low, high) in declared.items()

@@ -173,7 +173,7 @@ class Study:
         if vaccination is None:
             return None
         if self.generation is None:
-            return "the model has no R0"
+            return "the rates depend on time" if self.periodic else "the model has no R0"
         try:
             return herd_immunity(self.generation, vaccination)
         except NoHerdImmunityError as reason:

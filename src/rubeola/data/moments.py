@@ -221,7 +221,7 @@ def part_cells(table: Table, times: TimeColumns) -> list[dict[str, Cell]]:
     if "year" in columns and not (table.across and len(columns) == 1):
         columns["year"] = filled([shown(cell) for cell in columns["year"]])
     elif "year" not in columns and (year := _year_in_headings(table)):
-        columns["year"] = [year] * len(table.body)
+        columns["year"] = _years_by_title(table, year)
     rows = zip(*columns.values(), strict=True) if columns else itertools.repeat((), len(table.body))
     return [dict(zip(columns, row, strict=True)) for row in rows]
 
@@ -234,6 +234,19 @@ def _year_in_headings(table: Table) -> str | None:
             *(shown(cell) for row in above for cell in row if not read_label(shown(cell))),
         ]
     )
+    return _lone_year(text)
+
+
+def _years_by_title(table: Table, year: str) -> list[str]:
+    """Blocks may stand one above another, each under a title with its year."""
+    first = table.header[-1] + 1
+    rows = ([cell for cell in row if cell != ""] for row in table.grid.rows[first:])
+    titled = (len(cells) == 1 and _lone_year(shown(cells[0])) for cells in rows)
+    years = filled([year, *(each or "" for each in titled)])
+    return [years[row - first + 1] for row in table.body]
+
+
+def _lone_year(text: str) -> str | None:
     years = set(re.findall(r"(?<![\d/-])(?:19|20)\d\d(?![\d/-])", text))
     return years.pop() if len(years) == 1 else None
 

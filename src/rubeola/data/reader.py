@@ -91,6 +91,11 @@ def read_cases(
             if cumulative
             else periods.series_of(records, ending)
         )
+        if cumulative and (lacking := [label(r.start) for r in records if r.value is None]):
+            warnings.append(
+                f"{len(lacking):,} of the running totals are missing, the first at {lacking[0]}. "
+                "Counts run from one known total to the next."
+            )
         series = periods.coarsened(series, per, calendar.weeks or "iso") if per else series
     name = "cases" if listed else "value" if index is None else table.names[index]
     cases = Cases(
@@ -133,6 +138,12 @@ def as_cases(data: CasesLike) -> Cases:
 def _counts(
     table: Table, times: TimeColumns, column: str | None, by_rows: bool
 ) -> tuple[Table, int | None]:
+    if table.measures:
+        chosen = [name for name in table.measures if column is None or key(name) == key(column)]
+        if len(chosen) != 1:
+            remedy = f"Choose one with --column: {', '.join(table.measures)}."
+            raise InputError("has several columns under each time", remedy, table.whole)
+        return replace(table, across=table.measures[chosen[0]]), None
     if column is None:
         return table, None if table.across else count_column(table, times, by_rows)
     if table.across and table.find(column) not in table.across:

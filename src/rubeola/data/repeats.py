@@ -1,19 +1,21 @@
 """Rows that share a time: several places, their totals, or a mistake."""
 
-import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import replace
+
+import numpy as np
 
 from rubeola.data.cases import Moment, label
 from rubeola.data.grids import shown
 from rubeola.data.numbers import is_number
 from rubeola.data.records import Record
 from rubeola.data.table import Table, filled_down
+from rubeola.data.totals import Labels, not_parts
 from rubeola.data.words import key, says
 from rubeola.errors import InputError
 
 _Groups = list[list[Record]]
-_FEWEST_EQUAL_SUMS = 3
+_MOST_CELLS = 30_000_000
 
 
 def one_for_each_time(
@@ -38,7 +40,7 @@ def one_for_each_time(
     series = _series_of_rows(groups, table, labels)
     if totals := _totals(groups, series):
         groups = [[r for r in group if series[r.row] not in totals] or group for group in groups]
-        warnings.append(f"These are totals of other rows, and are not added: {_listed(totals)}.")
+        warnings.append(f"These look like totals or rates, and are not added: {_listed(totals)}.")
     warnings += _absences(groups, series)
     return [added(group) for group in groups]
 
@@ -57,12 +59,12 @@ def added(group: list[Record]) -> Record:
     return replace(group[0], value=total)
 
 
-def _listed(series: set[tuple[str, ...]]) -> str:
-    names = sorted(" ".join(labels) for labels in series)
+def _listed(series: set[Labels]) -> str:
+    names = sorted(" ".join(labels).strip() for labels in series)
     return ", ".join(names[:6]) + ", …" * (len(names) > 6)
 
 
-def _series_of_rows(groups: _Groups, table: Table, labels: list[int]) -> dict[int, tuple[str, ...]]:
+def _series_of_rows(groups: _Groups, table: Table, labels: list[int]) -> dict[int, Labels]:
     """Each row's labels, in the columns that tell apart the rows of one time."""
     columns = [
         dict(zip(table.body, filled_down([*map(shown, table.cells(c))]), strict=True))
@@ -74,30 +76,18 @@ def _series_of_rows(groups: _Groups, table: Table, labels: list[int]) -> dict[in
     return {row: tuple(texts[row] for texts in telling) for row in table.body}
 
 
-def _totals(groups: _Groups, series: dict[int, tuple[str, ...]]) -> set[tuple[str, ...]]:
-    """Those called a total; those that may be and are never outdone; and those that add up as one."""
-    outdone, unequal, equal = set(), set(), Counter[tuple[str, ...]]()
-    for group in groups:
-        known = [(series[record.row], record.value) for record in group if record.value is not None]
-        most, whole = max((x for _, x in known), default=0), math.fsum(x for _, x in known)
-        outdone |= {name for name, value in known if value < most}
-        for name, value in known if len(known) == len(group) > 2 else ():
-            if not math.isclose(2 * value, whole):
-                unequal.add(name)
-            equal[name] += sum(x > 0 for _, x in known[:50]) > 2
-    return {
-        name
-        for name in set(series.values())
-        if any(says(text, "sum") or key(text) in ("all", "both") for text in name)
-        or (
-            name not in outdone
-            and any(says(text, "total") or says(text, "nation") for text in name)
-        )
-        or (name not in unequal and equal[name] >= _FEWEST_EQUAL_SUMS)
-    }
+def _totals(groups: _Groups, series: dict[int, Labels]) -> set[Labels]:
+    places = {name: index for index, name in enumerate(dict.fromkeys(series.values()))}
+    if not 1 < len(places) <= _MOST_CELLS / len(groups):
+        return set()
+    counts = np.zeros((len(places), len(groups)))
+    for time, group in enumerate(groups):
+        for record in group:
+            counts[places[series[record.row]], time] += max(record.value or 0, 0)
+    return not_parts(list(places), counts)
 
 
-def _absences(groups: _Groups, series: dict[int, tuple[str, ...]]) -> list[str]:
+def _absences(groups: _Groups, series: dict[int, Labels]) -> list[str]:
     present = [{series[record.row] for record in group} for group in groups]
     every = set().union(*present)
     short = [

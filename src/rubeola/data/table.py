@@ -46,6 +46,9 @@ class Table:
     aliases: list[list[str]]  # the parts of each name, where the header has several rows
     body: list[int]
     across: tuple[int, ...] = ()  # in a wide table, the columns that are times
+    measures: Mapping[str, tuple[int, ...]] | None = (
+        None  # those columns, by a heading under each time
+    )
 
     @property
     def whole(self) -> Place:
@@ -151,6 +154,8 @@ def find_table(grid: Grid) -> Table:
                 and month_number(rows[index + 1][following[0]])
             ):
                 return _table(grid, (index, index + 1), following)
+            if paired := _with_measures(grid, index, across):
+                return paired
             years_above = (
                 index
                 and month_number(row[across[0]])
@@ -158,6 +163,23 @@ def find_table(grid: Grid) -> Table:
             )
             return _table(grid, (index - 1, index) if years_above else (index,), across)
     return _table(grid, _header(rows), ())
+
+
+def _with_measures(grid: Grid, index: int, across: tuple[int, ...]) -> Table | None:
+    """Where each time spans several columns, such as cases and deaths."""
+    span, below = across[1] - across[0], [shown(cell) for cell in grid.rows[index + 1]]
+    blocks = {tuple(below[first : first + span]) for first in across}
+    if len(blocks) > 1 or len(block := blocks.pop()) < span:
+        return None
+    if not all(text and not _is_datum(text) and not is_missing(text) for text in block):
+        return None
+    measures = {text: tuple(first + k for first in across) for k, text in enumerate(block)}
+    columns = tuple(sorted(column for each in measures.values() for column in each))
+    table = _table(grid, (index, index + 1), columns)
+    names = list(table.names)
+    for first in across:
+        names[first : first + span] = [shown(grid.rows[index][first])] * span
+    return replace(table, names=names, measures=measures)
 
 
 def _times_across(row: list[Cell]) -> tuple[int, ...]:
@@ -176,7 +198,7 @@ def _times_across(row: list[Cell]) -> tuple[int, ...]:
     if (
         len(dates) > 3
         and 2 * len(dates) >= sum(cell != "" for cell in row)
-        and dates[-1] - dates[0] == len(dates) - 1
+        and not any(row[i] != "" for i in range(dates[0], dates[-1]) if i not in dates)
     ):
         texts = [key(shown(row[i])) for i in dates]
         return dates if len(set(texts)) == len(texts) and (len(dates) > 5 or has_words) else ()

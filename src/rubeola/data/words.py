@@ -45,6 +45,7 @@ VOCABULARY = {
     "place": "country countries iso iso3 iso2 pays pais region state province district county city",
     "total": "total totals totaux totale sum subtotal all overall annual average mean ytd ensemble suma soma",
     "sum": "total totals totaux totale sum subtotal suma soma",
+    "ratio": "rate taux tasa taxa percent percentage completeness timeliness",
     "nation": "national nationwide nacional countrywide world global",
     "discarded": "discarded negative descartado descartada ecarte negatif negativo",
     "mmwr": "mmwr cdc mmwrweek",

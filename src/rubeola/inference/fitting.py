@@ -155,7 +155,8 @@ def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvatu
         curvature = Curvature(problem, best)
         derived = derived_values(setup.model.with_values(values), space.names)
         ranges = intervals(problem, best, curvature, derived, profile)
-        if not profile and not all(each.identifiable for each in ranges.estimates.values()):
+        doubtful = not all(each.identifiable for each in ranges.estimates.values())
+        if doubtful and not (profile or setup.observer.program.has_orders):
             # The curvature cannot be trusted where it shows a wide or flat likelihood.
             ranges = intervals(problem, best, curvature, derived, True)
         if ranges.better is None:
@@ -199,6 +200,8 @@ def _doubts(
             f"Not all the parameters are identified by the data. For {listing(loose)}, the 95% "
             f"interval spans more than a factor of four, or only a bound closes it.{fixed}"
         )
+    if loose and not ranges.profiles and setup.observer.program.has_orders:
+        yield "Such wide intervals are rough. --profile gives surer ones, but is slow for a Caputo model."
     if pairs := curvature.correlated():
         more = f"; and {len(pairs) - 3} more pairs" * (len(pairs) > 3)
         yield f"Strongly correlated, so the data hardly tell them apart: {'; '.join(pairs[:3])}{more}."

@@ -77,6 +77,10 @@ def intervals(
                 for side in (-1, 1)
             ]
             held = any(end is not None and not edges[0] < end < edges[1] for end in ends)
+        ends = [
+            edge if held and end is not None and abs(end - edge) < 1e-3 else end
+            for end, edge in zip(ends, edges, strict=True)
+        ]
         span = np.ptp(np.clip(np.array(ends, dtype=float), *edges))
         fixed = bool(
             span < (_WIDEST_AT_A_BOUND if held else _WIDEST) and not (index < free and flat[index])

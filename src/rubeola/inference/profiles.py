@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rubeola.engine.jit import Floats
+from rubeola.engine.progress import progress
 from rubeola.inference.search import Points, Problem, Tether, descend, points_at
 
 # Quantities are logarithms, or like them. One that can move this far has no end on that side.
@@ -70,31 +71,36 @@ def profile(
         for which, width in enumerate(np.maximum(widths, 1e-9))
         for side in (-1, 1)
     ]
-    for _ in range(_ROUNDS):
-        if not (active := [trace for trace in traces if not trace.done]):
-            break
-        targets, guesses, nearest = (
-            np.array(part) for part in zip(*(_aim(t, rise) for t in active), strict=True)
-        )
-        steps = np.array([trace.step for trace in active])
-        tether = Tether(
-            quantities, np.array([trace.which for trace in active]), targets, 30 / steps
-        )
-        extra = np.array([trace.extra for trace in active])
-        start = points_at(
-            problem, np.clip(guesses, problem.space.lower, problem.space.upper), extra
-        )
-        if (lost := np.flatnonzero(start.cost == np.inf)).size:
-            start[lost] = points_at(problem, nearest[lost], extra[lost])
-        found = descend(problem, start, 40, 2e-4, tether)
-        reached = quantities(found.x)
-        for index, trace in enumerate(active):
-            _record(trace, reached[index, trace.which], found[[index]], rise)
-        if found.cost.min() < best.cost[0] - 0.05:
-            break  # that was not the optimum, and the caller starts again
+    with progress("Profiling", len(traces)) as advance:
+        for _ in range(_ROUNDS):
+            active = [trace for trace in traces if not trace.done]
+            # After a better fit than the optimum, the caller starts again.
+            if not active or _extend(problem, quantities, active, rise) < best.cost[0] - 0.05:
+                break
+            advance(len(traces) - len(active))
     for trace in (trace for trace in traces if not trace.done):
         _record(trace, math.nan, best, rise, last=True)
     return traces
+
+
+def _extend(
+    problem: Problem, quantities: Callable[[Floats], Floats], active: list[Trace], rise: float
+) -> float:
+    """One more point on each trace. Gives the least cost among them."""
+    targets, guesses, nearest = (
+        np.array(part) for part in zip(*(_aim(t, rise) for t in active), strict=True)
+    )
+    steps = np.array([trace.step for trace in active])
+    tether = Tether(quantities, np.array([trace.which for trace in active]), targets, 30 / steps)
+    extra = np.array([trace.extra for trace in active])
+    start = points_at(problem, np.clip(guesses, problem.space.lower, problem.space.upper), extra)
+    if (lost := np.flatnonzero(start.cost == np.inf)).size:
+        start[lost] = points_at(problem, nearest[lost], extra[lost])
+    found = descend(problem, start, 40, 2e-4, tether)
+    reached = quantities(found.x)
+    for index, trace in enumerate(active):
+        _record(trace, reached[index, trace.which], found[[index]], rise)
+    return float(found.cost.min())
 
 
 def _aim(trace: Trace, rise: float) -> tuple[float, Floats, Floats]:

@@ -20,11 +20,11 @@ from rubeola.model.symbolic import symbol
 from rubeola.planning.scenario_file import Alternative, Target
 from rubeola.results.uncertain import Spread, spread_of
 from rubeola.studies.indices import design
-from rubeola.studies.ranges import Range
+from rubeola.studies.ranges import Range, unlikely
 
 _DRAWS = 400
 _KNOB = "(searched)"  # no model can have this name
-_GRID, _HALVINGS = 21, 12
+_GRID, _MOST_HALVINGS, _PRECISION = 21, 60, 1e-5
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Search:
     months: Mapping[str, Spread] | None = None  # cases averted by a start in each
 
 
-def draws_of(model: Model, seed: int) -> tuple[Floats, str]:
+def draws_of(model: Model, seed: int, notes: list[str]) -> tuple[Floats, str]:
     """The parameters, with the model's own values as the first row; and where the rest come from."""
     names = list(model.declared)
     columns = {
@@ -57,6 +57,7 @@ def draws_of(model: Model, seed: int) -> tuple[Floats, str]:
         laws.items(), design("lhs", len(laws), count, seed).points.T, strict=True
     ):
         if law := parameter.distribution:
+            notes += unlikely(name, parameter.value, law)
             low, high = law.frozen().support()
             columns[name] = Range(
                 law, max(low, parameter.bounds[0]), min(high, parameter.bounds[1])
@@ -149,7 +150,9 @@ class Runner:
         met = np.array([meets(value) for value in grid])
         possible, first = np.asarray(met.any(axis=0)), met.argmax(axis=0)
         low, high = grid[np.maximum(first - 1, 0)], grid[first]
-        for _ in range(_HALVINGS):
+        for _ in range(_MOST_HALVINGS):
+            if (high - low <= _PRECISION * np.abs(high)).all():
+                break
             middle = (low + high) / 2
             good = meets(middle)
             low, high = np.where(good, low, middle), np.where(good, middle, high)

@@ -54,7 +54,14 @@ def read_scenarios(source: PathLike, model: Model, until: float | None) -> Scena
     file.allow_only((), ("format", "name", "about", "until", "outcomes", "scenario"))
     scope = model.system.scope
     timing = Timing(
-        file, model.states, model.declared, scope, scope, model.time_unit, model.start_date
+        file,
+        model.states,
+        model.declared,
+        scope,
+        scope,
+        model.time_unit,
+        model.start_date,
+        model.system.start_time,
     )
     if until is None:
         end = timing.time(("until",))

@@ -159,9 +159,12 @@ def scenarios(
     check_seed(seed)
     ode.check_rtol(rtol)
     read = read_scenarios(file, model, until)
-    times, (draws, source) = output_times(read.until, read.until / _TIMES), draws_of(model, seed)
-    found: list[Scenario] = []
     notes = [*read.warnings, *model.late_campaigns(read.until)]
+    times, (draws, source) = (
+        output_times(read.until, read.until / _TIMES),
+        draws_of(model, seed, notes),
+    )
+    found: list[Scenario] = []
     for alternative in read.alternatives:
         runner, search, knob = Runner(alternative, read.outcomes, draws, times, rtol), None, None
         if not found:

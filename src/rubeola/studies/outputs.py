@@ -1,7 +1,7 @@
 """The output that a study follows: what `--of` means, and its value for many sets of parameters."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -17,13 +17,13 @@ from rubeola.model.core import Model
 from rubeola.model.expressions import read_number
 from rubeola.model.observation import read_observation
 from rubeola.model.symbolic import symbol
+from rubeola.studies.peaks import Course, Peaks, first_times
 
 Kind = Literal["R0", "endemic", "disease_free", "value", "series", "peak", "peak_time"]
 FORMS = (
     "Give R0, endemic.I, disease_free.S, I@20 or new(I)@20; or, with --until, I for its course "
     "over time, states for all of them, new(I) for a total, peak(I) or peak_time(I)."
 )
-_PEAK_ROWS = 1000
 _MOST_VALUES = 50_000_000
 
 
@@ -49,22 +49,28 @@ class Output:
     def _solved(self) -> Work:
         from rubeola.engine.ensemble import Observer
 
-        times = np.array(self.times)
         observations = [read_observation(self.model.system, name, "--of") for name in self.names]
-        observer = Observer(
-            self.model, observations, (self.times, [0.0] * len(times), self.times), self.rtol
-        )
+
+        def observer(times: Sequence[float]) -> Observer:
+            return Observer(self.model, observations, (times, [0.0] * len(times), times), self.rtol)
+
+        def course_at(times: Floats) -> Course:
+            observe = observer(times.tolist())
+            return lambda table: observe(table)[:, :, 0]
+
         if self.kind in ("value", "series"):
-            return observer
-        return lambda table: _peaks(observer(table)[:, :, 0], times)[self.kind == "peak_time"][
-            :, None, None
-        ]
+            return observer(self.times)
+        peaks, column = Peaks(course_at, self.times[-1]), int(self.kind == "peak_time")
+        return lambda table: peaks(table)[:, column, None, None]
 
     def _analysed(self) -> Work:
         study = Study(self.model)
         state = symbol(self.names[0])
-        imported = self.kind == "endemic" and study.endemic.points
-        if study.generation is None and not imported:
+        if not (
+            study.generation
+            or (self.kind == "R0" and study.periodic)
+            or (self.kind == "endemic" and study.endemic.points)
+        ):
             raise ComputationError(
                 f"{self.text} is undecided: {study.why_no_r0}", "Choose another output."
             )
@@ -115,26 +121,13 @@ def read_output(model: Model, text: str, until: float | None, rows: int, rtol: f
             "a running total has no peak", "Name a level or a rate, as in peak(sigma*E).", place
         )
     if peak:
-        times = output_times(until, until / _PEAK_ROWS)
+        times = first_times(until)
         return Output(
             model, text, "peak" if peak[1] == "peak" else "peak_time", names, tuple(times), rtol
         )
     if len(names) == 1 and (at or sums):
         return Output(model, text, "value", names, (until,), rtol)
     return Output(model, text, "series", names, tuple(output_times(until, until / rows)), rtol)
-
-
-def _peaks(values: Floats, times: Floats) -> tuple[Floats, Floats]:
-    """Height and time, by a parabola through the highest row and its neighbours."""
-    sets, top = np.arange(len(values)), np.nan_to_num(values, nan=np.inf).argmax(axis=1)
-    middle = np.clip(top, 1, len(times) - 2)
-    before, at, after = (values[sets, middle + shift] for shift in (-1, 0, 1))
-    bend = before - 2 * at + after
-    offset = np.divide(
-        before - after, 2 * bend, out=np.zeros(len(values)), where=(bend < 0) & (top == middle)
-    )
-    height = values[sets, top] + offset * (after - before) / 4
-    return height, times[top] + offset * times[1] + 0 * height
 
 
 def evaluate(

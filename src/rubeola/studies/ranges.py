@@ -39,6 +39,15 @@ class Range:
         return np.asarray(np.clip(law.ppf(below + within * shares), self.low, self.high))
 
 
+def unlikely(name: str, value: float, law: Distribution) -> list[str]:
+    """A warning if draws from a parameter's distribution would not describe its value."""
+    low, high = law.frozen().ppf([0, 1] if law.family == "uniform" else [1e-3, 1 - 1e-3])
+    warning = (
+        f"{name} is {value:g}, but is drawn from {law}, which lies elsewhere. Correct one of them."
+    )
+    return [warning] * (not low <= value <= high)
+
+
 def bearing(output: Output) -> list[str]:
     """The parameters that can have an effect on the output."""
     model = output.model
@@ -62,7 +71,7 @@ def read_ranges(
     if spread is not None and not 0 < spread < math.inf:
         what = f"a spread of {spread:g} gives ranges of no width"
         raise InputError(what, "Give a share such as 0.2, for 20% either way.", Place("--spread"))
-    ranges, notes, problems = {}, [], []
+    ranges, notes, problems = {}, list[str](), []
     for name in dict.fromkeys([*(names or bearing(output)), *given]):
         if name not in model.declared:
             problems.append(
@@ -78,8 +87,8 @@ def read_ranges(
         law = Distribution(
             "uniform", given.get(name, (parameter.value - reach, parameter.value + reach))
         )
-        if name not in given and spread is None:
-            law = parameter.distribution or law
+        if name not in given and spread is None and parameter.distribution:
+            notes += unlikely(name, parameter.value, law := parameter.distribution)
         low, high = law.arguments if law.family == "uniform" else map(float, law.frozen().support())
         ranges[name] = cut = Range(law, max(low, least), min(high, most))
         if not cut.low < cut.high or (law.family == "uniform" and math.isinf(high - low)):

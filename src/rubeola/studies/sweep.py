@@ -4,10 +4,11 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import sympy
 
 from rubeola.arguments import checked
 from rubeola.engine import ode
@@ -114,7 +115,7 @@ def sweep(
     columns = np.column_stack([axis.ravel() for axis in np.meshgrid(*grid.values(), indexing="ij")])
     values, notes = evaluate(output, grid, columns, pool)
     r0 = values if output.kind == "R0" else None
-    if r0 is None and model.infected:
+    if r0 is None and model.infected and not model.system.depends_on_time:
         with suppress(ComputationError):
             r0 = evaluate(Output(model, "R0", "R0", ("R0",)), grid, columns, pool)[0]
     series = output.kind == "series"
@@ -152,5 +153,7 @@ def _check_grid(model: Model, grid: Mapping[str, Floats]) -> None:
             raise InputError(
                 f"the range of `{name}` has no width", "Give two different values or more.", place
             )
+        # A set that starts below zero fails alone, but a value out of bounds is a mistake.
+        unstarted = replace(model, start_rules=dict.fromkeys(model.start_rules, sympy.S.Zero))
         for end in (values.min(), values.max()):
-            model.with_values({name: float(end)})
+            unstarted.with_values({name: float(end)})

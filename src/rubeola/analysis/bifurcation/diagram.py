@@ -151,9 +151,9 @@ def _generic(study: Study, name: sympy.Symbol, limits: tuple[float, float] | Non
     span = Span(*limits) if limits else _default_span(study, name, [current])
     moved = Study(study.model.with_values({name.name: span.value(0.4123)}))
     if name in moved.setting.fixed:
-        what = f"`{name}` is the exponent of a state, and cannot be varied continuously"
+        what = f"`{name}` is an exponent or a cap, along which branches cannot be followed"
         raise InputError(
-            what, "Vary another parameter, and use --set for this one.", Place("--vary")
+            what, "Vary another parameter, or use `sweep` for this one.", Place("--vary")
         )
     return moved
 

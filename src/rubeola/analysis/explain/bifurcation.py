@@ -1,5 +1,7 @@
 """What changes as one parameter does."""
 
+import math
+
 from rubeola.analysis.algebra.tidy import length
 from rubeola.analysis.bifurcation.diagram import Bifurcation
 from rubeola.analysis.explain.notation import SHORT, Notation, value
@@ -19,13 +21,15 @@ def bifurcation_section(study: Study, found: Bifurcation) -> Section:
     elif study.generation is None:
         blocks = [Paragraph(f"{span}, the equilibria were followed. The model has no R0.")]
     if found.critical_r0 is not None:
-        blocks.append(
-            Paragraph(
-                f"Endemic states persist below R0 = 1, as far as the fold at {name} = "
-                f"{number(found.critical_value)}. To remove established infection, R0 must fall "
-                f"below {number(found.critical_r0)}."
-            )
+        text = (
+            f"Endemic states persist below R0 = 1, as far as the fold at {name} = "
+            f"{number(found.critical_value)}."
         )
+        if study.generation and not math.isclose(found.critical_r0, study.generation.value):
+            text += (
+                f" To remove established infection, R0 must fall below {number(found.critical_r0)}."
+            )
+        blocks.append(Paragraph(text))
     folds, hopfs = ([number(x, 8) for x in points] for points in (found.folds, found.hopfs))
     text = f"Branches fold back at {name} = {listing(folds)}." if folds else "No fold was found."
     text += (

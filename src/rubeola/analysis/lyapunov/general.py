@@ -100,7 +100,9 @@ def _in_formulas(
     by_powers = {tuple((ledger.variables[v], p) for v, p in m): c for m, c in descents.items()}
     form = study.forms.get(rest)
     on_side = not rest.endemic or (
-        form is not None and _exists_above_one(form, core, r0, held, study)
+        form is not None
+        and study.generation is not None
+        and _exists_above_one(form, core, r0, held, study)
     )
     return replace(
         proof,
