@@ -72,20 +72,29 @@ def _fits(value: Any, annotation: Any) -> bool:
     return isinstance(value, base) if isinstance(base, type) and base is not Any else True
 
 
+def _usable(value: Any, parameter: inspect.Parameter, function: str) -> Any:
+    kinds = [kind for kind in _kinds(parameter.annotation) if kind is not type(None)]
+    if not _fits(value, parameter.annotation):
+        remedy = f"Give {' or '.join(map(_described, kinds))}. See help(rubeola.{function})."
+        raise InputError(f"{_shown(value)} cannot be used here", remedy, Place(parameter.name))
+    return kinds[0](value) if kinds in ([int], [float], [tuple[float, float]]) else value
+
+
 def checked(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
-    signature = inspect.signature(function)
+    parameters = inspect.signature(function).parameters
+    # These pass at once, as the whole check takes as long as a solve.
+    plain = {name: set(_kinds(each.annotation)) for name, each in parameters.items()}
+    for kinds in plain.values():
+        kinds |= {int} if float in kinds else set()
+
+    def usable(name: str, value: Any) -> Any:
+        if name not in plain or type(value) in plain[name]:
+            return value
+        return _usable(value, parameters[name], function.__name__)
 
     @functools.wraps(function)
-    def checking(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Answer:
-        given = signature.bind(*args, **kwargs)
-        for name, value in given.arguments.items():
-            annotation = signature.parameters[name].annotation
-            kinds = [kind for kind in _kinds(annotation) if kind is not type(None)]
-            if not _fits(value, annotation):
-                remedy = f"Give {' or '.join(map(_described, kinds))}. See help(rubeola.{function.__name__})."
-                raise InputError(f"{_shown(value)} cannot be used here", remedy, Place(name))
-            if kinds in ([int], [float], [tuple[float, float]]) and value is not None:
-                given.arguments[name] = kinds[0](value)
-        return function(*given.args, **given.kwargs)
+    def checking(*args: Any, **kwargs: Any) -> _Answer:
+        named = {name: usable(name, value) for name, value in kwargs.items()}
+        return function(*map(usable, parameters, args), *args[len(parameters) :], **named)
 
     return checking
