@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from rubeola.arguments import checked
 from rubeola.engine import ode
 from rubeola.engine.jit import Floats
-from rubeola.engine.program import program_for
+from rubeola.engine.program import Program, program_for
 from rubeola.engine.solving import solve
 from rubeola.errors import InputError, Place, suggestion
 from rubeola.model.core import Model
@@ -85,9 +86,9 @@ def simulate(
     ode.check_rtol(rtol)
     names = model.states
     times = output_times(until, every, len(names))
-    parameters = np.array([parameter.value for parameter in model.declared.values()])
+    program, parameters = _ready(model)
     if method == ADAPTIVE and step is None:
-        solution, notes = solve(program_for(model), parameters, times, rtol), list[str]()
+        solution, notes = solve(program, parameters, times, rtol), list[str]()
     else:
         steps, notes = _check_scheme(method, until, step)
         if every is None and steps < _DEFAULT_ROWS:
@@ -104,10 +105,16 @@ def simulate(
         warnings=(
             *model.warnings,
             *notes,
-            *model.late_campaigns(until),
+            *(model.late_campaigns(until) if model.schedule.campaigns else ()),
             *_negative_states(model, times, values),
         ),
     )
+
+
+@lru_cache(maxsize=16)
+def _ready(model: Model) -> tuple[Program, Floats]:
+    """Kept, because looking these up takes a third as long as a solve."""
+    return program_for(model), np.array(list(model.parameters.values()))
 
 
 def _check_scheme(method: str, until: float, step: float | None) -> tuple[int, list[str]]:
@@ -185,6 +192,11 @@ def check_lengths(lengths: Mapping[str, float | None]) -> None:
 
 def output_times(until: float, every: float | None, width: int = 1) -> Floats:
     """0, every, 2*every and so on, always ending with `until` itself."""
+    return _output_times(until, every, width).copy()
+
+
+@lru_cache(maxsize=2)
+def _output_times(until: float, every: float | None, width: int) -> Floats:
     check_lengths({"--until": until, "--every": every})
     every = until / _DEFAULT_ROWS if every is None else every
     most = min(MOST_ROWS, MOST_VALUES // width)

@@ -85,7 +85,7 @@ class System:
     breakpoints: tuple[sympy.Expr, ...] = ()  # times that no solver may step over
     start_time: float = 0.0  # the file's t at the start. Here `TIME` always starts at 0.
 
-    @property
+    @cached_property
     def states(self) -> tuple[sympy.Symbol, ...]:
         return tuple(self.equations)
 
@@ -127,7 +127,7 @@ class Model:
     file_warnings: tuple[str, ...] = ()
     concentrations: tuple[str, ...] = ()  # states that an SBML file gives per unit of volume
 
-    @property
+    @cached_property
     def states(self) -> tuple[str, ...]:
         return tuple(state.name for state in self.system.states)
 
