@@ -34,7 +34,7 @@ class _Kind:
         self.batch = Batch(study.linearised) if study.linearised else None
         self.searched = False
         self._row = np.array([list(study.model.parameters.values())])
-        self._pattern = _coincidences(self._row)
+        self._patterns = [_coincidences(self._row)]
         # That there is no disease-free state may be so of these values alone.
         alone = setting.depends_on_time or not (
             self.batch or importing(setting.dynamics, setting.infected)
@@ -46,7 +46,18 @@ class _Kind:
 
     def covers(self, table: Floats, patterns: np.ndarray) -> np.ndarray:
         held = (table == self._row)[:, self._held].all(axis=1)
-        return np.asarray(held & (patterns == self._pattern).all(axis=1))
+        return np.asarray(
+            held & np.any([(patterns == p).all(axis=1) for p in self._patterns], axis=0)
+        )
+
+    def adopts(self, study: Study, row: Floats, pattern: np.ndarray) -> bool:
+        """Most ties between values mean nothing, and then the formulas serve as they are."""
+        same = all(
+            getattr(study.setting, x) == getattr(self.setting, x) for x in ("fixed", "tallies")
+        )
+        if same := same and not any(self._held) and bool(((row == 0) == (self._row == 0)).all()):
+            self._patterns = [*self._patterns, pattern]
+        return same
 
 
 class Batches:
@@ -70,8 +81,12 @@ class Batches:
             kind = next((kind for kind in self._kinds if kind.covers(row, pattern)[0]), None)
             if kind is None:
                 values = dict(zip(self._model.parameters, row[0].tolist(), strict=True))
-                kind = _Kind(Study(self._model.with_values(values)))
-                self._kinds = [*self._kinds[: _MOST_KEPT - 1], kind]
+                study = Study(self._model.with_values(values))
+                kind = next(
+                    (each for each in self._kinds if each.adopts(study, row, pattern)), None
+                )
+                if kind is None:
+                    self._kinds = [*self._kinds[: _MOST_KEPT - 1], kind := _Kind(study)]
             return kind
         return None
 
