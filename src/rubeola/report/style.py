@@ -61,8 +61,8 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 class Picture(Figure):
     """A figure that a notebook shows whether or not pyplot has been loaded."""
 
-    def _repr_png_(self) -> bytes:
-        return rendered(self, "png")
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return rendered(self, "png"), {"width": round(100 * self.get_figwidth())}
 
 
 @contextmanager
