@@ -9,7 +9,6 @@ from rubeola.analysis.batch import columnwise, spectral_radii
 from rubeola.analysis.dynamics import Floats, jacobian_of
 from rubeola.model.core import Model
 from rubeola.model.evaluate import TIME
-from rubeola.model.schedule import STRETCH
 
 
 def effective_number(model: Model) -> Callable[[Floats, Floats, Floats], Floats]:
@@ -33,7 +32,7 @@ def effective_number(model: Model) -> Callable[[Floats, Floats, Floats], Floats]
         sympy.Add(*rates) - system.equations[state]
         for state, rates in zip(infected, new, strict=True)
     ]
-    changing = {name: rule.xreplace({STRETCH: TIME}) for name, rule in model.schedule.rules.items()}
+    changing = model.schedule.rules_in_time
     both = [
         [
             [entry.xreplace(absent).xreplace(changing) for entry in row]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import sympy
@@ -61,18 +61,18 @@ class _Lever:
     @cached_property
     def enough(self) -> tuple[float | None, bool]:
         """The least effort at which R0 passes 1, and whether any brings it below."""
-        grid = [0, *np.logspace(-9, 12, 85).tolist()]
-        usable = [index for index, effort in enumerate(grid) if math.isfinite(self.r0(effort))] or [
-            0
-        ]
-        if usable[-1] + 1 < len(grid):  # a share can run out between two points of the grid
-            low, high = grid[usable[-1] :][:2]
+        r0, grid = cache(self.r0), [0, *np.logspace(-9, 12, 85).tolist()]
+        last = max(
+            (index for index, effort in enumerate(grid) if math.isfinite(r0(effort))), default=0
+        )
+        if last + 1 < len(grid):  # a share can run out between two points of the grid
+            low, high = grid[last : last + 2]
             for _ in range(50):
                 middle = (low + high) / 2
-                low, high = (middle, high) if math.isfinite(self.r0(middle)) else (low, middle)
-            grid = [*grid[: usable[-1] + 1], low]
-        efforts = crossings(lambda effort: self.r0(effort) - 1, grid)
-        return next(iter(efforts), None), bool(efforts) or self.r0(grid[-1]) < 1
+                low, high = (middle, high) if math.isfinite(r0(middle)) else (low, middle)
+            grid = [*grid[: last + 1], low]
+        efforts = crossings(lambda effort: r0(effort) - 1, grid)
+        return next(iter(efforts), None), bool(efforts) or r0(grid[-1]) < 1
 
 
 def _raised(setting: Setting, weights: Values, effort: float) -> Values:
@@ -88,13 +88,11 @@ def _lever(generation: NextGeneration, vaccination: Vaccination) -> _Lever | Non
         0 in own.values()
     )
     for weights in choices:
-        moved, varied = {name for name, each in weights.items() if each}, generation
-        if moved & setting.fixed.keys():
-            some = setting_of(setting.model, _raised(setting, weights, _SOME))
-            if (healthy := disease_free(some)).absence or moved & some.fixed.keys():
-                continue
-            varied = NextGeneration(some, healthy)
-        found.append(_Lever(varied, weights))
+        moved = {name for name, each in weights.items() if each}
+        special = moved & setting.fixed.keys()
+        varied = _afresh(setting, _raised(setting, weights, _SOME)) if special else generation
+        if varied and not moved & varied.setting.fixed.keys():
+            found.append(_Lever(varied, weights))
     return next((lever for lever in found if lever.enough[1]), found[0] if found else None)
 
 
@@ -140,13 +138,18 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def _afresh(setting: Setting, changes: Values) -> NextGeneration | None:
+    """At other values, because a closed population settles elsewhere without vaccination."""
+    other = setting_of(setting.model, changes)
+    healthy = disease_free(other)
+    return None if healthy.absence else NextGeneration(other, healthy)
+
+
 def _unvaccinated(setting: Setting, vaccination: Vaccination) -> tuple[float, State]:
-    """Worked out afresh, because a closed population settles elsewhere without vaccination."""
-    without = setting_of(setting.model, dict.fromkeys(vaccination.parameters, 0.0))
-    healthy = disease_free(without)
-    if healthy.absence or math.isnan(r0 := NextGeneration(without, healthy).value):
+    without = _afresh(setting, dict.fromkeys(vaccination.parameters, 0.0))
+    if without is None or math.isnan(r0 := without.value):
         raise NoHerdImmunityError("without vaccination the model has no R0")
-    return r0, healthy.points[0].floats
+    return r0, without.disease_free.points[0].floats
 
 
 def _coverage(

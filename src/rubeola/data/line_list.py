@@ -32,10 +32,10 @@ def count_cases(records: list[Record], table: Table, per: str | None, calendar: 
         series = Series(
             [replace(p, value=p.value or 0.0) for p in periods.series_of(ones, False).periods]
         )
-        return periods.coarsened(series, per, calendar.weeks or "iso") if per else series
+        return periods.coarsened(series, per, calendar.week_system) if per else series
     if per == "week":
-        calendar.notes.append(f"{(calendar.weeks or 'iso').upper()} weeks")
-    return periods.counted(records, per or "day", calendar.weeks or "iso")
+        calendar.notes.append(f"{calendar.week_system.upper()} weeks")
+    return periods.counted(records, per or "day", calendar.week_system)
 
 
 def line_list_doubts(table: Table, times: TimeColumns) -> Iterator[str]:

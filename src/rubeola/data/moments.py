@@ -30,6 +30,10 @@ class Calendar:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def week_system(self) -> str:
+        return self.weeks or "iso"
+
     def settle(self, stamps: Sequence[Stamp], heading: str, place: Place) -> None:
         labels = [stamp for stamp in dict.fromkeys(stamps) if isinstance(stamp, Label)]
         short = [label for label in labels if label.short]
@@ -92,7 +96,7 @@ class Calendar:
         if stamp.either and self.order == "day-first":
             stamp = stamp._replace(number=stamp.day, day=stamp.number)
         try:
-            start, end = span_of(stamp, self.weeks or "iso")
+            start, end = span_of(stamp, self.week_system)
         except ValueError:
             return None
         return start, None if stamp.unit == "day" else end

@@ -96,7 +96,7 @@ def read_cases(
                 f"{len(lacking):,} of the running totals are missing, the first at {lacking[0]}. "
                 "Counts run from one known total to the next."
             )
-        series = periods.coarsened(series, per, calendar.weeks or "iso") if per else series
+        series = periods.coarsened(series, per, calendar.week_system) if per else series
     name = "cases" if listed else "value" if index is None else table.names[index]
     cases = Cases(
         periods=tuple(series.periods),

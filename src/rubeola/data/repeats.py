@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rubeola.data.cases import Moment, label
-from rubeola.data.grids import shown
+from rubeola.data.grids import MOST_CELLS, shown
 from rubeola.data.numbers import is_number
 from rubeola.data.records import Record
 from rubeola.data.table import Table, filled_down
@@ -15,7 +15,6 @@ from rubeola.data.words import key, says
 from rubeola.errors import InputError
 
 _Groups = list[list[Record]]
-_MOST_CELLS = 30_000_000
 
 
 def one_for_each_time(
@@ -60,7 +59,10 @@ def added(group: list[Record]) -> Record:
 
 
 def _listed(series: set[Labels]) -> str:
-    names = sorted(" ".join(labels).strip() for labels in series)
+    return _first_few(sorted(" ".join(labels).strip() for labels in series))
+
+
+def _first_few(names: list[str]) -> str:
     return ", ".join(names[:6]) + ", …" * (len(names) > 6)
 
 
@@ -78,7 +80,7 @@ def _series_of_rows(groups: _Groups, table: Table, labels: list[int]) -> dict[in
 
 def _totals(groups: _Groups, series: dict[int, Labels]) -> set[Labels]:
     places = {name: index for index, name in enumerate(dict.fromkeys(series.values()))}
-    if not 1 < len(places) <= _MOST_CELLS / len(groups):
+    if not 1 < len(places) <= MOST_CELLS / len(groups):
         return set()
     counts = np.zeros((len(places), len(groups)))
     for time, group in enumerate(groups):
@@ -123,8 +125,7 @@ def _check_one_series(
         )
         name, found = table.names[column], values(column, records)
         raise InputError(
-            f"holds {len(found)} series, told apart by `{name}`: "
-            f"{', '.join(found[:6])}{', …' * (len(found) > 6)}",
+            f"holds {len(found)} series, told apart by `{name}`: {_first_few(found)}",
             f'Choose one, as in --where "{name}={found[0]}", or add them up with --repeats sum.',
             table.whole,
         )

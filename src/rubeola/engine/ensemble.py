@@ -10,9 +10,7 @@ from rubeola.engine.program import Program, Readout, program_for
 from rubeola.engine.solving import solve
 from rubeola.errors import ComputationError
 from rubeola.model.core import Model
-from rubeola.model.evaluate import TIME
 from rubeola.model.observation import Observation
-from rubeola.model.schedule import STRETCH
 
 LANES = 4
 # A search or a sample visits absurd values, and must not wait on them.
@@ -99,7 +97,7 @@ class Observer:
     ) -> None:
         totals = {name: total for each in observations for name, total in each.sums.items()}
         self.program, self.rtol = program_for(model, list(totals.values())), rtol
-        changing = {name: x.xreplace({STRETCH: TIME}) for name, x in model.schedule.rules.items()}
+        changing = model.schedule.rules_in_time
         expressions = [each.value.xreplace(changing) for each in observations]
         self._readout = Readout(
             expressions, [*model.system.states, *totals], self.program.parameters

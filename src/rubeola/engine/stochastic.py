@@ -11,8 +11,6 @@ from rubeola.engine.jit import Floats
 from rubeola.engine.program import Readout, program_for
 from rubeola.errors import ComputationError, InputError
 from rubeola.model.core import Model
-from rubeola.model.evaluate import TIME
-from rubeola.model.schedule import STRETCH
 
 RUNS_PER_SEED = 250
 HELD_RATES = 2000  # a rate that depends on t is held for this share of the time
@@ -46,9 +44,7 @@ class Chance:
             ],
             dtype=np.int64,
         ).reshape(len(rates), gillespie.COUNTED + len(totals))
-        changing = {
-            name: rule.xreplace({STRETCH: TIME}) for name, rule in model.schedule.rules.items()
-        }
+        changing = model.schedule.rules_in_time
         variables, parameters = [*system.states, *observation.sums], self._program.parameters
         self._rates = Readout(
             [x.xreplace(changing) for x in (*rates, *(rest for _, rest in split))],

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rubeola.engine.jit import Floats
+from rubeola.engine.sampling import latin_hypercube
 from rubeola.model.core import Model
 
 # How far from its starting value a parameter may go, as a factor.
@@ -48,6 +49,5 @@ class Space:
         """A Latin hypercube around the starting values, within the bounds."""
         low = np.maximum(self.centre - decades * np.log(10), self.lower)
         high = np.minimum(self.centre + decades * np.log(10), self.upper)
-        cells = chance.permuted(np.tile(np.arange(count), (len(low), 1)), axis=1).T
-        result: Floats = low + (high - low) * (cells + chance.random(cells.shape)) / count
+        result: Floats = low + (high - low) * latin_hypercube(count, len(low), chance)
         return result

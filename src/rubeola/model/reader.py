@@ -1,9 +1,8 @@
 """The model file: checked as a whole, with all its errors reported together."""
 
 import os
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import sympy
@@ -11,7 +10,8 @@ import sympy
 from rubeola import library
 from rubeola.arguments import checked
 from rubeola.errors import InputError, closest, suggestion
-from rubeola.model import flows, infection, limits
+from rubeola.model import clock, flows, infection, limits
+from rubeola.model.arrows import as_equations, read_arrows
 from rubeola.model.core import FitDefaults, Model, Parameter, System, Vaccination
 from rubeola.model.evaluate import TIME
 from rubeola.model.expressions import (
@@ -24,13 +24,12 @@ from rubeola.model.flows import Flow
 from rubeola.model.observation import observation_faults, read_outcomes
 from rubeola.model.parameters import read_parameter, read_uncertainty
 from rubeola.model.symbolic import Scope, exact, symbol
-from rubeola.model.syntax import NAME, Sum
+from rubeola.model.syntax import NAME
 from rubeola.model.timing import Timing, read_date, read_start_time
 from rubeola.model.tomlfile import Key, TomlFile
 
 ModelLike = Model | str | os.PathLike[str]
 
-TIME_UNITS = ("hour", "day", "week", "month", "year")
 _TOP_KEYS = (
     "format",
     "name",
@@ -51,7 +50,6 @@ _TABLES = (
     *("new_infections", "vaccination", "fit", "uncertainty", "outcomes", "country"),
 )
 _NOISES = ("least-squares", "poisson", "negbin")
-_FLOW = re.compile(r"\s*([^\s:>→-]*)\s*(?:-+>|→)\s*([^\s:]*)\s*:")
 
 
 def load(model: ModelLike) -> Model:
@@ -80,14 +78,6 @@ def loads(text: str) -> Model:
     return _Reader(TomlFile(text, "model text"), None).model()
 
 
-@dataclass(frozen=True)
-class _Arrow:
-    key: Key
-    source: str
-    target: str
-    rate_at: int
-
-
 class _Reader:
     def __init__(self, file: TomlFile, path: Path | None) -> None:
         self.file = file
@@ -98,7 +88,7 @@ class _Reader:
             file.finish()  # or every name in a mistyped table is reported too
         self.tables = {name: file.get((name,), dict, {}) for name in _TABLES}
         self._lift_misplaced()
-        self.arrows = self._arrows()
+        self.arrows = read_arrows(file)
         self.states = self._states()
         self.declared = self._declared()
         self.used: set[str] = set()
@@ -207,19 +197,6 @@ class _Reader:
                         of_name=True,
                     )
                     del table[key]
-
-    def _arrows(self) -> list[_Arrow]:
-        arrows = []
-        for index in range(len(self.file.get(("flows",), list, []))):
-            key = ("flows", index)
-            text = self.file.get(key, str)
-            match = _FLOW.match(text or "")
-            if match and match[1] != match[2]:
-                arrows.append(_Arrow(key, match[1], match[2], match.end()))
-            elif text is not None:
-                remedy = 'Write "S -> E: rate", "-> S: rate" or "I ->: rate", with two unlike ends.'
-                self.file.complain(key, "this is not a flow", remedy)
-        return arrows
 
     def _states(self) -> dict[str, Key]:
         """Each state, with the entry that declares it."""
@@ -359,9 +336,9 @@ class _Reader:
     def _time_unit(self) -> str | None:
         given = self.file.get(("time_unit",), str)
         unit = given and given.strip().lower().removesuffix("s")
-        if given is not None and unit not in TIME_UNITS:
+        if given is not None and unit not in clock.DAYS:
             what = f"unknown time unit `{given}`"
-            self.file.complain(("time_unit",), what, suggestion(given, TIME_UNITS))
+            self.file.complain(("time_unit",), what, suggestion(given, clock.DAYS))
         return str(unit) if unit else None
 
     def _dynamics(
@@ -372,26 +349,13 @@ class _Reader:
             equations = dict(zip(states, rates, strict=True))
             values = {symbol(name): parameter.value for name, parameter in parameters.items()}
             return equations, flows.recover(equations, values)
-        stated = [
-            Flow(
-                symbol(a.source) if a.source else None, symbol(a.target) if a.target else None, rate
-            )
-            for a, rate in zip(self.arrows, rates, strict=True)
-        ]
+        stated = [arrow.flow(rate) for arrow, rate in zip(self.arrows, rates, strict=True)]
         return flows.equations_of(stated, states), flows.elementary(stated, set(states))
 
     def _as_typed(self, rates: list[Typed]) -> dict[str, str]:
         if not self.arrows:
             return {name: _tidy(rate.text) for name, rate in zip(self.states, rates, strict=True)}
-        gains, losses = dict.fromkeys(self.states, ""), dict.fromkeys(self.states, "")
-        for arrow, rate in zip(self.arrows, rates, strict=True):
-            text = _tidy(rate.text[arrow.rate_at :])
-            text = f"({text})" if isinstance(rate.tree, Sum) else text
-            if arrow.target:
-                gains[arrow.target] += f" + {text}"
-            if arrow.source:
-                losses[arrow.source] += f" - {text}"
-        return {name: (gains[name] + losses[name]).lstrip(" +") for name in self.states}
+        return as_equations(self.arrows, rates, self.states)
 
     def _unused(self) -> list[str]:
         return [

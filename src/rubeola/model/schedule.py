@@ -7,7 +7,7 @@ from functools import cached_property
 
 import sympy
 
-from rubeola.model.evaluate import evaluate
+from rubeola.model.evaluate import TIME, evaluate
 
 # Any time within the stretch between two breaks. Solvers fix it for the stretch, so that no step
 # sees both sides of a jump.
@@ -61,6 +61,11 @@ class Schedule:
             values = [value.xreplace(rules) for value in (change.parameter, *change.values)]
             rules[change.parameter] = _lookup(change.times, values)
         return rules
+
+    @cached_property
+    def rules_in_time(self) -> Mapping[sympy.Symbol, sympy.Expr]:
+        """The same in terms of `TIME`, for what is read off a solution."""
+        return {name: rule.xreplace({STRETCH: TIME}) for name, rule in self.rules.items()}
 
     @property
     def breaks(self) -> list[sympy.Expr]:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri, stdtr
 
 from rubeola.engine.jit import Floats
+from rubeola.engine.sampling import latin_hypercube
 
 # For each parameter: the indices, and an interval for each under its name and "_interval".
 Indices = list[dict[str, Any]]
@@ -36,8 +37,7 @@ def block_size(sampling: str, count: int) -> int:
 def design(sampling: str, count: int, samples: int, seed: int) -> Design:
     chance = np.random.default_rng(seed)
     if sampling == "lhs":
-        cells = chance.permuted(np.tile(np.arange(samples), (count, 1)), axis=1).T
-        points = (cells + chance.random(cells.shape)) / samples
+        points = latin_hypercube(samples, count, chance)
     elif sampling == "morris":
         from SALib.sample import morris
 

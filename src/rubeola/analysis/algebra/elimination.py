@@ -4,6 +4,7 @@ The search splits into cases that together lose no non-negative solution. A case
 polynomial, whose real roots are isolated exactly.
 """
 
+import math
 import random
 from collections.abc import Collection, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
@@ -116,7 +117,7 @@ class _Search:
         settled = tuple({str(c[0]): c[0] for c in choices if len(c) == 1}.values())
         open_ = [c for c in choices if len(c) > 1]
         # An equation in one variable is finished by isolating roots, not by splitting.
-        case = replace(case, equations=(*settled, *map(_product, open_)))
+        case = replace(case, equations=(*settled, *map(math.prod, open_)))
         for equation in settled:
             if len(equation) > 1 and common_sign(equation):
                 others = tuple(e for e in case.equations if e is not equation)
@@ -131,7 +132,7 @@ class _Search:
         if plain:
             return self._take(case, *min(plain, key=lambda pair: self._cost(case, pair[1])))
         if open_:
-            rest = replace(case, equations=(*settled, *map(_product, open_[1:])))
+            rest = replace(case, equations=(*settled, *map(math.prod, open_[1:])))
             return [end for split in self._splits(rest, open_[0]) for end in self.solve(split)]
         return self._nonlinear(case, steps)
 
@@ -254,10 +255,3 @@ class _Search:
             for point, _ in self._ends(case, known, root):
                 return [(point, False)]
         return [([], False)]
-
-
-def _product(polynomials: Sequence[Polynomial]) -> Polynomial:
-    result, *rest = polynomials
-    for polynomial in rest:
-        result = result * polynomial
-    return result
