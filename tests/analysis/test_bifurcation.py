@@ -80,3 +80,12 @@ def test_json_and_figure(cli, tmp_path):
     assert found["bifurcation"]["direction"] == "forward"
     assert found["equilibria"][0]["global"] == "proved"
     assert "Unstable" in (tmp_path / "b.svg").read_text()
+
+
+def test_a_parameter_that_does_not_move_r0_has_no_critical_r0():
+    pairs = rubeola.loads(
+        '[equations]\nS = "1 - b*S*I^2 - S"\nI = "b*S*I^2 - I"\n[parameters]\nb = 5'
+    )
+    found = rubeola.analyze(pairs, vary="b").bifurcation
+    # I*(1 - I) = 1/b has roots from b = 4, and R0 is 0 throughout.
+    assert (found.critical_value, found.critical_r0) == (pytest.approx(4), None)

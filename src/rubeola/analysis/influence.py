@@ -64,21 +64,23 @@ def influence(
     value = math.nan if expression is None else evaluate(expression, values)
     if math.isnan(value) and generation.value > 0:
         value = elasticity_by_differences(generation, name, values)
-    usable = math.isfinite(value) and generation.value > 0 and not _at_a_kink(generation, name)
+    usable = (
+        math.isfinite(value) and generation.value > 0 and not at_a_kink(generation, name, values)
+    )
     return Influence(
         value + 0.0 if usable else None, expression, sign, *thresholds(generation, name, values)
     )
 
 
-def _at_a_kink(generation: NextGeneration, name: sympy.Symbol) -> bool:
+def at_a_kink(generation: NextGeneration, name: sympy.Symbol, values: Values) -> bool:
     """As where two strains tie. The slopes on the two sides then differ, however short the step."""
-    values = generation.setting.dynamics.values
+    r0 = generation.at(values)
 
     def gap(step: float) -> float:
         low, high = (generation.at({**values, name: values[name] * (1 + s)}) for s in (-step, step))
-        return abs((low + high) / generation.value - 2) / step
+        return abs((low + high) / r0 - 2) / step
 
-    return (wide := gap(1e-6)) > 1e-3 and 0.5 < gap(1e-7) / wide < 2
+    return r0 > 0 and (wide := gap(1e-6)) > 1e-3 and 0.5 < gap(1e-7) / wide < 2
 
 
 def _elasticity_formula(

@@ -106,7 +106,7 @@ def bifurcation(study: Study, parameter: str, limits: tuple[float, float] | None
         folds=events("fold"),
         hopfs=events("hopf"),
         critical_value=lowest[1] if lowest else None,
-        critical_r0=lowest[0] if lowest else None,
+        critical_r0=lowest[0] if lowest and _moves_r0(study, name, span, lowest[0]) else None,
         complete=complete,
         branches=(
             *_disease_free(study, name, span, inside),
@@ -214,6 +214,12 @@ def _lowest_fold(
     folds = [node.value for branch in traced for node in branch if node.event == "fold"]
     pairs = [(study.generation.at({**values, name: value}), value) for value in folds]
     return min((pair for pair in pairs if pair[0] < 1), default=None)
+
+
+def _moves_r0(study: Study, name: sympy.Symbol, span: Span, r0: float) -> bool:
+    """If not, there is no lower R0 to aim for by changing this parameter."""
+    ends = ({**study.setting.dynamics.values, name: end} for end in (span.low, span.high))
+    return any(study.generation and not math.isclose(study.generation.at(x), r0) for x in ends)
 
 
 def _branch(study: Study, nodes: list[Node]) -> Branch:

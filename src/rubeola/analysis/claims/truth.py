@@ -8,7 +8,7 @@ import sympy
 from rubeola.analysis.claims.reader import Claim
 from rubeola.analysis.claims.trials import Trial
 from rubeola.analysis.herd import HerdImmunity
-from rubeola.analysis.influence import elasticity_by_differences, thresholds
+from rubeola.analysis.influence import at_a_kink, elasticity_by_differences, thresholds
 from rubeola.analysis.points import Point
 from rubeola.analysis.study import Study
 from rubeola.errors import RubeolaError
@@ -53,7 +53,9 @@ def truth(claim: Claim, trial: Trial) -> Truth:
         value, tolerance = trial.value(formula, None), 1e-10
     else:
         value, tolerance = elasticity_by_differences(study.generation, name, trial.values), 1e-6
-    if not (math.isfinite(value) and trial.r0 > 0):
+    if not (math.isfinite(value) and trial.r0 > 0) or at_a_kink(
+        study.generation, name, trial.values
+    ):
         return Truth(doubt="R0 has no elasticity at these values")
     return Truth([(value, point)], tolerance=tolerance)
 

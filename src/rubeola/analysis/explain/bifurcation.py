@@ -1,7 +1,5 @@
 """What changes as one parameter does."""
 
-import math
-
 from rubeola.analysis.algebra.tidy import length
 from rubeola.analysis.bifurcation.diagram import Bifurcation
 from rubeola.analysis.explain.notation import SHORT, Notation, value
@@ -20,12 +18,12 @@ def bifurcation_section(study: Study, found: Bifurcation) -> Section:
         blocks += _direction(study, found)
     elif study.generation is None:
         blocks = [Paragraph(f"{span}, the equilibria were followed. The model has no R0.")]
-    if found.critical_r0 is not None:
+    if found.critical_value is not None:
         text = (
             f"Endemic states persist below R0 = 1, as far as the fold at {name} = "
             f"{number(found.critical_value)}."
         )
-        if study.generation and not math.isclose(found.critical_r0, study.generation.value):
+        if found.critical_r0 is not None:
             text += (
                 f" To remove established infection, R0 must fall below {number(found.critical_r0)}."
             )
