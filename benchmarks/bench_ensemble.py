@@ -11,7 +11,7 @@ from two_dose import TIMES, by_odeint, error, loosest, rates, reference
 import rubeola
 from rubeola.engine.ensemble import solve_many
 from rubeola.engine.program import program_for
-from rubeola.model.sbml.writer import as_sbml
+from rubeola.io.sbml.writer import as_sbml
 
 MODEL = rubeola.load("two-dose").with_values(alpha=1e-5)
 START = list(MODEL.initial.values())

@@ -16,7 +16,7 @@ from rubeola.inference import search
 from rubeola.inference.setup import set_up
 
 CASES = rubeola.read_cases("pakistan-2019")
-PROBLEM = set_up(rubeola.load("sveir"), CASES, None, None, None, None, 1e-8).problem
+PROBLEM = set_up(rubeola.load("sveir"), CASES, None, None, None, None, 1e-8).objective
 STARTS = search.starting_points(PROBLEM, 16, 0)
 
 

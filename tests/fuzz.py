@@ -16,7 +16,7 @@ from pathlib import Path
 from support import CASES, model_text
 
 import rubeola
-from rubeola import library
+from rubeola.io import library
 
 SECONDS, BYTES = 30, 4 * 2**30
 NUMBERS = [

@@ -6,65 +6,65 @@ The names in `__all__` are the public API. Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from rubeola.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from rubeola.analysis.claims.result import Check, check
-    from rubeola.analysis.result import Analysis, analyze
-    from rubeola.data.cases import Cases
-    from rubeola.data.reader import read_cases
-    from rubeola.engine.simulation import Simulation, simulate
+    from rubeola.analysis.result import Analysis
+    from rubeola.api.analysis import analyze, check
+    from rubeola.api.country import country
+    from rubeola.api.fitting import fit
+    from rubeola.api.models import export, load, loads
+    from rubeola.api.planning import outbreak, scenarios
+    from rubeola.api.reports import plot, write_report
+    from rubeola.api.simulation import simulate
+    from rubeola.api.studies import compare_methods, sensitivity, sweep
+    from rubeola.api.tables import read_cases
+    from rubeola.claims.result import Check
+    from rubeola.engine.simulation import Simulation
     from rubeola.errors import ComputationError, InputError, RubeolaError
-    from rubeola.inference.fitting import fit
     from rubeola.inference.result import Fit
+    from rubeola.io.tables.cases import Cases
     from rubeola.model.core import Model
-    from rubeola.model.reader import load, loads
-    from rubeola.planning.country.outlook import country
     from rubeola.planning.country.result import Outlook
-    from rubeola.planning.outbreak import outbreak
-    from rubeola.planning.outbreak_result import Outbreak
-    from rubeola.planning.scenarios import Scenarios, scenarios
-    from rubeola.report.exporting import export
-    from rubeola.report.figures import plot
-    from rubeola.report.page import write_report
-    from rubeola.studies.comparison import MethodComparison, compare_methods
-    from rubeola.studies.sensitivity import sensitivity
+    from rubeola.planning.outbreak.result import Outbreak
+    from rubeola.planning.scenarios.result import Scenarios
+    from rubeola.studies.comparison import MethodComparison
     from rubeola.studies.sensitivity_result import Sensitivity
-    from rubeola.studies.sweep import Sweep, sweep
+    from rubeola.studies.sweep import Sweep
 
 # Imported on first use, so that `import rubeola` and `rubeola --help` cost next to nothing.
 _HOMES = {
     "Analysis": "analysis.result",
-    "Cases": "data.cases",
-    "Check": "analysis.claims.result",
+    "Cases": "io.tables.cases",
+    "Check": "claims.result",
     "ComputationError": "errors",
     "Fit": "inference.result",
     "InputError": "errors",
     "MethodComparison": "studies.comparison",
     "Model": "model.core",
-    "Outbreak": "planning.outbreak_result",
+    "Outbreak": "planning.outbreak.result",
     "Outlook": "planning.country.result",
     "RubeolaError": "errors",
-    "Scenarios": "planning.scenarios",
+    "Scenarios": "planning.scenarios.result",
     "Sensitivity": "studies.sensitivity_result",
     "Simulation": "engine.simulation",
     "Sweep": "studies.sweep",
-    "analyze": "analysis.result",
-    "check": "analysis.claims.result",
-    "compare_methods": "studies.comparison",
-    "country": "planning.country.outlook",
-    "export": "report.exporting",
-    "fit": "inference.fitting",
-    "load": "model.reader",
-    "loads": "model.reader",
-    "outbreak": "planning.outbreak",
-    "plot": "report.figures",
-    "read_cases": "data.reader",
-    "scenarios": "planning.scenarios",
-    "sensitivity": "studies.sensitivity",
-    "simulate": "engine.simulation",
-    "sweep": "studies.sweep",
-    "write_report": "report.page",
+    "analyze": "api.analysis",
+    "check": "api.analysis",
+    "compare_methods": "api.studies",
+    "country": "api.country",
+    "export": "api.models",
+    "fit": "api.fitting",
+    "load": "api.models",
+    "loads": "api.models",
+    "outbreak": "api.planning",
+    "plot": "api.reports",
+    "read_cases": "api.tables",
+    "scenarios": "api.planning",
+    "sensitivity": "api.studies",
+    "simulate": "api.simulation",
+    "sweep": "api.studies",
+    "write_report": "api.reports",
 }
 
 __all__ = [

@@ -2,11 +2,25 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 _SHOWN_WIDTH = 100
 _SHOWN_PROBLEMS = 25
+
+
+def _in_python(name: str, value: object) -> str:
+    return f"`{name}`" if value is None else f"{name}={value!r}"
+
+
+# The command line puts its own spelling here for as long as it runs.
+SPELLING: ContextVar[Callable[[str, object], str]] = ContextVar("spelling", default=_in_python)
+
+
+def argument(name: str, value: object = None) -> str:
+    """An argument of a public function, perhaps with a value, as the caller would write it."""
+    return SPELLING.get()(name, value)
 
 
 def printable(text: str) -> str:
@@ -53,7 +67,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Problem:
+class Fault:
     what: str
     remedy: str = ""
     place: Place | None = None
@@ -66,11 +80,14 @@ class Problem:
 
 
 class RubeolaError(Exception):
-    """The base of every error that rubeola raises on purpose."""
+    """The base of every error that rubeola raises on purpose.
+
+    Its text says where the fault is, what it is, and how to mend it.
+    """
 
     def __init__(self, what: str, remedy: str = "", place: Place | None = None) -> None:
         super().__init__(what, remedy, place)
-        self.problems: tuple[Problem, ...] = (Problem(what, remedy, place),)
+        self.problems: tuple[Fault, ...] = (Fault(what, remedy, place),)
 
     def __str__(self) -> str:
         parts = [str(problem) for problem in self.problems[:_SHOWN_PROBLEMS]]
@@ -87,7 +104,7 @@ class ComputationError(RubeolaError):
     """The input was understood, but the computation failed."""
 
 
-def raise_together(problems: Iterable[Problem]) -> None:
+def raise_together(problems: Iterable[Fault]) -> None:
     """Raise one `InputError` that lists the problems in file order, if there are any."""
     ordered = sorted(dict.fromkeys(problems), key=lambda p: (p.place and p.place.line) or 0)
     if ordered:
@@ -114,13 +131,16 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return "Choose from: " + ", ".join(names[:30]) + (", …" if len(names) > 30 else ".")
 
 
-def check_choice(word: str, known: Iterable[str], option: str) -> None:
+def check_choice(word: str, known: Iterable[str], name: str) -> None:
+    """`name` is that of the argument that gave `word`."""
     names = list(known)
     if word not in names:
-        raise InputError(f"`{word}` is not a choice here", suggestion(word, names), Place(option))
+        raise InputError(
+            f"`{word}` is not a choice here", suggestion(word, names), Place(argument(name))
+        )
 
 
 def check_seed(seed: int) -> None:
     if not 0 <= seed < 2**31:
         remedy = "Give a whole number from 0 to 2,000,000,000."
-        raise InputError(f"{seed} is not a seed", remedy, Place("--seed"))
+        raise InputError(f"{seed} is not a seed", remedy, Place(argument("seed")))

@@ -233,7 +233,7 @@ def test_workbooks_that_would_fill_the_memory(read, tmp_path, monkeypatch):
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(rubeola.InputError, match="cells"):
         read(tmp_path / "far.xlsx")
-    monkeypatch.setattr("rubeola.data.grids.MOST_UNPACKED", 10**6)
+    monkeypatch.setattr("rubeola.io.tables.grids.MOST_UNPACKED", 10**6)
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("content.xml", bytes(2 * 10**6))
     with pytest.raises(rubeola.InputError, match="unpacks"):
@@ -243,7 +243,7 @@ def test_workbooks_that_would_fill_the_memory(read, tmp_path, monkeypatch):
 
 
 def test_each_calendar_month_is_one_unit():
-    from rubeola.data.cases import timeline
+    from rubeola.io.tables.cases import timeline
 
     cases = rubeola.read_cases("pakistan-2019")
     assert [period.value for period in cases.periods][:3] == [237, 252, 397]

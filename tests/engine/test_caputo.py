@@ -9,7 +9,7 @@ from support import CASES, case, model, python_rates
 import rubeola
 from rubeola.engine.program import program_for
 from rubeola.engine.solving import collocated
-from rubeola.model.writer import file_text
+from rubeola.io.toml.writer import file_text
 
 DECAY = model({"y": "-y"}, initial={"y": 1})
 

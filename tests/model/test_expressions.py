@@ -4,9 +4,9 @@ import pytest
 from support import python_value
 
 from rubeola import InputError
-from rubeola.model.evaluate import evaluate
-from rubeola.model.printing import formula
-from rubeola.model.symbolic import read_expression, symbol
+from rubeola.expr.evaluate import evaluate
+from rubeola.expr.printing import formula
+from rubeola.expr.symbolic import read_expression, symbol
 
 VALUES = {"a": 1.5, "b": 0.25, "lambda": 2.0, "gamma": 3.0, "I": 5.0, "θ₁": 7.0, "β": 11.0}
 SCOPE = {name: symbol(name) for name in VALUES}

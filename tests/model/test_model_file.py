@@ -2,8 +2,9 @@ import pytest
 from support import OPEN_SIR, OPEN_VALUES, model, model_text
 
 import rubeola
-from rubeola import InputError, library
-from rubeola.model.writer import file_text
+from rubeola import InputError
+from rubeola.io import library
+from rubeola.io.toml.writer import file_text
 
 TYPOS = """\
 [equations]

@@ -1,4 +1,5 @@
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -60,7 +61,11 @@ def test_volumes_stoichiometry_functions_rules_and_local_parameters(write):
 @needs_real_files
 @pytest.mark.parametrize("path", sorted(SHARED.glob("sbml/*.xml")), ids=lambda path: path.stem)
 def test_published_files(path):
-    assert_runs_as_in_roadrunner(path, 100, rubeola.load(path).states)
+    if feature := re.search("<(event|piecewise)", path.read_text()):
+        with pytest.raises(rubeola.InputError, match=feature[1]):
+            rubeola.load(path)
+    else:
+        assert_runs_as_in_roadrunner(path, 100, rubeola.load(path).states)
 
 
 @needs_real_files

@@ -3,8 +3,8 @@ import sympy
 from support import ANSWERS, model
 
 import rubeola
+from rubeola.expr.printing import formula
 from rubeola.model.flows import equations_of, merged
-from rubeola.model.printing import formula
 
 
 def arrows(loaded):

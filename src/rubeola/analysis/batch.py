@@ -1,46 +1,22 @@
 """R0 and equilibria for a whole table of parameter values, one row for each set."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, reduce
-from typing import Any
 
 import numpy as np
 import sympy
 
-from rubeola.analysis.algebra import matrices
+from rubeola.algebra import matrices
 from rubeola.analysis.closed_forms import ClosedForm, closed_form
-from rubeola.analysis.dynamics import Dynamics, Floats, neutral_function
+from rubeola.analysis.dynamics import Dynamics, Floats
 from rubeola.analysis.next_generation import NextGeneration, Values
 from rubeola.analysis.setting import Setting
 from rubeola.analysis.stability import local_stability
 from rubeola.analysis.steady_states import SteadyStates, steady_states
+from rubeola.expr.evaluate import columnwise
 
 _TRIES_FOR_A_FORM = 5
-
-
-def columnwise(
-    expressions: Sequence[Any], variables: Sequence[sympy.Symbol]
-) -> Callable[[Floats], Floats]:
-    """A list or matrix of expressions, at each row of a table of the variables."""
-    from scipy.special import gamma
-
-    table = np.array(expressions, dtype=object)
-    kinks = {
-        "Heaviside": np.heaviside,
-        "gamma": gamma,
-        "Switch": lambda x, a, b: np.where(x >= 0, a, b),
-    }
-    function = neutral_function(list(table.flat), variables, [kinks, "numpy"])
-
-    def call(rows: Floats) -> Floats:
-        out = np.empty((table.size, len(rows)))
-        with np.errstate(all="ignore"):
-            for index, column in enumerate(function(rows.T)):
-                out[index] = column
-        return out.T.reshape(len(rows), *table.shape)
-
-    return call
 
 
 def spectral_radii(f: Floats, v: Floats) -> Floats:

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import flint
 import sympy
 
-from rubeola.analysis.algebra import budget
-from rubeola.analysis.algebra.formulas import follow
-from rubeola.analysis.algebra.laurent import NotRationalError
-from rubeola.analysis.algebra.polynomials import coefficients
-from rubeola.analysis.algebra.ratio import Ratio
-from rubeola.analysis.algebra.tidy import written
+from rubeola.algebra import budget
+from rubeola.algebra.formulas import follow
+from rubeola.algebra.laurent import NotRationalError
+from rubeola.algebra.polynomials import coefficients
+from rubeola.algebra.ratio import Ratio
+from rubeola.algebra.tidy import written
 from rubeola.analysis.dynamics import Dynamics, Substitution
 from rubeola.analysis.points import BITS, Point
 from rubeola.analysis.steady_system import steady_system
-from rubeola.model.evaluate import evaluate
+from rubeola.expr.evaluate import evaluate
 
 _SECONDS = 1.5
 

@@ -12,14 +12,14 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from rubeola.analysis.algebra import budget, matrices
-from rubeola.analysis.algebra.balls import Balls
-from rubeola.analysis.algebra.ratio import Field, as_fmpq
-from rubeola.analysis.algebra.tidy import written
-from rubeola.model.evaluate import TIME, evaluate
-from rubeola.model.extremes import Max, Min
+from rubeola.algebra import budget, matrices
+from rubeola.algebra.balls import Balls
+from rubeola.algebra.ratio import Field, as_fmpq
+from rubeola.algebra.tidy import written
+from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.functions import TABLE, Max, Min
+from rubeola.expr.symbolic import exact
 from rubeola.model.flows import Equations, Flow, equations_of
-from rubeola.model.symbolic import exact
 
 Floats = NDArray[np.float64]
 Substitution = Mapping[sympy.Symbol, sympy.Expr]
@@ -227,23 +227,21 @@ def _symbols(expression: sympy.Expr) -> frozenset[sympy.Symbol]:
     return frozenset(expression.free_symbols)
 
 
-def neutral_function(
-    expressions: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol], modules: list[Any]
-) -> Any:
-    """Users' names are swapped out first, so that none of their text reaches generated code."""
-    neutral = {variable: sympy.Symbol(f"x{i}", real=True) for i, variable in enumerate(variables)}
-    renamed = [expression.xreplace(neutral) for expression in expressions]
-    return sympy.lambdify([list(neutral.values())], renamed, modules, cse=True, docstring_limit=0)
-
-
 def as_function(
     expressions: Sequence[Any], variables: Sequence[sympy.Symbol]
 ) -> Callable[[Sequence[float] | Floats], Floats]:
     """A fast float function for a list or a matrix of expressions. NaN where there is no value."""
     table = np.array(expressions, dtype=object)
     filled = [index for index, entry in enumerate(table.flat) if entry != 0]
-    kinks = {"Heaviside": lambda x, _=0: float(x > 0), "DiracDelta": lambda *_: 0.0}
-    function = neutral_function([table.flat[index] for index in filled], variables, [kinks, "math"])
+    # Users' names are swapped out first, so that none of their text reaches generated code.
+    neutral = {variable: sympy.Symbol(f"x{i}", real=True) for i, variable in enumerate(variables)}
+    renamed = [table.flat[index].xreplace(neutral) for index in filled]
+    known = {row.symbolic.__name__: row.scalar for row in TABLE}
+    # Newton's method needs a slope at a kink too.
+    known |= {"Heaviside": lambda x, _=0: float(x > 0), "DiracDelta": lambda *_: 0.0}
+    function = sympy.lambdify(
+        [list(neutral.values())], renamed, [known, "math"], cse=True, docstring_limit=0
+    )
 
     def call(point: Sequence[float] | Floats) -> Floats:
         result = np.zeros(table.size)

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import sympy
 
-from rubeola.analysis.batch import columnwise, spectral_radii
+from rubeola.analysis.batch import spectral_radii
 from rubeola.analysis.dynamics import Floats, jacobian_of
+from rubeola.expr.evaluate import TIME, columnwise
 from rubeola.model.core import Model
-from rubeola.model.evaluate import TIME
 
 
 def effective_number(model: Model) -> Callable[[Floats, Floats, Floats], Floats]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rubeola.analysis.algebra import matrices
+from rubeola.algebra import matrices
 from rubeola.analysis.dynamics import Floats
 from rubeola.analysis.stability import LocalStability
 

@@ -12,8 +12,8 @@ from rubeola.analysis.disease_free import disease_free
 from rubeola.analysis.influence import crossings
 from rubeola.analysis.next_generation import NextGeneration, Values
 from rubeola.analysis.setting import Setting, setting_of
+from rubeola.expr.evaluate import evaluate
 from rubeola.model.core import Vaccination
-from rubeola.model.evaluate import evaluate
 from rubeola.model.signs import counted_by
 
 State = dict[sympy.Symbol, float]

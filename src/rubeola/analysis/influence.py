@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
-from rubeola.analysis.algebra import budget, matrices
-from rubeola.analysis.algebra.polynomials import univariate
-from rubeola.analysis.algebra.ratio import Field
-from rubeola.analysis.algebra.reals import real_roots
-from rubeola.analysis.algebra.signs import Signs
-from rubeola.analysis.algebra.tidy import length, tidy, written
+from rubeola.algebra import budget, matrices
+from rubeola.algebra.polynomials import univariate
+from rubeola.algebra.ratio import Field
+from rubeola.algebra.reals import real_roots
+from rubeola.algebra.signs import Signs
+from rubeola.algebra.tidy import length, tidy, written
 from rubeola.analysis.dynamics import Numbers, derivative
 from rubeola.analysis.next_generation import NextGeneration, Values
 from rubeola.analysis.r0_formula import R0Formula
-from rubeola.model.evaluate import evaluate
+from rubeola.expr.evaluate import evaluate
 
 _SECONDS_EACH = 0.25
 _STEP = 1e-4

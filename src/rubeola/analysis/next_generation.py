@@ -9,9 +9,9 @@ import flint
 import numpy as np
 import sympy
 
-from rubeola.analysis.algebra import matrices
-from rubeola.analysis.algebra.balls import as_float
-from rubeola.analysis.algebra.tidy import tidy
+from rubeola.algebra import matrices
+from rubeola.algebra.balls import as_float
+from rubeola.algebra.tidy import tidy
 from rubeola.analysis.disease_free import DiseaseFree
 from rubeola.analysis.dynamics import Floats, Substitution, as_function, jacobian_of
 from rubeola.analysis.numeric_search import newton

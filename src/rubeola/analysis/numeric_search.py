@@ -7,10 +7,10 @@ import flint
 import numpy as np
 import sympy
 
-from rubeola.analysis.algebra import budget, matrices
+from rubeola.algebra import budget, matrices
 from rubeola.analysis.dynamics import Dynamics, Floats, as_function, jacobian_of
 from rubeola.analysis.points import BITS, Point
-from rubeola.model.evaluate import evaluate
+from rubeola.expr.evaluate import evaluate
 
 _STARTS = 40
 _STARTS_AT_LEAST = 6

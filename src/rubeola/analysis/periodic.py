@@ -11,12 +11,12 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from rubeola.analysis.batch import columnwise, spectral_radii
+from rubeola.analysis.batch import spectral_radii
 from rubeola.analysis.disease_free import disease_free
 from rubeola.analysis.dynamics import Dynamics, Floats, as_function, derivative
 from rubeola.analysis.next_generation import NextGeneration
 from rubeola.analysis.setting import Setting, importing
-from rubeola.model.evaluate import TIME, evaluate
+from rubeola.expr.evaluate import TIME, columnwise, evaluate
 
 _STEPS = 512
 _MOST_STEPS = 16_384

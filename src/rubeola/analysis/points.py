@@ -7,8 +7,8 @@ from functools import cached_property
 import flint
 import sympy
 
-from rubeola.analysis.algebra.balls import as_float
-from rubeola.analysis.algebra.reals import Algebraic, rationals
+from rubeola.algebra.balls import as_float
+from rubeola.algebra.reals import Algebraic, rationals
 
 BITS = 192
 

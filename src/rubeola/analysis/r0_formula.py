@@ -9,14 +9,14 @@ import flint
 import numpy as np
 import sympy
 
-from rubeola.analysis.algebra import budget, matrices
-from rubeola.analysis.algebra.formulas import vanishes
-from rubeola.analysis.algebra.polynomials import coefficients, factors
-from rubeola.analysis.algebra.ratio import Field, Ratio, as_fmpq
-from rubeola.analysis.algebra.tidy import length, written
+from rubeola.algebra import budget, matrices
+from rubeola.algebra.formulas import vanishes
+from rubeola.algebra.polynomials import coefficients, factors
+from rubeola.algebra.ratio import Field, Ratio, as_fmpq
+from rubeola.algebra.tidy import length, written
 from rubeola.analysis.next_generation import NextGeneration, SymbolicMatrix, Values
-from rubeola.model.evaluate import evaluate
-from rubeola.model.extremes import Max
+from rubeola.expr.evaluate import evaluate
+from rubeola.expr.functions import Max
 
 _SECONDS = 1.0
 # In names and numbers. A longer formula is tried again with its sums kept whole.

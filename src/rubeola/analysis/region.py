@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import sympy
 
-from rubeola.analysis.algebra import budget, matrices
-from rubeola.analysis.algebra.laurent import ONE, Expansion, NotRationalError, single
-from rubeola.analysis.algebra.signs import Bounds, sign_of
-from rubeola.analysis.algebra.tidy import tidy
+from rubeola.algebra import budget, matrices
+from rubeola.algebra.laurent import ONE, Expansion, NotRationalError, single
+from rubeola.algebra.signs import Bounds, sign_of
+from rubeola.algebra.tidy import tidy
 from rubeola.analysis.dynamics import Dynamics, Substitution, derivative
 from rubeola.analysis.setting import Setting
-from rubeola.model.evaluate import TIME
-from rubeola.model.extremes import Min
+from rubeola.expr.evaluate import TIME
+from rubeola.expr.functions import Min
 from rubeola.model.signs import counted_by
 from rubeola.model.terms import is_pool
 

@@ -9,12 +9,9 @@ from rubeola.analysis.bifurcation.diagram import Bifurcation, bifurcation, usual
 from rubeola.analysis.explain.proofs import lyapunov_function, scope, starts
 from rubeola.analysis.herd import HerdImmunity
 from rubeola.analysis.study import Rest, Study
-from rubeola.arguments import checked
-from rubeola.errors import InputError, Place
+from rubeola.errors import InputError, Place, argument
+from rubeola.expr.printing import formula
 from rubeola.model.core import Model
-from rubeola.model.orders import Order
-from rubeola.model.printing import formula
-from rubeola.model.reader import ModelLike, load
 from rubeola.results.base import Result
 from rubeola.results.blocks import Section
 
@@ -104,13 +101,11 @@ class Analysis(Result):
         return explain.sections(self._study, self.bifurcation)
 
 
-@checked
 def analyze(
-    model: ModelLike,
+    model: Model,
     *,
     vary: str | None = None,
     range: tuple[float, float] | None = None,
-    order: Order | None = None,
 ) -> Analysis:
     """R0, equilibria, their stability, elasticities and herd immunity, from the equations alone.
 
@@ -118,8 +113,10 @@ def analyze(
     is that of the Caputo model.
     """
     if range is not None and vary is None:
-        raise InputError("a range needs a parameter to vary", "Add --vary.", Place("--range"))
-    study = Study(load(model).with_order(order))
+        raise InputError(
+            "a range needs a parameter to vary", "Add --vary.", Place(argument("range"))
+        )
+    study = Study(model)
     return _analysis(study, None if vary is None else bifurcation(study, vary, range))
 
 

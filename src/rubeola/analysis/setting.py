@@ -8,16 +8,15 @@ from functools import cached_property
 
 import sympy
 
-from rubeola.analysis.algebra.budget import OverBudgetError
-from rubeola.analysis.algebra.ratio import is_zero
-from rubeola.analysis.algebra.signs import Bounds
+from rubeola.algebra.budget import OverBudgetError
+from rubeola.algebra.ratio import is_zero
+from rubeola.algebra.signs import Bounds
 from rubeola.analysis.dynamics import Dynamics, Substitution
+from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.symbolic import exact, is_negative, symbol
 from rubeola.model.core import Model
-from rubeola.model.evaluate import TIME, evaluate
 from rubeola.model.flows import Flow
 from rubeola.model.orders import LOWEST
-from rubeola.model.symbolic import exact, symbol
-from rubeola.model.terms import is_negative
 
 _LARGEST_POWER = 10_000
 

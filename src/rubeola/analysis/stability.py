@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import flint
 import numpy as np
 
-from rubeola.analysis.algebra import matrices
-from rubeola.analysis.algebra.balls import as_float
+from rubeola.algebra import matrices
+from rubeola.algebra.balls import as_float
 from rubeola.analysis.dynamics import Dynamics
 from rubeola.analysis.points import BITS, Point
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import sympy
 
+from rubeola.algebra import budget
+from rubeola.algebra.elimination import nonnegative_solutions
+from rubeola.algebra.laurent import NotRationalError
 from rubeola.analysis import numeric_search
-from rubeola.analysis.algebra import budget
-from rubeola.analysis.algebra.elimination import nonnegative_solutions
-from rubeola.analysis.algebra.laurent import NotRationalError
 from rubeola.analysis.dynamics import Dynamics
 from rubeola.analysis.points import Point
 from rubeola.analysis.steady_system import steady_system

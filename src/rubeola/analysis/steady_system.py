@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import sympy
 
-from rubeola.analysis.algebra.laurent import NotRationalError
-from rubeola.analysis.algebra.polynomials import Polynomial, common_sign
-from rubeola.analysis.algebra.ratio import Field, is_zero
-from rubeola.analysis.algebra.tidy import tidy
+from rubeola.algebra.laurent import NotRationalError
+from rubeola.algebra.polynomials import Polynomial, common_sign
+from rubeola.algebra.ratio import Field, is_zero
+from rubeola.algebra.tidy import tidy
 from rubeola.analysis.dynamics import Dynamics
 from rubeola.model.flows import Flow, equations_of
 

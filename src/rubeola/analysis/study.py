@@ -6,7 +6,7 @@ from functools import cached_property
 
 import sympy
 
-from rubeola.analysis.algebra import budget
+from rubeola.algebra import budget
 from rubeola.analysis.closed_forms import ClosedForm, closed_form
 from rubeola.analysis.disease_free import DiseaseFree, disease_free
 from rubeola.analysis.fractional import at_orders, critical_order
@@ -22,8 +22,8 @@ from rubeola.analysis.setting import setting_of
 from rubeola.analysis.stability import LocalStability, local_stability
 from rubeola.analysis.steady_states import SteadyStates, steady_states
 from rubeola.errors import ComputationError
+from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.model.core import Model
-from rubeola.model.evaluate import TIME, evaluate
 
 _INFLUENCE_SECONDS = 4.0
 _FORMS_SECONDS = 3.0

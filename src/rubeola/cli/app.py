@@ -13,7 +13,8 @@ import typer
 import rubeola
 from rubeola.cli import models, observations, planning, reports, solving, studies
 from rubeola.cli.output import BAD_INPUT
-from rubeola.errors import RubeolaError, printable
+from rubeola.cli.spelling import as_flag
+from rubeola.errors import SPELLING, RubeolaError, printable
 
 _INTERRUPTED = 130
 
@@ -65,6 +66,7 @@ def run(arguments: Sequence[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    spelling = SPELLING.set(as_flag)
     try:
         app(list(arguments), prog_name="rubeola", obj=list(arguments))
     except SystemExit as stop:
@@ -84,6 +86,8 @@ def run(arguments: Sequence[str]) -> int:
             + "  This is a fault in rubeola. Set RUBEOLA_DEBUG=1 to see where, and please report it.",
             arguments,
         )
+    finally:
+        SPELLING.reset(spelling)
     return 0
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from rubeola import files, library
+from rubeola import files
 from rubeola.cli.options import (
     Details,
     Json,
@@ -21,6 +21,7 @@ from rubeola.cli.options import (
 )
 from rubeola.cli.output import REFUTED, Destination, print_json, say
 from rubeola.errors import InputError, Place, printable
+from rubeola.io import library
 
 
 def models(as_json: Json = False) -> None:
@@ -55,7 +56,7 @@ def new(
     as_json: Json = False,
 ) -> None:
     """Write a commented model file to edit."""
-    from rubeola.model.writer import commented_copy
+    from rubeola.io.toml.writer import commented_copy
 
     if str(file) in library.entries("models"):
         template = str(file)
@@ -86,7 +87,7 @@ def analyze(
     as_json: Json = False,
 ) -> None:
     """R0, equilibria, stability, herd immunity and what matters most."""
-    from rubeola.analysis.result import analyze
+    from rubeola.api.analysis import analyze
 
     loaded = open_model(model, settings, orders)
     destination = Destination(as_json, output, plot, [loaded.path], details)
@@ -102,7 +103,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Check what a paper prints. The exit status is 1 if a claim is refuted."""
-    from rubeola.analysis.claims.result import check
+    from rubeola.api.analysis import check
 
     loaded = open_model(model, settings, orders)
     destination = Destination(

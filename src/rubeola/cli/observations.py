@@ -69,8 +69,8 @@ def fit(
     destination = Destination(as_json, output, plot, inputs, details)
     if save:
         files.check_output(save, inputs)
-    from rubeola.inference.fitting import fit
-    from rubeola.model.writer import file_text
+    from rubeola.api.fitting import fit
+    from rubeola.io.toml.writer import file_text
 
     result = fit(
         loaded,

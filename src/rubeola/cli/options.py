@@ -109,7 +109,7 @@ def limits(text: str | None) -> tuple[float, float] | None:
 
 
 def open_model(name: str, settings: list[str] | None, orders: list[str] | None = None) -> "Model":
-    from rubeola.model.reader import load
+    from rubeola.api.models import load
 
     changes = pairs(settings, "--set", "beta=0.5")
     model = load(name)

@@ -63,7 +63,7 @@ class Destination:
             result_page(result).write(path, sys.argv[1:])
             return
         if path.suffix.lower() in _FIGURES:
-            from rubeola.report.figures import plot
+            from rubeola.api.reports import plot
             from rubeola.report.style import rendered
 
             content: str | bytes = rendered(plot(result), path.suffix.lower()[1:])

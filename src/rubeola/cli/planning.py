@@ -4,7 +4,6 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from rubeola import library
 from rubeola.cli.options import (
     RTOL,
     Details,
@@ -22,6 +21,7 @@ from rubeola.cli.options import (
     open_model,
 )
 from rubeola.cli.output import Destination
+from rubeola.io import library
 
 
 def scenarios(
@@ -44,7 +44,7 @@ def scenarios(
     destination = Destination(
         as_json, output, plot, [loaded.path, library.locate("scenarios", file)], details
     )
-    from rubeola.planning.scenarios import scenarios
+    from rubeola.api.planning import scenarios
 
     destination.send(scenarios(loaded, file, until=until, seed=seed, rtol=rtol))
 
@@ -76,7 +76,7 @@ def outbreak(
     """How large an outbreak can get, with whole people and chance."""
     loaded = open_model(model, settings)
     destination = Destination(as_json, output, plot, [loaded.path])
-    from rubeola.planning.outbreak import outbreak
+    from rubeola.api.planning import outbreak
 
     destination.send(
         outbreak(
@@ -142,7 +142,7 @@ def country(
         plot,
         [loaded.path, *(library.locate("data", name) for name in tables.values())],
     )
-    from rubeola.planning.country.outlook import country
+    from rubeola.api.country import country
 
     destination.send(
         country(

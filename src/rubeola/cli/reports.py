@@ -71,7 +71,7 @@ def report(
     fitted = None
     results: list[Result] = [rubeola.check(loaded, claims)] if claims else []
     if cases:
-        from rubeola.inference.fitting import fit
+        from rubeola.api.fitting import fit
 
         fitted = fit(
             loaded,
@@ -106,7 +106,7 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write the model and its analysis as LaTeX, or the model as SBML or a model file."""
-    from rubeola.report.exporting import export
+    from rubeola.api.models import export
 
     loaded = open_model(model, settings, orders)
     path = export(loaded, output)

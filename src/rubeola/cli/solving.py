@@ -46,7 +46,7 @@ def simulate(
     """Solve a model over time, and print it as CSV."""
     loaded = open_model(model, settings, orders)
     destination = Destination(as_json, output, plot, [loaded.path])
-    from rubeola.engine.simulation import simulate
+    from rubeola.api.simulation import simulate
 
     run = simulate(loaded, until, every=every, method=method, step=step, rtol=rtol)
     destination.send(run, as_csv=True)
@@ -68,6 +68,6 @@ def compare(
     """Compare the methods for Caputo derivatives on a model."""
     loaded = open_model(model, settings, orders)
     destination = Destination(as_json, output, plot, [loaded.path])
-    from rubeola.studies.comparison import compare_methods
+    from rubeola.api.studies import compare_methods
 
     destination.send(compare_methods(loaded, until, step=step, tolerance=tolerance))

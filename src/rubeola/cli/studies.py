@@ -77,7 +77,7 @@ def sensitivity(
         for name, text in pairs(ranges, "--range", "beta=1:2").items()
         if (span := limits(text))
     }
-    from rubeola.studies.sensitivity import sensitivity
+    from rubeola.api.studies import sensitivity
 
     destination.send(
         sensitivity(
@@ -120,8 +120,8 @@ def sweep(
     """An output over the values of one parameter, or as a map over two."""
     loaded = open_model(model, settings, orders)
     destination = Destination(as_json, output, plot, [loaded.path])
+    from rubeola.api.studies import sweep
     from rubeola.studies.outputs import read_output
-    from rubeola.studies.sweep import sweep
 
     usual = 5 if read_output(loaded, of, until, 1, rtol).kind == "series" else 61
     grid = {name: _values(text, usual) for name, text in pairs(vary, "--vary", "beta=1:3").items()}

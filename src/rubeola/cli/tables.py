@@ -10,7 +10,7 @@ from typer import Argument, Option
 from rubeola.cli.options import pairs
 
 if TYPE_CHECKING:
-    from rubeola.data.cases import Cases
+    from rubeola.io.tables.cases import Cases
 
 DataName = Annotated[str, Argument(metavar="DATA", help="A table of counts, or a built-in name.")]
 Reader = Callable[[str], "Cases"]
@@ -47,7 +47,7 @@ def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
         chosen = {name: arguments.pop(name) for name in _OPTIONS}
 
         def read(file: str) -> "Cases":
-            from rubeola.data.reader import read_cases
+            from rubeola.api.tables import read_cases
 
             return read_cases(
                 file,

@@ -1,1 +1,1 @@
-"""Compiled solvers."""
+"""From a problem to numbers."""

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rubeola.engine import control, ode
+from rubeola.engine import control
 from rubeola.engine.jit import Floats, call, compiled
+from rubeola.engine.ode import solver as ode
 from rubeola.engine.program import Program, Readout, program_for
 from rubeola.engine.solving import solve
 from rubeola.errors import ComputationError

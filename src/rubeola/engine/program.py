@@ -9,18 +9,18 @@ from functools import cached_property, lru_cache
 import numpy as np
 import sympy
 
-from rubeola.engine import campaigns
-from rubeola.engine.codegen import Constants, Formulas
-from rubeola.engine.dormand_prince import solver_ir
+from rubeola.engine.codegen import campaigns
+from rubeola.engine.codegen.dormand_prince import solver_ir
+from rubeola.engine.codegen.formulas import Constants, Formulas
+from rubeola.engine.codegen.machine import MachineCode
 from rubeola.engine.jit import Floats, call, compiled
-from rubeola.engine.machine import MachineCode
 from rubeola.errors import InputError
+from rubeola.expr.evaluate import TIME
+from rubeola.expr.functions import Max, Min, Switch
+from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model, System
-from rubeola.model.evaluate import TIME
-from rubeola.model.extremes import Max, Min
 from rubeola.model.observation import Total
-from rubeola.model.schedule import STRETCH, Schedule, Switch
-from rubeola.model.symbolic import symbol
+from rubeola.model.schedule import STRETCH, Schedule
 
 _COMPILING = threading.Lock()
 

@@ -8,15 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from rubeola.arguments import checked
-from rubeola.engine import ode
 from rubeola.engine.jit import Floats
+from rubeola.engine.ode import solver as ode
 from rubeola.engine.program import Program, program_for
 from rubeola.engine.solving import solve
-from rubeola.errors import InputError, Place, suggestion
+from rubeola.errors import InputError, Place, argument, suggestion
 from rubeola.model.core import Model
-from rubeola.model.orders import Order
-from rubeola.model.reader import ModelLike, load
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Inline, Math, Paragraph, Section, Table
 from rubeola.results.numbers import number
@@ -66,13 +63,11 @@ class Simulation(Result):
         return [Section("simulation", "Time series", blocks)]
 
 
-@checked
 def simulate(
-    model: ModelLike,
+    model: Model,
     until: float,
     *,
     every: float | None = None,
-    order: Order | None = None,
     method: str = ADAPTIVE,
     step: float | None = None,
     rtol: float = ode.RTOL,
@@ -82,7 +77,6 @@ def simulate(
     `order` makes the derivatives Caputo's, for all states or by name. `method` and `step` choose
     one of the papers' fixed-step schemes in place of the adaptive solver.
     """
-    model = load(model).with_order(order)
     ode.check_rtol(rtol)
     names = model.states
     times = output_times(until, every, len(names))
@@ -118,16 +112,20 @@ def _ready(model: Model) -> tuple[Program, Floats]:
 
 
 def _check_scheme(method: str, until: float, step: float | None) -> tuple[int, list[str]]:
-    from rubeola.engine.caputo.fixed_step import SCHEMES
+    from rubeola.engine.fractional.fixed_step import SCHEMES
 
     if method == ADAPTIVE:
         remedy = f"Leave it out, or add --method with one of: {', '.join(SCHEMES)}."
-        raise InputError("the default method chooses its own steps", remedy, Place("--step"))
+        raise InputError(
+            "the default method chooses its own steps", remedy, Place(argument("step"))
+        )
     if method not in SCHEMES:
         remedy = suggestion(method, [ADAPTIVE, *SCHEMES])
-        raise InputError(f"there is no method `{method}`", remedy, Place("--method"))
+        raise InputError(f"there is no method `{method}`", remedy, Place(argument("method")))
     if step is None:
-        raise InputError(f"{method} has a fixed step", "Give it with --step.", Place("--method"))
+        raise InputError(
+            f"{method} has a fixed step", "Give it with --step.", Place(argument("method"))
+        )
     return count_steps(until, step)
 
 
@@ -136,7 +134,7 @@ def count_steps(until: float, step: float, refinement: int = 1) -> tuple[int, li
     check_lengths({"--until": until, "--step": step})
     if refinement * until / step > _MOST_FIXED_STEPS:
         what = f"this asks for {refinement * until / step:.3g} steps, and the limit is {_MOST_FIXED_STEPS:,}"
-        raise InputError(what, "Use a longer step.", Place("--step"))
+        raise InputError(what, "Use a longer step.", Place(argument("step")))
     steps = math.ceil(until / step * (1 - 1e-12))
     shortened = not math.isclose(steps * step, until)
     return steps, [
@@ -153,13 +151,13 @@ def _stepped(
     model: Model, parameters: Floats, times: Floats, method: str, steps: int, notes: list[str]
 ) -> ode.Solution:
     """A fixed step has no error control, so the adaptive solver stands guard. Adds to `notes`."""
-    from rubeola.engine.caputo.fixed_step import SCHEMES, blown_up, march
+    from rubeola.engine.fractional.fixed_step import SCHEMES, blown_up, march
 
     if model.schedule.campaigns:
         raise InputError(
             "the fixed-step methods cannot hold campaigns",
             "Leave out --method and --step.",
-            Place("--method"),
+            Place(argument("method")),
         )
     program = program_for(model)
     exact = solve(program, parameters, times, 1e-6).values
@@ -204,7 +202,7 @@ def _output_times(until: float, every: float | None, width: int) -> Floats:
         raise InputError(
             f"this asks for {until / every + 1:.3g} rows of output, and the limit is {most:,}",
             f"Use --every {2 * until / most:.1g} or more.",
-            Place("--every"),
+            Place(argument("every")),
         )
     counts = np.arange(max(1, math.ceil(until / every * (1 - 1e-12))) + 1.0)
     # Dividing gives 0.3 where multiplying gives 0.30000000000000004.

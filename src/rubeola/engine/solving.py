@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from rubeola.engine import control, ode
+from rubeola.engine import control
 from rubeola.engine.jit import Floats
+from rubeola.engine.ode import solver as ode
 from rubeola.engine.program import Program
 from rubeola.errors import ComputationError
 from rubeola.model.orders import LOWEST
@@ -33,8 +34,8 @@ def solve(
 def collocated(
     program: Program, parameters: Floats, times: Floats, rtol: float, most_steps: int
 ) -> ode.Solution:
-    from rubeola.engine.caputo.collocation import collocate
-    from rubeola.engine.caputo.weights import ladder_table
+    from rubeola.engine.fractional.collocation import collocate
+    from rubeola.engine.fractional.weights import ladder_table
 
     prepared, y = np.empty(program.prepared_size), np.empty(program.size)
     out = np.empty((len(times), program.size))

@@ -13,7 +13,7 @@ import numpy as np
 
 from rubeola.engine.jit import Floats
 from rubeola.engine.progress import progress
-from rubeola.errors import ComputationError, InputError, Place
+from rubeola.errors import ComputationError, InputError, Place, argument
 
 Work = Callable[[Floats], Floats]
 # Makes the function that is run on each chunk. It is sent to other machines, so it must pickle.
@@ -37,7 +37,9 @@ class Workers:
     def __post_init__(self) -> None:
         if self.threads is not None and not 1 <= self.threads <= _MOST_WORKERS:
             remedy = f"Choose from 1 to {_MOST_WORKERS}."
-            raise InputError(f"there cannot be {self.threads} workers", remedy, Place("--workers"))
+            raise InputError(
+                f"there cannot be {self.threads} workers", remedy, Place(argument("workers"))
+            )
 
     def map(self, recipe: Recipe, table: Floats, chunk: int, label: str) -> Floats:
         """The work's result for each row of `table`, in order."""
@@ -93,7 +95,7 @@ def _on_cluster(recipe: Recipe, chunks: list[Floats], scheduler: Any) -> Iterato
         raise InputError(
             "a cluster needs Dask",
             'Install it with: pip install "rubeola[dask]".',
-            Place("--scheduler"),
+            Place(argument("scheduler")),
         ) from None
     client = scheduler
     if isinstance(scheduler, str):
@@ -103,7 +105,7 @@ def _on_cluster(recipe: Recipe, chunks: list[Floats], scheduler: Any) -> Iterato
             raise InputError(
                 f"no Dask scheduler answers at {scheduler} ({error})",
                 "Check the address, such as tcp://host:8786, and that `dask scheduler` is running there.",
-                Place("--scheduler"),
+                Place(argument("scheduler")),
             ) from None
     futures = []
     try:

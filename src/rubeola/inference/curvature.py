@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from rubeola.engine.jit import Floats
-from rubeola.inference.search import Points, Problem, points_at, slopes_of
+from rubeola.inference.search import Objective, Points, points_at, slopes_of
 from rubeola.results.numbers import literal
 
 DRAWS = 400
@@ -16,14 +16,14 @@ _WIDEST = 5.0  # in coordinates, for a direction that the data do not see
 
 
 class Curvature:
-    def __init__(self, problem: Problem, best: Points) -> None:
-        self._problem, self._best = problem, best
-        noise, self.names = problem.noise, problem.space.names
+    def __init__(self, objective: Objective, best: Points) -> None:
+        self._problem, self._best = objective, best
+        noise, self.names = objective.noise, objective.space.names
         self.rise, self._reach = noise.rise(len(self.names)), noise.reach(len(self.names))
         self._slopes = slopes_of(
-            lambda x, owners: noise.residuals(problem.predict(x), best.extra[owners]),
+            lambda x, owners: noise.residuals(objective.predict(x), best.extra[owners]),
             best.x,
-            problem.space,
+            objective.space,
         )[0].T
         _, sizes, self._axes = np.linalg.svd(self._slopes, full_matrices=False)
         self._sizes = np.maximum(sizes, 1e-12 * sizes.max() + 1e-100)
@@ -94,19 +94,19 @@ class Curvature:
         A ray bends to follow a curved ridge, as in geodesic acceleration (Transtrum and Sethna, 2012).
         A straight one leaves every ridge on its outer side, which biases all that is predicted.
         """
-        problem, best, space = self._problem, self._best, self._problem.space
+        objective, best, space = self._problem, self._best, self._problem.space
         normal = chance.standard_normal((DRAWS // 2, len(self._sizes)))
         along = np.concatenate([normal, -normal]) * np.minimum(1 / self._sizes, _WIDEST)
         rays = along @ self._axes
         wanted = np.square(along * self._sizes).sum(axis=1) / 3.8415 * min(self.rise, 50)
         kept, length, bends = best[[0] * DRAWS], np.full(DRAWS, 0.25), np.zeros(rays.shape)
-        origin = problem.noise.residuals(best.mean, best.extra)
+        origin = objective.noise.residuals(best.mean, best.extra)
         inverse = self._slopes @ (self._axes.T / (self._sizes**2 + 1)) @ self._axes
         for _ in range(_DRAW_ROUNDS):
             far = length[:, None]
             x = np.clip(best.x + far * rays + far**2 * bends, space.lower, space.upper)
-            found = points_at(problem, x, kept.extra)
-            residuals = problem.noise.residuals(found.mean, np.repeat(best.extra, DRAWS))
+            found = points_at(objective, x, kept.extra)
+            residuals = objective.noise.residuals(found.mean, np.repeat(best.extra, DRAWS))
             astray = np.nan_to_num((residuals - origin - far * rays @ self._slopes.T) @ inverse)
             excess = 4 * np.linalg.norm(astray, axis=1) / np.linalg.norm(far * rays, axis=1)
             bends -= astray / np.maximum(excess, 1)[:, None] / far**2

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
-from rubeola.analysis.batch import Batch, columnwise
+from rubeola.analysis.batch import Batch
 from rubeola.analysis.effective import effective_number
 from rubeola.analysis.herd import HerdImmunity
 from rubeola.analysis.study import Study
@@ -15,8 +15,9 @@ from rubeola.engine.ensemble import solve_many
 from rubeola.engine.jit import Floats
 from rubeola.engine.program import Program
 from rubeola.errors import RubeolaError
+from rubeola.expr.evaluate import columnwise
+from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model
-from rubeola.model.symbolic import symbol
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rubeola.arguments import checked
-from rubeola.data.cases import label
-from rubeola.data.opening import CasesLike
-from rubeola.data.reader import as_cases
-from rubeola.engine import ode
 from rubeola.engine.jit import Floats
-from rubeola.errors import ComputationError, InputError, Place, check_seed
+from rubeola.engine.ode import solver as ode
+from rubeola.errors import ComputationError, InputError, Place, argument, check_seed
 from rubeola.inference import search
 from rubeola.inference.curvature import Curvature
 from rubeola.inference.derived import derived_values, effective_over_time
@@ -22,9 +18,11 @@ from rubeola.inference.posterior import sample
 from rubeola.inference.result import Fit
 from rubeola.inference.search import Points
 from rubeola.inference.setup import Setup, set_up
-from rubeola.model.core import FitDefaults
-from rubeola.model.reader import ModelLike, load
-from rubeola.model.writer import with_fit
+from rubeola.io.tables.cases import label
+from rubeola.io.tables.opening import CasesLike
+from rubeola.io.tables.reader import as_cases
+from rubeola.io.toml.writer import with_fit
+from rubeola.model.core import FitDefaults, Model
 from rubeola.results.numbers import listing
 from rubeola.results.uncertain import Band
 
@@ -34,9 +32,8 @@ _RESTARTS = 5
 _POINTS_PER_PARAMETER = 3
 
 
-@checked
 def fit(
-    model: ModelLike,
+    model: Model,
     data: CasesLike,
     *,
     observe: str | None = None,
@@ -63,29 +60,29 @@ def fit(
         raise InputError(
             f"cannot search from {starts} starting points",
             f"Choose from 1 to {_MOST_STARTS:,}.",
-            Place("--starts"),
+            Place(argument("starts")),
         )
-    setup = set_up(load(model), cases, observe, free, noise, origin, rtol)
-    problem, space, chance = setup.problem, setup.problem.space, np.random.default_rng(seed)
+    setup = set_up(model, cases, observe, free, noise, origin, rtol)
+    objective, space, chance = setup.objective, setup.objective.space, np.random.default_rng(seed)
     with np.errstate(all="ignore"):
-        found = search.multi_start(problem, search.starting_points(problem, starts, seed))
+        found = search.multi_start(objective, search.starting_points(objective, starts, seed))
         best, curvature, ranges = _settled(setup, found[:1], profile)
         near = curvature.draws(chance)
         sampled, x, extra = (
-            sample(setup.model, problem, near, seed) if posterior else (None, near.x, near.extra)
+            sample(setup.model, objective, near, seed) if posterior else (None, near.x, near.extra)
         )
         if sampled and not sampled.converged:
             x, extra = near.x, near.extra
         table = space.all_values(np.vstack([best.x, x]))
         means = setup.observer(table)[:, :, 0]
         solved = np.isfinite(means[1:]).all(axis=1)
-        repeats = problem.noise.sample(
+        repeats = objective.noise.sample(
             np.tile(means[1:][solved], (10, 1)), np.tile(extra[solved], 10), chance
         )
         values = {name: estimate.value for name, estimate in ranges.estimates.items()}
         fitted = with_fit(
             setup.model.with_values(values),
-            FitDefaults(setup.observation.text, space.names, problem.noise.name),
+            FitDefaults(setup.observation.text, space.names, objective.noise.name),
             dict(zip(space.names, space.values(x[solved]).T.tolist(), strict=True)),
             setup.origin if isinstance(setup.origin, datetime.date) else None,
         )
@@ -96,7 +93,7 @@ def fit(
         ]
         combinations = curvature.combinations(loose) if len(loose) > 1 else []
         warnings = [*_doubts(setup, best, curvature, ranges, combinations)]
-        before = problem.predict(space.start[None])[0] - problem.noise.observed
+        before = objective.predict(space.start[None])[0] - objective.noise.observed
     if sampled and not sampled.converged:
         warnings.append(
             "The posterior sampling did not converge, so it gives no values. Free fewer "
@@ -106,15 +103,15 @@ def fit(
         model=fitted,
         data=cases,
         observe=setup.observation.text,
-        noise=problem.noise.name,
-        size=math.exp(best.extra[0]) if problem.noise.name == "negbin" else None,
+        noise=objective.noise.name,
+        size=math.exp(best.extra[0]) if objective.noise.name == "negbin" else None,
         estimates=ranges.estimates,
         derived=ranges.derived,
         combinations=tuple(combinations),
         profiles=ranges.profiles,
         posterior=sampled,
         log_likelihood=-float(best.cost[0]),
-        aic=2 * float(best.cost[0]) + 2 * (len(space.names) + problem.noise.extras),
+        aic=2 * float(best.cost[0]) + 2 * (len(space.names) + objective.noise.extras),
         start={name: setup.model.parameters[name] for name in space.names},
         start_sse=float(before @ before),
         observed=setup.observed,
@@ -139,7 +136,7 @@ def _band(middle: Floats, draws: Floats) -> Band:
 
 def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvature, Intervals]:
     """A profile can find a better optimum than the search did, and then it all starts again from there."""
-    problem, space = setup.problem, setup.problem.space
+    objective, space = setup.objective, setup.objective.space
     if best.cost[0] == np.inf:
         setup.observer.explain_failure(space.all_values(space.start[None])[0])
         what = f"`{setup.observation.text}` is not a number at any starting point"
@@ -152,17 +149,19 @@ def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvatu
         for edge in (space.lower, space.upper):
             best.x[:] = np.where(np.abs(best.x - edge) < 1e-9, edge, best.x)
         values = dict(zip(space.names, space.values(best.x[0]).tolist(), strict=True))
-        curvature = Curvature(problem, best)
+        curvature = Curvature(objective, best)
         derived = derived_values(setup.model.with_values(values), space.names)
-        ranges = intervals(problem, best, curvature, derived, profile)
+        ranges = intervals(objective, best, curvature, derived, profile)
         doubtful = not all(each.identifiable for each in ranges.estimates.values())
         if doubtful and not (profile or setup.observer.program.has_orders):
             # The curvature cannot be trusted where it shows a wide or flat likelihood.
-            ranges = intervals(problem, best, curvature, derived, True)
+            ranges = intervals(objective, best, curvature, derived, True)
         if ranges.better is None:
             _check_possible(setup, best)
             return best, curvature, ranges
-        best = search.finish(problem, search.points_at(problem, ranges.better[None], best.extra))
+        best = search.finish(
+            objective, search.points_at(objective, ranges.better[None], best.extra)
+        )
     raise ComputationError(
         "the fit did not converge",
         "Free fewer parameters, give them bounds, or start nearer with --set.",
@@ -170,7 +169,7 @@ def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvatu
 
 
 def _check_possible(setup: Setup, best: Points) -> None:
-    noise = setup.problem.noise
+    noise = setup.objective.noise
     impossible = (best.mean[0] <= 1e-6 * LEAST_MEAN) & (noise.observed > 0)
     if noise.name != "least-squares" and impossible.any():
         time = np.array(setup.clock.levels)[np.isfinite(setup.observed)][impossible.argmax()]
@@ -185,7 +184,7 @@ def _check_possible(setup: Setup, best: Points) -> None:
 def _doubts(
     setup: Setup, best: Points, curvature: Curvature, ranges: Intervals, combinations: list[str]
 ) -> Iterator[str]:
-    noise, free = setup.problem.noise, len(ranges.estimates)
+    noise, free = setup.objective.noise, len(ranges.estimates)
     points = len(noise.observed)
     for name, side, bound in curvature.at_bounds():
         yield f"{name} is at its {side} bound, {bound:g}, so the bound and not the data set it."

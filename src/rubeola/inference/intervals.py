@@ -10,7 +10,7 @@ from rubeola.engine.jit import Floats
 from rubeola.inference.curvature import Curvature
 from rubeola.inference.derived import Derived
 from rubeola.inference.profiles import REACH, Trace, profile
-from rubeola.inference.search import Points, Problem
+from rubeola.inference.search import Objective, Points
 
 # A value is identified if the data fix it to within a factor of two either way.
 _WIDEST = math.log(4)
@@ -44,9 +44,13 @@ class Intervals:
 
 
 def intervals(
-    problem: Problem, best: Points, curvature: Curvature, derived: list[Derived], by_profile: bool
+    objective: Objective,
+    best: Points,
+    curvature: Curvature,
+    derived: list[Derived],
+    by_profile: bool,
 ) -> Intervals:
-    space, free = problem.space, len(problem.space.names)
+    space, free = objective.space, len(objective.space.names)
 
     def quantities(x: Floats) -> Floats:
         table = space.all_values(x)
@@ -61,7 +65,7 @@ def intervals(
 
     centre, widths, flat = quantities(best.x)[0], curvature.widths(quantities), curvature.flat
     traces = (
-        profile(problem, best, quantities, widths, np.append(space.centre, centre[free:]))
+        profile(objective, best, quantities, widths, np.append(space.centre, centre[free:]))
         if by_profile and curvature.rise < math.inf
         else []
     )

@@ -9,7 +9,7 @@ import numpy as np
 from rubeola.engine.jit import Floats
 from rubeola.engine.progress import progress
 from rubeola.inference.profiles import REACH
-from rubeola.inference.search import Points, Problem
+from rubeola.inference.search import Objective, Points
 from rubeola.model.core import Model
 
 _STEPS, _ROUNDS = 1500, 4
@@ -35,9 +35,9 @@ class Posterior:
     parameters: Mapping[str, Summary]
 
 
-def _priors(model: Model, problem: Problem) -> tuple[Callable[[Floats], Floats], list[str]]:
+def _priors(model: Model, objective: Objective) -> tuple[Callable[[Floats], Floats], list[str]]:
     """The log-density in coordinates, and each prior in words."""
-    space, laws, words = problem.space, {}, []
+    space, laws, words = objective.space, {}, []
     low, high = space.lower.copy(), space.upper.copy()
     for index, name in enumerate(space.names):
         parameter = model.declared[name]
@@ -62,19 +62,19 @@ def _priors(model: Model, problem: Problem) -> tuple[Callable[[Floats], Floats],
 
 
 def sample(
-    model: Model, problem: Problem, near: Points, seed: int
+    model: Model, objective: Objective, near: Points, seed: int
 ) -> tuple[Posterior, Floats, Floats]:
     """Also as many draws as `near` has, as coordinates and as the noise's own parameter."""
     import emcee
 
-    noise, space, free = problem.noise, problem.space, len(problem.space.names)
-    (prior, words), chance = _priors(model, problem), np.random.default_rng(seed)
+    noise, space, free = objective.noise, objective.space, len(objective.space.names)
+    (prior, words), chance = _priors(model, objective), np.random.default_rng(seed)
 
     def log_posterior(walkers: Floats) -> Floats:
         x, extra = walkers[:, :free], walkers[:, free:].sum(axis=1)
         total = prior(x) + noise.log_prior(extra)
         if (inside := total > -np.inf).any():
-            total[inside] -= noise.cost(problem.predict(x[inside]), extra[inside])
+            total[inside] -= noise.cost(objective.predict(x[inside]), extra[inside])
         return np.where(total < np.inf, total, -np.inf)
 
     count = max(32, 8 * (free + noise.extras))

@@ -8,7 +8,7 @@ import numpy as np
 
 from rubeola.engine.jit import Floats
 from rubeola.engine.progress import progress
-from rubeola.inference.search import Points, Problem, Tether, descend, points_at
+from rubeola.inference.search import Objective, Points, Tether, descend, points_at
 
 # Quantities are logarithms, or like them. One that can move this far has no end on that side.
 REACH = math.log(1000)
@@ -45,7 +45,7 @@ class Trace:
 
 
 def profile(
-    problem: Problem,
+    objective: Objective,
     best: Points,
     quantities: Callable[[Floats], Floats],
     widths: Floats,
@@ -56,7 +56,7 @@ def profile(
     `widths` are guesses at half their intervals. The reach counts from the `usual` value, if that
     lies farther out than the optimum.
     """
-    rise, centre = problem.noise.rise(len(problem.space.names)), quantities(best.x)[0]
+    rise, centre = objective.noise.rise(len(objective.space.names)), quantities(best.x)[0]
     traces = [
         Trace(
             which,
@@ -75,7 +75,7 @@ def profile(
         for _ in range(_ROUNDS):
             active = [trace for trace in traces if not trace.done]
             # After a better fit than the optimum, the caller starts again.
-            if not active or _extend(problem, quantities, active, rise) < best.cost[0] - 0.05:
+            if not active or _extend(objective, quantities, active, rise) < best.cost[0] - 0.05:
                 break
             advance(len(traces) - len(active))
     for trace in (trace for trace in traces if not trace.done):
@@ -84,7 +84,7 @@ def profile(
 
 
 def _extend(
-    problem: Problem, quantities: Callable[[Floats], Floats], active: list[Trace], rise: float
+    objective: Objective, quantities: Callable[[Floats], Floats], active: list[Trace], rise: float
 ) -> float:
     """One more point on each trace. Gives the least cost among them."""
     targets, guesses, nearest = (
@@ -93,10 +93,12 @@ def _extend(
     steps = np.array([trace.step for trace in active])
     tether = Tether(quantities, np.array([trace.which for trace in active]), targets, 30 / steps)
     extra = np.array([trace.extra for trace in active])
-    start = points_at(problem, np.clip(guesses, problem.space.lower, problem.space.upper), extra)
+    start = points_at(
+        objective, np.clip(guesses, objective.space.lower, objective.space.upper), extra
+    )
     if (lost := np.flatnonzero(start.cost == np.inf)).size:
-        start[lost] = points_at(problem, nearest[lost], extra[lost])
-    found = descend(problem, start, 40, 2e-4, tether)
+        start[lost] = points_at(objective, nearest[lost], extra[lost])
+    found = descend(objective, start, 40, 2e-4, tether)
     reached = quantities(found.x)
     for index, trace in enumerate(active):
         _record(trace, reached[index, trace.which], found[[index]], rise)

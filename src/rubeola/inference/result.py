@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from rubeola.data.cases import Cases, Moment, as_json, label
 from rubeola.engine.jit import Floats
 from rubeola.inference.intervals import Estimate, Profile
 from rubeola.inference.posterior import Posterior
+from rubeola.io.tables.cases import Cases, Moment, as_json, label
 from rubeola.model.core import Model
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Details, Inline, Math, Paragraph, Section, Table

@@ -23,7 +23,7 @@ _DAMPINGS = np.array([0.03, 0.3, 3])
 
 
 @dataclass(frozen=True)
-class Problem:
+class Objective:
     """`predict` takes rows of coordinates, and gives NaN where the model cannot be solved."""
 
     predict: Callable[[Floats], Floats]
@@ -66,8 +66,8 @@ class Tether:
         return np.asarray((values - self.target[owners]) * self.stiffness[owners])
 
 
-def points_at(problem: Problem, x: Floats, extra: Floats | None = None) -> Points:
-    mean, noise = problem.predict(x), problem.noise
+def points_at(objective: Objective, x: Floats, extra: Floats | None = None) -> Points:
+    mean, noise = objective.predict(x), objective.noise
     rounds = 3 if extra is None else 1
     extra = np.zeros(len(x)) if extra is None else extra
     for _ in range(rounds):
@@ -115,10 +115,14 @@ def slopes_of(
 
 
 def descend(
-    problem: Problem, start: Points, most_steps: int, tolerance: float, tether: Tether | None = None
+    objective: Objective,
+    start: Points,
+    most_steps: int,
+    tolerance: float,
+    tether: Tether | None = None,
 ) -> Points:
     """Until the cost stops falling by `tolerance`. A loose one is met with cheaper derivatives."""
-    points, noise = start[:], problem.noise
+    points, noise = start[:], objective.noise
     damping, calm = np.full(len(points.x), 1e-3), np.zeros(len(points.x))
     points.converged[:] = False
 
@@ -135,7 +139,7 @@ def descend(
             x: Floats, owners: np.ndarray, mean: Floats | None = None, rows: np.ndarray = rows
         ) -> Floats:
             found = noise.residuals(
-                problem.predict(x) if mean is None else mean, points.extra[rows[owners]]
+                objective.predict(x) if mean is None else mean, points.extra[rows[owners]]
             )
             return (
                 found
@@ -145,10 +149,10 @@ def descend(
 
         x = points.x[rows]
         here = residuals(x, np.arange(len(rows)), points.mean[rows])
-        slopes = slopes_of(residuals, x, problem.space, here if tolerance > 1e-5 else None)
+        slopes = slopes_of(residuals, x, objective.space, here if tolerance > 1e-5 else None)
         owners = np.repeat(rows, len(_DAMPINGS))
         tried = points_at(
-            problem, _steps(x, here, slopes, damping[rows], problem.space), points.extra[owners]
+            objective, _steps(x, here, slopes, damping[rows], objective.space), points.extra[owners]
         )
         totals = strained(tried.cost, tried.x, owners).reshape(len(rows), -1)
         choice = totals.argmin(axis=1)
@@ -178,27 +182,27 @@ def _steps(x: Floats, residuals: Floats, slopes: Floats, damping: Floats, space:
     return np.asarray(np.clip(x[:, None] + steps, space.lower, space.upper).reshape(-1, x.shape[1]))
 
 
-def finish(problem: Problem, start: Points) -> Points:
-    return descend(problem, start, _FINISHING_STEPS, 1e-7).ranked()
+def finish(objective: Objective, start: Points) -> Points:
+    return descend(objective, start, _FINISHING_STEPS, 1e-7).ranked()
 
 
-def starting_points(problem: Problem, starts: int, seed: int) -> Floats:
+def starting_points(objective: Objective, starts: int, seed: int) -> Floats:
     """The model's own values, and the best of some rings around them."""
-    chance, space = np.random.default_rng(seed), problem.space
+    chance, space = np.random.default_rng(seed), objective.space
     chosen = [space.start[None]]
     for turn, decades in enumerate(_DECADES):
         # The best of each ring, because far out the best points all lie on one plateau.
         if share := len(range(turn, starts - 1, len(_DECADES))):
             chosen.append(
-                points_at(problem, space.scatter(share * _SCREENED_PER_START, decades, chance))
+                points_at(objective, space.scatter(share * _SCREENED_PER_START, decades, chance))
                 .ranked()
                 .x[:share]
             )
     return np.concatenate(chosen)
 
 
-def multi_start(problem: Problem, x: Floats) -> Points:
+def multi_start(objective: Objective, x: Floats) -> Points:
     """The optimum reached from each start, best first."""
-    found = descend(problem, points_at(problem, x), _SCOUTING_STEPS, 1e-3).ranked()
-    found[:_FINALISTS] = finish(problem, found[:_FINALISTS])
+    found = descend(objective, points_at(objective, x), _SCOUTING_STEPS, 1e-3).ranked()
+    found[:_FINALISTS] = finish(objective, found[:_FINALISTS])
     return found.ranked()

@@ -1,4 +1,4 @@
-"""From a model, data and the user's choices to a problem that can be searched."""
+"""From a model, data and the user's choices to an objective that can be searched."""
 
 import datetime
 from collections.abc import Sequence
@@ -7,21 +7,28 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
-from rubeola.data.cases import Cases, Moment, Timeline, label, timeline
-from rubeola.data.moments import read_bound
 from rubeola.engine.ensemble import Observer
 from rubeola.engine.jit import Floats
 from rubeola.engine.workers import shared
-from rubeola.errors import InputError, Place, check_choice, raise_together, suggestion
-from rubeola.errors import Problem as Fault
+from rubeola.errors import (
+    Fault,
+    InputError,
+    Place,
+    argument,
+    check_choice,
+    raise_together,
+    suggestion,
+)
+from rubeola.expr.symbolic import symbol
+from rubeola.expr.syntax import NAME
 from rubeola.inference.noise import NOISES
-from rubeola.inference.search import Problem
+from rubeola.inference.search import Objective
 from rubeola.inference.space import Space
+from rubeola.io.tables.cases import Cases, Moment, Timeline, label, timeline
+from rubeola.io.tables.times import read_bound
+from rubeola.io.toml.writer import with_origin, with_parameter
 from rubeola.model.core import Model, as_names
 from rubeola.model.observation import Observation, read_observation
-from rubeola.model.symbolic import symbol
-from rubeola.model.syntax import NAME
-from rubeola.model.writer import with_origin, with_parameter
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,7 @@ class Setup:
     clock: Timeline
     observed: Floats  # NaN where missing
     observer: Observer
-    problem: Problem
+    objective: Objective
     warnings: list[str]
 
 
@@ -74,7 +81,7 @@ def set_up(
     clock = _timeline(model, cases, start, observation, present)
     whole = bool((observed[present] % 1 == 0).all())
     noise = noise or model.fit_defaults.noise or ("negbin" if whole else "least-squares")
-    check_choice(noise, NOISES, "--noise")
+    check_choice(noise, NOISES, "noise")
     if noise != "least-squares" and not whole:
         warnings.append(
             f"The data are not whole numbers, so the {noise} likelihood is only a guide to their scatter."
@@ -96,8 +103,8 @@ def set_up(
 
     if start is None and isinstance(cases.periods[0].start, datetime.date):
         start = cases.periods[0].start
-    problem = Problem(predict, NOISES[noise](observed[present]), space)
-    return Setup(model, observation, start, clock, observed, observer, problem, warnings)
+    objective = Objective(predict, NOISES[noise](observed[present]), space)
+    return Setup(model, observation, start, clock, observed, observer, objective, warnings)
 
 
 def _observed(model: Model, observe: str | None) -> str:
@@ -134,7 +141,7 @@ def _check_free(model: Model, names: list[str], observation: Observation) -> Non
             what, remedy = f"the bounds of `{name}` leave it no room", "Widen them."
         else:
             continue
-        faults.append(Fault(what, remedy, Place("--free")))
+        faults.append(Fault(what, remedy, Place(argument("free"))))
     raise_together(faults)
 
 

@@ -1,1 +1,1 @@
-"""The model: its expression language, its file format, its flows and its infected states."""
+"""A model as data: its equations and flows, its time axis, its schedule and its checks."""

@@ -11,17 +11,17 @@ from types import MappingProxyType
 
 import sympy
 
-from rubeola.errors import InputError, Place, Problem, printable, raise_together, suggestion
+from rubeola.errors import Fault, InputError, Place, argument, printable, raise_together, suggestion
+from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.printing import formula, fresh_name
+from rubeola.expr.symbolic import Scope, exact, read_number, symbol
 from rubeola.model import orders as caputo
 from rubeola.model.distributions import Distribution
-from rubeola.model.evaluate import TIME, evaluate
-from rubeola.model.expressions import read_number
 from rubeola.model.flows import Equations, Flow
 from rubeola.model.infection import Infection
-from rubeola.model.printing import formula, fresh_name
+from rubeola.model.record import Record
 from rubeola.model.schedule import Schedule
 from rubeola.model.signs import sign_warnings
-from rubeola.model.symbolic import Scope, exact, symbol
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Draws:
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class System(Record):
     """All that stays the same when values change, so work on it can be kept and shared."""
 
     equations: Equations  # with the definitions written out
@@ -104,7 +104,7 @@ class System:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(Record):
     """A compartmental model. Get one from `rubeola.load`, and vary it with `with_values`."""
 
     name: str
@@ -178,13 +178,13 @@ class Model:
         declared, rules, problems = dict(self.declared), dict(self.order_rules), []
         changes = dict(self.changes)
         for state, given in named.items():
-            place = Place("--order")
+            place = Place(argument("order"))
             if state is not None and state not in self.states:
                 problems.append(
-                    Problem(f"`{state}` is not a state", suggestion(state, self.states), place)
+                    Fault(f"`{state}` is not a state", suggestion(state, self.states), place)
                 )
             elif fault := caputo.objection(value := read_number(given, "--order")):
-                problems.append(Problem(*fault, place))
+                problems.append(Fault(*fault, place))
             else:
                 name = fresh_name(
                     f"{caputo.NAME}_{state}" if state else caputo.NAME, self.system.scope
@@ -238,15 +238,15 @@ class Model:
             place = Place(f"setting {name}")
             if name in self.system.definitions:
                 remedy = "Set one of the parameters that it is made of."
-                problems.append(Problem(f"`{name}` is a definition", remedy, place))
+                problems.append(Fault(f"`{name}` is a definition", remedy, place))
             elif name not in self.system.scope and name not in declared:
                 remedy = suggestion(name, [*declared, *self.states])
-                problems.append(Problem(f"the model has no parameter `{name}`", remedy, place))
+                problems.append(Fault(f"the model has no parameter `{name}`", remedy, place))
             else:
                 changes[name] = value = read_number(given, place.source)
                 checked = replace(declared.get(name, _ANY_NUMBER), value=value)
                 if objection := checked.objection(name):
-                    problems.append(Problem(*objection, place))
+                    problems.append(Fault(*objection, place))
                 elif name in declared:
                     declared[name] = checked
                 else:
@@ -254,9 +254,9 @@ class Model:
         raise_together(problems)
         model = replace(base, declared=declared, start_rules=start, changes=changes)
         place = Place("with the values set")
-        raise_together(Problem(*fault, place) for fault in model.start_faults().values())
-        raise_together(Problem(*fault, place) for fault in model.order_faults())
-        raise_together(Problem(*fault[1:], place) for fault in model.schedule_faults())
+        raise_together(Fault(*fault, place) for fault in model.start_faults().values())
+        raise_together(Fault(*fault, place) for fault in model.order_faults())
+        raise_together(Fault(*fault[1:], place) for fault in model.schedule_faults())
         return model
 
     def start_faults(self) -> dict[str, tuple[str, str]]:
@@ -324,12 +324,6 @@ class Model:
             *("time_unit", "start_date", "warnings", "with_values", "with_order"),
         ]
 
-    def __reduce__(self) -> tuple[object, ...]:
-        """A model travels to another process as its file."""
-        from rubeola.model.writer import file_text
-
-        return _from_text, (file_text(self),)
-
     def __repr__(self) -> str:
         return printable(f"<Model {self.name!r}: {', '.join(self.states)}>")
 
@@ -350,9 +344,3 @@ def as_names(given: str | Iterable[str] | None) -> list[str]:
     """From a list of names, or from one text with commas."""
     names = given.split(",") if isinstance(given, str) else given or ()
     return list(dict.fromkeys(name.strip() for name in names if name.strip()))
-
-
-def _from_text(text: str) -> Model:
-    from rubeola.model.reader import loads
-
-    return loads(text)

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from rubeola.model.evaluate import TIME, evaluate
-from rubeola.model.symbolic import name_faults, to_sympy
-from rubeola.model.syntax import Call, ExpressionError, parse
+from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.symbolic import name_faults, to_sympy
+from rubeola.expr.syntax import Call, ExpressionError, parse
 
 FORMS = {
     "uniform": "low, high",

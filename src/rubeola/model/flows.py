@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import sympy
 
-from rubeola.model.evaluate import TIME, evaluate
-from rubeola.model.terms import Term, as_term, is_mixed, is_negative, is_pool, split
+from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.symbolic import is_mixed, is_negative
+from rubeola.model.terms import Term, as_term, is_pool, split
 
 Equations = Mapping[sympy.Symbol, sympy.Expr]
 Values = Mapping[sympy.Symbol, float]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import sympy
 
-from rubeola.model.extremes import Max, Min
+from rubeola.expr.functions import Max, Min
 from rubeola.model.flows import Flow
 from rubeola.model.terms import as_term, has_pool, is_pool
 

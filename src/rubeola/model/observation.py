@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import sympy
 
-from rubeola.errors import Place, Problem, raise_together, suggestion
+from rubeola.errors import Fault, Place, raise_together, suggestion
+from rubeola.expr.evaluate import TIME
+from rubeola.expr.symbolic import FUNCTIONS, exact, name_faults, read_expression
+from rubeola.expr.syntax import Call, ExpressionError, Name, Node, parse, walk
 from rubeola.model.core import System
-from rubeola.model.evaluate import TIME
-from rubeola.model.symbolic import FUNCTIONS, exact, name_faults, read_expression
-from rubeola.model.syntax import Call, ExpressionError, Name, Node, parse, walk
-from rubeola.model.tomlfile import TomlFile
 
 _SUMS = ("new", "total")
 
@@ -43,8 +42,7 @@ class Observation:
 def read_observation(system: System, text: str, source: str = "--observe") -> Observation:
     faults = observation_faults(text, system.scope, [state.name for state in system.states])
     raise_together(
-        Problem(f.what, f.remedy, Place(source, None, text, f.start, f.end - f.start))
-        for f in faults
+        Fault(f.what, f.remedy, Place(source, None, text, f.start, f.end - f.start)) for f in faults
     )
     placeholders: dict[Total, sympy.Symbol] = {}
 
@@ -82,17 +80,6 @@ def observation_faults(
         if not any(fault.start == inner.start for fault in faults):
             faults.append(ExpressionError(what, remedy, inner.start, inner.end))
     return faults
-
-
-def read_outcomes(
-    file: TomlFile, declared: Collection[str], states: Collection[str]
-) -> dict[str, str]:
-    """A file's [outcomes]: names such as cases and deaths, each for something to observe."""
-    texts = {name: file.get(("outcomes", name), str) for name in file.get(("outcomes",), dict, {})}
-    for name, text in texts.items():
-        for fault in observation_faults(text, declared, states) if text is not None else ():
-            file.complain_within(("outcomes", name), text, fault)
-    return {name: text for name, text in texts.items() if text}
 
 
 def _sums(tree: Node) -> list[Call]:

@@ -7,15 +7,12 @@ from functools import cached_property
 
 import sympy
 
-from rubeola.model.evaluate import TIME, evaluate
+from rubeola.expr.evaluate import TIME, evaluate, reserved
+from rubeola.expr.functions import Switch
 
 # Any time within the stretch between two breaks. Solvers fix it for the stretch, so that no step
 # sees both sides of a jump.
-STRETCH = sympy.Dummy("stretch", real=True)
-
-
-class Switch(sympy.Function):  # type: ignore[misc]
-    """Switch(x, a, b) is a where x >= 0, and b elsewhere."""
+STRETCH = reserved("stretch", 2)
 
 
 @dataclass(frozen=True)
@@ -125,4 +122,4 @@ def _lookup(times: Sequence[sympy.Expr], values: Sequence[sympy.Expr]) -> sympy.
         return values[0]
     middle = len(times) // 2
     later = _lookup(times[middle + 1 :], values[middle + 1 :])
-    return Switch(STRETCH - times[middle], later, _lookup(times[:middle], values[: middle + 1]))
+    return Switch(STRETCH, times[middle], later, _lookup(times[:middle], values[: middle + 1]))

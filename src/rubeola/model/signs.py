@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import sympy
 
-from rubeola.model.evaluate import TIME, evaluate
+from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.printing import formula
 from rubeola.model.flows import Equations, Flow, Values
-from rubeola.model.printing import formula
 from rubeola.model.terms import as_term, has_pool
 
 _SAMPLES = 40

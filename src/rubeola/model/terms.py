@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import sympy
 
-from rubeola.model.evaluate import TIME
-from rubeola.model.extremes import Max, Min
+from rubeola.expr.evaluate import TIME
+from rubeola.expr.functions import Max, Min
+from rubeola.expr.symbolic import is_mixed, is_negative
 
 # Past this many terms, what is left of a rate stays whole.
 _MOST_TERMS = 1000
@@ -62,20 +63,12 @@ def _factors(product: sympy.Expr) -> tuple[sympy.Expr, ...]:
     return tuple(sympy.Mul.make_args(product))
 
 
-def is_negative(term: sympy.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0] < 0)
-
-
 def _reads_negative(factor: sympy.Expr) -> bool:
     """SymPy turns -(a + b)*S into (-a - b)*S, and -(1 - p)*S into (p - 1)*S."""
     if not factor.is_Add:
         return bool(factor.is_Number and factor < 0)
     negatives = [part for part in factor.args if is_negative(part)]
     return len(negatives) == len(factor.args) or negatives == [-1]
-
-
-def is_mixed(total: sympy.Expr) -> bool:
-    return any(map(is_negative, total.args))
 
 
 def _separable(term: Term, keep: Keep) -> Iterator[sympy.Expr]:

@@ -10,10 +10,10 @@ import pygraphviz
 import sympy
 
 from rubeola.analysis.explain.notation import folded
+from rubeola.expr.printing import formula
+from rubeola.expr.syntax import NAME
 from rubeola.model.core import Model
 from rubeola.model.flows import merged
-from rubeola.model.printing import formula
-from rubeola.model.syntax import NAME
 from rubeola.report.style import BLUE, GREY, INK, RED, letter
 
 MOST_FLOWS = 150

@@ -21,8 +21,8 @@ from rubeola.report.style import (
 )
 
 if TYPE_CHECKING:
-    from rubeola.data.cases import Cases
     from rubeola.inference.result import Fit
+    from rubeola.io.tables.cases import Cases
 
 
 def _time_axis(axes: Axes, cases: "Cases", label: str) -> None:

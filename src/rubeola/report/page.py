@@ -13,14 +13,12 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-import rubeola
-from rubeola import files, library
+from rubeola import files
 from rubeola.analysis.explain.model import model_section
 from rubeola.analysis.result import Analysis, whole_analysis
-from rubeola.arguments import checked
 from rubeola.errors import ComputationError, InputError, Place, RubeolaError, printable
+from rubeola.io import library
 from rubeola.model.core import Model
-from rubeola.model.reader import ModelLike, load
 from rubeola.report import figures
 from rubeola.report.diagram import flow_diagram
 from rubeola.report.findings import caveats, findings
@@ -32,6 +30,7 @@ from rubeola.results.blocks import Paragraph, Section
 from rubeola.results.html import blocks_html
 from rubeola.studies.sensitivity import sensitivity
 from rubeola.studies.sensitivity_result import Sensitivity
+from rubeola.version import __version__
 
 if TYPE_CHECKING:
     from rubeola.inference.result import Fit
@@ -119,28 +118,6 @@ def _trimmed(section: Section, result: Result) -> Section:
     return replace(section, blocks=[block for block in section.blocks if block != repeated])
 
 
-@checked
-def write_report(
-    subject: ModelLike | Result,
-    output: files.PathLike,
-    *,
-    fit: "Fit | None" = None,
-    include: Sequence[Result] = (),
-    until: float | None = None,
-    vary: str | None = None,
-    range: tuple[float, float] | None = None,
-) -> Path:
-    """Write one HTML file that needs no network: all about a model, or about one result alone.
-
-    `fit` and `include` are further results to show. `until` is how far the time series runs, and
-    `vary` and `range` choose the bifurcation diagram.
-    """
-    check_page(output)
-    if isinstance(subject, Result):
-        return result_page(subject).including([*filter(None, [fit]), *include]).write(output)
-    return model_page(load(subject), fit, until, vary, range).including(include).write(output)
-
-
 def result_page(result: Result) -> Page:
     model = getattr(result, "model", None)
     if model is None:
@@ -218,7 +195,7 @@ def _record(
     model: Model, results: Sequence[Result], command: Sequence[str]
 ) -> Iterator[tuple[str, str]]:
     """What it takes to repeat the run."""
-    yield "Version", f"rubeola {rubeola.__version__}"
+    yield "Version", f"rubeola {__version__}"
     if command:
         yield "Command", shlex.join(["rubeola", *command])
     yield "Model", _identified(model.path, model.text.encode())

@@ -24,8 +24,8 @@ from rubeola.report.style import (
 
 if TYPE_CHECKING:
     from rubeola.planning.country.result import Monthly, Outlook
-    from rubeola.planning.outbreak_result import Outbreak
-    from rubeola.planning.scenarios import Scenarios
+    from rubeola.planning.outbreak.result import Outbreak
+    from rubeola.planning.scenarios.result import Scenarios
 
 _MOST_BINS = 60
 

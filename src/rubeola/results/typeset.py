@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-from rubeola.model.syntax import (
+from rubeola.expr.functions import BY_NAME
+from rubeola.expr.syntax import (
     Call,
     ExpressionError,
     Name,
@@ -26,14 +27,6 @@ GREEK = dict(
 )
 _SPELT = {letter: name for name, letter in GREEK.items()} | {"µ": "mu"}
 _NAME_PARTS = re.compile(r"(.+?)(?:_(.+?)|(\d+))?(_star)?")
-_OPERATORS = {
-    "exp": r"\exp",
-    "log": r"\ln",
-    "sin": r"\sin",
-    "cos": r"\cos",
-    "min": r"\min",
-    "max": r"\max",
-}
 _TEXT = {
     **{char: f"\\{char}" for char in "#$%&_{}"},
     "\\": r"\textbackslash{}",
@@ -161,13 +154,5 @@ def _node(node: Node) -> str:
 
 
 def _call(function: str, inside: str) -> str:
-    if function == "sqrt":
-        return rf"\sqrt{{{inside}}}"
-    if function == "abs":
-        return rf"\left|{inside}\right|"
-    head = (
-        r"\Gamma"
-        if function == "gammafn"
-        else _OPERATORS.get(function) or _word(function, "mathrm")
-    )
-    return head + _brackets(inside)
+    head = BY_NAME[function].latex if function in BY_NAME else _word(function, "mathrm")
+    return head.format(inside) if "{}" in head else head + _brackets(inside)

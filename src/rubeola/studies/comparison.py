@@ -10,16 +10,13 @@ from typing import Any
 import numpy as np
 
 from rubeola.analysis.study import Study
-from rubeola.arguments import checked
-from rubeola.engine.caputo.fixed_step import SCHEMES, march
+from rubeola.engine.fractional.fixed_step import SCHEMES, march
 from rubeola.engine.jit import Floats
 from rubeola.engine.program import program_for
 from rubeola.engine.simulation import ADAPTIVE, count_steps, relative_error
 from rubeola.engine.solving import solve
-from rubeola.errors import ComputationError, InputError, Place
+from rubeola.errors import ComputationError, InputError, Place, argument
 from rubeola.model.core import Model
-from rubeola.model.orders import Order
-from rubeola.model.reader import ModelLike, load
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Paragraph, Section, Table
 from rubeola.results.numbers import number
@@ -83,20 +80,17 @@ class MethodComparison(Result):
         return [Section("methods", "Methods compared", blocks)]
 
 
-@checked
 def compare_methods(
-    model: ModelLike,
+    model: Model,
     until: float,
     *,
-    order: Order | None = None,
     step: float | None = None,
     tolerance: float = 0.01,
 ) -> MethodComparison:
     """Each method's error, observed order, run time, and time to come near the equilibrium."""
-    model = load(model).with_order(order)
     if not 0 < tolerance < 1:
         raise InputError(
-            f"{tolerance:g} is not a share", "Give one such as 0.01.", Place("--tolerance")
+            f"{tolerance:g} is not a share", "Give one such as 0.01.", Place(argument("tolerance"))
         )
     steps, notes = count_steps(until, until / _DEFAULT_STEPS if step is None else step, 4)
     times = until * (np.unique(np.linspace(0, steps, _ROWS + 1).round()) / steps)

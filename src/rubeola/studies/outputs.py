@@ -12,11 +12,10 @@ from rubeola.analysis.study import Study
 from rubeola.engine.jit import Floats
 from rubeola.engine.simulation import check_lengths, output_times
 from rubeola.engine.workers import Work, Workers
-from rubeola.errors import ComputationError, InputError, Place, suggestion
+from rubeola.errors import ComputationError, InputError, Place, argument, suggestion
+from rubeola.expr.symbolic import read_number, symbol
 from rubeola.model.core import Model
-from rubeola.model.expressions import read_number
 from rubeola.model.observation import read_observation
-from rubeola.model.symbolic import symbol
 from rubeola.studies.peaks import Course, Peaks, first_times
 
 Kind = Literal["R0", "endemic", "disease_free", "value", "series", "peak", "peak_time"]
@@ -76,7 +75,7 @@ class Output:
             )
         if self.kind != "R0" and state in study.setting.tallies:
             raise InputError(
-                f"{state} is a running count, with no steady value", FORMS, Place("--of")
+                f"{state} is a running count, with no steady value", FORMS, Place(argument("of"))
             )
         batches = Batches(study)
         if self.kind == "R0":
@@ -96,7 +95,7 @@ class Output:
 
 def read_output(model: Model, text: str, until: float | None, rows: int, rtol: float) -> Output:
     """`rows` is the number of times in a series."""
-    text, place = text.strip(), Place("--of", None, text, 0, len(text))
+    text, place = text.strip(), Place(argument("of"), None, text, 0, len(text))
     kind, dot, state = text.replace("disease-free", "disease_free").partition(".")
     if text in ("R0", "r0", "R₀"):
         return Output(model, "R0", "R0", ("R0",))

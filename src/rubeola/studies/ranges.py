@@ -9,10 +9,10 @@ import sympy
 
 from rubeola.analysis.setting import bounds_of
 from rubeola.engine.jit import Floats
-from rubeola.errors import InputError, Place, Problem, raise_together, suggestion
+from rubeola.errors import Fault, InputError, Place, argument, raise_together, suggestion
+from rubeola.expr.symbolic import symbol
 from rubeola.model.distributions import Distribution
 from rubeola.model.observation import read_observation
-from rubeola.model.symbolic import symbol
 from rubeola.results.numbers import number
 from rubeola.studies.outputs import Output
 
@@ -70,15 +70,17 @@ def read_ranges(
     model, bounds = output.model, bounds_of(output.model)
     if spread is not None and not 0 < spread < math.inf:
         what = f"a spread of {spread:g} gives ranges of no width"
-        raise InputError(what, "Give a share such as 0.2, for 20% either way.", Place("--spread"))
+        raise InputError(
+            what, "Give a share such as 0.2, for 20% either way.", Place(argument("spread"))
+        )
     ranges, notes, problems = {}, list[str](), []
     for name in dict.fromkeys([*(names or bearing(output)), *given]):
         if name not in model.declared:
             problems.append(
-                Problem(
+                Fault(
                     f"the model has no parameter `{name}`",
                     suggestion(name, model.declared),
-                    Place("--params"),
+                    Place(argument("params")),
                 )
             )
             continue
@@ -99,7 +101,7 @@ def read_ranges(
                     "in the model file."
                 )
                 problems.append(
-                    Problem(f"the range of `{name}` has no width", remedy, Place("--params"))
+                    Fault(f"the range of `{name}` has no width", remedy, Place(argument("params")))
                 )
             else:
                 notes.append(

@@ -2,17 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from rubeola.arguments import checked
-from rubeola.engine import ode
 from rubeola.engine.jit import Floats
+from rubeola.engine.ode import solver as ode
 from rubeola.engine.workers import Workers
-from rubeola.errors import ComputationError, InputError, Place, check_choice, check_seed
-from rubeola.model.core import as_names
-from rubeola.model.reader import ModelLike, load
+from rubeola.errors import ComputationError, InputError, Place, argument, check_choice, check_seed
+from rubeola.model.core import Model, as_names
 from rubeola.results.numbers import listing
 from rubeola.studies import indices
 from rubeola.studies.indices import METHODS, Indices, RankRegression
@@ -26,9 +23,8 @@ _MOST_RUNS = 10_000_000
 _TIMES = 40
 
 
-@checked
 def sensitivity(
-    model: ModelLike,
+    model: Model,
     of: str = "R0",
     *,
     method: str = "prcc",
@@ -40,8 +36,7 @@ def sensitivity(
     until: float | None = None,
     seed: int = 0,
     rtol: float = ode.RTOL,
-    workers: int | None = None,
-    scheduler: Any = None,
+    workers: Workers = Workers(),  # noqa: B008 (it is immutable)
 ) -> Sensitivity:
     """Global sensitivity of an output, such as "R0" or "I@20", by "prcc", "sobol" or "morris".
 
@@ -49,7 +44,7 @@ def sensitivity(
     `samples` is the base size for Saltelli sampling, and the number of paths for Morris.
     """
     names = as_names(params)
-    model = load(model).knowing([*names, *(ranges or {})])
+    model = model.knowing([*names, *(ranges or {})])
     sampling = _sampling(method, sampling)
     check_seed(seed)
     ode.check_rtol(rtol)
@@ -61,7 +56,7 @@ def sensitivity(
     columns = np.column_stack(
         [law.at(shares) for law, shares in zip(laws.values(), design.points.T, strict=True)]
     )
-    values, more = evaluate(output, laws, columns, Workers(workers, scheduler))
+    values, more = evaluate(output, laws, columns, workers)
     failed = np.isnan(values[:, 0, 0])
     points, values = _solved(design, values, failed, more)
     varying = np.ptp(values, axis=0) > (10 * rtol if output.is_solved else 1e-12) * np.abs(
@@ -141,9 +136,9 @@ def _curves(
 
 
 def _sampling(method: str, sampling: str | None) -> str:
-    check_choice(method, METHODS, "--method")
+    check_choice(method, METHODS, "method")
     allowed = {"prcc": ("lhs", "saltelli"), "sobol": ("saltelli",), "morris": ("morris",)}[method]
-    check_choice(sampling or allowed[0], allowed, "--sampling")
+    check_choice(sampling or allowed[0], allowed, "sampling")
     return sampling or allowed[0]
 
 
@@ -158,5 +153,5 @@ def _check_size(method: str, sampling: str, samples: int, count: int) -> None:
         raise InputError(
             what,
             f"Give from {fewest} to {most:,}. The default is {_SAMPLES[method]}.",
-            Place("--samples"),
+            Place(argument("samples")),
         )

@@ -10,13 +10,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from rubeola.arguments import checked
-from rubeola.engine import ode
 from rubeola.engine.jit import Floats
+from rubeola.engine.ode import solver as ode
 from rubeola.engine.workers import Workers
-from rubeola.errors import ComputationError, InputError, Place
+from rubeola.errors import ComputationError, InputError, Place, argument
 from rubeola.model.core import Model
-from rubeola.model.reader import ModelLike, load
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Paragraph, Section, Table
 from rubeola.results.numbers import number
@@ -88,19 +86,17 @@ class Sweep(Result):
         return [Section("sweep", "Sweep", blocks)]
 
 
-@checked
 def sweep(
-    model: ModelLike,
+    model: Model,
     of: str = "R0",
     *,
     vary: Mapping[str, Sequence[float] | Floats],
     until: float | None = None,
     rtol: float = ode.RTOL,
-    workers: int | None = None,
-    scheduler: Any = None,
+    workers: Workers = Workers(),  # noqa: B008 (it is immutable)
 ) -> Sweep:
     """An output, as for `sensitivity`, at every combination of the values of one or two parameters."""
-    model = load(model).knowing(vary)
+    model = model.knowing(vary)
     ode.check_rtol(rtol)
     grid = {name: np.array(values, dtype=float).ravel() for name, values in vary.items()}
     _check_grid(model, grid)
@@ -109,9 +105,9 @@ def sweep(
         raise InputError(
             "a map needs one number for each set",
             f"Name a time, as in {output.names[0]}@20.",
-            Place("--of"),
+            Place(argument("of")),
         )
-    shape, pool = [len(values) for values in grid.values()], Workers(workers, scheduler)
+    shape, pool = [len(values) for values in grid.values()], workers
     columns = np.column_stack([axis.ravel() for axis in np.meshgrid(*grid.values(), indexing="ij")])
     values, notes = evaluate(output, grid, columns, pool)
     r0 = values if output.kind == "R0" else None
@@ -135,7 +131,7 @@ def sweep(
 
 
 def _check_grid(model: Model, grid: Mapping[str, Floats]) -> None:
-    place = Place("--vary")
+    place = Place(argument("vary"))
     if not 1 <= len(grid) <= 2:
         raise InputError(
             "a sweep takes one parameter or two", "Write --vary beta=1:3, once or twice.", place

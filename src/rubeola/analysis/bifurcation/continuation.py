@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 import sympy
 
-from rubeola.analysis.algebra import budget
+from rubeola.algebra import budget
 from rubeola.analysis.dynamics import Dynamics, Floats, as_function, jacobian_of
 from rubeola.analysis.numeric_search import solve_scaled
 

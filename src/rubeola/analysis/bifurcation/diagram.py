@@ -8,15 +8,15 @@ from typing import Literal
 import numpy as np
 import sympy
 
-from rubeola.analysis.algebra import budget
+from rubeola.algebra import budget
 from rubeola.analysis.bifurcation.continuation import Equations, Node, Span, Tracer
 from rubeola.analysis.bifurcation.direction import Direction, direction_at
 from rubeola.analysis.dynamics import Floats, Numbers
 from rubeola.analysis.influence import thresholds
 from rubeola.analysis.steady_states import steady_states
 from rubeola.analysis.study import Study
-from rubeola.errors import InputError, Place, suggestion
-from rubeola.model.symbolic import symbol
+from rubeola.errors import InputError, Place, argument, suggestion
+from rubeola.expr.symbolic import symbol
 
 SECONDS = 10.0
 _SEED_SECONDS = 5.0
@@ -120,26 +120,30 @@ def _check(study: Study, parameter: str, limits: tuple[float, float] | None) -> 
     model = study.model
     if parameter not in model.declared:
         what = f"the model has no parameter `{parameter}`"
-        raise InputError(what, suggestion(parameter, model.declared), Place("--vary"))
+        raise InputError(what, suggestion(parameter, model.declared), Place(argument("vary")))
     if study.setting.depends_on_time:
         what = "the rates depend on time, so there are no equilibria to follow"
-        raise InputError(what, "Set the parameters that drive the change to 0.", Place("--vary"))
+        raise InputError(
+            what, "Set the parameters that drive the change to 0.", Place(argument("vary"))
+        )
     if any(rule.has(symbol(parameter)) for rule in model.order_rules.values()):
         remedy = "Read the critical order of each equilibrium, which `analyze` gives."
-        raise InputError("the equilibria do not depend on the order", remedy, Place("--vary"))
+        raise InputError(
+            "the equilibria do not depend on the order", remedy, Place(argument("vary"))
+        )
     if study.mixed_orders:
         what = "branches cannot be followed with a different order for each state"
-        raise InputError(what, "Use one order for all.", Place("--vary"))
+        raise InputError(what, "Use one order for all.", Place(argument("vary")))
     low, high = model.declared[parameter].bounds
     if limits and not (low <= limits[0] < limits[1] <= high and math.isfinite(sum(limits))):
         raise InputError(
             f"{limits[0]:g}:{limits[1]:g} is not a range of `{parameter}`",
             f"Give LOW:HIGH, with the lower first and both within its bounds [{low:g}, {high:g}].",
-            Place("--range"),
+            Place(argument("range")),
         )
     if low == high:
         raise InputError(
-            f"the bounds of `{parameter}` leave it no room", "Widen them.", Place("--vary")
+            f"the bounds of `{parameter}` leave it no room", "Widen them.", Place(argument("vary"))
         )
 
 
@@ -153,7 +157,7 @@ def _generic(study: Study, name: sympy.Symbol, limits: tuple[float, float] | Non
     if name in moved.setting.fixed:
         what = f"`{name}` is an exponent or a cap, along which branches cannot be followed"
         raise InputError(
-            what, "Vary another parameter, or use `sweep` for this one.", Place("--vary")
+            what, "Vary another parameter, or use `sweep` for this one.", Place(argument("vary"))
         )
     return moved
 

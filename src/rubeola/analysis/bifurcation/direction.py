@@ -12,15 +12,15 @@ from typing import Literal
 import numpy as np
 import sympy
 
-from rubeola.analysis.algebra import budget, matrices
-from rubeola.analysis.algebra.family import Family
-from rubeola.analysis.algebra.ratio import Field
-from rubeola.analysis.algebra.tidy import written
+from rubeola.algebra import budget, matrices
+from rubeola.algebra.family import Family
+from rubeola.algebra.ratio import Field
+from rubeola.algebra.tidy import written
 from rubeola.analysis.dynamics import Floats, Substitution, derivative
 from rubeola.analysis.next_generation import NextGeneration, Values
 from rubeola.analysis.numeric_search import solve_scaled
 from rubeola.analysis.setting import Setting
-from rubeola.model.evaluate import evaluate
+from rubeola.expr.evaluate import evaluate
 
 _SECONDS = 2.0
 _STEP = sympy.Dummy("step", real=True)

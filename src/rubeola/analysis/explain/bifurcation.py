@@ -1,6 +1,6 @@
 """What changes as one parameter does."""
 
-from rubeola.analysis.algebra.tidy import length
+from rubeola.algebra.tidy import length
 from rubeola.analysis.bifurcation.diagram import Bifurcation
 from rubeola.analysis.explain.notation import SHORT, Notation, value
 from rubeola.analysis.study import Study

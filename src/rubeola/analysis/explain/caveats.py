@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rubeola.analysis.explain.control import herd_verdict
 from rubeola.analysis.herd import HerdImmunity
 from rubeola.analysis.study import Study
-from rubeola.model.printing import formula
+from rubeola.expr.printing import formula
 from rubeola.results.numbers import listing
 
 

@@ -1,6 +1,6 @@
 """What can be done about R0: vaccination, and each parameter in turn."""
 
-from rubeola.analysis.algebra.tidy import length
+from rubeola.algebra.tidy import length
 from rubeola.analysis.explain.notation import SHORT, Notation
 from rubeola.analysis.herd import HerdImmunity, textbook_coverage
 from rubeola.analysis.influence import Influence

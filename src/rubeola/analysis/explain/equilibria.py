@@ -2,13 +2,13 @@
 
 import sympy
 
-from rubeola.analysis.algebra.tidy import length
+from rubeola.algebra.tidy import length
 from rubeola.analysis.closed_forms import ClosedForm
 from rubeola.analysis.explain.notation import SHORT, Notation, value
 from rubeola.analysis.explain.reproduction import LARGEST_MATRIX
 from rubeola.analysis.stability import Factor, LocalStability
 from rubeola.analysis.study import Rest, Study
-from rubeola.model.evaluate import evaluate
+from rubeola.expr.evaluate import evaluate
 from rubeola.results.blocks import (
     Block,
     Details,

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import sympy
 
+from rubeola.expr.evaluate import evaluate
 from rubeola.model.core import Model
-from rubeola.model.evaluate import evaluate
 from rubeola.results.blocks import (
     Block,
     Bullets,

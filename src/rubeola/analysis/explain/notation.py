@@ -2,11 +2,11 @@
 
 import sympy
 
-from rubeola.analysis.algebra.tidy import length, tidy
+from rubeola.algebra.tidy import length, tidy
 from rubeola.analysis.study import Study
+from rubeola.expr.printing import formula, fresh_name
+from rubeola.expr.symbolic import symbol
 from rubeola.model.core import System
-from rubeola.model.printing import formula, fresh_name
-from rubeola.model.symbolic import symbol
 from rubeola.results.blocks import Math
 from rubeola.results.numbers import literal
 

@@ -2,7 +2,7 @@
 
 import sympy
 
-from rubeola.analysis.algebra.tidy import length
+from rubeola.algebra.tidy import length
 from rubeola.analysis.explain.equilibria import titles
 from rubeola.analysis.explain.notation import SHORT, Notation, value
 from rubeola.analysis.lyapunov.general import R0
@@ -15,7 +15,7 @@ from rubeola.analysis.lyapunov.proofs import (
     VolterraProof,
 )
 from rubeola.analysis.study import Rest, Study
-from rubeola.model.printing import formula
+from rubeola.expr.printing import formula
 from rubeola.results.blocks import (
     Block,
     Details,

@@ -1,10 +1,10 @@
 """That solutions stay non-negative and bounded."""
 
-from rubeola.analysis.algebra.tidy import length, tidy
+from rubeola.algebra.tidy import length, tidy
 from rubeola.analysis.explain.notation import SHORT, Notation, value
 from rubeola.analysis.region import Ceiling, Region
 from rubeola.analysis.study import Study
-from rubeola.model.evaluate import evaluate
+from rubeola.expr.evaluate import evaluate
 from rubeola.results.blocks import Block, Details, Inline, Math, Paragraph, Section, Table
 from rubeola.results.numbers import listing
 from rubeola.results.typeset import relation

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import sympy
 
-from rubeola.analysis.algebra.tidy import length
+from rubeola.algebra.tidy import length
 from rubeola.analysis.explain.notation import SHORT, Notation, value
 from rubeola.analysis.next_generation import NextGeneration, SymbolicMatrix
 from rubeola.analysis.r0_formula import larger_eigenvalue

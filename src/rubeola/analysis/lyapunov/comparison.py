@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from rubeola.analysis.algebra import matrices
-from rubeola.analysis.algebra.ratio import as_fmpq, as_rational
-from rubeola.analysis.algebra.signs import sign_of
-from rubeola.analysis.algebra.tidy import tidy
+from rubeola.algebra import matrices
+from rubeola.algebra.ratio import as_fmpq, as_rational
+from rubeola.algebra.signs import sign_of
+from rubeola.algebra.tidy import tidy
 from rubeola.analysis.dynamics import Dynamics, Substitution, jacobian_of
 from rubeola.analysis.lyapunov.core import decays
 from rubeola.analysis.lyapunov.proofs import ComparisonProof, Part

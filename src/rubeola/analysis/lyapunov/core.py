@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy
 
-from rubeola.analysis.algebra import matrices
-from rubeola.analysis.algebra.signs import Bounds, sign_of
-from rubeola.analysis.algebra.tidy import tidy
+from rubeola.algebra import matrices
+from rubeola.algebra.signs import Bounds, sign_of
+from rubeola.algebra.tidy import tidy
 from rubeola.analysis.dynamics import Dynamics, Substitution, jacobian_of
 from rubeola.model.flows import Flow, equations_of
 

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from rubeola.analysis.algebra import matrices
-from rubeola.analysis.algebra.family import Family
-from rubeola.analysis.algebra.ratio import Field, Ratio
-from rubeola.analysis.algebra.tidy import length, written
+from rubeola.algebra import matrices
+from rubeola.algebra.family import Family
+from rubeola.algebra.ratio import Field, Ratio
+from rubeola.algebra.tidy import length, written
 from rubeola.analysis.closed_forms import ClosedForm
 from rubeola.analysis.lyapunov.core import Core, core_of
 from rubeola.analysis.lyapunov.ledger import Ledger
 from rubeola.analysis.lyapunov.proofs import VolterraProof
 from rubeola.analysis.lyapunov.volterra import Weighting
-from rubeola.model.evaluate import evaluate
+from rubeola.expr.evaluate import evaluate
 
 if TYPE_CHECKING:
     from rubeola.analysis.study import Rest, Study

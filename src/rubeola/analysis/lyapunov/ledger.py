@@ -11,8 +11,8 @@ from typing import Any
 import flint
 import sympy
 
-from rubeola.analysis.algebra import matrices
-from rubeola.analysis.algebra.laurent import (
+from rubeola.algebra import matrices
+from rubeola.algebra.laurent import (
     ONE,
     Expansion,
     Monomial,

@@ -10,14 +10,14 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 import sympy
 
-from rubeola.analysis.algebra import matrices
-from rubeola.analysis.algebra.laurent import Expansion, multiplied, single
-from rubeola.analysis.algebra.ratio import as_fmpq
-from rubeola.analysis.algebra.reals import Algebraic
+from rubeola.algebra import matrices
+from rubeola.algebra.laurent import Expansion, multiplied, single
+from rubeola.algebra.ratio import as_fmpq
+from rubeola.algebra.reals import Algebraic
 from rubeola.analysis.dynamics import Substitution
 from rubeola.analysis.lyapunov.core import Core
 from rubeola.analysis.lyapunov.proofs import Part, QuadraticProof, Shape
-from rubeola.model.symbolic import exact
+from rubeola.expr.symbolic import exact
 
 
 def quadratic_proof(

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from rubeola.analysis.algebra import budget
-from rubeola.analysis.algebra.laurent import NotRationalError
+from rubeola.algebra import budget
+from rubeola.algebra.laurent import NotRationalError
 from rubeola.analysis.lyapunov.comparison import comparison_proof
 from rubeola.analysis.lyapunov.core import core_of
 from rubeola.analysis.lyapunov.general import generalised

@@ -6,11 +6,11 @@ from typing import Any
 
 import sympy
 
-from rubeola.analysis.algebra import matrices
-from rubeola.analysis.algebra.inequalities import feasible
-from rubeola.analysis.algebra.laurent import Monomial, Terms
-from rubeola.analysis.algebra.ratio import as_fmpq
-from rubeola.analysis.algebra.reals import Algebraic
+from rubeola.algebra import matrices
+from rubeola.algebra.inequalities import feasible
+from rubeola.algebra.laurent import Monomial, Terms
+from rubeola.algebra.ratio import as_fmpq
+from rubeola.algebra.reals import Algebraic
 from rubeola.analysis.lyapunov.core import Core
 from rubeola.analysis.lyapunov.ledger import Ledger, Unknown
 from rubeola.analysis.lyapunov.proofs import Descent, Part, VolterraProof

@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from rubeola.arguments import checked
-from rubeola.data.cases import Cases
-from rubeola.data.dates import months_later
-from rubeola.data.moments import read_bound
-from rubeola.data.opening import CasesLike
 from rubeola.engine.jit import Floats
 from rubeola.engine.progress import progress
-from rubeola.errors import InputError, Place, check_seed
-from rubeola.model.reader import ModelLike, load
+from rubeola.errors import InputError, Place, argument, check_seed
+from rubeola.io.tables.cases import Cases
+from rubeola.io.tables.dates import months_later
+from rubeola.io.tables.opening import CasesLike
+from rubeola.io.tables.times import read_bound
+from rubeola.model.core import Model
 from rubeola.planning.country.backtest import FORECASTERS, Backtest, Record
 from rubeola.planning.country.result import Monthly, Outlook, WhatIf
 from rubeola.planning.country.settings import read_settings
@@ -30,7 +29,6 @@ _COHORTS = (60 - 9) / 12  # of children from 9 to 59 months
 _FEW_CASES = 4  # in the median month
 
 
-@checked
 def country(
     iso3: str,
     *,
@@ -44,7 +42,7 @@ def country(
     campaign_at: object = None,
     campaign_coverage: float = 0.9,
     column: str | None = None,
-    model: ModelLike = "country",
+    model: Model,
     seed: int = 0,
 ) -> Outlook:
     """The outlook for `horizon` months after the cases up to `last`, with and without a campaign.
@@ -53,7 +51,7 @@ def country(
     """
     check_seed(seed)
     _check_plan(horizon, campaign_coverage)
-    model, sources = load(model), Sources(iso3.strip().upper())
+    sources = Sources(iso3.strip().upper())
     settings = read_settings(model)
     data = _trimmed(sources.cases(cases, column, last), keep_end=last is not None)
     counts = np.array([np.nan if period.value is None else period.value for period in data.periods])
@@ -112,12 +110,14 @@ def _check_plan(horizon: int, campaign_coverage: float) -> None:
         raise InputError(
             f"an outlook of {horizon} months cannot be given",
             f"Choose from 1 to {_LONGEST}.",
-            Place("--horizon"),
+            Place(argument("horizon")),
         )
     if not 0 <= campaign_coverage <= 1:
         what = f"a campaign cannot reach {100 * campaign_coverage:g}% of children"
         raise InputError(
-            what, "Give a share from 0 to 1, as in 0.9 for 90%.", Place("--campaign-coverage")
+            what,
+            "Give a share from 0 to 1, as in 0.9 for 90%.",
+            Place(argument("campaign_coverage")),
         )
 
 
@@ -167,7 +167,9 @@ def _campaign_month(given: object, outlook: list[datetime.date]) -> int:
             f"Choose a month from {outlook[0]:%Y-%m} to {outlook[-1]:%Y-%m}, or a longer --horizon."
         )
         raise InputError(
-            f"a campaign in {day:%Y-%m} is outside the outlook", remedy, Place("--campaign-at")
+            f"a campaign in {day:%Y-%m} is outside the outlook",
+            remedy,
+            Place(argument("campaign_at")),
         )
     return outlook.index(day.replace(day=1))
 

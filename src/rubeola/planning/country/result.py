@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rubeola.data.cases import Cases
+from rubeola.io.tables.cases import Cases
 from rubeola.model.core import Model
 from rubeola.planning.country.backtest import FORECASTERS, Backtest
 from rubeola.results.base import Result, by_column

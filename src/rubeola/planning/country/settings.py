@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rubeola.errors import suggestion
+from rubeola.io.toml.expressions import is_number
+from rubeola.io.toml.file import Key, TomlFile
 from rubeola.model.core import Model
-from rubeola.model.expressions import is_number
-from rubeola.model.tomlfile import Key, TomlFile
 
 INPUTS = ("births", "population", "first_dose", "second_dose", "campaign_doses", "month")
 

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from rubeola.data.cases import Cases
-from rubeola.data.dates import months_later, read_label
-from rubeola.data.grids import Cell, shown
-from rubeola.data.moments import Calendar
-from rubeola.data.numbers import decimal_mark, read_number
-from rubeola.data.opening import CasesLike, open_table
-from rubeola.data.reader import read_cases
-from rubeola.data.table import Table, year_of
-from rubeola.data.words import key, says
 from rubeola.engine.jit import Floats
 from rubeola.errors import InputError, closest
+from rubeola.io.tables.cases import Cases
+from rubeola.io.tables.dates import months_later, read_label
+from rubeola.io.tables.grids import Cell, shown
+from rubeola.io.tables.numbers import decimal_mark, read_number
+from rubeola.io.tables.opening import CasesLike, open_table
+from rubeola.io.tables.reader import read_cases
+from rubeola.io.tables.table import Table, year_of
+from rubeola.io.tables.times import Calendar
+from rubeola.io.tables.words import key, says
 
 PLANNED_COVERAGE = 0.9
 

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rubeola.analysis.batch import columnwise
 from rubeola.engine.ensemble import Observer
 from rubeola.engine.jit import Floats
 from rubeola.errors import ComputationError
+from rubeola.expr.evaluate import columnwise
+from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model, Parameter
 from rubeola.model.observation import read_observation
-from rubeola.model.symbolic import symbol
 from rubeola.planning.country.settings import Settings
 from rubeola.studies.indices import design
 

@@ -1,0 +1,67 @@
+"""Estimating a model's parameters from observations."""
+
+import datetime
+from collections.abc import Sequence
+
+from rubeola.api.arguments import checked
+from rubeola.api.models import ModelLike, load
+from rubeola.inference import fitting
+from rubeola.inference.result import Fit
+from rubeola.io.tables.opening import CasesLike
+from rubeola.io.tables.reader import as_cases
+
+
+@checked
+def fit(
+    model: ModelLike,
+    data: CasesLike,
+    *,
+    observe: str | None = None,
+    free: Sequence[str] | None = None,
+    noise: str | None = None,
+    profile: bool = False,
+    posterior: bool = False,
+    origin: str | float | datetime.date | None = None,
+    starts: int = 16,
+    seed: int = 0,
+    rtol: float = 1e-8,
+) -> Fit:
+    """Fit parameters to observations by maximum likelihood, from many starting points.
+
+    `observe`, `free` and `noise` default to the model file's `[fit]` table.
+
+    Args:
+        model: A `Model`, the path of a model file, or a built-in name.
+        data: The result of `read_cases`, the path of a table, a built-in name, or a pandas table.
+        observe: What the data measure: a level such as "I", or a count in each period such as
+            "new(I)" or "rho*new(I)".
+        free: The parameters to estimate.
+        noise: "negbin", "poisson" or "least-squares". By default, "negbin" for whole numbers.
+        profile: Whether to take the intervals from the profile likelihood, and not the curvature.
+        posterior: Whether to sample the posterior as well.
+        origin: The time or date at which the initial state holds. Seasons, changes and campaigns
+            keep their places.
+        starts: The number of starting points of the search.
+        seed: The same seed gives the same result.
+        rtol: The solver's relative tolerance.
+
+    Returns:
+        The estimates with their intervals. Its `model` can go straight to `scenarios` or `export`.
+
+    Raises:
+        ComputationError: The search did not converge.
+    """
+    cases = as_cases(data)
+    return fitting.fit(
+        load(model),
+        cases,
+        observe=observe,
+        free=free,
+        noise=noise,
+        profile=profile,
+        posterior=posterior,
+        origin=origin,
+        starts=starts,
+        seed=seed,
+        rtol=rtol,
+    )

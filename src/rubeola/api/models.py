@@ -1,0 +1,79 @@
+"""Reading and writing models."""
+
+import os
+from pathlib import Path
+
+from rubeola import files
+from rubeola.api.arguments import checked
+from rubeola.errors import InputError, Place
+from rubeola.io import models
+from rubeola.model.core import Model
+
+ModelLike = Model | str | os.PathLike[str]
+
+
+def load(model: ModelLike) -> Model:
+    """Read a model from a file, or take a built-in one by its name.
+
+    Args:
+        model: The path of a model file or of an SBML file (`.xml` or `.sbml`), or a name that
+            `rubeola models` lists. A `Model` is returned as it is.
+
+    Returns:
+        The model, checked at the file's values.
+
+    Raises:
+        InputError: The file cannot be used. The message lists every fault with its line.
+    """
+    if isinstance(model, Model):
+        return model
+    if not isinstance(model, str | os.PathLike):
+        raise InputError(
+            f"a {type(model).__name__} is not a model", "Give a path, a built-in name or a Model."
+        )
+    return models.open_model(model)
+
+
+@checked
+def loads(text: str) -> Model:
+    """Read a model from the text of a model file.
+
+    Args:
+        text: The TOML text, with `[equations]` or `flows`.
+
+    Returns:
+        The model, checked at the text's values.
+
+    Raises:
+        InputError: The text cannot be used. The message lists every fault with its line.
+    """
+    return models.parse_model(text)
+
+
+@checked
+def export(model: ModelLike, output: files.PathLike) -> Path:
+    """Write a model as a model file, as SBML, or as LaTeX with its analysis.
+
+    Args:
+        model: A `Model`, the path of a model file, or a built-in name.
+        output: The file to write. Its ending chooses the format: `.toml`, `.xml` or `.tex`.
+
+    Returns:
+        The path that was written.
+
+    Raises:
+        InputError: The format cannot hold a part of the model, which the message names.
+    """
+    model = load(model)
+    target = files.check_output(output, [model.path])
+    writers = {".tex": _manuscript, **models.WRITERS}
+    if target.suffix.lower() not in writers:
+        remedy = f"End its name with one of {', '.join(writers)}."
+        raise InputError("is not a kind of file to export to", remedy, Place(str(target)))
+    return files.write_output(target, writers[target.suffix.lower()](model), [model.path])
+
+
+def _manuscript(model: Model) -> str:
+    from rubeola.report.manuscript import manuscript
+
+    return manuscript(model)

@@ -1,0 +1,135 @@
+"""`check`, and what it returns."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rubeola.analysis.study import Study
+from rubeola.claims.judge import Verdict, judge
+from rubeola.claims.reader import read_claims
+from rubeola.claims.trials import Trials
+from rubeola.files import PathLike
+from rubeola.model.core import Model
+from rubeola.results.base import Result
+from rubeola.results.blocks import (
+    Block,
+    Equations,
+    Heading,
+    Inline,
+    Math,
+    Paragraph,
+    Section,
+    Table,
+)
+from rubeola.results.numbers import listing, number
+
+_LONGEST_SHOWN = 22
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Check(Result):
+    """`claims` has the verdict on each claim, in the file's order."""
+
+    model: Model
+    claims: tuple[Verdict, ...]
+    source: str
+    path: Path
+
+    _internal = ("source",)
+
+    @property
+    def refuted(self) -> tuple[Verdict, ...]:
+        return tuple(claim for claim in self.claims if claim.verdict == "refuted")
+
+    def _fields(self) -> dict[str, Any]:
+        return self._named("claims")
+
+    def _columns(self) -> Mapping[str, Sequence[Any]]:
+        keys = ("what", "where", "printed", "computed", "verdict", "reason")
+        return {key: [getattr(claim, key) for claim in self.claims] for key in keys}
+
+    def _findings(self) -> list[str]:
+        counts = Counter[str](claim.verdict for claim in self.claims)
+        verbs = {
+            "holds": ("holds", "hold"),
+            "refuted": ("is refuted", "are refuted"),
+            "undecided": ("is undecided", "are undecided"),
+        }
+        parts = [
+            f"{counts[key]} {verb[counts[key] > 1]}" for key, verb in verbs.items() if key in counts
+        ]
+        return [
+            f"Of {len(self.claims)} printed claim{'s' * (len(self.claims) > 1)}, {listing(parts)}."
+        ]
+
+    def _sections(self) -> list[Section]:
+        rows: list[list[Inline]] = [
+            [
+                str(position),
+                claim.what,
+                claim.where,
+                claim.printed if len(claim.printed) <= _LONGEST_SHOWN else "a formula",
+                _shown(claim.computed),
+                claim.verdict,
+            ]
+            for position, claim in enumerate(self.claims, 1)
+        ]
+        source = f" Source: {self.source}." if self.source else ""
+        blocks: list[Block] = [
+            Paragraph(self._findings()[0] + source),
+            Table(["", "Claim", "Where", "Printed", "Computed", "Verdict"], rows, "rllrrl"),
+        ]
+        for position, claim in enumerate(self.claims, 1):
+            if claim.verdict != "holds":
+                blocks += [Heading(f"{position}. {claim.what}: {claim.verdict}"), *_account(claim)]
+        return [Section("claims", "Printed claims", blocks)]
+
+
+def _shown(computed: float | str | None) -> str:
+    return (
+        "none"
+        if computed is None
+        else computed
+        if isinstance(computed, str)
+        else number(computed, 7)
+    )
+
+
+def _account(claim: Verdict) -> list[Block]:
+    if (example := claim.counterexample) is None:
+        found = "" if claim.computed is None else f", computed {_shown(claim.computed)}"
+        return [
+            Paragraph(f"Printed {claim.printed}{found}{': ' * bool(claim.reason)}{claim.reason}.")
+        ]
+    digits = next(
+        (d for d in (7, 10) if number(example.printed, d) != number(example.computed, d)), 15
+    )
+    lines = {"printed": claim.printed, "computed": claim.formula}
+    return [
+        Equations([(Math(side, rf"\text{{{side}}}"), Math(x)) for side, x in lines.items() if x]),
+        Paragraph(
+            f"The printed formula gives {number(example.printed, digits)} and the computed value "
+            f"is {number(example.computed, digits)}, {claim.reason}."
+        ),
+    ]
+
+
+def check(model: Model, claims: PathLike) -> Check:
+    """Whether each claim in a claims file holds for a model, is refuted, or is undecided."""
+    file = read_claims(claims, model)
+    trials: dict[object, Trials] = {}
+    verdicts = []
+    for claim in file.claims:
+        key = (frozenset(claim.settings), *claim.model.changes.items())
+        if key not in trials:
+            trials[key] = Trials(Study(claim.model), claim.settings)
+        verdicts.append(judge(claim, trials[key]))
+    return Check(
+        model=model,
+        claims=tuple(verdicts),
+        source=file.source,
+        path=file.path,
+        warnings=(*model.warnings, *file.warnings),
+    )

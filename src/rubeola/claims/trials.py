@@ -1,0 +1,141 @@
+"""A model at its own values and at many others, where a printed formula can be put to the test."""
+
+import math
+import random
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import flint
+import numpy as np
+import sympy
+
+from rubeola.algebra.balls import as_float
+from rubeola.analysis.influence import crossings
+from rubeola.analysis.next_generation import Values
+from rubeola.analysis.points import BITS, Point
+from rubeola.analysis.steady_states import SteadyStates, steady_states
+from rubeola.analysis.study import Study
+from rubeola.claims.reader import R0
+from rubeola.expr.evaluate import evaluate
+
+TRIALS = 24
+# How far values are moved, in decades: near ones first, as they make the plainer counterexample.
+_REACHES = (0.3, 0.3, 1, 1, 2, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    study: Study
+    values: Values
+
+    @cached_property
+    def r0(self) -> float:
+        generation = self.study.generation
+        return generation.at(self.values) if generation else math.nan
+
+    @property
+    def is_own(self) -> bool:
+        return self.values == self.study.setting.dynamics.values
+
+    @cached_property
+    def endemic(self) -> SteadyStates:
+        setting = self.study.setting
+        if self.is_own or setting.depends_on_time or not setting.infected:
+            return self.study.endemic
+        return steady_states(replace(setting.dynamics, values=self.values), setting.infected, 1.0)
+
+    @cached_property
+    def disease_free(self) -> SteadyStates:
+        setting, own = self.study.setting, self.study.disease_free
+        if self.is_own or not own.points:
+            return SteadyStates(own.points, own.doubt)
+        found = steady_states(replace(setting.disease_free, values=self.values), (), 1.0)
+        points = [point.padded(setting.dynamics.states) for point in found.points]
+        return SteadyStates(sorted(points, key=lambda p: -sum(p.floats.values())), found.doubt)
+
+    def value(self, formula: sympy.Expr, point: Point | None) -> float:
+        """In high precision, since a printed formula may cancel badly and still be right."""
+        dynamics = replace(self.study.setting.dynamics, values=self.values)
+        with flint.ctx.workprec(BITS):
+            known = dict(point.balls(BITS)) if point else {}
+            if formula.has(R0):
+                exact = self.study.formula
+                known[R0] = dynamics.balls({})(exact.expression) if exact else flint.arb(self.r0)
+            return as_float(dynamics.balls(known)(formula))
+
+
+class Trials:
+    """The same seeded trials serve every claim, so their equilibria are found once."""
+
+    def __init__(self, study: Study, held: Collection[str]) -> None:
+        self.study = study
+        setting = study.setting
+        self.own = Trial(study, setting.dynamics.values)
+        self.moved = [name for name in self.own.values if name.name not in held]
+        self.moved = [name for name in self.moved if name not in setting.fixed]
+        self._lists: dict[bool, list[Trial]] = {}
+
+    def others(self, *, endemic: bool) -> list[Trial]:
+        """With R0 > 1 if `endemic`, where the values that are not held allow it."""
+        if endemic not in self._lists:
+            self._lists[endemic] = list(self._draw(endemic)) if self.moved else []
+        return self._lists[endemic]
+
+    def at_threshold(self) -> list[Trial]:
+        """The other trials, moved to where R0 = 1."""
+        moved = (self._with_r0(trial.values, 1.0, 17) for trial in self.others(endemic=False))
+        return [t for t in (Trial(self.study, values) for values in moved) if abs(t.r0 - 1) < 1e-9]
+
+    def _draw(self, endemic: bool) -> Iterator[Trial]:
+        chance, study = random.Random(0), self.study
+        found = 0
+        for turn in range(8 * TRIALS):
+            values = self._scattered(chance, _REACHES[turn % len(_REACHES)])
+            if endemic and study.generation and not study.generation.at(values) > 1:
+                values = self._with_r0(values, chance.uniform(1.5, 8), 3)
+            trial = Trial(study, values)
+            if self._is_admissible(trial) and not (endemic and trial.r0 <= 1):
+                yield trial
+                if (found := found + 1) == TRIALS:
+                    return
+
+    def _scattered(self, chance: random.Random, reach: float) -> Values:
+        setting = self.study.setting
+        values = dict(self.own.values)
+        for name in self.moved:
+            low, high = setting.bounds[name]
+            value = (values[name] or 0.1) * 10 ** chance.uniform(-reach, reach)
+            if not low < value < high:
+                value = chance.uniform(
+                    max(low, min(value, high) - 1), min(high, max(value, low) + 1)
+                )
+            values[name] = min(max(float(f"{value:.3g}"), low), high)
+        return values | {name: evaluate(tie, values) for name, tie in setting.fixed.items()}
+
+    def _with_r0(self, values: Values, target: float, digits: int) -> Values:
+        """By moving the parameter that R0 rises with most."""
+        generation, influences = self.study.generation, self.study.influences
+        bounds = self.study.setting.bounds
+        free = [n for n in self.moved if n in influences and bounds[n][1] == math.inf]
+        name = max(free, key=lambda n: influences[n].elasticity or 0, default=None)
+        if generation is None or name is None:
+            return values
+        grid = values[name] * np.logspace(-15, 15, 31)
+        found = crossings(lambda x: generation.at({**values, name: x}) - target, grid.tolist())
+        return {**values, name: float(f"{found[0]:.{digits}g}")} if found else values
+
+    def _is_admissible(self, trial: Trial) -> bool:
+        """Shares may have to sum to less than 1, which no bound says but a negative rate shows."""
+        dynamics = self.study.setting.dynamics
+        starts = (evaluate(start, trial.values) for start in dynamics.start.values())
+        if self.study.generation and math.isnan(trial.r0):
+            return False
+        if self.study.setting.disease_free.laws and not all(start >= 0 for start in starts):
+            return False
+        sizes = (
+            flow.rate.as_independent(*dynamics.states, as_Add=False)[0] for flow in dynamics.flows
+        )
+        return self.study.setting.depends_on_time or all(
+            evaluate(size, trial.values) * evaluate(size, self.own.values) >= 0 for size in sizes
+        )

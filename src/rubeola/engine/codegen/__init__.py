@@ -1,0 +1,1 @@
+"""A problem as machine code, through LLVM IR."""

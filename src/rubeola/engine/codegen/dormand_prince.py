@@ -1,0 +1,219 @@
+"""The explicit Runge-Kutta pair of order 5(4), with dense output of order 4, as generated code.
+
+Dormand and Prince (1980). The step control and the stiffness test follow Hairer, Nørsett and
+Wanner, Solving Ordinary Differential Equations I, section II.4, and volume II, section IV.2.
+
+The whole loop is generated around one model's rates. Each SIMD lane is a solve of its own, with
+its own time and step, and no lane's result depends on its neighbours.
+"""
+
+import math
+import operator
+from collections.abc import Sequence
+from functools import reduce
+
+from rubeola.engine import control
+from rubeola.engine.codegen.formulas import SIGNATURE, Formulas
+from rubeola.engine.codegen.ir import MOST_UNROLLED, Array, Code, Index, Mask, Value, Variable
+
+NODES = (1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1)
+STAGES = (
+    (1 / 5,),
+    (3 / 40, 9 / 40),
+    (44 / 45, -56 / 15, 32 / 9),
+    (19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729),
+    (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656),
+    (35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84),
+)
+ERROR = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
+DENSE = (
+    -12715105075 / 11282082432,
+    0,
+    87487479700 / 32700410799,
+    -10690763975 / 1880347072,
+    701980252875 / 199316789632,
+    -1453857185 / 822651844,
+    69997945 / 29380423,
+)
+
+
+def solver_ir(
+    rates: Formulas, size: int, regrowing: Sequence[int], stops: Sequence[int], width: int
+) -> list[tuple[str, set[str]]]:
+    """`void advance(out, rtol, work, p)`. `control` lays out `work`, and `stops` are places in p."""
+    solver = _Solver(rates, size, regrowing, stops, width)
+    functions = [(solver.code.function("advance", SIGNATURE), solver.code.declarations)]
+    if size > MOST_UNROLLED:
+        code = Code(width)
+        out, t, y, p = (Array(code, name) for name in ("%out", "%t", "%y", "%p"))
+        rates.write(code, out, t[0], y, p)
+        arguments = "ptr noalias %out, ptr %t, ptr noalias %y, ptr noalias %p"
+        functions.append((code.function("slope", arguments), code.declarations))
+    return functions
+
+
+class _Solver:
+    def __init__(
+        self, rates: Formulas, size: int, regrowing: Sequence[int], stops: Sequence[int], width: int
+    ) -> None:
+        self.code = code = Code(width)
+        self.rates, self.size, self.regrowing, self.stops = rates, size, regrowing, stops
+        self.out, self.p = Array(code, "%out"), Array(code, "%p")
+        self.work = work = Array(code, "%y")
+        self.rtol = code.per_lane(lambda _: "%t")
+        self.floor, self.end, self.strict = (
+            work[control.FLOOR],
+            work[control.END],
+            work[control.STRICT] > 0,
+        )
+        self.phase = work.skip(control.FIELDS + size)
+        self.floors = work.skip(control.FIELDS + 2 * size)
+        self.times = work.skip(control.FIELDS + 3 * size)
+        self.y, self.k = code.array(size), [code.array(size) for _ in range(7)]
+        self.points = [code.array(size) for _ in STAGES]
+        kept = {
+            field: code.variable(work[field])
+            for field in (control.TIME, control.ROW, control.STEPS, control.STATUS)
+        }
+        self.t, self.row, self.steps, self.status = kept.values()
+        for i in code.each(size):
+            self.y[i] = work.skip(control.FIELDS)[i]
+        self._run()
+        for field, variable in kept.items():
+            work[field] = variable.now
+        for i in code.each(size):
+            work.skip(control.FIELDS)[i] = self.y[i]
+
+    def _running(self) -> Mask:
+        return self.status.now.equals(control.RUNNING)
+
+    def _finish(self, status: int, where: Mask) -> None:
+        self.status.set(status, where & self._running())
+
+    def _slope(self, out: Array, t: Value, y: Array) -> None:
+        if self.size <= MOST_UNROLLED:
+            self.rates.write(self.code, out, t, y, self.p)
+        else:
+            clock = self.code.array(1)
+            clock[0] = t
+            self.code.lines.append(
+                f"call void @slope(ptr {out.name}, ptr {clock.name}, ptr {y.name}, ptr %p)"
+            )
+
+    def _mix(self, weights: Sequence[float | Value], i: Index, *start: Value) -> Value:
+        terms = (k[i] * w for w, k in zip(weights, self.k, strict=False) if w != 0)
+        return reduce(operator.add, (*start, *terms))
+
+    def _run(self) -> None:
+        code = self.code
+        planned = self._first_step()
+        self.due = code.variable(self.times.gather(self.row.now))
+        last_log, growth, stiff_steps = code.variable(-13), code.variable(10), code.variable(0)
+        with code.loop(lambda: self._running().any()):
+            t = self.t.now
+            self.steps.set(self.steps.now + 1, self._running())
+            self._finish(control.TOO_MANY_STEPS, self.steps.now > self.work[control.MOST_STEPS])
+            stop = self.end
+            for place in self.stops:
+                stop = ((self.p[place] > t) & (self.p[place] < stop)).choose(self.p[place], stop)
+            wanted = planned.now.at_most(self.work[control.LONGEST])
+            lands = t + 1.01 * wanted >= stop
+            self._finish(control.STEP_TOO_SMALL, ~lands & ~(t + 0.1 * wanted > t))
+            h, reached = lands.choose(stop - t, wanted), lands.choose(stop, t + wanted)
+
+            squared_error, at_edge = self._attempt(t, h, reached)
+            accepted = (squared_error <= 1) & self._running()
+            self._interpolate(accepted, t, h, reached)
+            for i in code.each(self.size):
+                self.y[i] = accepted.choose(self.points[-1][i], self.y[i])
+                self.k[0][i] = accepted.choose(self.k[-1][i], self.k[0][i])
+            self.t.set(reached, accepted)
+
+            log_error = 0.5 * squared_error.at_most(1e30).at_least(1e-20).rough_log2()
+            change = accepted.choose(0.04 * last_log.now - 0.17 * log_error, -0.2 * log_error)
+            following = h * (0.9 * change.rough_exp2()).at_most(growth.now).at_least(0.1)
+            planned.set((accepted & lands).choose(following.at_least(wanted), following))
+            last_log.set(log_error.at_least(-13), accepted)
+            growth.set(accepted.choose(10, 1))
+
+            self._watch_for_regrowth()
+            self._finish(control.DONE, self.t.now >= self.end)
+            stiff_steps.set((stiff_steps.now + at_edge.choose(2, -1)).at_least(0), accepted)
+            far_to_go = (self.end - t > h * (2000 + 20 * self.size)) & (
+                h < self.work[control.LONGEST]
+            )
+            self._finish(control.STIFF, (stiff_steps.now > 30) & far_to_go)
+
+    def _first_step(self) -> Variable:
+        """A hundredth of the fastest time scale. The step control corrects it in a few steps."""
+        self._slope(self.k[0], self.t.now, self.y)
+        step, poison = self.code.variable(0.1 * (self.end - self.t.now)), self.code.variable(0)
+        for i in self.code.each(self.size):
+            scale = (abs(self.y[i]) + 1e3 * self.floor) / abs(self.k[0][i])
+            step.set((0.01 * scale).at_most(step.now))
+            poison.set(poison.now + 0 * self.y[i] + 0 * self.k[0][i])
+            self.floors[i] = self.floor
+        self._finish(control.BAD_START, ~poison.now.equals(0))
+        self._finish(control.DONE, self.t.now >= self.end)
+        return step
+
+    def _attempt(self, t: Value, h: Value, reached: Value) -> tuple[Value, Mask]:
+        """The squared error against the tolerance, and whether stability limits the step."""
+        code, k, (before, after) = self.code, self.k, self.points[-2:]
+        for node, weights, point, slope in zip(NODES, STAGES, self.points, k[1:], strict=True):
+            scaled = [h * weight if weight else 0 for weight in weights]
+            for i in code.each(self.size):
+                point[i] = self._mix(scaled, i, self.y[i])
+            self._slope(slope, reached if node == 1 else t + node * h, point)
+        for i in self.regrowing:
+            # A state at exactly zero has no size of its own to be judged against.
+            self.floors[i] = (self.strict & ~self.y[i].equals(0)).choose(
+                control.DEEPEST, self.floor
+            )
+        squares, slope_gap, state_gap = (code.variable(0) for _ in range(3))
+        for i in code.each(self.size):
+            size = abs(self.y[i]).at_least(abs(after[i]))
+            weight = 1 / (
+                size + (self.floors[i] if i in self.regrowing or isinstance(i, str) else self.floor)
+            )
+            gaps = (self._mix(ERROR, i), k[6][i] - k[5][i], after[i] - before[i])
+            for total, gap in zip((squares, slope_gap, state_gap), gaps, strict=True):
+                weighed = gap * weight
+                total.set(total.now + weighed * weighed)
+        # Stability ends at h*lambda = 3.3. A tight tolerance holds a stiff solve well inside that.
+        edge = (self.steps.now < 20_000).choose(6, 0.1)
+        strain = h * h * (1 / (self.rtol * self.rtol * self.size))
+        # An overflow makes the gap between the last two points NaN, and so the error too.
+        squared_error = (state_gap.now < math.inf).choose(squares.now * strain, math.inf)
+        return squared_error, h * h * slope_gap.now > edge * state_gap.now
+
+    def _interpolate(self, accepted: Mask, t: Value, h: Value, reached: Value) -> None:
+        """A lane with nothing due writes into its next row, which is overwritten in its turn."""
+
+        def owing() -> Mask:
+            return accepted & (self.due.now <= reached)
+
+        with self.code.loop(lambda: owing().any()):
+            s = (self.due.now - t) / h
+            r = 1 - s
+            # The cubic through both ends and their slopes, plus a quartic that vanishes there.
+            quartic = h * s * s * r * r
+            weights: list[float | Value] = [quartic * weight if weight else 0 for weight in DENSE]
+            weights[0] += h * s * r * r
+            weights[6] -= h * s * s * r
+            blend = s * s * (3 - 2 * s)
+            places = self.work[control.OUT_AT] + self.row.now * self.size
+            for i in self.code.each(self.size):
+                cubic = self.y[i] + blend * (self.points[-1][i] - self.y[i])
+                self.out.scatter(places, i, self._mix(weights, i, cubic))
+            self.row.set(self.row.now + 1, owing())
+            self.due.set(self.times.gather(self.row.now))
+
+    def _watch_for_regrowth(self) -> None:
+        """As `control.has_regrown`."""
+        for i in self.regrowing:
+            phase, size = self.phase[i], abs(self.y[i])
+            above = size > self.floor
+            self._finish(control.REGROWN, above & phase.equals(2) & ~self.strict)
+            sunk = (size < 0.1 * self.floor) & (phase > 0)
+            self.phase[i] = above.choose(1, sunk.choose(2, phase))

@@ -1,0 +1,116 @@
+"""SymPy expressions to LLVM IR. Names never reach the IR: only positions in arrays do."""
+
+import math
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+
+import sympy
+
+from rubeola.engine.codegen.ir import Array, Code, Value
+from rubeola.expr.evaluate import TIME
+from rubeola.expr.functions import BY_CLASS
+
+# Every function that a solver calls has this form, so that one way of calling serves them all.
+SIGNATURE = "ptr noalias %out, double %t, ptr noalias %y, ptr noalias %p"
+
+
+class Constants:
+    """The parts of the rates that no state or time changes, to be worked out once a solve."""
+
+    def __init__(self, varying: Iterable[sympy.Symbol]) -> None:
+        self._varying = {*varying, TIME}
+        self.symbols: dict[sympy.Expr, sympy.Symbol] = {}
+
+    def hoist(self, expression: sympy.Expr) -> sympy.Expr:
+        present = expression.free_symbols
+        if not present or expression in self._varying:
+            return expression
+        if not present & self._varying:
+            return self.symbols.setdefault(expression, sympy.Dummy(real=True))
+        arguments = expression.args
+        if expression.is_Add or expression.is_Mul:
+            fixed, moving = sympy.sift(arguments, self._is_fixed, binary=True)
+            arguments = (expression.func(*fixed), *moving)
+            return expression.func(*map(self.hoist, arguments))
+        return expression.func(*map(self.hoist, arguments), evaluate=False)
+
+    def _is_fixed(self, expression: sympy.Expr) -> bool:
+        return not expression.free_symbols & self._varying
+
+
+class Formulas:
+    """out[i] for each i in `outputs`, from the time and from arrays of states and constants."""
+
+    def __init__(
+        self,
+        outputs: Mapping[int, sympy.Expr],
+        states: Sequence[sympy.Symbol],
+        constants: Sequence[sympy.Symbol],
+    ) -> None:
+        self._outputs, self._states, self._constants = outputs, states, constants
+
+    def write(self, code: Code, out: Array, t: Value, y: Array, p: Array) -> None:
+        slots = {symbol: (y, index) for index, symbol in enumerate(self._states)}
+        slots |= {symbol: (p, index) for index, symbol in enumerate(self._constants)}
+        translate = _Translator(code, t, slots, set(self._states))
+        for index, expression in self._outputs.items():
+            out[index] = translate(expression)
+
+    def function(self, name: str, width: int = 1) -> tuple[str, set[str]]:
+        """Its definition, and the declarations that it needs."""
+        code = Code(width)
+        out, y, p = (Array(code, argument) for argument in ("%out", "%y", "%p"))
+        self.write(code, out, code.per_lane(lambda _: "%t"), y, p)
+        return code.function(name, SIGNATURE), code.declarations
+
+
+class _Translator:
+    def __init__(
+        self,
+        code: Code,
+        t: Value,
+        slots: Mapping[sympy.Symbol, tuple[Array, int]],
+        states: set[sympy.Symbol],
+    ) -> None:
+        self._code, self._slots, self._states = code, slots, states
+        self._known: dict[sympy.Expr, Value] = {TIME: t}
+
+    def __call__(self, expression: sympy.Expr) -> Value:
+        if expression not in self._known:
+            self._known[expression] = self._translate(expression)
+        return self._known[expression]
+
+    def _translate(self, expression: sympy.Expr) -> Value:
+        code, parts = self._code, expression.args
+        if expression.is_Symbol:
+            array, index = self._slots[expression]
+            return array[index]
+        if not parts:
+            return code.constant(float(expression))
+        if expression.is_Add:
+            # Products of states come last, as they are the last to be ready.
+            return reduce(operator.add, map(self, sorted(parts, key=lambda part: len(part.args))))
+        if expression.is_Mul:
+            # States first, so that S*I is shared between terms that differ in their constant.
+            ordered = sorted(parts, key=lambda part: not part.free_symbols & self._states)
+            return reduce(operator.mul, map(self, ordered))
+        if expression.is_Pow:
+            return self._power(*parts)
+        if expression.func in BY_CLASS:
+            value: Value = BY_CLASS[expression.func].machine(*map(self, parts))
+            return value
+        # Such as the real part of a root under abs, in a Jacobian. Solvers take this entry as zero.
+        return code.constant(math.nan)
+
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Value:
+        operand = self(base)
+        if exponent.is_Integer:
+            power = reduce(operator.mul, [operand] * abs(int(exponent)))
+            return power if exponent > 0 else 1 / power
+        if base in self._states and exponent.is_Rational:
+            # A trial step may take a state a hair below zero, where its root does not exist.
+            operand = (operand < 0).choose(0, operand)
+        if exponent == sympy.S.Half:
+            return operand.call("sqrt")
+        return operand.call("pow", self(exponent))

@@ -1,0 +1,1 @@
+"""Adaptive solvers for ordinary derivatives."""

@@ -1,0 +1,1 @@
+"""Runs with whole people and random events."""

@@ -1,0 +1,83 @@
+"""States that copy others, as a running count or a total N does, in runs with chance.
+
+Their flows are no events of their own: each must move when, and only when, the people do.
+"""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import sympy
+
+from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.model.core import Model
+from rubeola.model.flows import Flow
+from rubeola.model.observation import Observation, Total
+
+
+@dataclass(frozen=True)
+class Events:
+    flows: list[Flow]
+    observation: Observation
+    warnings: list[str]
+
+
+def events_of(model: Model, observation: Observation) -> Events:
+    system, flows = model.system, list(model.system.flows)
+    read = sympy.Tuple(*(flow.rate for flow in flows)).free_symbols
+    moved = {end for f in flows if f.source and f.target for end in (f.source, f.target)}
+    moved |= {end for c in model.schedule.campaigns for move in c.moves for end in move}
+    apart = [state for state in system.states if state not in moved]
+    counts = [s for s in apart if s not in read and all(f.source != s for f in flows)]
+    real = [flow.rate for flow in flows if flow.target not in counts]
+    copies, sums, warnings = {}, dict(observation.sums), []
+    for state in counts:
+        if counted(system.inflow(state), real)[1] == 0:
+            sums[name := sympy.Dummy(real=True)] = Total(system.inflow(state))
+            copies[state] = round(model.initial[state.name]) + name
+        elif observation.value.has(state) or any(t.entering == state for t in sums.values()):
+            warnings.append(f"{state} counts no flow whole, so its events are drawn on their own.")
+    for state in (s for s in apart if s not in counts and s not in system.infection.states):
+        parts = [other for other in system.states if other != state and other not in counts]
+        if _is_total(model, state, parts):
+            copies[state] = sympy.Add(*parts)
+            break
+        if any(flow.source == state and not flow.rate.has(state) for flow in flows):
+            warnings.append(
+                f"If {state} is a total that holds other states, it drifts from them, as each flow "
+                "is a separate event."
+            )
+    kept = [f for f in flows if f.source not in copies and f.target not in copies]
+    value = observation.value.xreplace(copies)
+    totals = {
+        name: Total(t.rate.xreplace(copies), None if t.entering in copies else t.entering, t.doses)
+        for name, t in sums.items()
+        if value.has(name)
+    }
+    return Events(
+        [replace(flow, rate=flow.rate.xreplace(copies)) for flow in kept],
+        Observation(observation.text, value, totals),
+        warnings,
+    )
+
+
+def _is_total(model: Model, total: sympy.Symbol, parts: Sequence[sympy.Symbol]) -> bool:
+    """Whether it starts as their sum, and changes as that does at an arbitrary point."""
+    start, rates, chance = model.initial, model.system.equations, random.Random(0)
+    point = {part: chance.uniform(1, 9) for part in parts}
+    point |= {total: sum(point.values()), TIME: chance.random()}
+    point |= {name: value * chance.uniform(0.5, 1) or 0.1 for name, value in model.values.items()}
+    slopes = [evaluate(rates[state], point) for state in (total, *parts)]
+    agrees = abs(slopes[0] - sum(slopes[1:])) <= 1e-11 * sum(map(abs, slopes))
+    return agrees and math.isclose(start[total.name], sum(start[part.name] for part in parts))
+
+
+def counted(rate: sympy.Expr, flows: Sequence[sympy.Expr]) -> tuple[list[int], sympy.Expr]:
+    """The flows that make up a rate, whose events are counted, and the rest, which is integrated."""
+    left, marks = set(sympy.Add.make_args(sympy.expand_mul(rate))), []
+    for flow in flows:
+        terms = set(sympy.Add.make_args(sympy.expand_mul(flow)))
+        marks.append(int(terms <= left))
+        left -= terms if marks[-1] else set()
+    return marks, sympy.Add(*left)

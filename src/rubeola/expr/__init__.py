@@ -1,0 +1,1 @@
+"""The expression language: its syntax, its table of functions, and its evaluators."""

@@ -1,0 +1,1 @@
+"""Files to objects and back. A model's text exists only here."""

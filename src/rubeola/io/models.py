@@ -1,0 +1,50 @@
+"""The formats of a model, each chosen by the ending of a file's name."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from rubeola.errors import InputError
+from rubeola.expr import limits
+from rubeola.files import PathLike
+from rubeola.io import library
+from rubeola.io.toml.file import TomlFile
+from rubeola.io.toml.reader import read_model
+from rubeola.model.core import Model
+
+
+def open_model(name: PathLike) -> Model:
+    """From a user's file, or else the built-in one of that name."""
+    path = library.locate("models", name)
+    return READERS.get(path.suffix.lower(), _read_toml)(path)
+
+
+def parse_model(text: str) -> Model:
+    if len(text) > limits.FILE_BYTES:
+        raise InputError(f"the model is over {limits.FILE_BYTES:,} characters", "Cut it down.")
+    return read_model(TomlFile(text, "model text"), None)
+
+
+def _read_toml(path: Path) -> Model:
+    return read_model(TomlFile.read(path), path)
+
+
+def _read_sbml(path: Path) -> Model:
+    from rubeola.io.sbml.reader import read_sbml
+
+    return read_sbml(path)
+
+
+def _write_toml(model: Model) -> str:
+    from rubeola.io.toml.writer import file_text
+
+    return file_text(model)
+
+
+def _write_sbml(model: Model) -> str:
+    from rubeola.io.sbml.writer import as_sbml
+
+    return as_sbml(model)
+
+
+READERS: dict[str, Callable[[Path], Model]] = {".xml": _read_sbml, ".sbml": _read_sbml}
+WRITERS: dict[str, Callable[[Model], str]] = {".toml": _write_toml, ".xml": _write_sbml}

@@ -1,0 +1,177 @@
+"""A series of counts over periods, and how those periods lie on a model's clock."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rubeola.errors import InputError, Place, argument
+from rubeola.model import clock
+from rubeola.results.base import Result
+from rubeola.results.blocks import Block, Section, Table
+from rubeola.results.numbers import number
+
+Moment = float | datetime.date
+_UNDERSTOOD = ("column", "sheet", "header_row", "layout", "time_columns", "spacing", "notes")
+_MOST_SHOWN = 30
+
+
+@dataclass(frozen=True)
+class Period:
+    """From `start` up to, but not including, `end`. A missing value is None, never 0."""
+
+    start: Moment
+    end: Moment
+    value: float | None
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """In model time: the stretch that each count covers, and the moment of each level."""
+
+    starts: list[float]
+    ends: list[float]
+    levels: list[float]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Cases(Result):
+    """Observations in order of time. Get them from `rubeola.read_cases`."""
+
+    periods: tuple[Period, ...]
+    column: str
+    source: str
+    path: Path | None = None
+    # Plain times mark the end of their stretch, unless the first is 0. Dates mark its start.
+    marked_at_end: bool = False
+    sheet: str | None = None
+    header_row: int | None = None
+    layout: str = "long"
+    time_columns: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    are_new: bool = False  # whether these look like new cases, and not like a level
+
+    _internal = ("are_new", "dated", "gaps", "marked_at_end", "marks", "source")
+
+    @property
+    def gaps(self) -> list[Period]:
+        return [period for period in self.periods if period.value is None]
+
+    @property
+    def spacing(self) -> str:
+        """The length of the periods, in words."""
+        lengths = {p.end - p.start for p in self.periods}  # type: ignore[operator]
+        if not self.dated:
+            low, high = (number(pick(lengths), 4) for pick in (min, max))  # type: ignore[arg-type]
+            return low if low == high else f"{low} to {high}"
+        days = sorted(length.days for length in lengths)  # type: ignore[union-attr]
+        usual = {
+            "day": (1, 1),
+            "week": (7, 7),
+            "month": (28, 31),
+            "quarter": (89, 92),
+            "year": (365, 366),
+        }
+        fits = (
+            name for name, (least, most) in usual.items() if least <= days[0] and days[-1] <= most
+        )
+        return next(fits, f"{days[0]} days" if len(days) == 1 else f"{days[0]} to {days[-1]} days")
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.periods[0].start, datetime.date)
+
+    @property
+    def marks(self) -> list[Moment]:
+        """The time that each row carries in the file."""
+        return [period.end if self.marked_at_end else period.start for period in self.periods]
+
+    def _fields(self) -> dict[str, Any]:
+        return {
+            "periods": [
+                {"start": as_json(p.start), "end": as_json(p.end), "value": p.value}
+                for p in self.periods
+            ],
+            **{key: getattr(self, key) for key in _UNDERSTOOD},
+        }
+
+    def _columns(self) -> Mapping[str, Sequence[Any]]:
+        return {key: [getattr(p, key) for p in self.periods] for key in ("start", "end", "value")}
+
+    def _sections(self) -> list[Section]:
+        rows = [
+            [label(p.start), label(p.end), "missing" if p.value is None else number(p.value)]
+            for p in self.periods
+        ]
+        if len(rows) > _MOST_SHOWN:
+            rows[_MOST_SHOWN // 2 : -_MOST_SHOWN // 2] = [["…", "…", "…"]]
+        first, last = label(self.periods[0].start), label(self.periods[-1].end)
+        total = sum(period.value or 0 for period in self.periods)
+        understood = {
+            "Sheet": self.sheet,
+            "Header": f"row {self.header_row}" if self.header_row else "none",
+            "Layout": self.layout,
+            "Time": ", ".join(self.time_columns) or "the column headings",
+            "Counts": f"{self.column}, {number(total, 9)} in all",
+            "Period": self.spacing,
+            "Range": f"{len(self.periods):,} periods, from {first} up to {last}",
+            "Missing": stretches(self, self.gaps) or "none",
+            "Read as": "; ".join(self.notes),
+        }
+        blocks: list[Block] = [
+            Table(
+                ["File", self.source], [[name, text] for name, text in understood.items() if text]
+            ),
+            Table(["From", "Up to", "Value"], rows, "llr"),
+        ]
+        return [Section("data", "Data", blocks)]
+
+
+def as_json(moment: Moment) -> float | str:
+    return moment.isoformat() if isinstance(moment, datetime.date) else moment
+
+
+def label(moment: Moment) -> str:
+    return moment.isoformat() if isinstance(moment, datetime.date) else number(moment, 8)
+
+
+def stretches(cases: Cases, chosen: Sequence[Period]) -> str:
+    """Some of the periods in words, with neighbours run together."""
+    runs: list[list[Period]] = []
+    for period in chosen:
+        if runs and runs[-1][-1].end == period.start:
+            runs[-1].append(period)
+        else:
+            runs.append([period])
+    width = {"month": 7, "year": 4}.get(cases.spacing)
+
+    def name(period: Period) -> str:
+        return label(period.end if cases.marked_at_end else period.start)[:width]
+
+    texts = [" to ".join(dict.fromkeys((name(run[0]), name(run[-1])))) for run in runs]
+    return ", ".join(texts[:8]) + f" and {len(texts) - 8} more stretches" * (len(texts) > 8)
+
+
+def timeline(cases: Cases, time_unit: str | None, origin: Moment | None = None) -> Timeline:
+    """`origin` is the time or date at which the model's initial state holds."""
+    if origin is None:
+        origin = cases.periods[0].start if cases.dated else 0.0
+    elif isinstance(origin, datetime.date) != cases.dated:
+        kind = "a date such as 2019-01-31" if cases.dated else "a number"
+        raise InputError(
+            "this is not the data's kind of time", f"Give {kind}.", Place(argument("origin"))
+        )
+    if cases.dated and time_unit is None:
+        raise InputError(
+            "the data have dates, but the model does not say what its unit of time is",
+            'Add time_unit = "day" (or "week", "month", "year") at the top of the model file.',
+        )
+    zero = _clock(origin, time_unit)
+    starts = [_clock(period.start, time_unit) - zero for period in cases.periods]
+    ends = [_clock(period.end, time_unit) - zero for period in cases.periods]
+    return Timeline(starts, ends, ends if cases.marked_at_end else starts)
+
+
+def _clock(moment: Moment, time_unit: str | None) -> float:
+    return clock.reading(moment, str(time_unit)) if isinstance(moment, datetime.date) else moment

@@ -1,0 +1,101 @@
+"""Numbers as tables hold them: with decimal commas, grouped thousands, and marks for "missing"."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from rubeola.io.tables.grids import Cell
+
+_MISSING = {
+    *(
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "#n/a",
+        "nan",
+        "null",
+        "none",
+        "nd",
+        "n/d",
+        "n.d.",
+        "s/d",
+        "nr",
+    ),
+    *(
+        "missing",
+        "unknown",
+        "no data",
+        "not available",
+        "not reported",
+        "?",
+        "-",
+        "--",
+        "–",
+        "—",
+        ".",
+        "..",
+        "...",
+    ),
+}
+_SHAPE = re.compile(r"[-+]?(?:\d[\d., ]{0,40}|[.,]\d{1,40})(?:e[-+]?\d\d?)?", re.ASCII)
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[ {mark}]\d{{2,3}})*[ {mark}]\d{{3}}")
+    for mark in ".,"
+}
+
+
+@lru_cache(maxsize=100_000)
+def _plain(text: str) -> str:
+    if set(text) & set("⁰¹²³⁴⁵⁶⁷⁸⁹"):
+        return text  # a footnote mark, which must not become a digit
+    text = "".join(
+        c for c in unicodedata.normalize("NFKC", text) if unicodedata.category(c) != "Cf"
+    )
+    text = text.casefold().removeprefix('="').removesuffix('"').lstrip("'").strip()
+    return re.sub("['’]", " ", text).replace("−", "-")
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and _plain(cell) in _MISSING
+
+
+def read_number(cell: Cell, decimal: str = ".") -> float | None:
+    if not isinstance(cell, str):
+        return cell if isinstance(cell, float) else None
+    if not _SHAPE.fullmatch(text := _plain(cell)):
+        return None
+    whole, _, fraction = text.partition(decimal)
+    if _GROUPED["," if decimal == "." else "."].fullmatch(whole):
+        whole = re.sub("[., ]", "", whole)
+    try:
+        return float(f"{whole}.{fraction}" if fraction else whole)
+    except ValueError:
+        return None
+
+
+def is_number(cell: Cell) -> bool:
+    return read_number(cell) is not None or read_number(cell, ",") is not None
+
+
+def decimal_mark(cells: Iterable[Cell], separator: str | None) -> tuple[str | None, str | None]:
+    """The column's decimal mark, and a cell that could be read either way. No mark if that decides it."""
+    votes, doubtful, whole = {".": 0, ",": 0}, None, []
+    for cell in dict.fromkeys(cells):
+        point, comma = read_number(cell, "."), read_number(cell, ",")
+        if point is None or comma is None:
+            votes["."] += point is not None
+            votes[","] += comma is not None
+        elif point != comma:
+            doubtful = doubtful or str(cell)
+        else:
+            whole.append(abs(point))
+    if doubtful is None or any(votes.values()):
+        return max(votes, key=votes.__getitem__), None
+    # Every marked number has three digits after its mark, as 1,234 and 1.234 have.
+    beside_counts = 0 < max(whole, default=0) < 1000
+    if separator != ";":
+        return ".", doubtful if "." in doubtful and beside_counts else None
+    return ("," if "." in doubtful else ".") if beside_counts else None, doubtful

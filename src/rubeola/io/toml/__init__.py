@@ -1,0 +1,1 @@
+"""The model file, and the parts that other TOML files share with it."""

@@ -1,0 +1,1 @@
+"""How large an outbreak can get, where chance matters."""

@@ -1,0 +1,149 @@
+"""`outbreak`: how large an outbreak can get, where chance matters."""
+
+from dataclasses import replace
+
+import numpy as np
+import sympy
+
+from rubeola.engine.jit import Floats
+from rubeola.engine.simulation import check_lengths
+from rubeola.engine.stochastic.events import events_of
+from rubeola.engine.stochastic.runs import HELD_RATES, RUNS_PER_SEED, Chance
+from rubeola.engine.workers import Workers
+from rubeola.errors import InputError, Place, argument, check_choice, check_seed
+from rubeola.expr.evaluate import evaluate
+from rubeola.expr.functions import Max, Min
+from rubeola.expr.symbolic import exact
+from rubeola.model import clock
+from rubeola.model.core import Model
+from rubeola.model.observation import read_observation
+from rubeola.model.schedule import Schedule
+from rubeola.planning.outbreak.result import Outbreak, Summary
+from rubeola.results.numbers import listing
+from rubeola.results.uncertain import spread_of
+
+_MOST_RUNS = 10_000_000
+_EXACT_UP_TO = 5000  # people
+
+
+def outbreak(
+    model: Model,
+    until: float,
+    *,
+    observe: str | None = None,
+    runs: int = 10_000,
+    method: str = "auto",
+    small: float = 10,
+    sooner: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Outbreak:
+    """Simulate a model many times with whole people and chance, by "exact" or "tau" or either.
+
+    An outbreak has died out if it ends with a size of at most `small`. If the model has campaigns or
+    changes, they are also tried `sooner`, which is a week by default.
+    """
+    check_lengths({"--until": until, "--sooner": sooner or None})
+    check_seed(seed)
+    check_choice(method, ("auto", "exact", "tau"), "method")
+    if not 1 <= runs <= _MOST_RUNS:
+        raise InputError(
+            f"there cannot be {runs:,} runs",
+            f"Choose from 1 to {_MOST_RUNS:,}.",
+            Place(argument("runs")),
+        )
+    observation = read_observation(
+        model.system, observe or model.outcomes.get("cases") or model.new_cases()
+    )
+    if method == "auto":
+        method = "exact" if sum(model.initial.values()) <= _EXACT_UP_TO else "tau"
+    events = events_of(model, observation)
+    notes = [*_whole_people(model), *events.warnings]
+    if model.system.depends_on_time:
+        notes.append(
+            f"Rates that depend on t are held fixed over steps of {until / HELD_RATES:.3g}."
+        )
+    counts = np.diff(np.append(np.arange(0, runs, RUNS_PER_SEED), runs))
+    rows = np.column_stack(
+        [np.random.SeedSequence(seed).generate_state(len(counts)), counts]
+    ).astype(float)
+
+    def simulated(version: Model) -> Floats:
+        work = Chance(version, events, float(until), method == "tau")
+        found = Workers(workers).map(lambda: work, rows, 1 + len(rows) // 100, "Simulating")
+        return found.reshape(-1, 2)[:runs].T
+
+    if sooner is None and model.time_unit:
+        sooner = 7 / clock.DAYS[model.time_unit]
+    earlier = _earlier(model.schedule, sooner) if sooner else model.schedule
+    starts = [
+        *(c.times[0] for c in model.schedule.changes),
+        *(c.start for c in model.schedule.campaigns),
+    ]
+    if sooner and any(0 < evaluate(start, model.values) < sooner for start in starts):
+        notes.append(f"A response that starts before time {sooner:.3g} is moved only as far as 0.")
+    sizes, durations = simulated(model)
+    other = simulated(replace(model, schedule=earlier)) if earlier != model.schedule else None
+    return Outbreak(
+        model=model,
+        observe=observation.text,
+        until=until,
+        method=method,
+        small=small,
+        final_sizes=sizes,
+        durations=durations,
+        summary=_summary(sizes, durations, small),
+        sooner_by=None if other is None else sooner,
+        sooner=None if other is None else _summary(other[0], other[1], small),
+        sooner_sizes=None if other is None else other[0],
+        seed=seed,
+        warnings=(*model.warnings, *notes, *model.late_campaigns(until)),
+    )
+
+
+def _whole_people(model: Model) -> list[str]:
+    if model.concentrations:
+        raise InputError(
+            f"runs with chance need numbers of people, and {listing(model.concentrations)} "
+            "are concentrations",
+            "Give the species only substance units, or their compartment a size of 1.",
+        )
+    start = model.initial
+    lost = model.infected and 0 < max(start[name] for name in model.infected) <= 0.5
+    if (
+        lost
+        or min(start.values()) < 0
+        or (any(value % 1 for value in start.values()) and sum(start.values()) < 3)
+    ):
+        raise InputError(
+            "runs with chance need whole people, and the model starts with fractions of one",
+            "Write it in numbers of people, with at least one infected.",
+        )
+    rounded = [name for name, value in start.items() if abs(value - round(value)) > 1e-6]
+    return [f"The initial {listing(rounded)} had to be rounded to whole people."] * bool(rounded)
+
+
+def _earlier(schedule: Schedule, by: float) -> Schedule:
+    """Nothing moves to before time 0. A table of values by year is no response, and stays."""
+
+    def moved(*times: sympy.Expr) -> tuple[sympy.Expr, ...]:
+        return tuple(time - Max(Min(exact(by), times[0]), 0) for time in times)
+
+    return Schedule(
+        tuple(
+            replace(c, times=moved(*c.times)) if len(c.times) <= 2 else c for c in schedule.changes
+        ),
+        tuple(replace(c, start=moved(c.start)[0]) for c in schedule.campaigns),
+    )
+
+
+def _summary(sizes: Floats, durations: Floats, small: float) -> Summary:
+    ended = ~np.isnan(durations)
+    return Summary(
+        float(sizes.mean()),
+        spread_of(float(np.median(sizes)), sizes, 0.9),
+        float((sizes == 0).mean()),
+        float((ended & (sizes <= small)).mean()),
+        float(ended.mean()),
+        spread_of(float(np.median(durations[ended])), durations, 0.9) if ended.any() else None,
+    )

@@ -1,0 +1,1 @@
+"""Alternatives against a baseline: what each would avert."""

@@ -1,0 +1,183 @@
+"""The scenarios file."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import sympy
+
+from rubeola.errors import InputError, suggestion
+from rubeola.expr.evaluate import evaluate
+from rubeola.expr.symbolic import symbol
+from rubeola.files import PathLike
+from rubeola.io import library
+from rubeola.io.toml.expressions import is_number, read_outcomes
+from rubeola.io.toml.file import Key, TomlFile
+from rubeola.io.toml.timing import Timing
+from rubeola.model.core import Model
+
+_MOST_SCENARIOS = 30
+BASELINE = "Baseline"
+
+
+@dataclass(frozen=True)
+class Target:
+    """An outcome is to be at most `value`. For "averted", that share of the cases is to be averted."""
+
+    outcome: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Alternative:
+    name: str
+    model: Model  # with its schedule, and its initial values if it sets any
+    settings: Mapping[str, sympy.Expr]  # parameters, in terms of the baseline's
+    find: str | None = None  # "coverage" or "month" of its last campaign, or a parameter
+    target: Target | None = None
+
+
+@dataclass(frozen=True)
+class ScenarioFile:
+    alternatives: list[Alternative]  # the baseline first
+    outcomes: Mapping[str, str]
+    until: float
+    path: Path
+    warnings: list[str]
+
+
+def read_scenarios(source: PathLike, model: Model, until: float | None) -> ScenarioFile:
+    path = library.locate("scenarios", source)
+    file = TomlFile.read(path)
+    file.allow_only((), ("format", "name", "about", "until", "outcomes", "scenario"))
+    scope = model.system.scope
+    timing = Timing(
+        file,
+        model.states,
+        model.declared,
+        scope,
+        scope,
+        model.time_unit,
+        model.start_date,
+        model.system.start_time,
+    )
+    if until is None:
+        end = timing.time(("until",))
+        until = math.nan if end is None else evaluate(end, model.values)
+        if not 0 < until < 1e200 and (end is not None or file.raw(("until",)) is None):
+            file.complain(
+                ("until",),
+                "the scenarios need a time to stop at, after the start",
+                "Add until = 365 at the top, or give --until.",
+            )
+    outcomes = {**model.outcomes, **read_outcomes(file, scope, model.states)}
+    outcomes = {"cases": outcomes.get("cases") or model.new_cases(), **outcomes}
+    entries = file.raw(("scenario",))
+    if not isinstance(entries, list) or not 0 < len(entries) <= _MOST_SCENARIOS:
+        file.complain(
+            ("scenario",),
+            "the file has no list of scenarios",
+            f'Give from 1 to {_MOST_SCENARIOS}, each as [[scenario]] with name = "…".',
+        )
+        entries = []
+    alternatives = [Alternative(BASELINE, model, {})]
+    for index in range(len(entries)):
+        found = _alternative(timing, ("scenario", index), model, until, outcomes)
+        if found.name in [other.name for other in alternatives]:
+            file.complain(
+                ("scenario", index, "name"), f"the name `{found.name}` is taken", "Choose another."
+            )
+        alternatives.append(found)
+    file.finish()
+    return ScenarioFile(alternatives, outcomes, until, path, file.warnings)
+
+
+def _alternative(
+    timing: Timing, key: Key, base: Model, until: float, outcomes: Mapping[str, str]
+) -> Alternative:
+    file, problems = timing.file, len(timing.file.problems)
+    file.get(key, dict)
+    file.allow_only(
+        key, ("name", "about", "set", "change", "campaign", "find", "target"), ("until", "outcomes")
+    )
+    rules = {
+        name: timing.constant((*key, "set", name)) for name in file.get((*key, "set"), dict, {})
+    }
+    values = {name: evaluate(rule, base.values) for name, rule in rules.items() if rule is not None}
+    own, checked = timing.schedule(key), base
+    try:
+        checked = base.with_values(values)
+    except InputError as error:
+        for problem in error.problems:
+            file.complain((*key, "set"), problem.what, problem.remedy)
+    for entry, what, remedy in replace(checked, schedule=own).schedule_faults():
+        file.complain((*key, *entry), what, remedy)
+    for index, campaign in enumerate(own.campaigns):
+        if (start := evaluate(campaign.start, checked.values)) >= until:
+            what = f"this campaign is at time {start:g}, outside the period from 0 to {until:g}"
+            file.complain(
+                (*key, "campaign", index, "at"), what, "Move it earlier, or lengthen `until`."
+            )
+    model = replace(checked, schedule=base.schedule + own)
+    find = file.get((*key, "find"), str)
+    if find in ("coverage", "month") and not own.campaigns and len(file.problems) == problems:
+        file.complain(
+            (*key, "find"),
+            f"there is no campaign whose {find} could be found",
+            "Add a [[scenario.campaign]].",
+        )
+    elif find == "month" and not base.time_unit:
+        file.complain(
+            (*key, "find"), "months need a unit of time", 'Add time_unit = "day" to the model file.'
+        )
+    elif find not in (None, "coverage", "month", *base.declared):
+        file.complain(
+            (*key, "find"),
+            f"`{find}` cannot be found",
+            suggestion(find, ["coverage", "month", *base.declared]),
+        )
+    elif (
+        find in base.declared
+        and find not in ("coverage", "month")
+        and math.isinf(base.declared[find].bounds[1] - base.declared[find].bounds[0])
+    ):
+        file.complain(
+            (*key, "find"),
+            f"`{find}` has no bounds to search between",
+            "Give it bounds in the model file.",
+        )
+    file.warnings += [w for w in model.overridden([*values, find or ""]) if w not in file.warnings]
+    settings = {
+        name: rule
+        for name, rule in rules.items()
+        if rule is not None and symbol(name) in base.values
+    }
+    name = file.get((*key, "name"), str) or f"Scenario {int(key[1]) + 1}"
+    return Alternative(name, model, settings, find, _target(file, (*key, "target"), find, outcomes))
+
+
+def _target(
+    file: TomlFile, key: Key, find: str | None, outcomes: Mapping[str, str]
+) -> Target | None:
+    entry = file.raw(key)
+    if find in (None, "month"):
+        if entry is not None:
+            file.complain(
+                key, "a target needs something to find", 'Add find = "coverage".', of_name=True
+            )
+        return None
+    if isinstance(entry, dict) and len(entry) == 1:
+        ((name, value),) = entry.items()
+        if (
+            name in (*outcomes, "averted")
+            and is_number(value)
+            and 0 <= value <= (1 if name == "averted" else 1e300)
+        ):
+            return Target(name, float(value))
+    remedy = (
+        f"Write target = {{ averted = 0.9 }} for a share of the cases, or the most of one of: "
+        f"{', '.join(outcomes)}."
+    )
+    file.complain(key, "this search needs a target", remedy)
+    return None
