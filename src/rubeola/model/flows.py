@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import sympy
 
 from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.printing import formula
 from rubeola.expr.symbolic import is_mixed, is_negative
 from rubeola.model.terms import Term, as_term, is_pool, split
 
@@ -76,6 +77,19 @@ def recover(equations: Equations, values: Values) -> list[Flow]:
         losses.sort(key=lambda share: not kernel.has(share.state))
         flows += [Flow(a, b, c * kernel) for a, b, c in _match(gains, losses, values)]
     return flows
+
+
+def ambiguities(equations: Equations, flows: Iterable[Flow]) -> Mapping[sympy.Symbol, str]:
+    """For each state whose gross inflow the equations do not settle, the reading that was taken."""
+    return {
+        flow.target: f"The equations do not settle what enters {flow.target}: it was read as "
+        f"{formula(flow.rate, tuple(equations))}, which can be negative, so write the model "
+        "with `flows` if you mean otherwise."
+        for flow in flows
+        if flow.source is None
+        and flow.target is not None
+        and any(f.is_Add and is_mixed(f) and f.as_coeff_Add()[0] < 0 for f in flow.rate.args)
+    }
 
 
 def _is_birth(
