@@ -227,6 +227,24 @@ def test_what_cannot_be_read_in_one_way_stops(cli, write, text, message):
     assert message in outcome.err
 
 
+@pytest.mark.parametrize(
+    ("text", "given", "message"),
+    [
+        ("date,n\n01/02/2024,1\n02/02/2024,1\n03/02/2024,1", {}, "dates='day-first'"),
+        ("land,month,n\nA,2019-01,1\nB,2019-01,2", {}, "where={'land': 'A'}"),
+        ("month,n\n2019-01,1\n2019-02,2\n2019-01,3", {}, "repeats='sum'"),
+        ("t;n\n1;1.234\n2;2.345", {}, "decimal=','"),
+        ("month,n\n2019-01,1\n2019-02,2", {"first": 2020}, "between `first` and `last`"),
+        ("month,n\n2019-01,1\n2019-02,2", {"last": "soon"}, "`last`: `soon` is not a time"),
+    ],
+)
+def test_in_python_an_error_names_the_argument(read, text, given, message):
+    with pytest.raises(rubeola.InputError) as caught:
+        read(text, **given)
+    assert message in str(caught.value)
+    assert "--" not in str(caught.value)
+
+
 def test_workbooks_that_would_fill_the_memory(read, tmp_path, monkeypatch):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD900000"] = 1, 1

@@ -33,7 +33,7 @@ def test_a_line_list_names_what_it_may_have_miscounted(read):
     text = "Onset,Fever,Class\n2024-01-01,39,Confirmed\n2024-01-01,40,Discarded\n2024-01-04,38,Confirmed"
     cases = read(text, per="week")
     assert known(cases) == {"2024-01-01": 3}
-    assert '--column "Fever"' in cases.warnings[0]
+    assert "column='Fever'" in cases.warnings[0]
     assert "1 rows with Class = Discarded" in cases.warnings[1]
 
 
@@ -130,5 +130,5 @@ def test_each_block_has_the_year_of_its_title(read):
 def test_cases_and_deaths_under_each_month(read):
     text = "Year,Jan,,Feb,\n,Cases,Deaths,Cases,Deaths\n2024,10,1,20,2"
     assert known(read(text, column="deaths")) == {"2024-01-01": 1, "2024-02-01": 2}
-    with pytest.raises(rubeola.InputError, match="--column: Cases, Deaths"):
+    with pytest.raises(rubeola.InputError, match="`column`: Cases, Deaths"):
         read(text)

@@ -24,9 +24,37 @@ def country(
     model: ModelLike = "country",
     seed: int = 0,
 ) -> Outlook:
-    """The outlook for `horizon` months after the cases up to `last`, with and without a campaign.
+    """Forecast a country's reported measles cases, with and without a further campaign.
 
-    The five tables are WHO's and the World Bank's, as they are downloaded.
+    An ensemble Kalman filter carries a seasonal transmission model through the monthly counts, and
+    the ensemble then runs on. The five tables are WHO's and the World Bank's, as they are
+    downloaded. Each is a path or a pandas table.
+
+    Args:
+        iso3: The country's three-letter ISO code, such as "PAK".
+        cases: WHO's provisional measles cases by country and month. The country needs 36 months,
+            24 of them with a count.
+        coverage: WHO's measles vaccination coverage, with the WUENIC rows for MCV1 and MCV2.
+        births: The World Bank's crude birth rate, SP.DYN.CBRT.IN.
+        population: The World Bank's total population, SP.POP.TOTL.
+        campaigns: WHO's summary of measles and rubella supplementary immunization activities.
+        last: The last month of cases to use, as a date or as text such as "2023-12". By default,
+            the last that has a count.
+        horizon: How many months to look ahead, from 1 to 36.
+        campaign_at: The month of the further campaign, written like `last`. By default, the
+            outlook's fourth month, or its last if it is shorter.
+        campaign_coverage: The share of children from 9 to 59 months that the campaign reaches.
+        column: The column of `cases` to use. By default, the measles total.
+        model: An altered copy of the built-in model "country", as a `Model` or a path. It needs a
+            `[country]` table.
+        seed: The same seed gives the same result.
+
+    Returns:
+        The forecast, the campaign's effect, and how well past years would have been forecast.
+
+    Raises:
+        InputError: A table lacks the country or is not the one wanted, or the series is too short.
+        ComputationError: The model could not be solved.
     """
     return outlook.country(
         iso3,

@@ -25,8 +25,23 @@ def plot(
 ) -> Figure:
     """Draw a result, as a matplotlib figure to show, change or save.
 
-    Simulations given by label are drawn together. `states` chooses what a simulation, a bifurcation
-    diagram or a comparison of methods shows. `against` puts a state in place of time: a phase plane.
+    It does not use pyplot, leaves matplotlib's settings as they were, and may be called from
+    several threads.
+
+    Args:
+        result: Any result but a `Check`, or simulations by label, to draw together. An `Analysis`
+            gives its bifurcation diagram if it has one, else its eigenvalues if the order is
+            fractional, else the elasticities of R0.
+        states: The states to show, for a simulation, a bifurcation diagram or a comparison of
+            methods. By default a simulation shows all, a diagram the sum of the infected ones, and
+            a comparison the last infected one.
+        against: A state to put in place of time, which makes a simulation's figure a phase plane.
+
+    Returns:
+        The figure. A notebook shows it, and its `savefig` writes it to a file.
+
+    Raises:
+        InputError: The result has no figure, or none with these states.
     """
     return figures.plot(result, states=states, against=against)
 
@@ -44,8 +59,22 @@ def write_report(
 ) -> Path:
     """Write one HTML file that needs no network: all about a model, or about one result alone.
 
-    `fit` and `include` are further results to show. `until` is how far the time series runs, and
-    `vary` and `range` choose the bifurcation diagram.
+    Args:
+        subject: A `Model`, the path of a model file or a built-in name, for a report with the
+            model's analysis, sensitivity and time series. Or a result, for a report on that alone.
+        output: The file to write. Its name ends in `.html`.
+        fit: A fit to show too. A model's report sums it up among the findings.
+        include: Further results to show, each with its findings and its figure.
+        until: How far a model's time series runs. By default, until the first wave is well over
+            or the states have settled.
+        vary: The parameter of a model's bifurcation diagram, as for `analyze`.
+        range: The lowest and highest value of that parameter.
+
+    Returns:
+        The path that was written.
+
+    Raises:
+        InputError: `output` is not the name of a web page, or is one of the report's own inputs.
     """
     from rubeola.report.page import check_page, model_page, result_page
 

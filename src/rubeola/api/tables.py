@@ -28,8 +28,38 @@ def read_cases(
 ) -> Cases:
     """Read counts from a text file, a workbook or a pandas table, or take built-in ones by name.
 
-    The arguments are the options of `rubeola data`, with `first` and `last` for --from and --to.
-    Where a table can be read in two ways, the error names the one that settles it.
+    The table may be long, wide (with times as its columns) or a line list (with a row for each
+    case). Names and values ignore case, accents and spacing, and "#3" names the third column.
+
+    Args:
+        data: The path of a CSV or other separated text file, or of an xlsx, xls or ods workbook;
+            a pandas table or series; or a built-in name such as "pakistan-2019".
+        column: The column of counts. It is needed only if there are several.
+        where: The rows to keep, as a value for each of some columns: {"iso3": "PAK"}.
+        first: The first period to keep: a date, text such as "2019-01-31", "2019-01" or "2019",
+            or a number if the table has plain times.
+        last: The last period to keep, written likewise. "2019" takes in all of that year.
+        cumulative: Whether the counts are running totals. They are then turned into new counts,
+            and the first total is no period's count.
+        per: Count a line list, or add up shorter periods, by "day", "week", "month", "quarter" or
+            "year".
+        repeats: What to do with rows that have the same time: "sum", "first" or "last". A sum
+            leaves out rows that are totals or rates, and names them in a warning.
+        time: The column of times, or several joined by commas, as "year,month".
+        sheet: The sheet of a workbook. It is needed only if several hold data.
+        dates: "day-first" or "month-first", for dates such as 01/02/2024.
+        weeks: How weeks are numbered: "iso" (from Monday) or "mmwr" (from Sunday). The default is
+            "iso", unless the table shows otherwise.
+        decimal: The decimal mark, "." or ",", for numbers such as 1.234.
+        encoding: The code page of a text file, such as "cp1251". By default it is Unicode, or else
+            is guessed, with a warning.
+
+    Returns:
+        The counts by period, and how the table was understood. A missing count is None, never 0.
+
+    Raises:
+        InputError: The table cannot be read, or can be read in two ways. The message then names
+            the argument that settles it.
     """
     return reader.read_cases(
         data,

@@ -56,7 +56,7 @@ def set_up(
     text = _observed(model, observe)
     start = model.start_date if cases.dated else model.system.start_time
     if origin is not None:
-        model = with_origin(model, start := read_bound(origin, "--origin", cases.dated)[0])
+        model = with_origin(model, start := read_bound(origin, "origin", cases.dated)[0])
     model, warnings = model.knowing(names), model.overridden(names)
     for name in (
         n

@@ -17,7 +17,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(ABC):
-    """Subclasses are frozen dataclasses too, declared with the same options."""
+    """What every result has. It prints as text in a terminal, and as HTML in a notebook.
+
+    Attributes:
+        warnings: What to know before trusting the result, in plain sentences.
+    """
+
+    # Subclasses are frozen dataclasses too, declared with the same options.
 
     warnings: tuple[str, ...] = ()
     _internal: ClassVar[tuple[str, ...]] = ()  # attributes for this package's own use
@@ -53,21 +59,30 @@ class Result(ABC):
         return [getattr(data, "path", None), *getattr(self, "paths", ())]
 
     def to_dict(self) -> dict[str, Any]:
-        """What the command prints with `--json`: plain types alone, and None for NaN."""
+        """Give the result as plain data, which is what its command prints as JSON.
+
+        Returns:
+            Dicts, lists, text, numbers, booleans and None alone, with the warnings under
+            "warnings". A date is ISO text, a complex number is its real and imaginary parts, and
+            NaN or an infinity is None.
+        """
         return dict(_plain({**self._fields(), "warnings": self.warnings}))
 
     def to_frame(self) -> "pandas.DataFrame":
-        """The main table of this result."""
+        """Give the result's main table, which is what its command writes as CSV.
+
+        Returns:
+            A new pandas table with named columns.
+        """
         import pandas
 
         return pandas.DataFrame(dict(self._columns()))
 
     def _sections_and_warnings(self) -> list[Section]:
+        if not self.warnings:
+            return self._sections()
         notes = Bullets([Paragraph(warning) for warning in self.warnings])
-        return [
-            *self._sections(),
-            *([Section("warnings", "Warnings", [notes])] * bool(notes.items)),
-        ]
+        return [*self._sections(), Section("warnings", "Warnings", [notes])]
 
     def __repr__(self) -> str:
         from rubeola.results.terminal import as_text

@@ -97,7 +97,7 @@ def _equations(block: Equations) -> str:
 
 def _row(cells: Sequence[Inline]) -> str:
     line = " & ".join(map(_inline, cells))
-    return line.replace(r"\frac", r"\dfrac") + r" \\" + "[1.5ex]" * (r"\frac" in line)
+    return line.replace(r"\frac", r"\dfrac") + r" \\" + ("[1.5ex]" if r"\frac" in line else "")
 
 
 def _table(block: Table) -> str:

@@ -97,7 +97,7 @@ def _word(word: str, font: str) -> str:
 def _name(name: str) -> str:
     base, index, starred = name_parts(name)
     below = f"_{{{_word(index, 'mathrm')}}}" if index else ""
-    return _word(base, "mathit") + below + "^{*}" * starred
+    return _word(base, "mathit") + below + ("^{*}" if starred else "")
 
 
 def _number(text: str) -> str:

@@ -10,7 +10,13 @@ from rubeola.results.numbers import number, supported
 
 @dataclass(frozen=True)
 class Band:
-    """A value at each time, with its 95% interval."""
+    """A value at each time, with its 95% interval.
+
+    Attributes:
+        value: The value at each time, at the model's own or fitted parameters.
+        low: The 2.5% quantile at each time. NaN where no draw could be solved.
+        high: The 97.5% quantile at each time, likewise.
+    """
 
     value: NDArray[np.float64]
     low: NDArray[np.float64]
@@ -19,7 +25,14 @@ class Band:
 
 @dataclass(frozen=True)
 class Spread:
-    """`interval` is None where nothing is known of the uncertainty."""
+    """A number with its uncertainty.
+
+    Attributes:
+        value: The central value. In scenarios it is the one at the model's own parameters, and in
+            an outbreak or a country's outlook it is the median of the runs.
+        interval: The lower and upper end. They hold 95% of the draws in scenarios, and 90% of the
+            runs in an outbreak or an outlook. None where nothing is known of the uncertainty.
+    """
 
     value: float
     interval: tuple[float, float] | None

@@ -19,7 +19,13 @@ _MOST_SHOWN = 30
 
 @dataclass(frozen=True)
 class Period:
-    """From `start` up to, but not including, `end`. A missing value is None, never 0."""
+    """One stretch of time with its count.
+
+    Attributes:
+        start: Where it starts: a date, or a number if the table has plain times.
+        end: Where the next would start. The period does not include it.
+        value: The count. A missing one is None, never 0.
+    """
 
     start: Moment
     end: Moment
@@ -37,7 +43,23 @@ class Timeline:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Cases(Result):
-    """Observations in order of time. Get them from `rubeola.read_cases`."""
+    """Counts in order of time, and how their table was understood. `read_cases` gives them.
+
+    `to_frame()` has a row for each period, with `start`, `end` and `value`.
+
+    Attributes:
+        periods: Each period with its count, including those whose count is missing.
+        spacing: The length of the periods, in words: "day", "week", "month", "quarter" or "year",
+            or else the number of days or of plain units, or their range.
+        column: The heading of the counts. It is "cases" for a line list, and "value" for a wide table.
+        sheet: The workbook's sheet that was read. None for any other source.
+        header_row: The row where the header starts, counted from 1. None if there is no header.
+        layout: "long" for a row to each period, "wide" for a column to each, or "line list" for a
+            row to each case.
+        time_columns: The headings of the columns that gave the times.
+        notes: The readings that were taken, such as "day first" or "ISO weeks".
+        warnings: What may have been misread, and which counts are missing.
+    """
 
     periods: tuple[Period, ...]
     column: str
@@ -128,12 +150,12 @@ class Cases(Result):
         return [Section("data", "Data", blocks)]
 
 
-def as_json(moment: Moment) -> float | str:
-    return moment.isoformat() if isinstance(moment, datetime.date) else moment
+def as_json(time: Moment) -> float | str:
+    return time.isoformat() if isinstance(time, datetime.date) else time
 
 
-def label(moment: Moment) -> str:
-    return moment.isoformat() if isinstance(moment, datetime.date) else number(moment, 8)
+def label(time: Moment) -> str:
+    return time.isoformat() if isinstance(time, datetime.date) else number(time, 8)
 
 
 def stretches(cases: Cases, chosen: Sequence[Period]) -> str:
@@ -150,7 +172,8 @@ def stretches(cases: Cases, chosen: Sequence[Period]) -> str:
         return label(period.end if cases.marked_at_end else period.start)[:width]
 
     texts = [" to ".join(dict.fromkeys((name(run[0]), name(run[-1])))) for run in runs]
-    return ", ".join(texts[:8]) + f" and {len(texts) - 8} more stretches" * (len(texts) > 8)
+    more = f" and {len(texts) - 8} more stretches" if len(texts) > 8 else ""
+    return ", ".join(texts[:8]) + more
 
 
 def timeline(cases: Cases, time_unit: str | None, origin: Moment | None = None) -> Timeline:

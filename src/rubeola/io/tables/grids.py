@@ -91,7 +91,7 @@ def frame_grid(frame: Any) -> Grid:
         frame = frame.reset_index(names="time" if numbered else None, allow_duplicates=True)
     header = [frame.columns.get_level_values(level) for level in range(frame.columns.nlevels)]
     named = list(frame.columns) != list(range(frame.shape[1]))
-    rows = (*header[: len(header) * named], *frame.itertuples(index=False, name=None))
+    rows = (*(header if named else ()), *frame.itertuples(index=False, name=None))
     return _grid("the table", enumerate(([*map(_cell, row)] for row in rows), 1))
 
 

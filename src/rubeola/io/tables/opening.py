@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from rubeola.errors import InputError, Place, suggestion
+from rubeola.errors import InputError, Place, argument, suggestion
 from rubeola.io import library
 from rubeola.io.tables.grids import Grid, frame_grid, read_grids
 from rubeola.io.tables.table import Table, find_table
@@ -56,7 +56,8 @@ def open_table(
     # A lone date on a cover sheet does not make it a table.
     tables = [table for table in tables if len(table.body) > 1 and len(table.names) > 1] or tables
     if len(tables) > 1:
-        remedy = f"Choose one with --sheet: {', '.join(str(table.grid.sheet) for table in tables)}."
+        sheets = ", ".join(str(table.grid.sheet) for table in tables)
+        remedy = f"Choose one with {argument('sheet')}: {sheets}."
         raise InputError("has several sheets of data", remedy, whole)
     if errors and (
         not tables

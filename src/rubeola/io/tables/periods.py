@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rubeola.errors import InputError
+from rubeola.errors import InputError, argument
 from rubeola.io.tables.cases import Period
 from rubeola.io.tables.dates import months_later, span_around
 from rubeola.io.tables.records import Record
@@ -29,7 +29,7 @@ class _Ruler:
     """Counts times in days, months or plain numbers."""
 
     measure: Callable[[Any], float]
-    moment: Callable[[float], Any]
+    time_at: Callable[[float], Any]
 
 
 def _ruler(times: Sequence[Any]) -> _Ruler:
@@ -81,12 +81,12 @@ def series_of(records: list[Record], ending: bool) -> Series:
     edges, values = [times[0]], [records[0].value]
     for mark, gap, time, record in zip(marks, gaps, times[1:], records[1:], strict=False):
         absent = round(gap / usual) - 1 if regular else 0
-        edges += [*(ruler.moment(mark + usual * (k + 1)) for k in range(absent)), time]
+        edges += [*(ruler.time_at(mark + usual * (k + 1)) for k in range(absent)), time]
         values += [*[None] * absent, record.value]
     edges = (
-        [ruler.moment(marks[0] - usual), *edges]
+        [ruler.time_at(marks[0] - usual), *edges]
         if at_end
-        else [*edges, ruler.moment(marks[-1] + usual)]
+        else [*edges, ruler.time_at(marks[-1] + usual)]
     )
     periods = [
         Period(a, b, value) for (a, b), value in zip(itertools.pairwise(edges), values, strict=True)
@@ -102,14 +102,14 @@ def _with_gaps(periods: list[Period]) -> list[Period]:
         if following < end:
             raise InputError(
                 f"the periods that start at {before.start} and {period.start} overlap",
-                "Keep one kind of period, with --where.",
+                f"Keep one kind of period, with {argument('where')}.",
             )
         count = (following - end) / (end - start)
         if len(result) + count > MOST_PERIODS:
             raise _too_many()
         steps = [end + k * (end - start) for k in range(int(count))] if count % 1 == 0 else [end]
         result += [
-            Period(ruler.moment(a), ruler.moment(b), None)
+            Period(ruler.time_at(a), ruler.time_at(b), None)
             for a, b in itertools.pairwise([*steps, following])
         ]
         result.append(period)
@@ -140,7 +140,8 @@ def differenced(records: list[Record], ending: bool, starting: bool) -> Series:
     ]
     if not periods:
         raise InputError(
-            "one running total gives no new counts", "Give two or more, or leave out --cumulative."
+            "one running total gives no new counts",
+            f"Give two or more, or leave out {argument('cumulative')}.",
         )
     return Series(periods, not isinstance(records[0].start, datetime.date))
 
@@ -167,7 +168,7 @@ def coarsened(series: Series, unit: str, weeks: str) -> Series:
     for (start, end), parts in groups.items():
         if parts[-1].end > end:  # type: ignore[operator]
             what = f"the period from {parts[-1].start} does not lie within one {unit}"
-            raise InputError(what, "Leave out --per, or choose a longer period.")
+            raise InputError(what, f"Leave out {argument('per')}, or choose a longer period.")
         values = [part.value for part in parts if part.value is not None and part.value >= 0]
         known = len(values) == len(parts) and (parts[0].start, parts[-1].end) == (start, end)
         periods.append(Period(start, end, sum(values) if known else None))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from rubeola.errors import InputError, Place, check_choice
+from rubeola.errors import InputError, Place, argument, check_choice
 from rubeola.io.tables import periods
 from rubeola.io.tables.cases import Cases, Period, label, stretches
 from rubeola.io.tables.grids import shown
@@ -39,11 +39,7 @@ def read_cases(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Cases:
-    """Read counts from a text file, a workbook or a pandas table, or take built-in ones by name.
-
-    The arguments are the options of `rubeola data`, with `first` and `last` for --from and --to.
-    Where a table can be read in two ways, the error names the one that settles it.
-    """
+    """The work of `rubeola.read_cases`, which documents the arguments."""
     choices = {
         "per": (per, _UNITS),
         "repeats": (repeats, ("sum", "first", "last")),
@@ -51,9 +47,9 @@ def read_cases(
         "weeks": (weeks, WEEK_SYSTEMS),
         "decimal": (decimal, (".", ",")),
     }
-    for option, (choice, known) in choices.items():
+    for name, (choice, known) in choices.items():
         if choice is not None:
-            check_choice(choice, known, option)
+            check_choice(choice, known, name)
     conditions = dict(where or {})
 
     def interpret(table: Table) -> None:
@@ -67,13 +63,14 @@ def read_cases(
     table, index = _counts(table, times, column, per is not None)
     records, aside = read_records(whole, table, times, index, calendar, decimal)
     if not any(record.value is not None for record in records):
-        raise InputError("holds no counts", "Check --column and --where.", table.whole)
+        remedy = f"Check {argument('column')} and {argument('where')}."
+        raise InputError("holds no counts", remedy, table.whole)
     heading = " ".join(table.names[part] for part in times.parts.values())
     listed = index is None and not table.across
     if (listed or per) and not isinstance(records[0].start, datetime.date):
         raise InputError(
             "has no dates to count cases by",
-            "Give a column of counts, and leave out --per.",
+            f"Give a column of counts, and leave out {argument('per')}.",
             table.whole,
         )
     if listed:
@@ -108,11 +105,7 @@ def read_cases(
         time_columns=tuple(
             table.names[part] for part in (*times.parts.values(), times.end) if part is not None
         ),
-        notes=(
-            *dict.fromkeys(calendar.notes),
-            *[f"{aside} rows of totals or notes left out"] * bool(aside),
-            *["running totals turned into new counts"] * cumulative,
-        ),
+        notes=_notes(calendar, aside, cumulative),
         are_new=listed
         or cumulative
         or (not says(name, "level") and (says(name, "count") or bool(table.across))),
@@ -133,13 +126,22 @@ def as_cases(data: CasesLike) -> Cases:
     return data if isinstance(data, Cases) else read_cases(data)
 
 
+def _notes(calendar: Calendar, rows_left_out: int, cumulative: bool) -> tuple[str, ...]:
+    notes = list(dict.fromkeys(calendar.notes))
+    if rows_left_out:
+        notes.append(f"{rows_left_out} rows of totals or notes left out")
+    if cumulative:
+        notes.append("running totals turned into new counts")
+    return tuple(notes)
+
+
 def _counts(
     table: Table, times: TimeColumns, column: str | None, by_rows: bool
 ) -> tuple[Table, int | None]:
     if table.measures:
         chosen = [name for name in table.measures if column is None or key(name) == key(column)]
         if len(chosen) != 1:
-            remedy = f"Choose one with --column: {', '.join(table.measures)}."
+            remedy = f"Choose one with {argument('column')}: {', '.join(table.measures)}."
             raise InputError("has several columns under each time", remedy, table.whole)
         return replace(table, across=table.measures[chosen[0]]), None
     if column is None:
@@ -149,14 +151,14 @@ def _counts(
         for index in set(range(len(table.names))) - set(table.across):
             if key(column) in {key(shown(cell)) for cell in table.cells(index)}:
                 return table.where({f"#{index + 1}": column}), None
-        remedy = "Leave out --column, and choose rows with --where."
+        remedy = f"Leave out {argument('column')}, and choose rows with {argument('where')}."
         raise InputError(
             f"has times as its columns, and no row called `{column}`", remedy, table.whole
         )
     if (index := table.column(column)) in times.parts.values():
         raise InputError(
             f"has its times in `{column}`",
-            "Name the column of counts, or that of the times with --time.",
+            f"Name the column of counts, or that of the times with {argument('time')}.",
             table.whole,
         )
     return table, index
@@ -165,8 +167,8 @@ def _counts(
 def _within(cases: Cases, first: object, last: object) -> Cases:
     """Both ends count, and a period goes by the time that its row carries."""
     marks: list[Any] = cases.marks
-    low = marks[0] if first is None else read_bound(first, "--from", cases.dated)[0]
-    high = None if last is None else read_bound(last, "--to", cases.dated)[1]
+    low = marks[0] if first is None else read_bound(first, "first", cases.dated)[0]
+    high = None if last is None else read_bound(last, "last", cases.dated)[1]
     kept = tuple(
         period
         for period, mark in zip(cases.periods, marks, strict=True)
@@ -174,7 +176,8 @@ def _within(cases: Cases, first: object, last: object) -> Cases:
     )
     if not kept:
         remedy = f"The data run from {label(marks[0])} to {label(marks[-1])}."
-        raise InputError("has no periods between --from and --to", remedy, Place(cases.source))
+        what = f"has no periods between {argument('first')} and {argument('last')}"
+        raise InputError(what, remedy, Place(cases.source))
     return replace(cases, periods=kept)
 
 
@@ -190,7 +193,8 @@ def _checked(cases: Cases, warnings: list[str], known_new: bool) -> Cases:
     rising = len(values) >= _FEWEST_RISING and values == sorted(values) and len(set(values)) > 2
     if not known_new and (rising or says(cases.column, "cumulative")):
         warnings.append(
-            f"“{cases.column}” looks cumulative. If it is a running total, add --cumulative."
+            f"“{cases.column}” looks cumulative. "
+            f"If it is a running total, add {argument('cumulative', True)}."
         )
     cleaned = tuple(
         Period(p.start, p.end, None) if (p.value or 0) < 0 else p for p in cases.periods

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from rubeola.errors import Fault, InputError, raise_together
+from rubeola.errors import Fault, InputError, argument, raise_together
 from rubeola.io.tables.cases import Moment
 from rubeola.io.tables.dates import Label
 from rubeola.io.tables.grids import Cell, shown
@@ -158,7 +158,7 @@ def read_records(
 
 def _mark(table: Table, cells: list[Cell], calendar: Calendar) -> str:
     mark, doubtful = decimal_mark(cells, table.grid.separator)
-    remedy = "name the decimal mark with --decimal . or --decimal ,"
+    remedy = f"name the decimal mark with {argument('decimal', '.')} or {argument('decimal', ',')}"
     if mark is None:
         raise InputError(
             f"has numbers such as {doubtful}, whose mark may be decimal or may group thousands",

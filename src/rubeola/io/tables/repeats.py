@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rubeola.errors import InputError
+from rubeola.errors import InputError, argument
+from rubeola.io.tables.advice import with_rows
 from rubeola.io.tables.cases import Moment, label
 from rubeola.io.tables.grids import MOST_CELLS, shown
 from rubeola.io.tables.numbers import is_number
@@ -35,7 +36,7 @@ def one_for_each_time(
     if repeats is None:
         _check_one_series(records, [group for group in groups if len(group) > 1], table, labels)
     if repeats != "sum":
-        return [group[-(repeats == "last")] for group in groups]
+        return [group[-1 if repeats == "last" else 0] for group in groups]
     series = _series_of_rows(groups, table, labels)
     if totals := _totals(groups, series):
         groups = [[r for r in group if series[r.row] not in totals] or group for group in groups]
@@ -63,7 +64,7 @@ def _listed(series: set[Labels]) -> str:
 
 
 def _first_few(names: list[str]) -> str:
-    return ", ".join(names[:6]) + ", …" * (len(names) > 6)
+    return ", ".join(names[:6]) + (", …" if len(names) > 6 else "")
 
 
 def _series_of_rows(groups: _Groups, table: Table, labels: list[int]) -> dict[int, Labels]:
@@ -126,14 +127,16 @@ def _check_one_series(
         name, found = table.names[column], values(column, records)
         raise InputError(
             f"holds {len(found)} series, told apart by `{name}`: {_first_few(found)}",
-            f'Choose one, as in --where "{name}={found[0]}", or add them up with --repeats sum.',
+            f"Choose one, as in {with_rows(name, found[0])}, or add them up with "
+            f"{argument('repeats', 'sum')}.",
             table.whole,
         )
     if repeated:
         first, second, *_ = repeated[0]
         raise InputError(
             f"the time {label(first.start)} is repeated from line {table.grid.lines[first.row]}",
-            "Choose rows with --where, or say what to do with --repeats sum, first or last. If "
-            "each row is one case, add --per day, week or month.",
+            f"Choose rows with {argument('where')}, or say what to do with "
+            f"{argument('repeats', 'sum')}, first or last. If each row is one case, add "
+            f"{argument('per', 'day')}, week or month.",
             table.grid.place(second.row),
         )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from rubeola.errors import InputError
+from rubeola.errors import InputError, argument
 from rubeola.io.tables.dates import read_label
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.numbers import is_missing, is_number, read_number
@@ -135,7 +135,7 @@ def time_columns(table: Table, named: str | None) -> TimeColumns:
         what = f"has times such as `{shown(table.samples[meant[0]][0])}`, which cannot be read"
         raise InputError(what, remedy, table.whole)
     raise InputError(
-        "has no column of times or dates", f"Name it with --time. {remedy}", table.whole
+        "has no column of times or dates", f"Name it with {argument('time')}. {remedy}", table.whole
     )
 
 
@@ -148,7 +148,8 @@ def _is_row_number(table: Table, column: int, numeric_columns: int) -> bool:
 
 
 def _several(table: Table, columns: list[int]) -> InputError:
-    remedy = f"Choose one with --time: {', '.join(table.names[column] for column in columns)}."
+    choices = ", ".join(table.names[column] for column in columns)
+    remedy = f"Choose one with {argument('time')}: {choices}."
     return InputError("has several columns of times", remedy, table.whole)
 
 
@@ -209,7 +210,8 @@ def count_column(table: Table, times: TimeColumns, by_rows: bool) -> int | None:
     if by_rows and not set(likely) & set(named) and _may_list_cases(table, times):
         return None
     if len(likely) > 1:
-        remedy = f"Choose one with --column: {', '.join(names[column] for column in likely[:40])}."
+        choices = ", ".join(names[column] for column in likely[:40])
+        remedy = f"Choose one with {argument('column')}: {choices}."
         raise InputError("has several columns of counts", remedy, table.whole)
     # An empty or mistyped column of counts must be reported as such, and not make a line list.
     spoilt = [
@@ -225,8 +227,8 @@ def count_column(table: Table, times: TimeColumns, by_rows: bool) -> int | None:
 
 def _may_list_cases(table: Table, times: TimeColumns) -> bool:
     """Whether a time is repeated, or a column describes a person."""
-    moments = set(zip(*map(table.cells, times.parts.values()), strict=True))
-    return len(moments) < len(table.body) or any(map(_is_label, table.names))
+    distinct = set(zip(*map(table.cells, times.parts.values()), strict=True))
+    return len(distinct) < len(table.body) or any(map(_is_label, table.names))
 
 
 def _is_label(name: str) -> bool:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from rubeola.errors import InputError, Place
+from rubeola.errors import InputError, Place, argument
 from rubeola.io.tables.cases import Moment
 from rubeola.io.tables.dates import Label, compact_label, day_label, read_label, span_of
 from rubeola.io.tables.grids import Cell, shown
@@ -39,7 +39,10 @@ class Calendar:
         short = [label for label in labels if label.short]
         months = [12 * label.year + label.number for label in short]
         if len(short) > 2 and self.order is None and 4 * len(short) < max(months) - min(months):
-            remedy = "If those are years, add --dates month-first. If they are days, add the year to each."
+            remedy = (
+                f"If those are years, add {argument('dates', 'month-first')}. "
+                "If they are days, add the year to each."
+            )
             raise InputError(
                 "has dates such as Oct-23 whose number may be a day or a year", remedy, place
             )
@@ -73,7 +76,8 @@ class Calendar:
             if day_first
             else f"has dates such as {written}, in which the day or the month may be first"
         )
-        raise InputError(what, "Say which with --dates day-first or --dates month-first.", place)
+        choices = " or ".join(argument("dates", order) for order in DATE_ORDERS)
+        raise InputError(what, f"Say which with {choices}.", place)
 
     def _weeks(self, labels: list[Label], heading: str) -> str:
         if says(heading, "mmwr") or says(heading, "iso"):
@@ -85,7 +89,8 @@ class Calendar:
         if len(possible) == 1 or not says(heading, "epi"):
             return possible[0] if possible else "iso"
         self.warnings.append(
-            "Epidemiological weeks are taken as MMWR's, from Sunday. For weeks from Monday, add --weeks iso."
+            "Epidemiological weeks are taken as MMWR's, from Sunday. "
+            f"For weeks from Monday, add {argument('weeks', 'iso')}."
         )
         return "mmwr"
 
@@ -255,8 +260,8 @@ def _lone_year(text: str) -> str | None:
     return years.pop() if len(years) == 1 else None
 
 
-def read_bound(given: object, option: str, dated: bool) -> tuple[Moment, Moment]:
-    """The stretch that an option such as --to names: a number, or a day, week, month or year."""
+def read_bound(given: object, name: str, dated: bool) -> tuple[Moment, Moment]:
+    """The start and end of a number, day, week, month or year, given as the argument `name`."""
     text = str(given).strip()
     number = read_number(text)
     if not dated and number is not None:
@@ -276,4 +281,4 @@ def read_bound(given: object, option: str, dated: bool) -> tuple[Moment, Moment]
         if dated
         else "Give a number, as the data's times are."
     )
-    raise InputError(f"`{text}` is not a time of this kind", remedy, Place(option))
+    raise InputError(f"`{text}` is not a time of this kind", remedy, Place(argument(name)))

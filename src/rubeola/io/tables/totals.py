@@ -40,7 +40,7 @@ def _sums(counts: NDArray[np.float64]) -> list[int]:
     if found or len(counts) < 3:
         return found
     largest = int(sizes.argmax())
-    return [largest] * _adds_up(counts[largest], np.delete(counts, largest, axis=0), 0.05)
+    return [largest] if _adds_up(counts[largest], np.delete(counts, largest, axis=0), 0.05) else []
 
 
 def _adds_up(whole: NDArray[np.float64], parts: NDArray[np.float64], share: float) -> bool:

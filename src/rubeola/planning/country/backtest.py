@@ -20,12 +20,20 @@ FORECASTERS = {
 
 @dataclass(frozen=True)
 class Backtest:
-    """`errors` are mean absolute errors of log(1 + cases), for "model" and each baseline."""
+    """How well past years were forecast, each from the cases before its January.
+
+    Attributes:
+        years: The years that were forecast.
+        months: How many of their months have a count to compare with.
+        errors: The mean absolute error of log(1 + cases), for "model" and for three baselines:
+            "last_year" (the same month a year before), "last_value" and "autoregression".
+        held: The share of those months whose count lay within the model's 90% interval.
+    """
 
     years: tuple[int, ...]
     months: int
     errors: Mapping[str, float]
-    held: float  # the share of months within their 90% interval
+    held: float
 
 
 class Record:

@@ -45,10 +45,7 @@ def country(
     model: Model,
     seed: int = 0,
 ) -> Outlook:
-    """The outlook for `horizon` months after the cases up to `last`, with and without a campaign.
-
-    The five tables are WHO's and the World Bank's, as they are downloaded.
-    """
+    """The work of `rubeola.country`, which documents the arguments."""
     check_seed(seed)
     _check_plan(horizon, campaign_coverage)
     sources = Sources(iso3.strip().upper())
@@ -63,9 +60,8 @@ def country(
     past = list(_tracked(tracker, record, counts, months, seed))
     ahead, logs = tracker.forecast(past[-1].members, now, horizon, seed)
     doses = campaign_coverage * _COHORTS * 12 * inputs["births"][now + when]
-    more = {
-        "campaign_doses": inputs["campaign_doses"] + doses * (np.arange(len(months)) == now + when)
-    }
+    more = {"campaign_doses": inputs["campaign_doses"].copy()}
+    more["campaign_doses"][now + when] += doses
     helped, helped_logs = tracker.forecast(past[-1].members, now, horizon, seed, more)
     without, left = (
         sum(np.expm1(month.reported) for month in run[when:]) for run in (ahead, helped)
@@ -152,7 +148,7 @@ def _trimmed(data: Cases, keep_end: bool) -> Cases:
         raise InputError(
             f"the series is too short: {len(periods)} months, {len(known)} of them with a count",
             f"An outlook needs {_FIRST_MONTHS} months, {_FEWEST_KNOWN} with counts. Give a later "
-            "--to, or a longer file.",
+            f"{argument('last')}, or a longer file.",
             Place(data.source),
         )
     return replace(data, periods=periods)
@@ -161,10 +157,11 @@ def _trimmed(data: Cases, keep_end: bool) -> Cases:
 def _campaign_month(given: object, outlook: list[datetime.date]) -> int:
     if given is None:
         return min(3, len(outlook) - 1)
-    day: Any = read_bound(given, "--campaign-at", True)[0]
+    day: Any = read_bound(given, "campaign_at", True)[0]
     if day.replace(day=1) not in outlook:
         remedy = (
-            f"Choose a month from {outlook[0]:%Y-%m} to {outlook[-1]:%Y-%m}, or a longer --horizon."
+            f"Choose a month from {outlook[0]:%Y-%m} to {outlook[-1]:%Y-%m}, "
+            f"or a longer {argument('horizon')}."
         )
         raise InputError(
             f"a campaign in {day:%Y-%m} is outside the outlook",
@@ -178,14 +175,14 @@ def _tracked(
     tracker: Tracker, record: Record, counts: Floats, months: list[datetime.date], seed: int
 ) -> Iterator[Month]:
     """Each month as its count leaves it. Every January also forecasts its year."""
-    members, chance = tracker.start(counts[:_FIRST_MONTHS], seed), np.random.default_rng(seed)
+    members, rng = tracker.start(counts[:_FIRST_MONTHS], seed), np.random.default_rng(seed)
     with progress("Following the cases", len(counts)) as advance:
         for index, count in enumerate(counts):
             if index >= _FIRST_MONTHS and months[index].month == 1:
                 record.add(
                     index, tracker.forecast(members, index, min(12, len(counts) - index), seed)[1]
                 )
-            month = tracker.updated(tracker.advance(members, index, chance), count)
+            month = tracker.updated(tracker.advance(members, index, rng), count)
             members = month.members
             advance(index)
             yield month

@@ -18,7 +18,13 @@ from rubeola.results.uncertain import Spread, written
 
 @dataclass(frozen=True)
 class Monthly:
-    """`interval` runs from 5% to 95%."""
+    """An uncertain quantity in one month.
+
+    Attributes:
+        start: The first day of the month.
+        median: The median over the ensemble of runs.
+        interval: The 90% interval, from the 5% to the 95% quantile.
+    """
 
     start: datetime.date
     median: float
@@ -27,7 +33,16 @@ class Monthly:
 
 @dataclass(frozen=True)
 class WhatIf:
-    """A further campaign. `share_averted` is of the cases from its month to the end of the outlook."""
+    """A further campaign among children from 9 to 59 months, and what it would change.
+
+    Attributes:
+        start: The first day of the campaign's month.
+        coverage: The share of those children that it reaches.
+        doses: The number of doses that this takes.
+        share_averted: The share of reported cases that it averts, from its month to the end of
+            the outlook: the median, with a 90% interval.
+        forecast: Reported cases in each month of the outlook, with the campaign.
+    """
 
     start: datetime.date
     coverage: float
@@ -46,7 +61,25 @@ def _ranged(month: Monthly) -> str:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Outlook(Result):
-    """`forecast` is of reported cases. `susceptible` and `effective_r` cover the past too."""
+    """Where measles in a country is heading. `country` gives it.
+
+    `to_frame()` has a row for each month ahead, with `start`, `median`, `low`, `high` and
+    `with_campaign`.
+
+    Attributes:
+        model: The transmission model that was used.
+        iso3: The country's three-letter code.
+        name: The country's name, as the tables give it.
+        data: The monthly cases that the outlook follows from.
+        forecast: Reported cases in each month ahead, without the further campaign.
+        susceptible: The number of susceptible people in each month, past and ahead.
+        effective_r: New infections for each one that ends, in each month, past and ahead.
+        campaign: The further campaign, and what it would avert.
+        backtest: How well past years were forecast. None if the series is too short to tell.
+        past_forecasts: Reported cases in each month of the backtest, as forecast in its January.
+        seed: The seed of the random numbers.
+        warnings: Reasons to trust the outlook less, and what was assumed where the tables have gaps.
+    """
 
     model: Model
     iso3: str
