@@ -249,9 +249,9 @@ class _Search:
         return [(point[: self.count], True)] * all(point[v] for v in case.positive)
 
     def _family(self, case: _Case, free: Set[int]) -> list[_End]:
-        chance, root = random.Random(0), rationals()
+        rng, root = random.Random(0), rationals()
         for _ in range(_FAMILY_SAMPLES):
-            known = {v: root.number(flint.fmpq(10) ** chance.randint(-9, 9)) for v in sorted(free)}
+            known = {v: root.number(flint.fmpq(10) ** rng.randint(-9, 9)) for v in sorted(free)}
             for point, _ in self._ends(case, known, root):
                 return [(point, False)]
         return [([], False)]

@@ -8,41 +8,26 @@ import numpy as np
 import sympy
 
 from rubeola.algebra import matrices
-from rubeola.analysis.closed_forms import ClosedForm, closed_form
 from rubeola.analysis.dynamics import Dynamics, Floats
-from rubeola.analysis.next_generation import NextGeneration, Values
-from rubeola.analysis.setting import Setting
-from rubeola.analysis.stability import local_stability
-from rubeola.analysis.steady_states import SteadyStates, steady_states
+from rubeola.analysis.equilibria.closed_forms import ClosedForm, closed_form
+from rubeola.analysis.equilibria.local_stability import local_stability
+from rubeola.analysis.equilibria.steady_states import SteadyStates, steady_states
+from rubeola.analysis.reduction import ReducedModel
+from rubeola.analysis.reproduction.next_generation import NextGeneration, Values, spectral_radii
 from rubeola.expr.evaluate import columnwise
 
 _TRIES_FOR_A_FORM = 5
 
 
-def spectral_radii(f: Floats, v: Floats) -> Floats:
-    """Of F V^-1, for stacks of matrices. NaN where they do not meet the method's conditions."""
-    unit = np.eye(f.shape[1])
-    with np.errstate(all="ignore"):
-        valid = np.asarray((np.isfinite(f + v) & (f >= 0) & (v * (1 - unit) <= 0)).all(axis=(1, 2)))
-        valid &= np.linalg.slogdet(np.where(valid[:, None, None], v, unit))[0] > 0
-        stay = np.linalg.inv(np.where(valid[:, None, None], v, unit))
-        generation = f @ stay
-    valid &= (stay.sum(axis=2) > 0).all(axis=1) & np.isfinite(generation).all(axis=(1, 2))
-    receivers = f[valid].any(axis=(0, 2))
-    generation = np.where(valid[:, None, None], generation, 0)[:, receivers][:, :, receivers]
-    roots = np.linalg.eigvals(generation) if receivers.sum() > 1 else generation
-    return np.where(valid, np.abs(roots).max(axis=tuple(range(1, roots.ndim)), initial=0), np.nan)
+def _steady(reduced: ReducedModel, row: Floats) -> tuple[Dynamics, SteadyStates]:
+    values = dict(zip(reduced.dynamics.values, row.tolist(), strict=True))
+    dynamics = replace(reduced.dynamics, values=values)
+    return dynamics, steady_states(dynamics, reduced.infected, 1.0)
 
 
-def _steady(setting: Setting, row: Floats) -> tuple[Dynamics, SteadyStates]:
-    values = dict(zip(setting.dynamics.values, row.tolist(), strict=True))
-    dynamics = replace(setting.dynamics, values=values)
-    return dynamics, steady_states(dynamics, setting.infected, 1.0)
-
-
-def exact_endemic(setting: Setting, row: Floats, expected: bool) -> list[float]:
+def exact_endemic(reduced: ReducedModel, row: Floats, expected: bool) -> list[float]:
     """The stable one, or failing that any, with the most infection. -1 throughout if there is none."""
-    dynamics, found = _steady(setting, row)
+    dynamics, found = _steady(reduced, row)
     if not found.points:
         return [np.nan if found.doubt and expected else -1.0] * len(dynamics.states)
     stable = (
@@ -57,7 +42,7 @@ class Batch:
     """For sets with the structure of one model. NaN stands wherever a value does not exist."""
 
     def __init__(self, generation: NextGeneration) -> None:
-        self._generation, self._setting = generation, generation.setting
+        self._generation, self._setting = generation, generation.reduced
         self._names = list(self._setting.dynamics.values)
         self._healthy = self._setting.disease_free.states
         self._matrices = columnwise([generation.f, generation.v], [*self._healthy, *self._names])

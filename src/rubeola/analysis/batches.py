@@ -7,14 +7,16 @@ and death rates, a population settles elsewhere, so such sets are analysed afres
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 import sympy
 
 from rubeola.analysis.batch import Batch, exact_endemic
 from rubeola.analysis.dynamics import Floats
-from rubeola.analysis.setting import importing
-from rubeola.analysis.study import Study
+from rubeola.analysis.reduction import ReducedModel, importing, reduced_model
+from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction
+from rubeola.analysis.reproduction.periodic import PeriodicR0, periodic_r0
 from rubeola.errors import RubeolaError
 
 _MOST_KEPT = 100
@@ -27,22 +29,26 @@ def _coincidences(table: Floats) -> np.ndarray:
 
 
 class _Kind:
-    """The sets that share a study's structure."""
+    """The sets that share the structure of one reduced model."""
 
-    def __init__(self, study: Study) -> None:
-        self.study, self.setting, setting = study, study.setting, study.setting
-        self.batch = Batch(study.linearised) if study.linearised else None
+    def __init__(self, reproduction: Reproduction) -> None:
+        self.reduced = reduced = reproduction.reduced
+        self.batch = Batch(reproduction.linearised) if reproduction.linearised else None
         self.searched = False
-        self._row = np.array([list(study.model.parameters.values())])
+        self._row = np.array([list(reduced.model.parameters.values())])
         self._patterns = [_coincidences(self._row)]
         # That there is no disease-free state may be so of these values alone.
-        alone = setting.depends_on_time or not (
-            self.batch or importing(setting.dynamics, setting.infected)
+        alone = reduced.depends_on_time or not (
+            self.batch or importing(reduced.dynamics, reduced.infected)
         )
         self._held = [
-            alone or (name in setting.fixed and setting.fixed[name].is_Number)
-            for name in study.model.values
+            alone or (name in reduced.fixed and reduced.fixed[name].is_Number)
+            for name in reduced.model.values
         ]
+
+    @cached_property
+    def periodic(self) -> PeriodicR0 | None:
+        return periodic_r0(self.reduced)
 
     def covers(self, table: Floats, patterns: np.ndarray) -> np.ndarray:
         held = (table == self._row)[:, self._held].all(axis=1)
@@ -50,11 +56,9 @@ class _Kind:
             held & np.any([(patterns == p).all(axis=1) for p in self._patterns], axis=0)
         )
 
-    def adopts(self, study: Study, row: Floats, pattern: np.ndarray) -> bool:
+    def adopts(self, reduced: ReducedModel, row: Floats, pattern: np.ndarray) -> bool:
         """Most ties between values mean nothing, and then the formulas serve as they are."""
-        same = all(
-            getattr(study.setting, x) == getattr(self.setting, x) for x in ("fixed", "tallies")
-        )
+        same = all(getattr(reduced, x) == getattr(self.reduced, x) for x in ("fixed", "tallies"))
         if same := same and not any(self._held) and bool(((row == 0) == (self._row == 0)).all()):
             self._patterns = [*self._patterns, pattern]
         return same
@@ -63,8 +67,8 @@ class _Kind:
 class Batches:
     """NaN stands wherever a value does not exist."""
 
-    def __init__(self, study: Study) -> None:
-        self._model, self._kinds = study.model, [_Kind(study)]
+    def __init__(self, reproduction: Reproduction) -> None:
+        self._model, self._kinds = reproduction.reduced.model, [_Kind(reproduction)]
         self._lock = threading.Lock()
 
     def _groups(self, table: Floats) -> Iterator[tuple[_Kind, np.ndarray]]:
@@ -81,12 +85,13 @@ class Batches:
             kind = next((kind for kind in self._kinds if kind.covers(row, pattern)[0]), None)
             if kind is None:
                 values = dict(zip(self._model.parameters, row[0].tolist(), strict=True))
-                study = Study(self._model.with_values(values))
+                reduced = reduced_model(self._model.with_values(values))
                 kind = next(
-                    (each for each in self._kinds if each.adopts(study, row, pattern)), None
+                    (each for each in self._kinds if each.adopts(reduced, row, pattern)), None
                 )
                 if kind is None:
-                    self._kinds = [*self._kinds[: _MOST_KEPT - 1], kind := _Kind(study)]
+                    kind = _Kind(basic_reproduction(reduced))
+                    self._kinds = [*self._kinds[: _MOST_KEPT - 1], kind]
             return kind
         return None
 
@@ -101,7 +106,7 @@ class Batches:
         def work(kind: _Kind, rows: Floats) -> Floats | None:
             if kind.batch:
                 return kind.batch.r0(rows)
-            return np.full(len(rows), kind.study.periodic.value) if kind.study.periodic else None
+            return np.full(len(rows), kind.periodic.value) if kind.periodic else None
 
         return self._each(table, work)
 
@@ -116,7 +121,7 @@ class Batches:
 
         def work(kind: _Kind, rows: Floats) -> Floats | None:
             if kind.batch is None:
-                found = [exact_endemic(kind.setting, row, True) for row in rows]
+                found = [exact_endemic(kind.reduced, row, True) for row in rows]
                 return _column(kind, np.array(found), state)
             with self._lock:
                 if samples is not None and not kind.searched:
@@ -130,5 +135,5 @@ class Batches:
 
 
 def _column(kind: _Kind, found: Floats, state: sympy.Symbol) -> Floats | None:
-    states = kind.setting.dynamics.states
+    states = kind.reduced.dynamics.states
     return found[:, states.index(state)] if state in states else None

@@ -7,8 +7,11 @@ from typing import Any, Literal
 from rubeola.analysis import explain
 from rubeola.analysis.bifurcation.diagram import Bifurcation, bifurcation, usual_parameter
 from rubeola.analysis.explain.proofs import lyapunov_function, scope, starts
-from rubeola.analysis.herd import HerdImmunity
-from rubeola.analysis.study import Rest, Study
+from rubeola.analysis.pipeline import Derivation, derive
+from rubeola.analysis.reduction import reduced_model
+from rubeola.analysis.reproduction.basic import basic_reproduction
+from rubeola.analysis.reproduction.herd import HerdImmunity
+from rubeola.analysis.stability.fixed_points import FixedPoint
 from rubeola.errors import InputError, Place, argument
 from rubeola.expr.printing import formula
 from rubeola.model.core import Model
@@ -74,7 +77,7 @@ class Analysis(Result):
     herd_immunity: HerdImmunity | None
     region: InvariantRegion
     bifurcation: Bifurcation | None
-    _study: Study
+    _derivation: Derivation
 
     def _fields(self) -> dict[str, Any]:
         fields = self._named(
@@ -98,7 +101,7 @@ class Analysis(Result):
         }
 
     def _sections(self) -> list[Section]:
-        return explain.sections(self._study, self.bifurcation)
+        return explain.sections(self._derivation, self.bifurcation)
 
 
 def analyze(
@@ -116,8 +119,9 @@ def analyze(
         raise InputError(
             "a range needs a parameter to vary", "Add --vary.", Place(argument("range"))
         )
-    study = Study(model)
-    return _analysis(study, None if vary is None else bifurcation(study, vary, range))
+    reproduction = basic_reproduction(reduced_model(model))
+    varied = None if vary is None else bifurcation(reproduction, vary, range)
+    return _analysis(derive(reproduction), varied)
 
 
 def whole_analysis(
@@ -126,32 +130,35 @@ def whole_analysis(
     """For a document, which has a bifurcation diagram even if none was asked for."""
     if vary or limits:
         return analyze(model, vary=vary, range=limits)
-    study = Study(model)
-    usual = None if study.disease_free.family or study.mixed_orders else usual_parameter(study)
-    return _analysis(study, bifurcation(study, usual, None) if usual else None)
+    reproduction = basic_reproduction(reduced_model(model))
+    derivation = derive(reproduction)
+    usual = usual_parameter(reproduction, derivation.influences)
+    return _analysis(derivation, bifurcation(reproduction, usual, None) if usual else None)
 
 
-def _analysis(study: Study, varied: Bifurcation | None) -> Analysis:
-    region = study.regions[0]
+def _analysis(derivation: Derivation, varied: Bifurcation | None) -> Analysis:
+    region = derivation.regions.shown
     doubts = [_INCOMPLETE] if varied and not varied.complete else []
     r0 = None
-    if study.generation:
-        expression = formula(study.formula.expression) if study.formula else None
-        r0 = ReproductionNumber(study.generation.value, expression)
-    elif study.periodic:
-        r0 = ReproductionNumber(study.periodic.value, None, "periodic", study.periodic.period)
-    influences = {name.name: influence for name, influence in study.influences.items()}
+    if derivation.reproduction.generation:
+        expression = formula(derivation.formula.expression) if derivation.formula else None
+        r0 = ReproductionNumber(derivation.reproduction.generation.value, expression)
+    elif derivation.periodic:
+        r0 = ReproductionNumber(
+            derivation.periodic.value, None, "periodic", derivation.periodic.period
+        )
+    influences = {name.name: influence for name, influence in derivation.influences.items()}
     return Analysis(
-        model=study.model,
-        infected=study.model.infected,
-        new_infections=explain.new_infections(study),
+        model=derivation.model,
+        infected=derivation.model.infected,
+        new_infections=explain.new_infections(derivation),
         r0=r0,
-        equilibria=tuple(_equilibrium(study, rest) for rest in study.rests),
+        equilibria=tuple(_equilibrium(derivation, rest) for rest in derivation.fixed_points),
         equilibria_complete=not (
-            study.disease_free.doubt
-            or study.endemic.doubt
-            or study.breaks_laws
-            or study.setting.depends_on_time
+            derivation.reproduction.disease_free.doubt
+            or derivation.endemic.doubt
+            or derivation.reduced.breaks_laws
+            or derivation.reduced.depends_on_time
         ),
         elasticities={name: each.elasticity for name, each in influences.items()},
         elasticity_formulas={
@@ -159,35 +166,37 @@ def _analysis(study: Study, varied: Bifurcation | None) -> Analysis:
             for name, each in influences.items()
         },
         thresholds={name: each.thresholds for name, each in influences.items()},
-        herd_immunity=study.herd if isinstance(study.herd, HerdImmunity) else None,
+        herd_immunity=derivation.herd if isinstance(derivation.herd, HerdImmunity) else None,
         region=InvariantRegion(
             region.nonnegative or None,
             region.bounded or None,
             {
-                formula(each.total, study.model.system.states): formula(each.limit)
+                formula(each.total, derivation.model.system.states): formula(each.limit)
                 for each in region.ceilings
             },
         ),
         bifurcation=varied,
-        warnings=(*study.model.warnings, *explain.warnings(study), *doubts),
-        _study=study,
+        warnings=(*derivation.model.warnings, *explain.warnings(derivation), *doubts),
+        _derivation=derivation,
     )
 
 
-def _equilibrium(study: Study, rest: Rest) -> Equilibrium:
-    found = study.attraction[rest]
+def _equilibrium(derivation: Derivation, rest: FixedPoint) -> Equilibrium:
+    found = derivation.attraction[rest]
     proof, reason = found.proof, found.reason
     if proof:
-        reason = f"for {scope(proof, rest)}, from {starts(proof, study)}"
+        reason = f"for {scope(proof, rest)}, from {starts(proof, derivation)}"
     elif found.rival:
-        reason = f"equilibrium {study.rests.index(found.rival) + 1} is another, and {reason}"
+        reason = (
+            f"equilibrium {derivation.fixed_points.index(found.rival) + 1} is another, and {reason}"
+        )
     return Equilibrium(
         "endemic" if rest.endemic else "disease-free",
-        study.state_of(rest),
+        rest.state,
         rest.local.stable,
         rest.local.eigenvalues,
         rest.critical_order,
         found.verdict,
         reason,
-        lyapunov_function(proof, study) if proof else None,
+        lyapunov_function(proof, derivation) if proof else None,
     )

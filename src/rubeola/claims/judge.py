@@ -59,7 +59,7 @@ def judge(claim: Claim, trials: Trials) -> Verdict:
     elif isinstance(claim.printed, str):
         word, computed, reason = (_sign if claim.kind == "sign" else _direction)(claim, trials.own)
     else:
-        known = true_formula(claim, trials.study)
+        known = true_formula(claim, trials.baseline)
         with budget.within(_SECONDS):
             word, reason, counterexample = _formula(claim, trials, known)
         computed = next((value for value, _ in truth(claim, trials.own).values[::-1]), None)
@@ -90,21 +90,19 @@ def _word(claim: Claim, computed: str, reason: str) -> tuple[Word, str | None, s
 
 
 def _sign(claim: Claim, trial: Trial) -> tuple[Word, str | None, str]:
-    study, name = trial.study, symbol(claim.subject)
+    baseline, name = trial.baseline, symbol(claim.subject)
     words = {1: "positive", -1: "negative", 0: "zero"}
-    if study.generation is None:
-        return "undecided", None, f"R0 is undecided: {study.why_no_r0}"
-    if name not in study.influences:
+    if (generation := baseline.reproduction.generation) is None:
+        return "undecided", None, f"R0 is undecided: {baseline.reproduction.why_no_r0}"
+    if name not in baseline.influences:
         return _word(claim, "zero", f"R0 does not depend on {name}")
-    influence = study.influences[name]
+    influence = baseline.influences[name]
     if influence.sign is not None:
         return _word(claim, words[influence.sign], "for all admissible values")
     slope = influence.elasticity and influence.elasticity * math.copysign(1, trial.values[name])
-    if trial.values[name] == 0 and name not in study.setting.fixed:
+    if trial.values[name] == 0 and name not in baseline.reduced.fixed:
         # An elasticity is zero there, so the slope itself is taken, if two step sizes agree on it.
-        rises = [
-            study.generation.at({**trial.values, name: step}) - trial.r0 for step in (1e-9, 1e-7)
-        ]
+        rises = [generation.at({**trial.values, name: step}) - trial.r0 for step in (1e-9, 1e-7)]
         slope = rises[0] if rises[0] * rises[1] > 0 and abs(rises[1]) > 1e-12 * trial.r0 else None
     if not slope:
         return "undecided", None, f"R0 has no clear slope in {name} at these values"
@@ -112,18 +110,18 @@ def _sign(claim: Claim, trial: Trial) -> tuple[Word, str | None, str]:
 
 
 def _direction(claim: Claim, trial: Trial) -> tuple[Word, str | None, str]:
-    study, name = trial.study, symbol(claim.subject)
-    found = study.influences[name].thresholds if name in study.influences else ()
-    if study.generation is None:
-        return "undecided", None, f"R0 is undecided: {study.why_no_r0}"
+    baseline, name = trial.baseline, symbol(claim.subject)
+    found = baseline.influences[name].thresholds if name in baseline.influences else ()
+    if (generation := baseline.reproduction.generation) is None:
+        return "undecided", None, f"R0 is undecided: {baseline.reproduction.why_no_r0}"
     if not found:
-        certain = name not in study.influences or study.influences[name].thresholds_complete
+        certain = name not in baseline.influences or baseline.influences[name].thresholds_complete
         return (
             "refuted" if certain else "undecided",
             None,
             f"no value of {name} was found to give R0 = 1",
         )
-    direction = direction_at(study.generation, name, found[0])
+    direction = direction_at(generation, name, found[0])
     if direction is None or direction.word is None:
         return "undecided", None, "the centre manifold does not decide it"
     where = f"at {name} = {number(found[0])}"
@@ -133,7 +131,7 @@ def _direction(claim: Claim, trial: Trial) -> tuple[Word, str | None, str]:
 def _formula(
     claim: Claim, trials: Trials, known: sympy.Expr | None
 ) -> tuple[Word, str, Counterexample | None]:
-    study = trials.study
+    baseline = trials.baseline
     printed: sympy.Expr = claim.printed
     tested, doubt, absence = 0, None, None
     others = trials.others(endemic=claim.kind == "endemic")
@@ -152,12 +150,14 @@ def _formula(
             doubt = doubt or "the printed formula has no value where the true one has"
         if budget.expired():
             break
-    written_out = printed.xreplace({R0: study.formula.expression}) if study.formula else printed
+    written_out = (
+        printed.xreplace({R0: baseline.formula.expression}) if baseline.formula else printed
+    )
     with budget.unhurried(), budget.within(1):
         if (
             tested
             and known is not None
-            and is_zero(written_out.xreplace(study.setting.fixed) - known)
+            and is_zero(written_out.xreplace(baseline.reduced.fixed) - known)
         ):
             return "holds", "it is the computed formula", None
     if tested >= min(_ENOUGH_TRIALS, len(trials.moved) * _ENOUGH_TRIALS + 1):
@@ -167,7 +167,7 @@ def _formula(
 
 def _is_another_split(printed: sympy.Expr, trials: Trials) -> bool:
     """Infected births and shedding can go into F or V, which changes R0 but not its threshold."""
-    system = trials.study.model.system
+    system = trials.baseline.reduced.model.system
     infection, counted = system.infection, {flow.rate for flow in system.infection.new}
     healthy = [state for state in system.states if state not in infection.states]
     choice = any(

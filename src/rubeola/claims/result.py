@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rubeola.analysis.study import Study
+from rubeola.analysis.reduction import reduced_model
+from rubeola.claims.baseline import Baseline
 from rubeola.claims.judge import Verdict, judge
 from rubeola.claims.reader import read_claims
 from rubeola.claims.trials import Trials
@@ -124,7 +125,7 @@ def check(model: Model, claims: PathLike) -> Check:
     for claim in file.claims:
         key = (frozenset(claim.settings), *claim.model.changes.items())
         if key not in trials:
-            trials[key] = Trials(Study(claim.model), claim.settings)
+            trials[key] = Trials(Baseline(reduced_model(claim.model)), claim.settings)
         verdicts.append(judge(claim, trials[key]))
     return Check(
         model=model,

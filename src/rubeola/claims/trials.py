@@ -11,11 +11,11 @@ import numpy as np
 import sympy
 
 from rubeola.algebra.balls import as_float
-from rubeola.analysis.influence import crossings
-from rubeola.analysis.next_generation import Values
-from rubeola.analysis.points import BITS, Point
-from rubeola.analysis.steady_states import SteadyStates, steady_states
-from rubeola.analysis.study import Study
+from rubeola.analysis.equilibria.points import BITS, Point
+from rubeola.analysis.equilibria.steady_states import SteadyStates, steady_states
+from rubeola.analysis.reproduction.influence import crossings
+from rubeola.analysis.reproduction.next_generation import Values
+from rubeola.claims.baseline import Baseline
 from rubeola.claims.reader import R0
 from rubeola.expr.evaluate import evaluate
 
@@ -26,41 +26,41 @@ _REACHES = (0.3, 0.3, 1, 1, 2, 3)
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    study: Study
+    baseline: Baseline
     values: Values
 
     @cached_property
     def r0(self) -> float:
-        generation = self.study.generation
+        generation = self.baseline.reproduction.generation
         return generation.at(self.values) if generation else math.nan
 
     @property
     def is_own(self) -> bool:
-        return self.values == self.study.setting.dynamics.values
+        return self.values == self.baseline.reduced.dynamics.values
 
     @cached_property
     def endemic(self) -> SteadyStates:
-        setting = self.study.setting
-        if self.is_own or setting.depends_on_time or not setting.infected:
-            return self.study.endemic
-        return steady_states(replace(setting.dynamics, values=self.values), setting.infected, 1.0)
+        reduced = self.baseline.reduced
+        if self.is_own or reduced.depends_on_time or not reduced.infected:
+            return self.baseline.endemic
+        return steady_states(replace(reduced.dynamics, values=self.values), reduced.infected, 1.0)
 
     @cached_property
     def disease_free(self) -> SteadyStates:
-        setting, own = self.study.setting, self.study.disease_free
+        reduced, own = self.baseline.reduced, self.baseline.reproduction.disease_free
         if self.is_own or not own.points:
             return SteadyStates(own.points, own.doubt)
-        found = steady_states(replace(setting.disease_free, values=self.values), (), 1.0)
-        points = [point.padded(setting.dynamics.states) for point in found.points]
+        found = steady_states(replace(reduced.disease_free, values=self.values), (), 1.0)
+        points = [point.padded(reduced.dynamics.states) for point in found.points]
         return SteadyStates(sorted(points, key=lambda p: -sum(p.floats.values())), found.doubt)
 
     def value(self, formula: sympy.Expr, point: Point | None) -> float:
         """In high precision, since a printed formula may cancel badly and still be right."""
-        dynamics = replace(self.study.setting.dynamics, values=self.values)
+        dynamics = replace(self.baseline.reduced.dynamics, values=self.values)
         with flint.ctx.workprec(BITS):
             known = dict(point.balls(BITS)) if point else {}
             if formula.has(R0):
-                exact = self.study.formula
+                exact = self.baseline.formula
                 known[R0] = dynamics.balls({})(exact.expression) if exact else flint.arb(self.r0)
             return as_float(dynamics.balls(known)(formula))
 
@@ -68,12 +68,12 @@ class Trial:
 class Trials:
     """The same seeded trials serve every claim, so their equilibria are found once."""
 
-    def __init__(self, study: Study, held: Collection[str]) -> None:
-        self.study = study
-        setting = study.setting
-        self.own = Trial(study, setting.dynamics.values)
+    def __init__(self, baseline: Baseline, held: Collection[str]) -> None:
+        self.baseline = baseline
+        reduced = baseline.reduced
+        self.own = Trial(baseline, reduced.dynamics.values)
         self.moved = [name for name in self.own.values if name.name not in held]
-        self.moved = [name for name in self.moved if name not in setting.fixed]
+        self.moved = [name for name in self.moved if name not in reduced.fixed]
         self._lists: dict[bool, list[Trial]] = {}
 
     def others(self, *, endemic: bool) -> list[Trial]:
@@ -85,38 +85,38 @@ class Trials:
     def at_threshold(self) -> list[Trial]:
         """The other trials, moved to where R0 = 1."""
         moved = (self._with_r0(trial.values, 1.0, 17) for trial in self.others(endemic=False))
-        return [t for t in (Trial(self.study, values) for values in moved) if abs(t.r0 - 1) < 1e-9]
+        return [
+            t for t in (Trial(self.baseline, values) for values in moved) if abs(t.r0 - 1) < 1e-9
+        ]
 
     def _draw(self, endemic: bool) -> Iterator[Trial]:
-        chance, study = random.Random(0), self.study
+        rng, generation = random.Random(0), self.baseline.reproduction.generation
         found = 0
         for turn in range(8 * TRIALS):
-            values = self._scattered(chance, _REACHES[turn % len(_REACHES)])
-            if endemic and study.generation and not study.generation.at(values) > 1:
-                values = self._with_r0(values, chance.uniform(1.5, 8), 3)
-            trial = Trial(study, values)
+            values = self._scattered(rng, _REACHES[turn % len(_REACHES)])
+            if endemic and generation and not generation.at(values) > 1:
+                values = self._with_r0(values, rng.uniform(1.5, 8), 3)
+            trial = Trial(self.baseline, values)
             if self._is_admissible(trial) and not (endemic and trial.r0 <= 1):
                 yield trial
                 if (found := found + 1) == TRIALS:
                     return
 
-    def _scattered(self, chance: random.Random, reach: float) -> Values:
-        setting = self.study.setting
+    def _scattered(self, rng: random.Random, reach: float) -> Values:
+        reduced = self.baseline.reduced
         values = dict(self.own.values)
         for name in self.moved:
-            low, high = setting.bounds[name]
-            value = (values[name] or 0.1) * 10 ** chance.uniform(-reach, reach)
+            low, high = reduced.bounds[name]
+            value = (values[name] or 0.1) * 10 ** rng.uniform(-reach, reach)
             if not low < value < high:
-                value = chance.uniform(
-                    max(low, min(value, high) - 1), min(high, max(value, low) + 1)
-                )
+                value = rng.uniform(max(low, min(value, high) - 1), min(high, max(value, low) + 1))
             values[name] = min(max(float(f"{value:.3g}"), low), high)
-        return values | {name: evaluate(tie, values) for name, tie in setting.fixed.items()}
+        return values | {name: evaluate(tie, values) for name, tie in reduced.fixed.items()}
 
     def _with_r0(self, values: Values, target: float, digits: int) -> Values:
         """By moving the parameter that R0 rises with most."""
-        generation, influences = self.study.generation, self.study.influences
-        bounds = self.study.setting.bounds
+        generation, influences = self.baseline.reproduction.generation, self.baseline.influences
+        bounds = self.baseline.reduced.bounds
         free = [n for n in self.moved if n in influences and bounds[n][1] == math.inf]
         name = max(free, key=lambda n: influences[n].elasticity or 0, default=None)
         if generation is None or name is None:
@@ -127,15 +127,15 @@ class Trials:
 
     def _is_admissible(self, trial: Trial) -> bool:
         """Shares may have to sum to less than 1, which no bound says but a negative rate shows."""
-        dynamics = self.study.setting.dynamics
+        dynamics = self.baseline.reduced.dynamics
         starts = (evaluate(start, trial.values) for start in dynamics.start.values())
-        if self.study.generation and math.isnan(trial.r0):
+        if self.baseline.reproduction.generation and math.isnan(trial.r0):
             return False
-        if self.study.setting.disease_free.laws and not all(start >= 0 for start in starts):
+        if self.baseline.reduced.disease_free.laws and not all(start >= 0 for start in starts):
             return False
         sizes = (
             flow.rate.as_independent(*dynamics.states, as_Add=False)[0] for flow in dynamics.flows
         )
-        return self.study.setting.depends_on_time or all(
+        return self.baseline.reduced.depends_on_time or all(
             evaluate(size, trial.values) * evaluate(size, self.own.values) >= 0 for size in sizes
         )

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import sympy
 
-from rubeola.analysis.herd import HerdImmunity
-from rubeola.analysis.influence import at_a_kink, elasticity_by_differences, thresholds
-from rubeola.analysis.points import Point
-from rubeola.analysis.study import Study
+from rubeola.analysis.equilibria.points import Point
+from rubeola.analysis.reduction import reduced_model
+from rubeola.analysis.reproduction.herd import HerdImmunity
+from rubeola.analysis.reproduction.influence import at_a_kink, elasticity_by_differences, thresholds
+from rubeola.claims.baseline import Baseline
 from rubeola.claims.reader import Claim
 from rubeola.claims.trials import Trial
 from rubeola.errors import RubeolaError
@@ -26,49 +27,50 @@ class Truth:
 
 
 def truth(claim: Claim, trial: Trial) -> Truth:
-    study, name = trial.study, symbol(claim.subject)
+    baseline, name = trial.baseline, symbol(claim.subject)
     if claim.kind in ("endemic", "disease_free"):
         return _state(claim, trial)
-    if study.generation is None:
-        return Truth(doubt=f"R0 is undecided: {study.why_no_r0}")
+    if (generation := baseline.reproduction.generation) is None:
+        return Truth(doubt=f"R0 is undecided: {baseline.reproduction.why_no_r0}")
     needs_states = isinstance(claim.printed, sympy.Expr) and claim.printed.has(
-        *study.model.system.states
+        *baseline.reduced.model.system.states
     )
     point = next(iter(trial.disease_free.points), None) if needs_states else None
     if claim.kind == "R0":
         return Truth([(trial.r0, point)])
     if claim.kind == "herd_immunity":
         return _herd(claim.subject, trial, point)
-    if name in study.setting.fixed or name in study.setting.fixed.values():
+    if name in baseline.reduced.fixed or name in baseline.reduced.fixed.values():
         return Truth(doubt=f"any change of {name} alters the model's structure")
     if claim.kind == "threshold":
-        found, complete = thresholds(study.generation, name, trial.values)
+        found, complete = thresholds(generation, name, trial.values)
         return Truth(
             [(value, point) for value in found],
             None if complete else "the values at which R0 = 1 were searched for numerically",
             f"no admissible value of {name} gives R0 = 1",
         )
-    formula = study.influences[name].formula if name in study.influences else sympy.S.Zero
-    if formula is not None and study.formula and len(study.formula.parts) == 1:
+    formula = baseline.influences[name].formula if name in baseline.influences else sympy.S.Zero
+    if formula is not None and baseline.formula and len(baseline.formula.parts) == 1:
         value, tolerance = trial.value(formula, None), 1e-10
     else:
-        value, tolerance = elasticity_by_differences(study.generation, name, trial.values), 1e-6
-    if not (math.isfinite(value) and trial.r0 > 0) or at_a_kink(
-        study.generation, name, trial.values
-    ):
+        value, tolerance = (
+            elasticity_by_differences(generation, name, trial.values),
+            1e-6,
+        )
+    if not (math.isfinite(value) and trial.r0 > 0) or at_a_kink(generation, name, trial.values):
         return Truth(doubt="R0 has no elasticity at these values")
     return Truth([(value, point)], tolerance=tolerance)
 
 
 def _state(claim: Claim, trial: Trial) -> Truth:
-    setting, state = trial.study.setting, symbol(claim.subject)
-    if setting.depends_on_time:
+    reduced, state = trial.baseline.reduced, symbol(claim.subject)
+    if reduced.depends_on_time:
         return Truth(doubt="the rates depend on time, so there are no equilibria")
-    if state in setting.tallies:
+    if state in reduced.tallies:
         return Truth(doubt=f"{state} is a running count, which has no steady value")
     found = trial.endemic if claim.kind == "endemic" else trial.disease_free
     doubt = found.doubt
-    if claim.kind == "disease_free" and trial.study.disease_free.family:
+    if claim.kind == "disease_free" and trial.baseline.reproduction.disease_free.family:
         doubt = "the disease-free states form a continuum"
     return Truth(
         [(point.floats[state], point) for point in found.points],
@@ -78,29 +80,33 @@ def _state(claim: Claim, trial: Trial) -> Truth:
 
 
 def _herd(quantity: str, trial: Trial, point: Point | None) -> Truth:
-    study = trial.study
+    baseline = trial.baseline
     if not trial.is_own:
         try:
-            study = Study(study.model.with_values({str(n): x for n, x in trial.values.items()}))
+            baseline = Baseline(
+                reduced_model(
+                    baseline.reduced.model.with_values({str(n): x for n, x in trial.values.items()})
+                )
+            )
         except RubeolaError:
             return Truth(doubt="the model cannot be analysed at the values tried")
-    if not isinstance(study.herd, HerdImmunity) or getattr(study.herd, quantity) is None:
-        reason = study.herd if isinstance(study.herd, str) else None
-        missing = "the model file has no [vaccination] table" if study.herd is None else None
+    if not isinstance(baseline.herd, HerdImmunity) or getattr(baseline.herd, quantity) is None:
+        reason = baseline.herd if isinstance(baseline.herd, str) else None
+        missing = "the model file has no [vaccination] table" if baseline.herd is None else None
         return Truth(doubt=reason or missing or "it is undecided for this model")
-    return Truth([(getattr(study.herd, quantity), point)], tolerance=1e-8)
+    return Truth([(getattr(baseline.herd, quantity), point)], tolerance=1e-8)
 
 
-def true_formula(claim: Claim, study: Study) -> sympy.Expr | None:
+def true_formula(claim: Claim, baseline: Baseline) -> sympy.Expr | None:
     name = symbol(claim.subject)
-    if claim.kind == "R0" and study.formula:
-        return study.formula.expression
-    if claim.kind == "elasticity" and name in study.influences:
-        return study.influences[name].formula
-    if claim.kind == "disease_free" and study.disease_free.form:
-        explicit = study.disease_free.form.explicit
+    if claim.kind == "R0" and baseline.formula:
+        return baseline.formula.expression
+    if claim.kind == "elasticity" and name in baseline.influences:
+        return baseline.influences[name].formula
+    if claim.kind == "disease_free" and baseline.reproduction.disease_free.form:
+        explicit = baseline.reproduction.disease_free.form.explicit
         return None if explicit is None else explicit.get(name, sympy.S.Zero)
-    if claim.kind == "endemic" and len(study.forms) == 1:
-        (form,) = study.forms.values()
+    if claim.kind == "endemic" and len(baseline.forms) == 1:
+        (form,) = baseline.forms
         return form.explicit.get(name) if form and form.explicit else None
     return None

@@ -8,9 +8,10 @@ import numpy as np
 import sympy
 
 from rubeola.analysis.batch import Batch
-from rubeola.analysis.effective import effective_number
-from rubeola.analysis.herd import HerdImmunity
-from rubeola.analysis.study import Study
+from rubeola.analysis.reduction import reduced_model
+from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction
+from rubeola.analysis.reproduction.effective import effective_number
+from rubeola.analysis.reproduction.herd import HerdImmunity, herd_immunity
 from rubeola.engine.ensemble import solve_many
 from rubeola.engine.jit import Floats
 from rubeola.engine.program import Program
@@ -34,20 +35,22 @@ def derived_values(model: Model, free: Collection[str]) -> list[Derived]:
     """At the model's values, for those that it has, and that vary smoothly with the `free` ones."""
     found: list[Derived] = []
     with suppress(RubeolaError):
-        study = Study(model)
-        special = sympy.Tuple(*study.setting.fixed.items()).has(*map(symbol, free))
-        if study.generation and study.generation.value > 0 and not special:
-            batch = Batch(study.generation)
+        reproduction = basic_reproduction(reduced_model(model))
+        generation = reproduction.generation
+        special = sympy.Tuple(*reproduction.reduced.fixed.items()).has(*map(symbol, free))
+        if generation and generation.value > 0 and not special:
+            batch = Batch(generation)
             found.append(
-                Derived("R0", study.generation.value, lambda table: np.log(batch.r0(table)), np.exp)
+                Derived("R0", generation.value, lambda table: np.log(batch.r0(table)), np.exp)
             )
-            found += _coverage(study)
+            found += _coverage(reproduction)
     return found
 
 
-def _coverage(study: Study) -> list[Derived]:
+def _coverage(reproduction: Reproduction) -> list[Derived]:
     """Only where the textbook rule holds, as any other needs a search for each set of values."""
-    herd, model, vaccination = study.herd, study.model, study.model.system.vaccination
+    herd, model = herd_immunity(reproduction), reproduction.reduced.model
+    vaccination = model.system.vaccination
     if not (
         vaccination
         and isinstance(herd, HerdImmunity)
@@ -55,9 +58,8 @@ def _coverage(study: Study) -> list[Derived]:
         and herd.critical_coverage
     ):
         return []
-    generation = Study(
-        model.with_values({name.name: 0 for name in vaccination.parameters})
-    ).generation
+    unvaccinated = model.with_values({name.name: 0 for name in vaccination.parameters})
+    generation = basic_reproduction(reduced_model(unvaccinated)).generation
     if generation is None:
         return []
     batch, efficacy = Batch(generation), columnwise([vaccination.efficacy], list(model.values))

@@ -9,7 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from rubeola.analysis.study import Study
+from rubeola.analysis.equilibria.disease_free import disease_free
+from rubeola.analysis.equilibria.steady_states import endemic_states
+from rubeola.analysis.reduction import reduced_model
+from rubeola.analysis.stability.fixed_points import fixed_points
 from rubeola.engine.fractional.fixed_step import SCHEMES, march
 from rubeola.engine.jit import Floats
 from rubeola.engine.program import program_for
@@ -144,8 +147,9 @@ def compare_methods(
 
 def _destination(model: Model, solution: Floats) -> Floats:
     """The stable equilibrium nearest to where the solution ends, or NaN."""
-    study = Study(model)
-    stable = [study.state_of(rest) for rest in study.rests if rest.local.stable is not False]
+    reduced = reduced_model(model)
+    equilibria = fixed_points(reduced, disease_free(reduced), endemic_states(reduced))
+    stable = [each.state for each in equilibria if each.local.stable is not False]
     points = [np.array(list(state.values()), dtype=float) for state in stable]
     scale = np.abs(solution).max(axis=0) + 1e-300
     nowhere = np.full(len(scale), np.nan)

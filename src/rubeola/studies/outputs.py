@@ -8,7 +8,10 @@ from typing import Literal
 import numpy as np
 
 from rubeola.analysis.batches import Batches
-from rubeola.analysis.study import Study
+from rubeola.analysis.equilibria.steady_states import endemic_states
+from rubeola.analysis.reduction import reduced_model
+from rubeola.analysis.reproduction.basic import basic_reproduction
+from rubeola.analysis.reproduction.periodic import periodic_r0
 from rubeola.engine.jit import Floats
 from rubeola.engine.simulation import check_lengths, output_times
 from rubeola.engine.workers import Work, Workers
@@ -63,21 +66,22 @@ class Output:
         return lambda table: peaks(table)[:, column, None, None]
 
     def _analysed(self) -> Work:
-        study = Study(self.model)
+        reduced = reduced_model(self.model)
+        reproduction = basic_reproduction(reduced)
         state = symbol(self.names[0])
         if not (
-            study.generation
-            or (self.kind == "R0" and study.periodic)
-            or (self.kind == "endemic" and study.endemic.points)
+            reproduction.generation
+            or (self.kind == "R0" and periodic_r0(reduced))
+            or (self.kind == "endemic" and endemic_states(reduced).points)
         ):
             raise ComputationError(
-                f"{self.text} is undecided: {study.why_no_r0}", "Choose another output."
+                f"{self.text} is undecided: {reproduction.why_no_r0}", "Choose another output."
             )
-        if self.kind != "R0" and state in study.setting.tallies:
+        if self.kind != "R0" and state in reduced.tallies:
             raise InputError(
                 f"{state} is a running count, with no steady value", FORMS, Place(argument("of"))
             )
-        batches = Batches(study)
+        batches = Batches(reproduction)
         if self.kind == "R0":
             return lambda table: batches.r0(table)[:, None, None]
         if self.kind == "disease_free":

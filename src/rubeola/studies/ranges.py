@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
-from rubeola.analysis.setting import bounds_of
+from rubeola.analysis.reduction import bounds_of
 from rubeola.engine.jit import Floats
 from rubeola.errors import Fault, InputError, Place, argument, raise_together, suggestion
 from rubeola.expr.symbolic import symbol

@@ -15,7 +15,7 @@ import sympy
 
 from rubeola.algebra import budget
 from rubeola.analysis.dynamics import Dynamics, Floats, as_function, jacobian_of
-from rubeola.analysis.numeric_search import solve_scaled
+from rubeola.analysis.equilibria.numeric_search import solve_scaled
 
 # The range counts as this many e-folds of a state, and a step is at most this long.
 _STRETCH, _LONGEST = 60.0, 0.3

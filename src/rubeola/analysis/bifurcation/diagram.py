@@ -12,9 +12,10 @@ from rubeola.algebra import budget
 from rubeola.analysis.bifurcation.continuation import Equations, Node, Span, Tracer
 from rubeola.analysis.bifurcation.direction import Direction, direction_at
 from rubeola.analysis.dynamics import Floats, Numbers
-from rubeola.analysis.influence import thresholds
-from rubeola.analysis.steady_states import steady_states
-from rubeola.analysis.study import Study
+from rubeola.analysis.equilibria.steady_states import steady_states
+from rubeola.analysis.reduction import ReducedModel, reduced_model
+from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction
+from rubeola.analysis.reproduction.influence import Influence, thresholds
 from rubeola.errors import InputError, Place, argument, suggestion
 from rubeola.expr.symbolic import symbol
 
@@ -22,6 +23,8 @@ SECONDS = 10.0
 _SEED_SECONDS = 5.0
 _SEED_PLACES = (0.5, 0, 1, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)
 _MARGIN = 3
+
+Limits = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -55,10 +58,16 @@ class Bifurcation:
     _working: Direction | None = field(repr=False)
 
 
-def usual_parameter(study: Study) -> str | None:
+def usual_parameter(
+    reproduction: Reproduction, influences: Mapping[sympy.Symbol, Influence]
+) -> str | None:
     """The one that a paper would vary: a factor of new infections that can bring R0 to 1."""
-    in_force = sympy.Tuple(*(flow.rate for flow in study.setting.new_infections)).free_symbols
-    able = {name: each for name, each in study.influences.items() if each.thresholds}
+    if reproduction.disease_free.family or reproduction.reduced.mixed_orders:
+        return None
+    in_force = sympy.Tuple(
+        *(flow.rate for flow in reproduction.reduced.new_infections)
+    ).free_symbols
+    able = {name: each for name, each in influences.items() if each.thresholds}
     best = max(
         able,
         key=lambda name: (name in in_force, round(able[name].elasticity or 0, 6)),
@@ -67,31 +76,30 @@ def usual_parameter(study: Study) -> str | None:
     return None if best is None else str(best.name)
 
 
-def bifurcation(study: Study, parameter: str, limits: tuple[float, float] | None) -> Bifurcation:
-    _check(study, parameter, limits)
-    name, current = symbol(parameter), study.model.parameters[parameter]
-    study = _generic(study, name, limits)
-    crossings = (
-        thresholds(study.generation, name, study.model.values)[0] if study.generation else ()
-    )
+def bifurcation(reproduction: Reproduction, parameter: str, limits: Limits | None) -> Bifurcation:
+    _check(reproduction.reduced, parameter, limits)
+    name, current = symbol(parameter), reproduction.reduced.model.parameters[parameter]
+    reproduction = _generic(reproduction, name, limits)
+    reduced, generation = reproduction.reduced, reproduction.generation
+    crossings = thresholds(generation, name, reduced.model.values)[0] if generation else ()
     crossings = tuple(sorted(crossings, key=lambda value: abs(value - current)))
-    span = Span(*limits) if limits else _default_span(study, name, [current, *crossings[:1]])
+    span = Span(*limits) if limits else _default_span(reduced, name, [current, *crossings[:1]])
     inside = [value for value in crossings if span.low <= value <= span.high]
-    working = (
-        direction_at(study.generation, name, inside[0]) if study.generation and inside else None
-    )
+    working = direction_at(generation, name, inside[0]) if generation and inside else None
     direction = working.word if working else None
     with budget.within(SECONDS):
-        traced, complete = _trace(study, name, span, [current], inside)
-        lowest = _lowest_fold(study, name, traced)
+        traced, complete = _trace(reduced, name, span, [current], inside)
+        lowest = _lowest_fold(reproduction, name, traced)
         if direction == "backward" and lowest is None:
             wider = _clipped(
-                study, name, min(span.low, inside[0] / 1e3), max(span.high, inside[0] * 1e3)
+                reduced, name, min(span.low, inside[0] / 1e3), max(span.high, inside[0] * 1e3)
             )
-            lowest = _lowest_fold(study, name, _trace(study, name, wider, [], inside[:1], 0)[0])
+            lowest = _lowest_fold(
+                reproduction, name, _trace(reduced, name, wider, [], inside[:1], 0)[0]
+            )
             if lowest and not limits:
-                span = _default_span(study, name, [current, inside[0], lowest[1]])
-                traced, complete = _trace(study, name, span, [current], inside)
+                span = _default_span(reduced, name, [current, inside[0], lowest[1]])
+                traced, complete = _trace(reduced, name, span, [current], inside)
 
     def events(kind: str) -> tuple[float, ...]:
         return tuple(
@@ -106,22 +114,24 @@ def bifurcation(study: Study, parameter: str, limits: tuple[float, float] | None
         folds=events("fold"),
         hopfs=events("hopf"),
         critical_value=lowest[1] if lowest else None,
-        critical_r0=lowest[0] if lowest and _moves_r0(study, name, span, lowest[0]) else None,
+        critical_r0=lowest[0]
+        if lowest and _moves_r0(reproduction, name, span, lowest[0])
+        else None,
         complete=complete,
         branches=(
-            *_disease_free(study, name, span, inside),
-            *(_branch(study, nodes) for nodes in traced),
+            *_disease_free(reproduction, name, span, inside),
+            *(_branch(reduced, nodes) for nodes in traced),
         ),
         _working=working,
     )
 
 
-def _check(study: Study, parameter: str, limits: tuple[float, float] | None) -> None:
-    model = study.model
+def _check(reduced: ReducedModel, parameter: str, limits: Limits | None) -> None:
+    model = reduced.model
     if parameter not in model.declared:
         what = f"the model has no parameter `{parameter}`"
         raise InputError(what, suggestion(parameter, model.declared), Place(argument("vary")))
-    if study.setting.depends_on_time:
+    if reduced.depends_on_time:
         what = "the rates depend on time, so there are no equilibria to follow"
         raise InputError(
             what, "Set the parameters that drive the change to 0.", Place(argument("vary"))
@@ -131,7 +141,7 @@ def _check(study: Study, parameter: str, limits: tuple[float, float] | None) -> 
         raise InputError(
             "the equilibria do not depend on the order", remedy, Place(argument("vary"))
         )
-    if study.mixed_orders:
+    if reduced.mixed_orders:
         what = "branches cannot be followed with a different order for each state"
         raise InputError(what, "Use one order for all.", Place(argument("vary")))
     low, high = model.declared[parameter].bounds
@@ -147,33 +157,34 @@ def _check(study: Study, parameter: str, limits: tuple[float, float] | None) -> 
         )
 
 
-def _generic(study: Study, name: sympy.Symbol, limits: tuple[float, float] | None) -> Study:
+def _generic(reproduction: Reproduction, name: sympy.Symbol, limits: Limits | None) -> Reproduction:
     """At a value that gives the model no special structure, and has an R0 if others have."""
-    fixed, current = study.setting.fixed, study.model.values[name]
+    reduced = reproduction.reduced
+    fixed, current = reduced.fixed, reduced.model.values[name]
     if name not in fixed and name not in fixed.values():
-        return study
-    span = Span(*limits) if limits else _default_span(study, name, [current])
-    moved = Study(study.model.with_values({name.name: span.value(0.4123)}))
-    if name in moved.setting.fixed:
+        return reproduction
+    span = Span(*limits) if limits else _default_span(reduced, name, [current])
+    moved = reduced_model(reduced.model.with_values({name.name: span.value(0.4123)}))
+    if name in moved.fixed:
         what = f"`{name}` is an exponent or a cap, along which branches cannot be followed"
         raise InputError(
             what, "Vary another parameter, or use `sweep` for this one.", Place(argument("vary"))
         )
-    return moved
+    return basic_reproduction(moved)
 
 
-def _default_span(study: Study, name: sympy.Symbol, marks: list[float]) -> Span:
+def _default_span(reduced: ReducedModel, name: sympy.Symbol, marks: list[float]) -> Span:
     ends = [end for mark in marks for end in (mark / _MARGIN, mark * _MARGIN)]
-    return _clipped(study, name, *((min(ends), max(ends)) if any(ends) else (-1, 1)))
+    return _clipped(reduced, name, *((min(ends), max(ends)) if any(ends) else (-1, 1)))
 
 
-def _clipped(study: Study, name: sympy.Symbol, low: float, high: float) -> Span:
-    least, most = study.setting.bounds[name]
+def _clipped(reduced: ReducedModel, name: sympy.Symbol, low: float, high: float) -> Span:
+    least, most = reduced.bounds[name]
     return Span(max(low, least), min(high, most))
 
 
 def _trace(
-    study: Study,
+    reduced: ReducedModel,
     name: sympy.Symbol,
     span: Span,
     marks: list[float],
@@ -181,10 +192,10 @@ def _trace(
     spread: int = len(_SEED_PLACES),
 ) -> tuple[list[list[Node]], bool]:
     """Each branch through an equilibrium at `marks`, beside a threshold, or across the range."""
-    dynamics, infected = study.setting.dynamics, study.setting.infected
+    dynamics, infected = reduced.dynamics, reduced.infected
     others = Numbers({other: x for other, x in dynamics.values.items() if other != name})
     system = replace(dynamics.mapped(others), values={name: span.value(0.4123)})
-    equations = Equations(system, name, study.model.orders[system.states[0].name])
+    equations = Equations(system, name, reduced.model.orders[system.states[0].name])
     beside = [value + side * 1e-4 * (abs(value) or 1) for value in crossings for side in (1, -1)]
     seeds = [*marks, *(float(f"{value:.7g}") for value in beside)]
     seeds += [float(f"{span.value(place * 0.998 + 0.001):.5g}") for place in _SEED_PLACES[:spread]]
@@ -209,47 +220,50 @@ def _trace(
 
 
 def _lowest_fold(
-    study: Study, name: sympy.Symbol, traced: list[list[Node]]
+    reproduction: Reproduction, name: sympy.Symbol, traced: list[list[Node]]
 ) -> tuple[float, float] | None:
     """The least R0 below 1 at which there is a fold, and the parameter's value there."""
-    if study.generation is None:
+    if reproduction.generation is None:
         return None
-    values = study.setting.dynamics.values
+    values = reproduction.reduced.dynamics.values
     folds = [node.value for branch in traced for node in branch if node.event == "fold"]
-    pairs = [(study.generation.at({**values, name: value}), value) for value in folds]
+    pairs = [(reproduction.generation.at({**values, name: value}), value) for value in folds]
     return min((pair for pair in pairs if pair[0] < 1), default=None)
 
 
-def _moves_r0(study: Study, name: sympy.Symbol, span: Span, r0: float) -> bool:
+def _moves_r0(reproduction: Reproduction, name: sympy.Symbol, span: Span, r0: float) -> bool:
     """If not, there is no lower R0 to aim for by changing this parameter."""
-    ends = ({**study.setting.dynamics.values, name: end} for end in (span.low, span.high))
-    return any(study.generation and not math.isclose(study.generation.at(x), r0) for x in ends)
+    ends = ({**reproduction.reduced.dynamics.values, name: end} for end in (span.low, span.high))
+    return any(
+        reproduction.generation and not math.isclose(reproduction.generation.at(x), r0)
+        for x in ends
+    )
 
 
-def _branch(study: Study, nodes: list[Node]) -> Branch:
+def _branch(reduced: ReducedModel, nodes: list[Node]) -> Branch:
     columns = np.array([node.state for node in nodes]).T
     return Branch(
-        "endemic" if study.setting.infected else "disease-free",
+        "endemic" if reduced.infected else "disease-free",
         np.array([node.value for node in nodes]),
-        {s.name: x for s, x in zip(study.setting.dynamics.states, columns, strict=True)},
+        {s.name: x for s, x in zip(reduced.dynamics.states, columns, strict=True)},
         np.array([not node.unstable for node in nodes]),
     )
 
 
 def _disease_free(
-    study: Study, name: sympy.Symbol, span: Span, crossings: list[float]
+    reproduction: Reproduction, name: sympy.Symbol, span: Span, crossings: list[float]
 ) -> Iterator[Branch]:
-    if (generation := study.generation) is None:
+    if (generation := reproduction.generation) is None:
         return
-    setting = study.setting
+    reduced = reproduction.reduced
     grid = sorted({*map(span.value, np.linspace(0, 1, 61).tolist()), *crossings})
-    points = [{**setting.dynamics.values, name: value} for value in grid]
+    points = [{**reduced.dynamics.values, name: value} for value in grid]
     r0 = np.array([generation.at(point) for point in points])
     healthy = np.array([generation.state_at(point) for point in points]).T
-    states = {state.name: np.zeros(len(grid)) for state in setting.dynamics.states}
-    states |= {s.name: x for s, x in zip(setting.disease_free.states, healthy, strict=True)}
+    states = {state.name: np.zeros(len(grid)) for state in reduced.dynamics.states}
+    states |= {s.name: x for s, x in zip(reduced.disease_free.states, healthy, strict=True)}
     known = np.isfinite(r0)
-    stable = (r0 <= 1 + 1e-9) & bool(study.disease_free.attracts)
+    stable = (r0 <= 1 + 1e-9) & bool(reproduction.disease_free.attracts)
     yield Branch(
         "disease-free",
         np.array(grid)[known],

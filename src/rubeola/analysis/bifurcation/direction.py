@@ -17,9 +17,9 @@ from rubeola.algebra.family import Family
 from rubeola.algebra.ratio import Field
 from rubeola.algebra.tidy import written
 from rubeola.analysis.dynamics import Floats, Substitution, derivative
-from rubeola.analysis.next_generation import NextGeneration, Values
-from rubeola.analysis.numeric_search import solve_scaled
-from rubeola.analysis.setting import Setting
+from rubeola.analysis.equilibria.numeric_search import solve_scaled
+from rubeola.analysis.reduction import ReducedModel
+from rubeola.analysis.reproduction.next_generation import NextGeneration, Values
 from rubeola.expr.evaluate import evaluate
 
 _SECONDS = 2.0
@@ -39,23 +39,23 @@ def direction_at(
     generation: NextGeneration, name: sympy.Symbol, threshold: float
 ) -> Direction | None:
     """None where no single branch of endemic states meets the disease-free one."""
-    setting = generation.setting
-    values = {**setting.dynamics.values, name: threshold}
+    reduced = generation.reduced
+    values = {**reduced.dynamics.values, name: threshold}
     growth = generation.growth_at(values)
     vectors = _null_vectors(growth)
     if vectors is None or generation.disease_free.family:
         return None
     left, right = vectors
-    healthy = setting.disease_free.states
-    point = {**values, **dict.fromkeys(setting.infected, 0.0)}
+    healthy = reduced.disease_free.states
+    point = {**values, **dict.fromkeys(reduced.infected, 0.0)}
     point |= dict(zip(healthy, generation.state_at(values).tolist(), strict=True))
-    rows = np.array([[evaluate(entry, point) for entry in row] for row in _healthy_rows(setting)])
+    rows = np.array([[evaluate(entry, point) for entry in row] for row in _healthy_rows(reduced)])
     rest = rows.reshape(len(healthy), len(healthy) + len(right))
     with np.errstate(all="ignore"):
         drawn = solve_scaled(rest[:, len(right) :], -rest[:, : len(right)] @ right)
-    heading = {state: sympy.Dummy(real=True) for state in (*setting.infected, *healthy)}
+    heading = {state: sympy.Dummy(real=True) for state in (*reduced.infected, *healthy)}
     point |= dict(zip(heading.values(), [*right, *drawn], strict=True))
-    curvatures = _curvatures(setting, heading)
+    curvatures = _curvatures(reduced, heading)
     terms = [
         weight * evaluate(term, point)
         for weight, curvature in zip(left, curvatures, strict=True)
@@ -91,22 +91,22 @@ def _null_vectors(growth: Floats) -> tuple[Floats, Floats] | None:
     return vectors[0] / (vectors[0] @ vectors[1]), vectors[1]
 
 
-def _healthy_rows(setting: Setting) -> list[list[sympy.Expr]]:
+def _healthy_rows(reduced: ReducedModel) -> list[list[sympy.Expr]]:
     """The linear equations that fix how the uninfected states move, by infected columns first."""
-    dynamics, healthy = setting.dynamics, setting.disease_free
-    order = [*setting.infected, *healthy.states]
+    dynamics, healthy = reduced.dynamics, reduced.disease_free
+    order = [*reduced.infected, *healthy.states]
     kept = [dynamics.rates[state] for state in healthy.free_states]
     kept += [law.sum for law in dynamics.laws if law.weights.keys() & set(healthy.states)]
     return [[derivative(rate, state) for state in order] for rate in kept]
 
 
-def _curvatures(setting: Setting, heading: Substitution) -> list[sympy.Expr]:
+def _curvatures(reduced: ReducedModel, heading: Substitution) -> list[sympy.Expr]:
     """The second derivative of each infected state's rate along `heading`."""
     moved = {
-        state: _STEP * speed + (0 if state in setting.infected else state)
+        state: _STEP * speed + (0 if state in reduced.infected else state)
         for state, speed in heading.items()
     }
-    rates = (setting.dynamics.rates[state].xreplace(moved) for state in setting.infected)
+    rates = (reduced.dynamics.rates[state].xreplace(moved) for state in reduced.infected)
     return [derivative(derivative(r, _STEP), _STEP).xreplace({_STEP: sympy.S.Zero}) for r in rates]
 
 
@@ -118,10 +118,10 @@ def _general_sign(
     values: Values,
 ) -> tuple[int | None, sympy.Expr | None]:
     """The sign of a over all positive null vectors and all values at which they exist."""
-    setting, count = generation.setting, len(curvatures)
+    reduced, count = generation.reduced, len(curvatures)
     f, v = generation.formulas or ([], [])
-    at_rest = {**dict.fromkeys(setting.infected, sympy.S.Zero), **(generation.state_formulas or {})}
-    rows = [[entry.xreplace(at_rest) for entry in row] for row in _healthy_rows(setting)]
+    at_rest = {**dict.fromkeys(reduced.infected, sympy.S.Zero), **(generation.state_formulas or {})}
+    rows = [[entry.xreplace(at_rest) for entry in row] for row in _healthy_rows(reduced)]
     curvatures = [curvature.xreplace(at_rest) for curvature in curvatures]
     speeds, weights = list(heading.values()), [sympy.Dummy(real=True) for _ in curvatures]
     entries = [entry for row in (*rows, *f, *v, curvatures) for entry in row]
@@ -140,7 +140,7 @@ def _general_sign(
     if any(bend and not weight for bend, weight in zip(bends, left, strict=True)):
         return None, None
     lefts = [field(w) if size else field.zero for w, size in zip(weights, left, strict=True)]
-    family = Family(field, setting.bounds)
+    family = Family(field, reduced.bounds)
     null = [matrices.dot(row, right) for row in growth]
     null += [matrices.dot(column, lefts) for column in matrices.transposed(growth)]
     family.impose(null, [*speeds, *weights])
@@ -148,7 +148,7 @@ def _general_sign(
     if sign := family.sign(a):
         return sign, None
     shown = family.deciding_part(a)
-    condition = None if shown is None else written(shown, field, setting.shares)
+    condition = None if shown is None else written(shown, field, reduced.shares)
     return (
         None,
         condition if condition is not None and condition.free_symbols <= values.keys() else None,

@@ -9,21 +9,21 @@ from rubeola.analysis.explain.fractional import fractional_section
 from rubeola.analysis.explain.proofs import global_section
 from rubeola.analysis.explain.region import region_section
 from rubeola.analysis.explain.reproduction import new_infections, r0_section
-from rubeola.analysis.study import Study
+from rubeola.analysis.pipeline import Derivation
 from rubeola.results.blocks import Section
 
 __all__ = ["new_infections", "sections", "warnings"]
 
 
-def sections(study: Study, bifurcation: Bifurcation | None) -> list[Section]:
+def sections(derivation: Derivation, bifurcation: Bifurcation | None) -> list[Section]:
     written = [
-        region_section(study),
-        r0_section(study),
-        equilibria_section(study),
-        fractional_section(study),
-        global_section(study),
-        bifurcation_section(study, bifurcation) if bifurcation else None,
-        herd_section(study),
-        influence_section(study),
+        region_section(derivation),
+        r0_section(derivation),
+        equilibria_section(derivation),
+        fractional_section(derivation),
+        global_section(derivation),
+        bifurcation_section(derivation, bifurcation) if bifurcation else None,
+        herd_section(derivation),
+        influence_section(derivation),
     ]
     return [section for section in written if section]

@@ -3,20 +3,20 @@
 from rubeola.algebra.tidy import length
 from rubeola.analysis.bifurcation.diagram import Bifurcation
 from rubeola.analysis.explain.notation import SHORT, Notation, value
-from rubeola.analysis.study import Study
+from rubeola.analysis.pipeline import Derivation
 from rubeola.results.blocks import Block, Equations, Math, Paragraph, Section
 from rubeola.results.numbers import listing, number
 from rubeola.results.typeset import relation
 
 
-def bifurcation_section(study: Study, found: Bifurcation) -> Section:
+def bifurcation_section(derivation: Derivation, found: Bifurcation) -> Section:
     name, (low, high) = found.parameter, found.range
     span = f"From {name} = {number(low, 4)} to {number(high, 4)}"
     blocks: list[Block] = [Paragraph(f"{span}, R0 does not pass through 1.")]
     if found.threshold is not None:
         blocks = [Paragraph(f"{span}, R0 passes through 1 at {number(found.threshold)}.")]
-        blocks += _direction(study, found)
-    elif study.generation is None:
+        blocks += _direction(derivation, found)
+    elif derivation.reproduction.generation is None:
         blocks = [Paragraph(f"{span}, the equilibria were followed. The model has no R0.")]
     if found.critical_value is not None:
         text = (
@@ -39,8 +39,8 @@ def bifurcation_section(study: Study, found: Bifurcation) -> Section:
     return Section("bifurcation", f"As {name} varies", [*blocks, Paragraph(text)])
 
 
-def _direction(study: Study, found: Bifurcation) -> list[Block]:
-    working, write = found._working, Notation(study)
+def _direction(derivation: Derivation, found: Bifurcation) -> list[Block]:
+    working, write = found._working, Notation(derivation)
     if working is None:
         return [
             Paragraph("No single branch of endemic states begins there, so it has no direction.")

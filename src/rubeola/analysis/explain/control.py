@@ -2,9 +2,9 @@
 
 from rubeola.algebra.tidy import length
 from rubeola.analysis.explain.notation import SHORT, Notation
-from rubeola.analysis.herd import HerdImmunity, textbook_coverage
-from rubeola.analysis.influence import Influence
-from rubeola.analysis.study import Study
+from rubeola.analysis.pipeline import Derivation
+from rubeola.analysis.reproduction.herd import HerdImmunity, textbook_coverage
+from rubeola.analysis.reproduction.influence import Influence
 from rubeola.results.blocks import (
     Block,
     Details,
@@ -48,15 +48,15 @@ def herd_verdict(herd: HerdImmunity) -> str:
     )
 
 
-def herd_section(study: Study) -> Section | None:
-    herd = study.herd
+def herd_section(derivation: Derivation) -> Section | None:
+    herd = derivation.herd
     if not isinstance(herd, HerdImmunity):
         return None
 
     def shown(share: float | None) -> str:
         return "none" if share is None else percent(share)
 
-    stated = getattr(study.model.system.vaccination, "states_efficacy", False)
+    stated = getattr(derivation.model.system.vaccination, "states_efficacy", False)
     efficacy = "Vaccine efficacy" + ", assumed as [vaccination] gives none" * (not stated)
     rows = [
         ["R0 without vaccination", number(herd.r0_unvaccinated)],
@@ -107,12 +107,12 @@ def _coverage_table(herd: HerdImmunity) -> Table:
     return Table(header, rows, "r" * len(header))
 
 
-def influence_section(study: Study) -> Section | None:
-    if not study.influences:
+def influence_section(derivation: Derivation) -> Section | None:
+    if not derivation.influences:
         return None
-    write, values = Notation(study), study.model.values
+    write, values = Notation(derivation), derivation.model.values
     ranked = sorted(
-        study.influences.items(), key=lambda item: -round(abs(item[1].elasticity or 0), 9)
+        derivation.influences.items(), key=lambda item: -round(abs(item[1].elasticity or 0), 9)
     )
     rows: list[list[Inline]] = [
         [write(name), number(values[name]), number(each.elasticity), _thresholds(each)]

@@ -3,11 +3,12 @@
 import sympy
 
 from rubeola.algebra.tidy import length
-from rubeola.analysis.closed_forms import ClosedForm
+from rubeola.analysis.equilibria.closed_forms import ClosedForm
+from rubeola.analysis.equilibria.local_stability import Factor, LocalStability
 from rubeola.analysis.explain.notation import SHORT, Notation, value
 from rubeola.analysis.explain.reproduction import LARGEST_MATRIX
-from rubeola.analysis.stability import Factor, LocalStability
-from rubeola.analysis.study import Rest, Study
+from rubeola.analysis.pipeline import Derivation
+from rubeola.analysis.stability.fixed_points import FixedPoint
 from rubeola.expr.evaluate import evaluate
 from rubeola.results.blocks import (
     Block,
@@ -27,63 +28,69 @@ from rubeola.results.typeset import relation
 VERDICTS = {True: "stable", False: "unstable", None: "undecided"}
 
 
-def titles(study: Study) -> dict[Rest, str]:
+def titles(derivation: Derivation) -> dict[FixedPoint, str]:
     """What each equilibrium is called, numbered where there are several of its kind."""
-    names: dict[Rest, str] = {}
+    names: dict[FixedPoint, str] = {}
     for endemic in (False, True):
-        alike = [rest for rest in study.rests if rest.endemic == endemic]
-        kind = "Endemic" if endemic else "Disease-free" if study.setting.infected else "Equilibrium"
+        alike = [rest for rest in derivation.fixed_points if rest.endemic == endemic]
+        kind = (
+            "Endemic"
+            if endemic
+            else "Disease-free"
+            if derivation.reduced.infected
+            else "Equilibrium"
+        )
         names |= {
             rest: f"{kind} {i}" if len(alike) > 1 else kind for i, rest in enumerate(alike, 1)
         }
     return names
 
 
-def equilibria_section(study: Study) -> Section | None:
-    if study.setting.depends_on_time:
+def equilibria_section(derivation: Derivation) -> Section | None:
+    if derivation.reduced.depends_on_time:
         return None
-    names, write = titles(study), Notation(study)
-    blocks: list[Block] = [Paragraph(_census(study))]
+    names, write = titles(derivation), Notation(derivation)
+    blocks: list[Block] = [Paragraph(_census(derivation))]
     if names:
-        states = [study.state_of(rest) for rest in names]
+        states = [rest.state for rest in names]
         rows: list[list[Inline]] = [
             [Math(name), *("grows" if s[name] is None else number(s[name]) for s in states)]
-            for name in study.model.states
+            for name in derivation.model.states
         ]
         rows.append(["Locally", *(VERDICTS[rest.local.stable] for rest in names)])
         blocks.append(Table(["", *names.values()], rows, "l" + "r" * len(names)))
-    if laws := study.setting.dynamics.numeric.laws:
+    if laws := derivation.reduced.dynamics.numeric.laws:
         blocks += [
             Paragraph("These totals never change, and are removed before eigenvalues are taken:"),
             Equations([(write(law.sum), value(float(law.total), 9)) for law in laws]),
         ]
     shown: list[ClosedForm] = []
     for rest, name in names.items():
-        blocks += [Heading(name), Paragraph(_verdict(rest.local, study.model.is_fractional))]
-        form = study.forms.get(rest)
+        blocks += [Heading(name), Paragraph(_verdict(rest.local, derivation.model.is_fractional))]
+        form = derivation.forms.get(rest.point)
         if form and not any(form.states == other.states for other in shown):
             shown.append(form)
-            blocks += _form(form, write, study)
-        if rest.local.factors and not study.model.is_fractional:
+            blocks += _form(form, write, derivation)
+        if rest.local.factors and not derivation.model.is_fractional:
             blocks.append(
                 Details("Jacobian and Routh–Hurwitz conditions", _reasons(rest.local, write))
             )
-    if names and len(study.setting.dynamics.states) <= LARGEST_MATRIX:
-        jacobian = [[write(entry) for entry in row] for row in study.setting.dynamics.jacobian]
+    if names and len(derivation.reduced.dynamics.states) <= LARGEST_MATRIX:
+        jacobian = [[write(entry) for entry in row] for row in derivation.reduced.dynamics.jacobian]
         blocks.append(
             Details("The Jacobian at any state", [Matrix(Math("J", r"\mathbf{J}"), jacobian)])
         )
     return Section("equilibria", "Equilibria", blocks)
 
 
-def _census(study: Study) -> str:
-    count = len(study.rests)
+def _census(derivation: Derivation) -> str:
+    count = len(derivation.fixed_points)
     found = (
         f"{count or 'no'} {'equilibria' if count > 1 else 'equilibrium'} with no state below zero"
     )
-    if doubt := study.disease_free.doubt or study.endemic.doubt:
+    if doubt := derivation.reproduction.disease_free.doubt or derivation.endemic.doubt:
         return f"The search found {found}. The list may be incomplete: {doubt}."
-    if study.disease_free.family:
+    if derivation.reproduction.disease_free.family:
         return (
             "Without infection the population can rest anywhere along a continuum of states. "
             f"Taking the one that the initial state leads to, the model has {found}."
@@ -113,7 +120,7 @@ def _verdict(local: LocalStability, fractional: bool) -> str:
     return f"{reason}. The eigenvalues are {roots}."
 
 
-def _form(form: ClosedForm, write: Notation, study: Study) -> list[Block]:
+def _form(form: ClosedForm, write: Notation, derivation: Derivation) -> list[Block]:
     blocks: list[Block] = []
     names = {state: write.starred(state) for state in form.states}
     if form.variable is not None:
@@ -134,7 +141,10 @@ def _form(form: ClosedForm, write: Notation, study: Study) -> list[Block]:
         parts = zip(letters, form.coefficients, strict=True)
         blocks.append(
             Equations(
-                [(write(a), _short_or_value(write.with_r0(c), c, write, study)) for a, c in parts]
+                [
+                    (write(a), _short_or_value(write.with_r0(c), c, write, derivation))
+                    for a, c in parts
+                ]
             )
         )
     formulas = {
@@ -149,8 +159,10 @@ def _form(form: ClosedForm, write: Notation, study: Study) -> list[Block]:
     return blocks
 
 
-def _short_or_value(shown: sympy.Expr, meaning: sympy.Expr, write: Notation, study: Study) -> Math:
-    size = value(evaluate(meaning, study.setting.dynamics.values))
+def _short_or_value(
+    shown: sympy.Expr, meaning: sympy.Expr, write: Notation, derivation: Derivation
+) -> Math:
+    size = value(evaluate(meaning, derivation.reduced.dynamics.values))
     return (
         relation(write(shown), "=", size) if shown.free_symbols and length(shown) <= SHORT else size
     )

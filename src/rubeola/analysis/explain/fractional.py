@@ -1,14 +1,14 @@
 """What a fractional order does to stability."""
 
 from rubeola.analysis.explain.equilibria import VERDICTS, titles
-from rubeola.analysis.study import Study
+from rubeola.analysis.pipeline import Derivation
 from rubeola.results.blocks import Paragraph, Section, Table
 from rubeola.results.numbers import listing, number
 
 
-def fractional_section(study: Study) -> Section | None:
-    orders = study.model.orders
-    if not (study.model.is_fractional and study.rests):
+def fractional_section(derivation: Derivation) -> Section | None:
+    orders = derivation.model.orders
+    if not (derivation.model.is_fractional and derivation.fixed_points):
         return None
     rows = [
         [
@@ -16,7 +16,7 @@ def fractional_section(study: Study) -> Section | None:
             "none" if rest.critical_order is None else number(rest.critical_order),
             VERDICTS[rest.local.stable],
         ]
-        for rest, name in titles(study).items()
+        for rest, name in titles(derivation).items()
     ]
     rule = (
         "With one order for all states, an equilibrium is stable just when that order is below "

@@ -3,7 +3,7 @@
 import sympy
 
 from rubeola.algebra.tidy import length, tidy
-from rubeola.analysis.study import Study
+from rubeola.analysis.pipeline import Derivation
 from rubeola.expr.printing import formula, fresh_name
 from rubeola.expr.symbolic import symbol
 from rubeola.model.core import System
@@ -28,9 +28,9 @@ def folded(expression: sympy.Expr, system: System) -> sympy.Expr:
 
 
 class Notation:
-    def __init__(self, study: Study) -> None:
-        self._study = study
-        self._system = study.model.system
+    def __init__(self, derivation: Derivation) -> None:
+        self._derivation = derivation
+        self._system = derivation.model.system
         self.r0 = self.fresh("R0")
 
     def fresh(self, name: str) -> sympy.Symbol:
@@ -45,13 +45,13 @@ class Notation:
 
     def with_r0(self, expression: sympy.Expr) -> sympy.Expr:
         """As a multiple of R0 - 1 or of 1 - 1/R0, where that is shorter."""
-        found = self._study.formula
+        found = self._derivation.formula
         if found is None or expression == 0 or length(expression) < 4:
             return expression
         options = [expression]
         for shape in (self.r0 - 1, 1 - 1 / self.r0):
             known = shape.xreplace({self.r0: found.expression})
-            rest = tidy(expression / known, self._study.setting.shares)
+            rest = tidy(expression / known, self._derivation.reduced.shares)
             options.append(-rest * -shape if rest.could_extract_minus_sign() else rest * shape)
         return min(options, key=length)
 

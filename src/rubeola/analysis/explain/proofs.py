@@ -5,8 +5,10 @@ import sympy
 from rubeola.algebra.tidy import length
 from rubeola.analysis.explain.equilibria import titles
 from rubeola.analysis.explain.notation import SHORT, Notation, value
-from rubeola.analysis.lyapunov.general import R0
-from rubeola.analysis.lyapunov.proofs import (
+from rubeola.analysis.pipeline import Derivation
+from rubeola.analysis.stability.fixed_points import FixedPoint
+from rubeola.analysis.stability.lyapunov.general import R0
+from rubeola.analysis.stability.lyapunov.proofs import (
     ComparisonProof,
     Descent,
     Part,
@@ -14,7 +16,6 @@ from rubeola.analysis.lyapunov.proofs import (
     QuadraticProof,
     VolterraProof,
 )
-from rubeola.analysis.study import Rest, Study
 from rubeola.expr.printing import formula
 from rubeola.results.blocks import (
     Block,
@@ -32,8 +33,8 @@ from rubeola.results.numbers import listing, literal
 from rubeola.results.typeset import rate_of, relation
 
 
-def _term(part: Part, weight: str, rest: str, study: Study) -> str:
-    x = formula(part.quantity, study.model.system.states)
+def _term(part: Part, weight: str, rest: str, derivation: Derivation) -> str:
+    x = formula(part.quantity, derivation.model.system.states)
     body = {
         "linear": x,
         "square": f"({x} - {rest})^2",
@@ -44,10 +45,10 @@ def _term(part: Part, weight: str, rest: str, study: Study) -> str:
     return body if weight == "1" else f"{weight}*{body}"
 
 
-def lyapunov_function(proof: Proof, study: Study) -> str:
+def lyapunov_function(proof: Proof, derivation: Derivation) -> str:
     """In model-file syntax, with every constant as a number."""
     return " + ".join(
-        _term(part, literal(part.weight, 17), _bracketed(literal(part.rest, 17)), study)
+        _term(part, literal(part.weight, 17), _bracketed(literal(part.rest, 17)), derivation)
         for part in proof.parts
     )
 
@@ -56,7 +57,7 @@ def _bracketed(text: str) -> str:
     return f"({text})" if " " in text or text.startswith("-") else text
 
 
-def scope(proof: Proof, rest: Rest) -> str:
+def scope(proof: Proof, rest: FixedPoint) -> str:
     held = "".join(f"{name} = 0 and " for name in proof.at_zero)
     return {
         "values": "these parameter values",
@@ -65,24 +66,28 @@ def scope(proof: Proof, rest: Rest) -> str:
     }[proof.scope]
 
 
-def starts(proof: Proof, study: Study) -> str:
+def starts(proof: Proof, derivation: Derivation) -> str:
     names = [state.name for state in proof.needs]
     conditions = [f"{listing(names, 'or' if proof.any_one else 'and')} above zero"] * bool(names)
     if isinstance(proof, ComparisonProof):
-        walls = (wall.quantity for wall in study.regions[1].walls if not wall.quantity.is_Symbol)
+        walls = (
+            wall.quantity
+            for wall in derivation.regions.numeric.walls
+            if not wall.quantity.is_Symbol
+        )
         conditions += [f"{formula(wall)} ≥ 0" for wall in walls]
-    if study.setting.dynamics.numeric.laws:
+    if derivation.reduced.dynamics.numeric.laws:
         conditions.append("the model's conserved totals")
     return "every non-negative start" + (f" with {listing(conditions)}" if conditions else "")
 
 
-def global_section(study: Study) -> Section | None:
-    names, write = titles(study), Notation(study)
+def global_section(derivation: Derivation) -> Section | None:
+    names, write = titles(derivation), Notation(derivation)
     blocks: list[Block] = []
-    for rest, found in study.attraction.items():
+    for rest, found in derivation.attraction.items():
         blocks.append(Heading(names[rest]))
         if found.proof:
-            blocks += _proved(found.proof, rest, study, write)
+            blocks += _proved(found.proof, rest, derivation, write)
         elif found.rival:
             text = f"there is another equilibrium ({names[found.rival]}), and {found.reason}"
             blocks.append(Paragraph(f"Not globally stable: {text}."))
@@ -92,25 +97,30 @@ def global_section(study: Study) -> Section | None:
     return Section("global", "Global stability", blocks) if blocks else None
 
 
-def _starred(expression: sympy.Expr, study: Study, write: Notation) -> sympy.Expr:
-    stars = {state: write.starred(state) for state in study.model.system.states}
+def _starred(expression: sympy.Expr, derivation: Derivation, write: Notation) -> sympy.Expr:
+    stars = {state: write.starred(state) for state in derivation.model.system.states}
     return expression.xreplace({**stars, R0: write.r0})
 
 
-def _proved(proof: Proof, rest: Rest, study: Study, write: Notation) -> list[Block]:
+def _proved(proof: Proof, rest: FixedPoint, derivation: Derivation, write: Notation) -> list[Block]:
     terms, weights = [], []
     for index, part in enumerate(proof.parts, 1):
         name = (
             "1" if part.weight == 1 and part.formula in (None, 1) else write.fresh(f"w{index}").name
         )
         terms.append(
-            _term(part, name, _bracketed(write(_starred(part.quantity, study, write)).text), study)
+            _term(
+                part,
+                name,
+                _bracketed(write(_starred(part.quantity, derivation, write)).text),
+                derivation,
+            )
         )
         if name != "1":
-            weights.append((Math(name), _sized(part.formula, part.weight, study, write)))
+            weights.append((Math(name), _sized(part.formula, part.weight, derivation, write)))
     letter = write.fresh("L").name
     if isinstance(proof, VolterraProof):
-        working = _volterra(proof, letter, study, write)
+        working = _volterra(proof, letter, derivation, write)
     elif isinstance(proof, QuadraticProof):
         working = _quadratic(proof, letter, write)
     else:
@@ -125,7 +135,7 @@ def _proved(proof: Proof, rest: Rest, study: Study, write: Notation) -> list[Blo
         )
     return [
         Paragraph(
-            f"Proved globally stable, for {scope(proof, rest)}, from {starts(proof, study)}. With "
+            f"Proved globally stable, for {scope(proof, rest)}, from {starts(proof, derivation)}. With "
             "a star for the value at this equilibrium, the Lyapunov function is"
         ),
         Equations([(Math(letter), Math(" + ".join(terms))), *weights]),
@@ -133,29 +143,33 @@ def _proved(proof: Proof, rest: Rest, study: Study, write: Notation) -> list[Blo
     ]
 
 
-def _sized(expression: sympy.Expr | None, size: float, study: Study, write: Notation) -> Math:
+def _sized(
+    expression: sympy.Expr | None, size: float, derivation: Derivation, write: Notation
+) -> Math:
     if expression is None or not expression.free_symbols or length(expression) > SHORT:
         return value(size, 9)
-    return relation(write(_starred(expression, study, write)), "=", value(size))
+    return relation(write(_starred(expression, derivation, write)), "=", value(size))
 
 
-def _monomial(descent: Descent, proof: Proof, study: Study, write: Notation) -> Math:
+def _monomial(descent: Descent, proof: Proof, derivation: Derivation, write: Notation) -> Math:
     empty = {part.quantity for part in proof.parts if part.shape == "linear"}
     absent = dict.fromkeys(empty, sympy.S.Zero)
     factors = (
-        (x if x in empty else x / _starred(x.xreplace(absent), study, write)) ** power
+        (x if x in empty else x / _starred(x.xreplace(absent), derivation, write)) ** power
         for x, power in descent.powers
     )
     return write(sympy.Mul(*factors))
 
 
-def _volterra(proof: VolterraProof, letter: str, study: Study, write: Notation) -> list[Block]:
+def _volterra(
+    proof: VolterraProof, letter: str, derivation: Derivation, write: Notation
+) -> list[Block]:
     m, c, g = (write.fresh(name).name for name in "mcg")
     rows: list[list[Inline]] = [
         [
-            _monomial(each, proof, study, write),
+            _monomial(each, proof, derivation, write),
             Math(m if each.vanishes else f"{g}({m})"),
-            _sized(each.formula, each.size, study, write),
+            _sized(each.formula, each.size, derivation, write),
         ]
         for each in proof.descents
     ]

@@ -2,32 +2,32 @@
 
 from rubeola.algebra.tidy import length, tidy
 from rubeola.analysis.explain.notation import SHORT, Notation, value
-from rubeola.analysis.region import Ceiling, Region
-from rubeola.analysis.study import Study
+from rubeola.analysis.pipeline import Derivation
+from rubeola.analysis.stability.region import Ceiling, Region
 from rubeola.expr.evaluate import evaluate
 from rubeola.results.blocks import Block, Details, Inline, Math, Paragraph, Section, Table
 from rubeola.results.numbers import listing
 from rubeola.results.typeset import relation
 
 
-def region_section(study: Study) -> Section:
-    region, write = study.regions[0], Notation(study)
-    blocks: list[Block] = [Paragraph(_positivity(region, study, write))]
+def region_section(derivation: Derivation) -> Section:
+    region, write = derivation.regions.shown, Notation(derivation)
+    blocks: list[Block] = [Paragraph(_positivity(region, derivation, write))]
     if region.nonnegative:
         rows: list[list[Inline]] = [
             [write(wall.quantity), write(rate) if length(rate) <= SHORT else "a long sum"]
             for wall in region.walls
-            for rate in [min(wall.rate, tidy(wall.rate, study.setting.shares), key=length)]
+            for rate in [min(wall.rate, tidy(wall.rate, derivation.reduced.shares), key=length)]
         ]
         table = Table(["Quantity", "Its rate where it is 0"], rows)
         blocks.append(Details("The rates on the boundary, none of which is negative", [table]))
-        blocks += [_ceiling(ceiling, study, write) for ceiling in region.ceilings]
+        blocks += [_ceiling(ceiling, derivation, write) for ceiling in region.ceilings]
         if not region.bounded:
             blocks.append(Paragraph("Whether solutions stay bounded is undecided."))
     return Section("region", "Where solutions stay", blocks)
 
 
-def _positivity(region: Region, study: Study, write: Notation) -> str:
+def _positivity(region: Region, derivation: Derivation, write: Notation) -> str:
     if not region.nonnegative:
         doubtful = [write(wall.quantity).text for wall in region.walls if not wall.holds]
         why = (
@@ -45,8 +45,8 @@ def _positivity(region: Region, study: Study, write: Notation) -> str:
     )
 
 
-def _ceiling(ceiling: Ceiling, study: Study, write: Notation) -> Paragraph:
-    total, size = write(ceiling.total), value(evaluate(ceiling.limit, study.model.values), 7)
+def _ceiling(ceiling: Ceiling, derivation: Derivation, write: Notation) -> Paragraph:
+    total, size = write(ceiling.total), value(evaluate(ceiling.limit, derivation.model.values), 7)
     limit = relation(write(ceiling.limit), "=", size) if ceiling.limit.free_symbols else size
     if ceiling.decay == 0:
         return Paragraph(total, " is constant, at ", limit, ".")

@@ -6,9 +6,9 @@ import sympy
 
 from rubeola.algebra.tidy import length
 from rubeola.analysis.explain.notation import SHORT, Notation, value
-from rubeola.analysis.next_generation import NextGeneration, SymbolicMatrix
-from rubeola.analysis.r0_formula import larger_eigenvalue
-from rubeola.analysis.study import Study
+from rubeola.analysis.pipeline import Derivation
+from rubeola.analysis.reproduction.formula import larger_eigenvalue
+from rubeola.analysis.reproduction.next_generation import NextGeneration, SymbolicMatrix
 from rubeola.results.blocks import (
     Block,
     Bullets,
@@ -26,20 +26,20 @@ from rubeola.results.typeset import relation
 LARGEST_MATRIX = 8
 
 
-def new_infections(study: Study) -> dict[str, str]:
-    write, rates = Notation(study), defaultdict(list)
-    for flow in study.model.system.infection.new:
+def new_infections(derivation: Derivation) -> dict[str, str]:
+    write, rates = Notation(derivation), defaultdict(list)
+    for flow in derivation.model.system.infection.new:
         rates[str(flow.target)].append(flow.rate)
     return {state: write(sympy.Add(*parts)).text for state, parts in rates.items()}
 
 
-def r0_section(study: Study) -> Section:
-    blocks = _infection(study)
-    if study.linearised:
-        blocks += _linearisation(study, study.linearised)
-    if study.generation:
-        blocks += _result(study, study.generation)
-    elif seasonal := study.periodic:
+def r0_section(derivation: Derivation) -> Section:
+    blocks = _infection(derivation)
+    if derivation.reproduction.linearised:
+        blocks += _linearisation(derivation, derivation.reproduction.linearised)
+    if derivation.reproduction.generation:
+        blocks += _result(derivation, derivation.reproduction.generation)
+    elif seasonal := derivation.periodic:
         blocks.append(
             Paragraph(
                 f"The rates repeat with period {number(seasonal.period)}. The periodic R0 is "
@@ -49,19 +49,19 @@ def r0_section(study: Study) -> Section:
             )
         )
     else:
-        blocks.append(Paragraph(f"R0 is undecided: {study.why_no_r0}."))
+        blocks.append(Paragraph(f"R0 is undecided: {derivation.reproduction.why_no_r0}."))
     return Section("r0", "Reproduction number", blocks)
 
 
-def _infection(study: Study) -> list[Block]:
-    infection, names = study.model.system.infection, study.model.infected
+def _infection(derivation: Derivation) -> list[Block]:
+    infection, names = derivation.model.system.infection, derivation.model.infected
     if not names:
         return []
 
     def origin(declared: bool) -> str:
         return "as the model file says" if declared else "inferred from the equations"
 
-    rows = [[Math(state), Math(rate)] for state, rate in new_infections(study).items()]
+    rows = [[Math(state), Math(rate)] for state, rate in new_infections(derivation).items()]
     subject = "state is" if len(names) == 1 else "states are"
     text = f"The infected {subject} {listing(names)} ({origin(infection.states_declared)})."
     if not rows:
@@ -72,24 +72,24 @@ def _infection(study: Study) -> list[Block]:
     ]
 
 
-def _linearisation(study: Study, generation: NextGeneration) -> list[Block]:
-    write, point = Notation(study), study.disease_free.points[0]
+def _linearisation(derivation: Derivation, generation: NextGeneration) -> list[Block]:
+    write, point = Notation(derivation), derivation.reproduction.disease_free.points[0]
     formulas = generation.state_formulas or {}
     lines = []
-    for state in study.setting.disease_free.states:
+    for state in derivation.reduced.disease_free.states:
         known = formulas.get(state)
         size = value(point.floats[state], 7)
         short = known is not None and known.free_symbols and length(known) <= SHORT
         lines.append((write(state), relation(write(known), "=", size) if short else size))
     where = "R0 is taken at the disease-free state"
-    if study.setting.disease_free.numeric.laws:
+    if derivation.reduced.disease_free.numeric.laws:
         where += " that the initial state leads to, with its infected put back among the uninfected"
     blocks: list[Block] = [Paragraph(f"{where}:"), Equations(lines)] if lines else []
     if len(generation.f) <= LARGEST_MATRIX:
         f, v = generation.formulas or (generation.f, generation.v)
         if max(length(entry) for row in (*f, *v) for entry in row) > SHORT:
             f, v = generation.f, generation.v
-        order = listing([state.name for state in study.setting.infected])
+        order = listing([state.name for state in derivation.reduced.infected])
         blocks += [
             Paragraph(
                 "Linearised there, new infections give F, and every other gain and loss of the "
@@ -113,8 +113,8 @@ def _matrix(name: str, rows: SymbolicMatrix, write: Notation) -> Matrix:
     )
 
 
-def _result(study: Study, generation: NextGeneration) -> list[Block]:
-    write, found = Notation(study), study.formula
+def _result(derivation: Derivation, generation: NextGeneration) -> list[Block]:
+    write, found = Notation(derivation), derivation.formula
     inverse = Math("F V^-1", r"\mathbf{F}\mathbf{V}^{-1}")
     lead = Paragraph("R0 is the largest eigenvalue of ", inverse, ":")
     size = value(generation.value, 7)

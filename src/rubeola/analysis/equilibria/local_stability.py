@@ -10,7 +10,7 @@ import numpy as np
 from rubeola.algebra import matrices
 from rubeola.algebra.balls import as_float
 from rubeola.analysis.dynamics import Dynamics
-from rubeola.analysis.points import BITS, Point
+from rubeola.analysis.equilibria.points import BITS, Point
 
 _MOST_PRECISE = 12
 

@@ -11,9 +11,9 @@ from rubeola.algebra.inequalities import feasible
 from rubeola.algebra.laurent import Monomial, Terms
 from rubeola.algebra.ratio import as_fmpq
 from rubeola.algebra.reals import Algebraic
-from rubeola.analysis.lyapunov.core import Core
-from rubeola.analysis.lyapunov.ledger import Ledger, Unknown
-from rubeola.analysis.lyapunov.proofs import Descent, Part, VolterraProof
+from rubeola.analysis.stability.lyapunov.core import Core
+from rubeola.analysis.stability.lyapunov.ledger import Ledger, Unknown
+from rubeola.analysis.stability.lyapunov.proofs import Descent, Part, VolterraProof
 
 
 @dataclass(frozen=True)

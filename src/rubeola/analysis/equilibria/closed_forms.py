@@ -1,6 +1,6 @@
 """An equilibrium in terms of the parameters: closed forms, or the one polynomial that is left."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 import flint
@@ -13,8 +13,9 @@ from rubeola.algebra.polynomials import coefficients
 from rubeola.algebra.ratio import Ratio
 from rubeola.algebra.tidy import written
 from rubeola.analysis.dynamics import Dynamics, Substitution
-from rubeola.analysis.points import BITS, Point
-from rubeola.analysis.steady_system import steady_system
+from rubeola.analysis.equilibria.points import BITS, Point
+from rubeola.analysis.equilibria.steady_system import steady_system
+from rubeola.analysis.reduction import ReducedModel
 from rubeola.expr.evaluate import evaluate
 
 _SECONDS = 1.5
@@ -51,6 +52,12 @@ def closed_form(
             return _closed_form(dynamics, point, shares)
     except (budget.OverBudgetError, NotRationalError, ZeroDivisionError):
         return None
+
+
+def closed_forms(reduced: ReducedModel, points: Iterable[Point]) -> dict[Point, ClosedForm | None]:
+    """Of several equilibria of one model, within one budget for all."""
+    with budget.within(2 * _SECONDS):
+        return {point: closed_form(reduced.dynamics, point, reduced.shares) for point in points}
 
 
 def _closed_form(

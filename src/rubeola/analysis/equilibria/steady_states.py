@@ -8,10 +8,11 @@ import sympy
 from rubeola.algebra import budget
 from rubeola.algebra.elimination import nonnegative_solutions
 from rubeola.algebra.laurent import NotRationalError
-from rubeola.analysis import numeric_search
 from rubeola.analysis.dynamics import Dynamics
-from rubeola.analysis.points import Point
-from rubeola.analysis.steady_system import steady_system
+from rubeola.analysis.equilibria import numeric_search
+from rubeola.analysis.equilibria.points import Point
+from rubeola.analysis.equilibria.steady_system import steady_system
+from rubeola.analysis.reduction import ReducedModel
 
 _EXACT_SECONDS = 4.0
 _NUMERIC_SECONDS = 2.0
@@ -45,6 +46,13 @@ def steady_states(
     with budget.within(min(seconds, _NUMERIC_SECONDS)):
         points = numeric_search.search(numeric, infected)
     return SteadyStates(_ordered(points, infected), f"{reason}, so the search was numerical")
+
+
+def endemic_states(reduced: ReducedModel) -> SteadyStates:
+    """The equilibria at which some infected state is positive, with the least infection first."""
+    if reduced.depends_on_time or not reduced.infected:
+        return SteadyStates([])
+    return steady_states(reduced.dynamics, reduced.infected)
 
 
 def _exact(dynamics: Dynamics, infected: Sequence[sympy.Symbol]) -> SteadyStates | None:

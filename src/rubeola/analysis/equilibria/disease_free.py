@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from rubeola.analysis.closed_forms import ClosedForm, closed_form
-from rubeola.analysis.points import Point
-from rubeola.analysis.setting import Setting, importing
-from rubeola.analysis.stability import local_stability
-from rubeola.analysis.steady_states import steady_states
+from rubeola.analysis.equilibria.closed_forms import ClosedForm, closed_form
+from rubeola.analysis.equilibria.local_stability import local_stability
+from rubeola.analysis.equilibria.points import Point
+from rubeola.analysis.equilibria.steady_states import steady_states
+from rubeola.analysis.reduction import ReducedModel, importing
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,15 @@ class DiseaseFree:
     absence: str | None = None  # why there is no state at which to take R0
 
 
-def disease_free(setting: Setting) -> DiseaseFree:
-    dynamics, healthy = setting.dynamics, setting.disease_free
-    if (state := importing(dynamics.numeric, setting.infected)) is not None:
+def disease_free(reduced: ReducedModel) -> DiseaseFree:
+    if reduced.depends_on_time:
+        reason = (
+            "the rates depend on time, so there is no equilibrium at which to take it. Set "
+            "the parameters that drive the change to 0 to analyse the constant model"
+        )
+        return DiseaseFree([], absence=reason)
+    dynamics, healthy = reduced.dynamics, reduced.disease_free
+    if (state := importing(dynamics.numeric, reduced.infected)) is not None:
         reason = f"{state} gains people even when nobody is infected, so the model has no disease-free state"
         return DiseaseFree([], absence=reason)
     found = steady_states(healthy)
@@ -32,9 +38,9 @@ def disease_free(setting: Setting) -> DiseaseFree:
         key=lambda p: (not p.support, verdicts[p] is not True, -sum(p.floats.values())),
     )
     points = [point.padded(dynamics.states) for point in ranked]
-    points = [point for point in points if _has_rates(setting, point)]
+    points = [point for point in points if _has_rates(reduced, point)]
     result = DiseaseFree(points, doubt=found.doubt)
-    needs_people = any(flow.source is not None for flow in setting.new_infections)
+    needs_people = any(flow.source is not None for flow in reduced.new_infections)
     if not points or (needs_people and not points[0].support):
         reason = (
             "without infection the population does not settle at any size: it grows or dies out. "
@@ -46,20 +52,20 @@ def disease_free(setting: Setting) -> DiseaseFree:
     first = next(point for point in ranked if point.padded(dynamics.states).is_near(points[0]))
     return replace(
         result,
-        form=closed_form(healthy, first, setting.shares),
-        family=len(healthy.numeric.laws) - _laws_kept(setting),
+        form=closed_form(healthy, first, reduced.shares),
+        family=len(healthy.numeric.laws) - _laws_kept(reduced),
         attracts=verdicts[first],
         rivals=sum(verdicts[p] is True and bool(p.support) for p in ranked if p is not first),
     )
 
 
-def _has_rates(setting: Setting, point: Point) -> bool:
+def _has_rates(reduced: ReducedModel, point: Point) -> bool:
     """An empty population is no equilibrium if a rate is 0/0 there."""
-    numeric = setting.dynamics.numeric
+    numeric = reduced.dynamics.numeric
     value = numeric.balls(point.balls(64))
     return all(value(flow.rate).is_finite() for flow in numeric.flows)
 
 
-def _laws_kept(setting: Setting) -> int:
-    healthy = set(setting.disease_free.states)
-    return sum(bool(healthy & law.weights.keys()) for law in setting.dynamics.numeric.laws)
+def _laws_kept(reduced: ReducedModel) -> int:
+    healthy = set(reduced.disease_free.states)
+    return sum(bool(healthy & law.weights.keys()) for law in reduced.dynamics.numeric.laws)

@@ -15,8 +15,8 @@ from rubeola.algebra.laurent import Expansion, multiplied, single
 from rubeola.algebra.ratio import as_fmpq
 from rubeola.algebra.reals import Algebraic
 from rubeola.analysis.dynamics import Substitution
-from rubeola.analysis.lyapunov.core import Core
-from rubeola.analysis.lyapunov.proofs import Part, QuadraticProof, Shape
+from rubeola.analysis.stability.lyapunov.core import Core
+from rubeola.analysis.stability.lyapunov.proofs import Part, QuadraticProof, Shape
 from rubeola.expr.symbolic import exact
 
 

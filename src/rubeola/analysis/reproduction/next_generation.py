@@ -12,11 +12,11 @@ import sympy
 from rubeola.algebra import matrices
 from rubeola.algebra.balls import as_float
 from rubeola.algebra.tidy import tidy
-from rubeola.analysis.disease_free import DiseaseFree
 from rubeola.analysis.dynamics import Floats, Substitution, as_function, jacobian_of
-from rubeola.analysis.numeric_search import newton
-from rubeola.analysis.points import BITS
-from rubeola.analysis.setting import Setting
+from rubeola.analysis.equilibria.disease_free import DiseaseFree
+from rubeola.analysis.equilibria.numeric_search import newton
+from rubeola.analysis.equilibria.points import BITS
+from rubeola.analysis.reduction import ReducedModel
 
 Values = Mapping[sympy.Symbol, float]
 SymbolicMatrix = list[list[sympy.Expr]]
@@ -31,11 +31,11 @@ class Assumption:
 
 
 class NextGeneration:
-    def __init__(self, setting: Setting, disease_free: DiseaseFree) -> None:
-        self.setting, self.disease_free = setting, disease_free
-        infected, rates = setting.infected, setting.dynamics.rates
+    def __init__(self, reduced: ReducedModel, disease_free: DiseaseFree) -> None:
+        self.reduced, self.disease_free = reduced, disease_free
+        infected, rates = reduced.infected, reduced.dynamics.rates
         gains = [
-            sympy.Add(*(flow.rate for flow in setting.new_infections if flow.target == state))
+            sympy.Add(*(flow.rate for flow in reduced.new_infections if flow.target == state))
             for state in infected
         ]
         absent = dict.fromkeys(infected, sympy.S.Zero)
@@ -43,7 +43,7 @@ class NextGeneration:
         # In terms of the uninfected states and the parameters.
         self.f = [[entry.xreplace(absent) for entry in row] for row in jacobian_of(gains, infected)]
         self.v = [
-            [tidy(f - j.xreplace(absent), setting.shares) for f, j in zip(*rows, strict=True)]
+            [tidy(f - j.xreplace(absent), reduced.shares) for f, j in zip(*rows, strict=True)]
             for rows in zip(self.f, whole, strict=True)
         ]
 
@@ -56,12 +56,12 @@ class NextGeneration:
         """F and V in terms of the parameters alone."""
         states = self.state_formulas
         if states is None:
-            healthy = self.setting.disease_free.states
+            healthy = self.reduced.disease_free.states
             if any(entry.has(*healthy) for row in (*self.f, *self.v) for entry in row):
                 return None
             states = {}
         f, v = (
-            [[tidy(entry.xreplace(states), self.setting.shares) for entry in row] for row in matrix]
+            [[tidy(entry.xreplace(states), self.reduced.shares) for entry in row] for row in matrix]
             for matrix in (self.f, self.v)
         )
         return f, v
@@ -69,7 +69,7 @@ class NextGeneration:
     @cached_property
     def numbers(self) -> tuple[Floats, Floats]:
         with flint.ctx.workprec(BITS):
-            value = self.setting.dynamics.balls(self.disease_free.points[0].balls(BITS))
+            value = self.reduced.dynamics.balls(self.disease_free.points[0].balls(BITS))
             f, v = (
                 np.array([[as_float(value(x)) for x in row] for row in m]) for m in (self.f, self.v)
             )
@@ -101,7 +101,7 @@ class NextGeneration:
 
     def state_at(self, values: Values) -> Floats:
         """The uninfected states of the disease-free equilibrium at other parameter values."""
-        return self._state_function([values[name] for name in self.setting.dynamics.values])
+        return self._state_function([values[name] for name in self.reduced.dynamics.values])
 
     def at(self, values: Values) -> float:
         """R0 at other values, or NaN where the method does not apply."""
@@ -114,17 +114,17 @@ class NextGeneration:
 
     def _matrices_at(self, values: Values) -> Floats:
         state = self.state_at(values)
-        both = self._matrix_function([*state, *(values[n] for n in self.setting.dynamics.values)])
+        both = self._matrix_function([*state, *(values[n] for n in self.reduced.dynamics.values)])
         return both if (state >= 0).all() else both * np.nan
 
     @cached_property
     def _matrix_function(self) -> Callable[[list[float]], Floats]:
-        healthy = self.setting.disease_free
+        healthy = self.reduced.disease_free
         return as_function([self.f, self.v], [*healthy.states, *healthy.values])
 
     @cached_property
     def _state_function(self) -> Callable[[list[float]], Floats]:
-        healthy = self.setting.disease_free
+        healthy = self.reduced.disease_free
         if self.state_formulas is not None:
             return as_function(
                 [self.state_formulas[s] for s in healthy.states], list(healthy.values)
@@ -183,3 +183,18 @@ def spectral_radius(f: Floats, v: Floats) -> float:
     # Block by block, because a repeated eigenvalue across blocks would lose half its digits.
     parts = (generation[np.ix_(b, b)] for b in matrices.blocks((generation != 0).tolist()))
     return max((float(np.abs(np.linalg.eigvals(part)).max()) for part in parts), default=0.0)
+
+
+def spectral_radii(f: Floats, v: Floats) -> Floats:
+    """Of F V^-1, for stacks of matrices. NaN where they do not meet the method's conditions."""
+    unit = np.eye(f.shape[1])
+    with np.errstate(all="ignore"):
+        valid = np.asarray((np.isfinite(f + v) & (f >= 0) & (v * (1 - unit) <= 0)).all(axis=(1, 2)))
+        valid &= np.linalg.slogdet(np.where(valid[:, None, None], v, unit))[0] > 0
+        stay = np.linalg.inv(np.where(valid[:, None, None], v, unit))
+        generation = f @ stay
+    valid &= (stay.sum(axis=2) > 0).all(axis=1) & np.isfinite(generation).all(axis=(1, 2))
+    receivers = f[valid].any(axis=(0, 2))
+    generation = np.where(valid[:, None, None], generation, 0)[:, receivers][:, :, receivers]
+    roots = np.linalg.eigvals(generation) if receivers.sum() > 1 else generation
+    return np.where(valid, np.abs(roots).max(axis=tuple(range(1, roots.ndim)), initial=0), np.nan)

@@ -14,7 +14,7 @@ from rubeola.algebra.formulas import vanishes
 from rubeola.algebra.polynomials import coefficients, factors
 from rubeola.algebra.ratio import Field, Ratio, as_fmpq
 from rubeola.algebra.tidy import length, written
-from rubeola.analysis.next_generation import NextGeneration, SymbolicMatrix, Values
+from rubeola.analysis.reproduction.next_generation import NextGeneration, SymbolicMatrix, Values
 from rubeola.expr.evaluate import evaluate
 from rubeola.expr.functions import Max
 
@@ -52,7 +52,7 @@ def r0_formula(generation: NextGeneration) -> R0Formula | None:
         except _NoFormulaError:
             break
         # The formula was chosen at nearby general values, so it is checked at the real ones.
-        value = evaluate(candidate.expression, generation.setting.dynamics.values)
+        value = evaluate(candidate.expression, generation.reduced.dynamics.values)
         if math.isclose(value, generation.value, rel_tol=1e-7, abs_tol=1e-300):
             found.append(candidate)
             if length(candidate.expression) <= _READABLE:
@@ -61,7 +61,7 @@ def r0_formula(generation: NextGeneration) -> R0Formula | None:
 
 
 def _derive(generation: NextGeneration, whole_sums: bool) -> R0Formula:
-    setting = generation.setting
+    reduced = generation.reduced
     f, v = generation.formulas or ([], [])
     root = sympy.Dummy("x")
     field = Field((entry for row in (*f, *v) for entry in row), [root], whole_sums=whole_sums)
@@ -73,10 +73,10 @@ def _derive(generation: NextGeneration, whole_sums: bool) -> R0Formula:
     new = [[field(entry) for entry in f[i]] for i in receivers]
     matrix = matrices.product(new, times_spent)
     shown = [
-        [_entry(row, column, field, setting.shares) for column in matrices.transposed(times_spent)]
+        [_entry(row, column, field, reduced.shares) for column in matrices.transposed(times_spent)]
         for row in new
     ]
-    nearby = _general_values(setting.dynamics.values)
+    nearby = _general_values(reduced.dynamics.values)
     numbers = [0.0, *(evaluate(generator, nearby) for generator in field.generators[1:])]
     if not all(map(math.isfinite, numbers)):
         raise _NoFormulaError
@@ -87,12 +87,12 @@ def _derive(generation: NextGeneration, whole_sums: bool) -> R0Formula:
             matrices.submatrix(shown, b),
             field,
             sample,
-            setting.shares,
+            reduced.shares,
         )
         for b in matrices.blocks(matrix)
     ]
     parts = list(dict.fromkeys(part for part in parts if part != 0)) or [sympy.S.Zero]
-    return R0Formula(tuple(parts), tuple(setting.infected[i] for i in receivers), shown)
+    return R0Formula(tuple(parts), tuple(reduced.infected[i] for i in receivers), shown)
 
 
 def _entry(
@@ -109,8 +109,8 @@ def _entry(
 
 def _general_values(values: Values) -> Values:
     """Nearby values with no coincidences. Lowering them keeps shares that sum to 1 admissible."""
-    chance = random.Random(0)
-    return {name: (value or 1e-3) * chance.uniform(0.97, 1) for name, value in values.items()}
+    rng = random.Random(0)
+    return {name: (value or 1e-3) * rng.uniform(0.97, 1) for name, value in values.items()}
 
 
 def _radius(

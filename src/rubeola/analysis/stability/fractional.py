@@ -8,7 +8,7 @@ import numpy as np
 
 from rubeola.algebra import matrices
 from rubeola.analysis.dynamics import Floats
-from rubeola.analysis.stability import LocalStability
+from rubeola.analysis.equilibria.local_stability import LocalStability
 
 _MARGIN = 1e-9
 _MOST_STEPS = 50_000

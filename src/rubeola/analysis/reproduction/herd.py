@@ -8,10 +8,12 @@ from functools import cache, cached_property
 import numpy as np
 import sympy
 
-from rubeola.analysis.disease_free import disease_free
-from rubeola.analysis.influence import crossings
-from rubeola.analysis.next_generation import NextGeneration, Values
-from rubeola.analysis.setting import Setting, setting_of
+from rubeola.analysis.equilibria.disease_free import disease_free
+from rubeola.analysis.reduction import ReducedModel, reduced_model
+from rubeola.analysis.reproduction.basic import Reproduction
+from rubeola.analysis.reproduction.influence import crossings
+from rubeola.analysis.reproduction.next_generation import NextGeneration, Values
+from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import evaluate
 from rubeola.model.core import Vaccination
 from rubeola.model.signs import counted_by
@@ -33,7 +35,7 @@ class HerdImmunity:
     vaccinated: tuple[str, ...]  # the states counted as covered, if coverage was read from states
 
 
-class NoHerdImmunityError(Exception):
+class _UndecidedError(Exception):
     """With the reason as its message."""
 
 
@@ -49,14 +51,14 @@ class _Lever:
     weights: Values
 
     def _values(self, effort: float) -> Values:
-        return _raised(self.generation.setting, self.weights, effort)
+        return _raised(self.generation.reduced, self.weights, effort)
 
     def r0(self, effort: float) -> float:
         return self.generation.at(self._values(effort))
 
     def state(self, effort: float) -> State:
         numbers = self.generation.state_at(self._values(effort)).tolist()
-        return dict(zip(self.generation.setting.disease_free.states, numbers, strict=True))
+        return dict(zip(self.generation.reduced.disease_free.states, numbers, strict=True))
 
     @cached_property
     def enough(self) -> tuple[float | None, bool]:
@@ -75,39 +77,53 @@ class _Lever:
         return next(iter(efforts), None), bool(efforts) or r0(grid[-1]) < 1
 
 
-def _raised(setting: Setting, weights: Values, effort: float) -> Values:
-    raised = {name: min(effort * each, setting.bounds[name][1]) for name, each in weights.items()}
-    return {**setting.dynamics.values, **raised}
+def _raised(reduced: ReducedModel, weights: Values, effort: float) -> Values:
+    raised = {name: min(effort * each, reduced.bounds[name][1]) for name, each in weights.items()}
+    return {**reduced.dynamics.values, **raised}
 
 
 def _lever(generation: NextGeneration, vaccination: Vaccination) -> _Lever | None:
     """Those in use; or all of them, if none is or if those are not enough."""
-    setting, found = generation.setting, []
-    own = {name: setting.dynamics.values[name] for name in vaccination.parameters}
+    reduced, found = generation.reduced, []
+    own = {name: reduced.dynamics.values[name] for name in vaccination.parameters}
     choices = [own] * any(own.values()) + [{name: x or 1 for name, x in own.items()}] * (
         0 in own.values()
     )
     for weights in choices:
         moved = {name for name, each in weights.items() if each}
-        special = moved & setting.fixed.keys()
-        varied = _afresh(setting, _raised(setting, weights, _SOME)) if special else generation
-        if varied and not moved & varied.setting.fixed.keys():
+        special = moved & reduced.fixed.keys()
+        varied = _afresh(reduced, _raised(reduced, weights, _SOME)) if special else generation
+        if varied and not moved & varied.reduced.fixed.keys():
             found.append(_Lever(varied, weights))
     return next((lever for lever in found if lever.enough[1]), found[0] if found else None)
 
 
-def herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> HerdImmunity:
-    setting = generation.setting
-    values = setting.dynamics.values
+def herd_immunity(reproduction: Reproduction) -> HerdImmunity | str | None:
+    """The thresholds, or the reason why they are undecided. None for a model with no vaccination."""
+    vaccination = reproduction.reduced.model.system.vaccination
+    if vaccination is None:
+        return None
+    if reproduction.generation is None:
+        timed = reproduction.reduced.depends_on_time
+        return "the rates depend on time" if timed else "the model has no R0"
+    try:
+        return _herd_immunity(reproduction.generation, vaccination)
+    except _UndecidedError as reason:
+        return str(reason)
+
+
+def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> HerdImmunity:
+    reduced = generation.reduced
+    values = reduced.dynamics.values
     efficacy = evaluate(vaccination.efficacy, values)
     if not 0 <= efficacy <= 1:
-        raise NoHerdImmunityError(f"the efficacy is {efficacy:g}, and must be from 0 to 1")
-    r0_without, state_without = _unvaccinated(setting, vaccination)
+        raise _UndecidedError(f"the efficacy is {efficacy:g}, and must be from 0 to 1")
+    r0_without, state_without = _unvaccinated(reduced, vaccination)
 
     now = generation.disease_free.points[0].floats
     lever = _lever(generation, vaccination)
     trial = lever.state(_SOME) if lever else now
-    counted, coverage_of = _coverage(setting, vaccination, efficacy, state_without, trial)
+    counted, coverage_of = _coverage(reduced, vaccination, efficacy, state_without, trial)
 
     def is_textbook(r0: float, state: State) -> bool:
         return abs(r0 / r0_without - 1 + efficacy * coverage_of(state)) < 1e-7
@@ -138,35 +154,42 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _afresh(setting: Setting, changes: Values) -> NextGeneration | None:
+def _afresh(reduced: ReducedModel, changes: Values) -> NextGeneration | None:
     """At other values, because a closed population settles elsewhere without vaccination."""
-    other = setting_of(setting.model, changes)
+    try:
+        other = reduced_model(reduced.model, changes)
+    except ComputationError:
+        return None
     healthy = disease_free(other)
     return None if healthy.absence else NextGeneration(other, healthy)
 
 
-def _unvaccinated(setting: Setting, vaccination: Vaccination) -> tuple[float, State]:
-    without = _afresh(setting, dict.fromkeys(vaccination.parameters, 0.0))
+def _unvaccinated(reduced: ReducedModel, vaccination: Vaccination) -> tuple[float, State]:
+    without = _afresh(reduced, dict.fromkeys(vaccination.parameters, 0.0))
     if without is None or math.isnan(r0 := without.value):
-        raise NoHerdImmunityError("without vaccination the model has no R0")
+        raise _UndecidedError("without vaccination the model has no R0")
     return r0, without.disease_free.points[0].floats
 
 
 def _coverage(
-    setting: Setting, vaccination: Vaccination, efficacy: float, without: State, with_some: State
+    reduced: ReducedModel,
+    vaccination: Vaccination,
+    efficacy: float,
+    without: State,
+    with_some: State,
 ) -> tuple[list[sympy.Symbol], Callable[[State], float]]:
     """The states that count as covered, and coverage as a function of the disease-free state."""
-    healthy = setting.disease_free.states
-    exposed = {flow.source for flow in setting.new_infections}
+    healthy = reduced.disease_free.states
+    exposed = {flow.source for flow in reduced.new_infections}
     added = [s for s in healthy if not without.get(s) and with_some[s] > 0]
     counted = [s for s in vaccination.vaccinated if s in healthy]
     counted = counted or (added if exposed.intersection(added) else [])
     if counted:
-        people = _population(setting, counted)
+        people = _population(reduced, counted)
         return counted, lambda x: _share(sum(x[s] for s in counted), sum(x[s] for s in people))
     # Those whom the vaccine failed stay among the susceptible, so only its effect can be seen.
     spared = [s for s in healthy if s in exposed and not math.isclose(with_some[s], without[s])]
-    susceptible = [s for s in _population(setting, spared) if s in exposed]
+    susceptible = [s for s in _population(reduced, spared) if s in exposed]
     susceptible = susceptible or [s for s in healthy if s in exposed]
     before = sum(without[s] for s in susceptible)
     return [], lambda x: _share(1 - _share(sum(x[s] for s in susceptible), before), efficacy)
@@ -176,9 +199,9 @@ def _share(part: float, whole: float) -> float:
     return part / whole if whole > 0 else math.nan
 
 
-def _population(setting: Setting, members: list[sympy.Symbol]) -> list[sympy.Symbol]:
+def _population(reduced: ReducedModel, members: list[sympy.Symbol]) -> list[sympy.Symbol]:
     """The uninfected states that people move among with `members`: the hosts, not the vectors."""
-    dynamics = setting.dynamics
+    dynamics = reduced.dynamics
     linked = set(members)
     for _ in dynamics.states:
         for flow in dynamics.flows:
@@ -186,11 +209,11 @@ def _population(setting: Setting, members: list[sympy.Symbol]) -> list[sympy.Sym
             if linked & ends:
                 linked |= ends
     # Newborns may enter a vaccinated state directly, with no flow that links it to the rest.
-    exposed = {flow.source for flow in setting.new_infections}
+    exposed = {flow.source for flow in reduced.new_infections}
     if members and not linked & exposed:
         linked |= {
             state
             for state in dynamics.states
             if state in exposed or counted_by(state, dynamics.rates, dynamics.values) is None
         }
-    return [state for state in setting.disease_free.states if state in linked]
+    return [state for state in reduced.disease_free.states if state in linked]

@@ -15,10 +15,11 @@ from rubeola.algebra.reals import real_roots
 from rubeola.algebra.signs import Signs
 from rubeola.algebra.tidy import length, tidy, written
 from rubeola.analysis.dynamics import Numbers, derivative
-from rubeola.analysis.next_generation import NextGeneration, Values
-from rubeola.analysis.r0_formula import R0Formula
+from rubeola.analysis.reproduction.formula import R0Formula
+from rubeola.analysis.reproduction.next_generation import NextGeneration, Values
 from rubeola.expr.evaluate import evaluate
 
+_SECONDS = 4.0
 _SECONDS_EACH = 0.25
 _STEP = 1e-4
 
@@ -36,26 +37,24 @@ def influences(
     generation: NextGeneration, formula: R0Formula | None
 ) -> dict[sympy.Symbol, Influence]:
     """For each parameter of the equations, and any other that R0 depends on."""
-    setting = generation.setting
+    reduced = generation.reduced
     parts = [
-        *setting.model.system.equations.values(),
-        *(law.total for law in setting.disease_free.laws),
+        *reduced.model.system.equations.values(),
+        *(law.total for law in reduced.disease_free.laws),
     ]
-    in_equations = sympy.Tuple(*setting.model.system.equations.values()).free_symbols
+    in_equations = sympy.Tuple(*reduced.model.system.equations.values()).free_symbols
     bearing = sympy.Tuple(*(formula.parts if formula else parts)).free_symbols
-    return {
-        name: influence(generation, formula, name)
-        for name in setting.dynamics.values
-        if name in in_equations or name in bearing
-    }
+    names = [name for name in reduced.dynamics.values if name in in_equations or name in bearing]
+    with budget.within(_SECONDS):
+        return {name: influence(generation, formula, name) for name in names}
 
 
 def influence(
     generation: NextGeneration, formula: R0Formula | None, name: sympy.Symbol
 ) -> Influence:
-    setting = generation.setting
-    values = setting.dynamics.values
-    if name in setting.fixed or name in setting.fixed.values():
+    reduced = generation.reduced
+    values = reduced.dynamics.values
+    if name in reduced.fixed or name in reduced.fixed.values():
         # Any change alters the model's structure, so R0 has no derivative to speak of.
         return Influence(
             0.0 if values[name] == 0 and generation.value else None, None, None, (), False
@@ -86,8 +85,8 @@ def at_a_kink(generation: NextGeneration, name: sympy.Symbol, values: Values) ->
 def _elasticity_formula(
     generation: NextGeneration, formula: R0Formula, name: sympy.Symbol
 ) -> tuple[sympy.Expr | None, int | None]:
-    setting = generation.setting
-    leading = max(formula.parts, key=lambda part: evaluate(part, setting.dynamics.values))
+    reduced = generation.reduced
+    leading = max(formula.parts, key=lambda part: evaluate(part, reduced.dynamics.values))
     if leading == 0:
         return None, None
     base, power = leading.as_base_exp() if leading.is_Pow else (leading, sympy.S.One)
@@ -99,12 +98,12 @@ def _elasticity_formula(
         terms = [power * exponent * name * derivative(b, name) / b for b, exponent in factors]
     result, sign = sympy.Add(*terms), None
     with suppress(budget.OverBudgetError, ZeroDivisionError), budget.within(_SECONDS_EACH):
-        result = sympy.Add(*(min(tidy(term, setting.shares), term, key=length) for term in terms))
+        result = sympy.Add(*(min(tidy(term, reduced.shares), term, key=length) for term in terms))
         field = Field([result])
         ratio = field(result)
-        sign = Signs(field, setting.bounds)(ratio) if len(formula.parts) == 1 else None
+        sign = Signs(field, reduced.bounds)(ratio) if len(formula.parts) == 1 else None
         if ratio.size < 100:
-            result = min(written(ratio, field, setting.shares), result, key=length)
+            result = min(written(ratio, field, reduced.shares), result, key=length)
     return result, sign
 
 
@@ -124,8 +123,8 @@ def thresholds(
     generation: NextGeneration, name: sympy.Symbol, values: Values
 ) -> tuple[tuple[float, ...], bool]:
     """The admissible values of one parameter at which R0 = 1, and whether that is all of them."""
-    setting = generation.setting
-    low, high = setting.bounds[name]
+    reduced = generation.reduced
+    low, high = reduced.bounds[name]
 
     def excess(value: float) -> float:
         return generation.at({**values, name: value}) - 1

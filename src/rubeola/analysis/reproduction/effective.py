@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import sympy
 
-from rubeola.analysis.batch import spectral_radii
 from rubeola.analysis.dynamics import Floats, jacobian_of
+from rubeola.analysis.reproduction.next_generation import spectral_radii
 from rubeola.expr.evaluate import TIME, columnwise
 from rubeola.model.core import Model
 

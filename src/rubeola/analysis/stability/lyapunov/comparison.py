@@ -3,8 +3,6 @@
 After Castillo-Chavez, Feng and Huang (2002), with the weights of an M-matrix.
 """
 
-from typing import TYPE_CHECKING
-
 import sympy
 
 from rubeola.algebra import matrices
@@ -12,21 +10,22 @@ from rubeola.algebra.ratio import as_fmpq, as_rational
 from rubeola.algebra.signs import sign_of
 from rubeola.algebra.tidy import tidy
 from rubeola.analysis.dynamics import Dynamics, Substitution, jacobian_of
-from rubeola.analysis.lyapunov.core import decays
-from rubeola.analysis.lyapunov.proofs import ComparisonProof, Part
-from rubeola.analysis.region import Region
+from rubeola.analysis.reduction import ReducedModel
+from rubeola.analysis.stability.fixed_points import FixedPoint
+from rubeola.analysis.stability.lyapunov.core import decays
+from rubeola.analysis.stability.lyapunov.premises import Premises
+from rubeola.analysis.stability.lyapunov.proofs import ComparisonProof, Part
+from rubeola.analysis.stability.region import Region
 
-if TYPE_CHECKING:
-    from rubeola.analysis.study import Rest, Study
 
-
-def comparison_proof(study: "Study", rest: "Rest") -> ComparisonProof | None:
-    setting, (shown, region) = study.setting, study.regions
-    numeric, infected, healthy = setting.dynamics.numeric, setting.infected, setting.disease_free
-    exact = {state: x.rational() for state, x in (rest.point.exact or {}).items()}
+def comparison_proof(premises: Premises, equilibrium: FixedPoint) -> ComparisonProof | None:
+    reduced, generation = premises.reduced, premises.reproduction.generation
+    shown, region = premises.regions.shown, premises.regions.numeric
+    numeric, infected, healthy = reduced.dynamics.numeric, reduced.infected, reduced.disease_free
+    exact = {state: x.rational() for state, x in (equilibrium.point.exact or {}).items()}
     slopes = (tidy(entry) for row in healthy.numeric.jacobian for entry in row)
     if (
-        not (study.generation and region.bounded and rest.local.stable and exact)
+        not (generation and region.bounded and equilibrium.local.stable and exact)
         or any(value is None for value in exact.values())
         or not all(slope.is_Rational for slope in slopes)
     ):
@@ -37,15 +36,17 @@ def comparison_proof(study: "Study", rest: "Rest") -> ComparisonProof | None:
         return None
     losses = [[-as_fmpq(entry) for entry in column] for column in matrices.transposed(growth)]
     weights = [w for (w,) in matrices.solve(losses, [[as_fmpq(sympy.S.One)]] * len(infected))]
-    caps = [capped for capped in (False, True) if _is_slower(study, numeric, point, region, capped)]
+    caps = [
+        capped for capped in (False, True) if _is_slower(reduced, numeric, point, region, capped)
+    ]
     if not caps or min(weights) <= 0:
         return None
-    formulas = study.generation.state_formulas
+    formulas = generation.state_formulas
     general = (
         shown.general
         and formulas is not None
-        and decays(list(healthy.rates.values()), healthy.states, healthy.states, setting.bounds)
-        and _is_slower(study, setting.dynamics, {**point, **formulas}, shown, caps[0])
+        and decays(list(healthy.rates.values()), healthy.states, healthy.states, reduced.bounds)
+        and _is_slower(reduced, reduced.dynamics, {**point, **formulas}, shown, caps[0])
     )
     return ComparisonProof(
         parts=tuple(
@@ -67,14 +68,12 @@ def _growth(
 
 
 def _is_slower(
-    study: "Study", dynamics: Dynamics, point: Substitution, region: Region, capped: bool
+    reduced: ReducedModel, dynamics: Dynamics, point: Substitution, region: Region, capped: bool
 ) -> bool:
-    infected = study.setting.infected
+    infected = reduced.infected
     gaps = (
         sympy.Add(*(slope * x for slope, x in zip(row, infected, strict=True)))
         - dynamics.rates[state]
         for state, row in zip(infected, _growth(dynamics, infected, point), strict=True)
     )
-    return all(
-        sign_of(region.inside(gap, capped=capped), study.setting.bounds) in (0, 1) for gap in gaps
-    )
+    return all(sign_of(region.inside(gap, capped=capped), reduced.bounds) in (0, 1) for gap in gaps)

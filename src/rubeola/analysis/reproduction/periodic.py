@@ -11,11 +11,10 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from rubeola.analysis.batch import spectral_radii
-from rubeola.analysis.disease_free import disease_free
 from rubeola.analysis.dynamics import Dynamics, Floats, as_function, derivative
-from rubeola.analysis.next_generation import NextGeneration
-from rubeola.analysis.setting import Setting, importing
+from rubeola.analysis.equilibria.disease_free import disease_free
+from rubeola.analysis.reduction import ReducedModel, importing
+from rubeola.analysis.reproduction.next_generation import NextGeneration, spectral_radii
 from rubeola.expr.evaluate import TIME, columnwise, evaluate
 
 _STEPS = 512
@@ -51,19 +50,21 @@ def period_of(dynamics: Dynamics) -> float | None:
     return 2 * math.pi / min(speeds) * math.lcm(*(ratio.denominator for ratio in ratios))
 
 
-def periodic_r0(setting: Setting) -> PeriodicR0 | None:
+def periodic_r0(reduced: ReducedModel) -> PeriodicR0 | None:
     """None where the model is not periodic, or the method does not apply."""
-    period, dynamics = period_of(setting.dynamics), setting.dynamics
+    if not reduced.depends_on_time or reduced.model.is_fractional:
+        return None
+    period, dynamics = period_of(reduced.dynamics), reduced.dynamics
     if (
         period is None
-        or not 0 < len(setting.infected) <= _MOST_INFECTED
-        or importing(dynamics, setting.infected)
+        or not 0 < len(reduced.infected) <= _MOST_INFECTED
+        or importing(dynamics, reduced.infected)
     ):
         return None
-    frozen = disease_free(replace(setting, dynamics=dynamics.substituted({TIME: sympy.S.Zero})))
-    if frozen.absence or not setting.new_infections:
+    frozen = disease_free(replace(reduced, dynamics=dynamics.substituted({TIME: sympy.S.Zero})))
+    if frozen.absence or not reduced.new_infections:
         return None
-    healthy, generation = setting.disease_free, NextGeneration(setting, frozen)
+    healthy, generation = reduced.disease_free, NextGeneration(reduced, frozen)
     matrices = columnwise([generation.f, generation.v], [TIME, *healthy.states, *dynamics.values])
     start = np.array([frozen.points[0].floats[state] for state in healthy.states])
     found, steps = [], _STEPS

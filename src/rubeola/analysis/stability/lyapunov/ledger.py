@@ -23,7 +23,7 @@ from rubeola.algebra.laurent import (
     multiplied,
     single,
 )
-from rubeola.analysis.lyapunov.core import Core, Sign
+from rubeola.analysis.stability.lyapunov.core import Core, Sign
 
 # An unknown is a state's weight, or the multiple of a monomial times a denominator's equation.
 Unknown = int | tuple[int, Monomial]

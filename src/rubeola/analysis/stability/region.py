@@ -11,7 +11,7 @@ from rubeola.algebra.laurent import ONE, Expansion, NotRationalError, single
 from rubeola.algebra.signs import Bounds, sign_of
 from rubeola.algebra.tidy import tidy
 from rubeola.analysis.dynamics import Dynamics, Substitution, derivative
-from rubeola.analysis.setting import Setting
+from rubeola.analysis.reduction import ReducedModel
 from rubeola.expr.evaluate import TIME
 from rubeola.expr.functions import Min
 from rubeola.model.signs import counted_by
@@ -70,22 +70,33 @@ def _simplex(weights: Substitution, limit: sympy.Expr, spare: int) -> Substituti
     return {state: limit * state / (weight * whole) for state, weight in weights.items()}
 
 
-def regions(setting: Setting) -> tuple[Region, Region]:
-    """For all admissible values if that can be shown, and for the model's own."""
-    dynamics = setting.dynamics
+@dataclass(frozen=True)
+class Regions:
+    shown: Region  # for all admissible values if that could be proved, and otherwise `numeric`
+    numeric: Region  # at the model's own values
+
+
+def invariant_regions(reduced: ReducedModel) -> Regions:
+    """Prove non-negativity from the sign of each rate on the boundary, and bound the totals."""
+    dynamics = reduced.dynamics
     found = []
     for system in (dynamics, dynamics.numeric):
         best = Region()
         with suppress(budget.OverBudgetError, ZeroDivisionError), budget.within(_SECONDS):
-            for best in _attempts(system, setting.bounds):
+            for best in _attempts(system, reduced.bounds):
                 if best.nonnegative:
                     break
-            best = _with_ceilings(best, system, setting.bounds) if best.nonnegative else best
+            best = _with_ceilings(best, system, reduced.bounds) if best.nonnegative else best
         found.append(best)
     general, special = found
     if (general.nonnegative, general.bounded) >= (special.nonnegative, special.bounded):
-        return replace(general, general=True), special
-    return special, special
+        shown = replace(general, general=True)
+    else:
+        shown = special
+    if reduced.mixed_orders:  # a sum of states then has no equation of its own
+        walls = (replace(w, holds=w.holds and w.quantity.is_Symbol) for w in shown.walls)
+        shown = Region(tuple(walls), general=shown.general)
+    return Regions(shown, special)
 
 
 def _attempts(dynamics: Dynamics, bounds: Bounds) -> Iterator[Region]:

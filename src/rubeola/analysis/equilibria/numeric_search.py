@@ -9,7 +9,7 @@ import sympy
 
 from rubeola.algebra import budget, matrices
 from rubeola.analysis.dynamics import Dynamics, Floats, as_function, jacobian_of
-from rubeola.analysis.points import BITS, Point
+from rubeola.analysis.equilibria.points import BITS, Point
 from rubeola.expr.evaluate import evaluate
 
 _STARTS = 40
@@ -87,7 +87,7 @@ def _positive_equilibria(dynamics: Dynamics) -> Iterator[Point]:
     jacobian = as_function(dynamics.jacobian, states)
     start = np.array([evaluate(dynamics.start[state], {}) for state in states])
     scale = max(np.abs(start).sum(), 1e-300) if start.any() else 1.0
-    chance = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     found: list[Floats] = []
     with np.errstate(all="ignore"):
         settled = _relax(rates, jacobian, np.maximum(start, 1e-6 * scale))
@@ -95,7 +95,7 @@ def _positive_equilibria(dynamics: Dynamics) -> Iterator[Point]:
         for turn in range(_STARTS):
             if turn >= _STARTS_AT_LEAST and budget.expired():
                 break
-            guess = scale * 10 ** -(chance.uniform(0, 6) * chance.random(len(states)))
+            guess = scale * 10 ** -(rng.uniform(0, 6) * rng.random(len(states)))
             root = newton(residual, slope, guess if turn else settled)
             if root is not None and not any(np.allclose(root, o, rtol=1e-6, atol=0) for o in found):
                 found.append(root)

@@ -12,6 +12,7 @@ from rubeola.algebra.budget import OverBudgetError
 from rubeola.algebra.ratio import is_zero
 from rubeola.algebra.signs import Bounds
 from rubeola.analysis.dynamics import Dynamics, Substitution
+from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.expr.symbolic import exact, is_negative, symbol
 from rubeola.model.core import Model
@@ -22,7 +23,9 @@ _LARGEST_POWER = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class ReducedModel:
+    """A model without its running counts, and with its structural parameter values put in."""
+
     model: Model
     dynamics: Dynamics  # with `fixed` in place, and without the tallies
     tallies: tuple[sympy.Symbol, ...]  # running counts, which nothing reads and which never settle
@@ -55,6 +58,16 @@ class Setting:
     def bounds(self) -> Bounds:
         return bounds_of(self.model)
 
+    @property
+    def mixed_orders(self) -> bool:
+        return len({self.model.orders[state.name] for state in self.dynamics.states}) > 1
+
+    @property
+    def breaks_laws(self) -> bool:
+        """Whether a total that the rates conserve is spread over states of different orders."""
+        laws = self.dynamics.numeric.laws
+        return any(len({self.model.orders[s.name] for s in law.weights}) > 1 for law in laws)
+
 
 def _shares(model: Model) -> frozenset[sympy.Symbol]:
     """The parameters p of which 1 - p multiplies a rate, and that must be at most 1."""
@@ -82,10 +95,31 @@ def bounds_of(model: Model) -> Bounds:
     }
 
 
-def setting_of(model: Model, changes: Mapping[sympy.Symbol, float] | None = None) -> Setting:
-    """`changes` are values to use in place of the model's, whatever their bounds."""
+def reduced_model(
+    model: Model, changes: Mapping[sympy.Symbol, float] | None = None
+) -> ReducedModel:
+    """The first step of every analysis.
+
+    `changes` are values to use in place of the model's, whatever their bounds.
+    """
+    try:
+        reduced = _reduced(model, changes or {})
+        reduced.dynamics.numeric.laws  # noqa: B018 (all else rests on these)
+    except ZeroDivisionError:
+        raise ComputationError(
+            "a rate is not a finite number at these parameter values",
+            "Look for a division by a parameter that is zero, or a root of a negative one.",
+        ) from None
+    except OverBudgetError:
+        raise ComputationError(
+            "the rates hold numbers too large to work with exactly", "Simplify them."
+        ) from None
+    return reduced
+
+
+def _reduced(model: Model, changes: Mapping[sympy.Symbol, float]) -> ReducedModel:
     system = model.system
-    whole = Dynamics(system.states, system.flows, model.start, {**model.values, **(changes or {})})
+    whole = Dynamics(system.states, system.flows, model.start, {**model.values, **changes})
     _check_sizes(whole)
     tallies = _tallies(whole)
     dynamics = whole.restricted([state for state in system.states if state not in tallies])
@@ -101,7 +135,7 @@ def setting_of(model: Model, changes: Mapping[sympy.Symbol, float] | None = None
             return ("cannot be told",)
 
     fixed = _special_values(dynamics, structure)
-    return Setting(model, dynamics.substituted(fixed), tallies, fixed)
+    return ReducedModel(model, dynamics.substituted(fixed), tallies, fixed)
 
 
 def _check_sizes(dynamics: Dynamics) -> None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import sympy
 
@@ -11,15 +10,14 @@ from rubeola.algebra import matrices
 from rubeola.algebra.family import Family
 from rubeola.algebra.ratio import Field, Ratio
 from rubeola.algebra.tidy import length, written
-from rubeola.analysis.closed_forms import ClosedForm
-from rubeola.analysis.lyapunov.core import Core, core_of
-from rubeola.analysis.lyapunov.ledger import Ledger
-from rubeola.analysis.lyapunov.proofs import VolterraProof
-from rubeola.analysis.lyapunov.volterra import Weighting
+from rubeola.analysis.equilibria.closed_forms import ClosedForm
+from rubeola.analysis.stability.fixed_points import FixedPoint
+from rubeola.analysis.stability.lyapunov.core import Core, core_of
+from rubeola.analysis.stability.lyapunov.ledger import Ledger
+from rubeola.analysis.stability.lyapunov.premises import Premises
+from rubeola.analysis.stability.lyapunov.proofs import VolterraProof
+from rubeola.analysis.stability.lyapunov.volterra import Weighting
 from rubeola.expr.evaluate import evaluate
-
-if TYPE_CHECKING:
-    from rubeola.analysis.study import Rest, Study
 
 # In a formula of a proof, R0 is this symbol, and a state stands for its value at rest.
 R0 = sympy.Dummy("R0", real=True)
@@ -27,24 +25,24 @@ _GAP = sympy.Dummy("gap", real=True)  # how far R0 is from 1, which is positive 
 
 
 def generalised(
-    proof: VolterraProof, found: Weighting, study: "Study", rest: "Rest"
+    proof: VolterraProof, found: Weighting, premises: Premises, equilibrium: FixedPoint
 ) -> VolterraProof | None:
-    setting = study.setting
-    dynamics = setting.dynamics
+    reduced = premises.reduced
+    dynamics = reduced.dynamics
     used = sympy.Tuple(*dynamics.rates.values()).free_symbols
     zeros = {name: sympy.S.Zero for name, x in dynamics.values.items() if x == 0 and name in used}
     for held in ({}, zeros) if zeros else ({},):
-        core = core_of(dynamics.substituted(held), setting.infected, setting.bounds)
+        core = core_of(dynamics.substituted(held), reduced.infected, reduced.bounds)
         if core.states == [part.quantity for part in proof.parts] and (
-            wider := _in_formulas(proof, found, core, held, study, rest)
+            wider := _in_formulas(proof, found, core, held, premises, equilibrium)
         ):
             return replace(wider, at_zero=tuple(held))
     return None
 
 
-def _power_of_r0(study: "Study", held: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
+def _power_of_r0(premises: Premises, held: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
     """R0 without its outer root, which is on the same side of 1."""
-    r0 = study.formula.expression if study.formula else R0
+    r0 = premises.formula.expression if premises.formula else R0
     return (r0.base if r0.is_Pow and 0 < r0.exp < 1 else r0).xreplace(held)
 
 
@@ -53,18 +51,18 @@ def _in_formulas(
     found: Weighting,
     core: Core,
     held: Mapping[sympy.Symbol, sympy.Expr],
-    study: "Study",
-    rest: "Rest",
+    premises: Premises,
+    equilibrium: FixedPoint,
 ) -> VolterraProof | None:
-    setting, r0 = study.setting, _power_of_r0(study, held)
-    if not rest.endemic and (rest is not study.rests[0] or r0 is R0):
+    reduced, r0 = premises.reduced, _power_of_r0(premises, held)
+    if not equilibrium.endemic and (equilibrium is not premises.fixed_points[0] or r0 is R0):
         return None
-    field = Field([*core.rates.values(), R0 if rest.endemic else r0, _GAP, R0], core.states)
-    family = Family(field, setting.bounds)
+    field = Field([*core.rates.values(), R0 if equilibrium.endemic else r0, _GAP, R0], core.states)
+    family = Family(field, reduced.bounds)
     state = {p.quantity: field(p.quantity) if p.rest else field.zero for p in proof.parts}
     ledger = Ledger(core, state, field, family.sign)
-    if not rest.endemic:
-        family.impose([field(r0 * (1 + _GAP) - 1)], list(setting.dynamics.values))
+    if not equilibrium.endemic:
+        family.impose([field(r0 * (1 + _GAP) - 1)], list(reduced.dynamics.values))
     family.impose(map(ledger.at_rest, ledger.rates), core.states)
     if list(ledger.columns) != list(found.ledger.columns):
         return None
@@ -74,7 +72,7 @@ def _in_formulas(
         return None
     solution = [entry / basis[0][0] for entry in basis[0]]
     descents = ledger.descents(solution)
-    infected = [i for i, name in enumerate(core.states) if name in setting.infected]
+    infected = [i for i, name in enumerate(core.states) if name in reduced.infected]
     if (
         descents is None
         or not ledger.closure(descents)
@@ -82,14 +80,14 @@ def _in_formulas(
         or ledger.starts(infected) != found.ledger.starts(infected)
     ):
         return None
-    point = {**setting.dynamics.values, **rest.point.floats}
+    point = {**reduced.dynamics.values, **equilibrium.point.floats}
     point[R0] = evaluate(r0, point) if r0 is not R0 else math.nan
 
     def shown(ratio: Ratio, size: float) -> sympy.Expr | None:
         forms = [ratio, family(ratio)]
         forms[1] = forms[1].replace(field.index[_GAP], field(1 / R0 - 1))
-        texts = [written(form, field, setting.shares) for form in forms]
-        if study.formula and r0 != study.formula.expression.xreplace(held):
+        texts = [written(form, field, reduced.shares) for form in forms]
+        if premises.formula and r0 != premises.formula.expression.xreplace(held):
             texts = [text for text in texts if not text.has(R0)]
         right = [x for x in texts if math.isclose(evaluate(x, point), size, rel_tol=1e-6)]
         return min(right, key=length, default=None)
@@ -98,11 +96,11 @@ def _in_formulas(
     if None in weights:
         return None
     by_powers = {tuple((ledger.variables[v], p) for v, p in m): c for m, c in descents.items()}
-    form = study.forms.get(rest)
-    on_side = not rest.endemic or (
+    form = premises.forms.get(equilibrium.point)
+    on_side = not equilibrium.endemic or (
         form is not None
-        and study.generation is not None
-        and _exists_above_one(form, core, r0, held, study)
+        and premises.reproduction.generation is not None
+        and _exists_above_one(form, core, r0, held, premises)
     )
     return replace(
         proof,
@@ -120,13 +118,13 @@ def _exists_above_one(
     core: Core,
     r0: sympy.Expr,
     held: Mapping[sympy.Symbol, sympy.Expr],
-    study: "Study",
+    premises: Premises,
 ) -> bool:
     """Whether R0 > 1 gives the polynomial a positive root, and makes each state positive."""
     positive = [form.states[state].xreplace(held) for state in core.states]
     if form.coefficients:
         positive.append((-form.coefficients[0] * form.coefficients[-1]).xreplace(held))
     field = Field([*positive, r0, _GAP])
-    family = Family(field, study.setting.bounds)
-    family.impose([field(r0 - 1 - _GAP)], list(study.setting.dynamics.values))
+    family = Family(field, premises.reduced.bounds)
+    family.impose([field(r0 - 1 - _GAP)], list(premises.reduced.dynamics.values))
     return all(family.sign(field(expression)) == 1 for expression in positive)

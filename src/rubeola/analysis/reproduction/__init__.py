@@ -1,0 +1,1 @@
+"""Reproduction numbers, and what follows from R0: elasticities, thresholds and herd immunity."""
