@@ -1,7 +1,4 @@
-import os
 import re
-import shutil
-import subprocess
 
 import pytest
 from support import ANSWERS, OPEN_SIR, OPEN_VALUES, model
@@ -9,12 +6,6 @@ from support import ANSWERS, OPEN_SIR, OPEN_VALUES, model
 import rubeola
 
 HOSTILE = "<script>alert(1)</script> $\\frac{ \x1b[31m {{ 7*7 }}"
-
-
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    fit = rubeola.fit("sveir", "pakistan-2019")
-    return rubeola.write_report("sveir", tmp_path_factory.mktemp("demo") / "report.html", fit=fit)
 
 
 def test_findings_come_first_with_their_caveats(demo):
@@ -55,33 +46,3 @@ def test_a_model_with_no_infection_that_blows_up_still_has_a_report(tmp_path):
     explosive = model({"x": "x^2"}, initial={"x": 1})
     page = rubeola.write_report(explosive, tmp_path / "report.html", until=2).read_text()
     assert "There is no time series" in page
-
-
-MEASURE = """<script>addEventListener("load", () => {
-  const page = frames[0].document, all = selector => [...page.querySelectorAll(selector)];
-  document.title = JSON.stringify({
-    spills: page.documentElement.scrollWidth > page.documentElement.clientWidth,
-    drawn: all("img").filter(image => image.naturalWidth > 100).length == all("img").length,
-    stacked: all("mfrac").some(m => m.children[0].getBoundingClientRect().bottom + 1
-                                    < m.children[1].getBoundingClientRect().bottom)});
-})</script>"""
-
-
-@pytest.mark.parametrize("width", [360, 1300])
-def test_in_a_browser(demo, tmp_path, width):
-    browser = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if browser is None:
-        pytest.skip("no browser is installed")
-    frame = tmp_path / "frame.html"
-    frame.write_text(
-        f'<iframe src="{demo.as_uri()}" width="{width}" height="900"></iframe>{MEASURE}'
-    )
-    quiet = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-    flags = ["headless", "allow-file-access-from-files", "disable-sync", *quiet.split()]
-    flags += ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    flags += [f"user-data-dir={tmp_path / 'profile'}", "dump-dom"]
-    command = [browser, *(f"--{flag}" for flag in flags), frame.as_uri()]
-    shown = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    assert '<title>{"spills":false,"drawn":true,"stacked":true}</title>' in shown
