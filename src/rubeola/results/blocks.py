@@ -10,6 +10,7 @@ class Math:
 
     text: str
     latex: str | None = None
+    pieces: tuple[str, ...] = ()  # `latex`, cut where a narrow page may break the line
 
 
 # A plain string is always shown as it is, whatever it holds.

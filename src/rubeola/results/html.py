@@ -42,16 +42,18 @@ def _mathml(source: str, *, large: bool = False) -> str:
 
 
 def _inline(*parts: Inline) -> str:
-    return "".join(text(p) if isinstance(p, str) else _mathml(latex(p)) for p in parts)
+    return "".join(text(p) if isinstance(p, str) else _breakable(p) for p in parts)
+
+
+def _breakable(math: Math, *, large: bool = False) -> str:
+    """One element for each term or side, because a browser breaks no line within one."""
+    first, *rest = math.pieces or latex_terms(math)
+    pieces = (first, *(f"{{}} {piece}" for piece in rest))
+    return "<wbr>".join(_mathml(piece, large=large) for piece in pieces)
 
 
 def _displayed(math: Math) -> str:
-    """One element for each term, so that a long sum wraps on a narrow page."""
-    first, *rest = latex_terms(math)
-    pieces = "<wbr>".join(
-        _mathml(term, large=True) for term in (first, *(f"{{}} {r}" for r in rest))
-    )
-    return f'<span title="{text(math.text)}">{pieces}</span>'
+    return f'<span title="{text(math.text)}">{_breakable(math, large=True)}</span>'
 
 
 def _row(cells: Sequence[Inline], tag: str, align: str) -> str:

@@ -79,10 +79,16 @@ def rate_of(state: str, order: float = 1) -> Math:
 def relation(*parts: Math | str) -> Math:
     """Formulas joined by signs, as in relation(a, "≤", b)."""
     signs = {"≤": r"\le", "≥": r"\ge", "=": "=", "<": "<", ">": ">", "→": r"\to"}
-    return Math(
-        " ".join(part if isinstance(part, str) else part.text for part in parts),
-        " ".join(signs[part] if isinstance(part, str) else latex(part) for part in parts),
-    )
+    pieces: list[str] = []
+    for part in parts:
+        if isinstance(part, str):
+            pieces.append(signs[part])
+        elif pieces:
+            pieces[-1] += f" {latex(part)}"
+        else:
+            pieces.append(latex(part))
+    text = " ".join(part if isinstance(part, str) else part.text for part in parts)
+    return Math(text, " ".join(pieces), tuple(pieces))
 
 
 def _word(word: str, font: str) -> str:
