@@ -1,3 +1,4 @@
+import html
 import re
 
 import pytest
@@ -46,3 +47,9 @@ def test_a_model_with_no_infection_that_blows_up_still_has_a_report(tmp_path):
     explosive = model({"x": "x^2"}, initial={"x": 1})
     page = rubeola.write_report(explosive, tmp_path / "report.html", until=2).read_text()
     assert "There is no time series" in page
+
+
+def test_a_relation_in_running_text_can_wrap_at_its_signs(demo):
+    (region,) = re.findall("<p>The region (.*?) is invariant", demo.read_text())
+    pieces = [html.unescape(re.sub("<.*?>", "", piece)) for piece in region.split("<wbr>")]
+    assert [piece[0] for piece in pieces] == ["S", "+", "+", "+", "+", "≤", "="]

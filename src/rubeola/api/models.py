@@ -74,6 +74,6 @@ def export(model: ModelLike, output: files.PathLike) -> Path:
 
 
 def _manuscript(model: Model) -> str:
-    from rubeola.report.manuscript import manuscript
+    from rubeola.report.formats.latex import manuscript
 
     return manuscript(model)

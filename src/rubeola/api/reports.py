@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from rubeola import files
 from rubeola.api.arguments import checked
 from rubeola.api.models import ModelLike, load
-from rubeola.report import figures
+from rubeola.report.figures.plot import plot as draw
 from rubeola.results.base import Result
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def plot(
     Raises:
         InputError: The result has no figure, or none with these states.
     """
-    return figures.plot(result, states=states, against=against)
+    return draw(result, states=states, against=against)
 
 
 @checked
@@ -76,7 +76,8 @@ def write_report(
     Raises:
         InputError: `output` is not the name of a web page, or is one of the report's own inputs.
     """
-    from rubeola.report.page import check_page, model_page, result_page
+    from rubeola.report.formats.html import check_page
+    from rubeola.report.page.assembly import model_page, result_page
 
     check_page(output)
     if isinstance(subject, Result):

@@ -58,13 +58,13 @@ class Destination:
 
     def _write(self, result: "Result", path: Path) -> None:
         if path.suffix.lower() == ".html":
-            from rubeola.report.page import result_page
+            from rubeola.report.page.assembly import result_page
 
             result_page(result).write(path, sys.argv[1:])
             return
         if path.suffix.lower() in _FIGURES:
             from rubeola.api.reports import plot
-            from rubeola.report.style import rendered
+            from rubeola.report.figures.canvas import rendered
 
             content: str | bytes = rendered(plot(result), path.suffix.lower()[1:])
         else:

@@ -65,7 +65,8 @@ def report(
     loaded = open_model(model, settings, orders)
     cases = read(file) if file else None
     output = output or Path(f"{Path(model).stem}-report.html")
-    from rubeola.report.page import check_page, model_page
+    from rubeola.report.formats.html import check_page
+    from rubeola.report.page.assembly import model_page
 
     check_page(output, [loaded.path, cases.path if cases else None])
     fitted = None

@@ -1,1 +1,1 @@
-"""Figures, HTML and LaTeX from results."""
+"""Results as words, figures and files."""

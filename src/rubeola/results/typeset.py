@@ -83,10 +83,9 @@ def relation(*parts: Math | str) -> Math:
     for part in parts:
         if isinstance(part, str):
             pieces.append(signs[part])
-        elif pieces:
-            pieces[-1] += f" {latex(part)}"
         else:
-            pieces.append(latex(part))
+            first, *rest = part.pieces or latex_terms(part)
+            pieces += [f"{pieces.pop()} {first}" if pieces else first, *rest]
     text = " ".join(part if isinstance(part, str) else part.text for part in parts)
     return Math(text, " ".join(pieces), tuple(pieces))
 

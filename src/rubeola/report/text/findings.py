@@ -1,6 +1,5 @@
-"""The few plain sentences that open a report, and the caveats that go with them."""
+"""The few plain sentences that open a report."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,13 +7,10 @@ import numpy as np
 from rubeola.analysis.explain.control import herd_verdict
 from rubeola.analysis.result import Analysis
 from rubeola.model.core import Model
-from rubeola.results.numbers import listing, number, percent
+from rubeola.results.numbers import listing, number
 
 if TYPE_CHECKING:
     from rubeola.inference.result import Fit
-
-# How far the share of people in a state must start from its resting share to be worth a word.
-_FAR = 0.5
 
 
 def findings(analysis: Analysis, fit: "Fit | None") -> list[str]:
@@ -29,10 +25,6 @@ def findings(analysis: Analysis, fit: "Fit | None") -> list[str]:
     if fit:
         sentences.append(_fit(analysis, fit))
     return [sentence for sentence in sentences if sentence]
-
-
-def caveats(analysis: Analysis) -> list[str]:
-    return [*_start(analysis), *analysis.warnings]
 
 
 def _r0(value: float) -> str:
@@ -136,22 +128,3 @@ def _fit(analysis: Analysis, fit: "Fit") -> str:
             f"{text}. That reverses the first finding above, which is for the model file's values."
         )
     return f"{text}. The findings above are for the model file's values."
-
-
-def _start(analysis: Analysis) -> Iterator[str]:
-    """R0 describes the resting population, which the model may start far from."""
-    if analysis.r0 is None or not analysis.equilibria:
-        return
-    model, rest = analysis.model, analysis.equilibria[0].state
-    exposed = {flow.source.name for flow in model.system.infection.new if flow.source}
-    settled = {name: size for name, size in rest.items() if size is not None}
-    totals = sum(model.initial[name] for name in settled), sum(settled.values())
-    for name in (name for name in model.states if name in exposed and all(totals)):
-        now, later = model.initial[name] / totals[0], settled[name] / totals[1]
-        if now - later > _FAR:
-            meaning = f"{name} ({model.meanings[name]})" if model.meanings.get(name) else name
-            share = "nearly everyone" if now > 0.99 else f"{percent(now)} of people"
-            yield (
-                f"The model starts with {share} in {meaning}, against {percent(later)} in the "
-                "long run. Its first outbreak comes from that start, and R0 does not describe it."
-            )

@@ -10,22 +10,9 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from rubeola.report.style import (
-    BLUE,
-    COLOURS,
-    GREY,
-    INK,
-    RED,
-    SKY,
-    labelled,
-    letter,
-    panel_title,
-    panels,
-    picture,
-    plain,
-    readable_ticks,
-    time_label,
-)
+from rubeola.report.figures.canvas import panel_title, panels, picture
+from rubeola.report.figures.labels import labelled, letter, plain, readable_ticks, time_label
+from rubeola.report.figures.style import BLUE, COLOURS, GREY, INK, RED, SKY
 from rubeola.results.numbers import literal
 
 if TYPE_CHECKING:

@@ -14,7 +14,9 @@ from rubeola.expr.printing import formula
 from rubeola.expr.syntax import NAME
 from rubeola.model.core import Model
 from rubeola.model.flows import merged
-from rubeola.report.style import BLUE, GREY, INK, RED, letter
+from rubeola.report.figures.labels import letter
+from rubeola.report.figures.lock import DRAWING
+from rubeola.report.figures.style import BLUE, GREY, INK, RED
 
 MOST_FLOWS = 150
 _LONGEST_LABEL = 32
@@ -54,7 +56,7 @@ def flow_diagram(model: Model) -> bytes | None:
         graph.add_edge(
             *ends, label=_label(flow.rate, model), color=colour, weight=4 if inside else 1
         )
-    with _quiet():
+    with DRAWING, _quiet():
         drawing: bytes = graph.draw(format="svg", prog="dot")
     return drawing[drawing.index(b"<svg") :]
 

@@ -8,19 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rubeola.report.style import (
-    BLUE,
-    COLOURS,
-    GREEN,
-    GREY,
-    INK,
-    RED,
-    date_ticks,
-    picture,
-    plain,
-    readable_ticks,
-    time_label,
-)
+from rubeola.report.figures.canvas import picture
+from rubeola.report.figures.labels import date_ticks, plain, readable_ticks, time_label
+from rubeola.report.figures.style import BLUE, COLOURS, GREEN, GREY, INK, RED
 
 if TYPE_CHECKING:
     from rubeola.planning.country.result import Monthly, Outlook
@@ -62,7 +52,7 @@ def scenarios_figure(result: "Scenarios") -> Figure:
                 ecolor=INK,
             )
             axes.set(title=plain(each.name), xlabel="Month of the campaign", ylabel="Cases averted")
-            axes.tick_params(axis="x", labelrotation=45 * bool(result.model.start_date))
+            axes.tick_params(axis="x", labelrotation=45 if result.model.start_date else 0)
         for axes in (top, *rest):
             readable_ticks(axes.yaxis)
     return figure

@@ -7,18 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rubeola.report.style import (
-    BLUE,
-    GREY,
-    INK,
-    RED,
-    date_ticks,
-    letter,
-    picture,
-    plain,
-    readable_ticks,
-    time_label,
-)
+from rubeola.report.figures.canvas import picture
+from rubeola.report.figures.labels import date_ticks, letter, plain, readable_ticks, time_label
+from rubeola.report.figures.style import BLUE, GREY, INK, RED
 
 if TYPE_CHECKING:
     from rubeola.inference.result import Fit
@@ -48,7 +39,7 @@ def fit_figure(fit: "Fit") -> Figure:
     """The fit with its band, the residuals, the effective R, and the profiles if there are any."""
     marks = np.array(fit.data.marks)
     size = 5 if len(marks) < 60 else 2.5
-    heights = [2.8, 1.1, *[1.4] * bool(fit.effective_r)]
+    heights = [2.8, 1.1, 1.4] if fit.effective_r else [2.8, 1.1]
     rows = math.ceil(len(fit.profiles) / 4)
     with picture(sum(heights) + 0.5 + 1.8 * rows) as figure:
         parts: Any = (

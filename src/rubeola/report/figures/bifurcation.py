@@ -10,17 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from rubeola.errors import InputError
-from rubeola.report.style import (
-    BLUE,
-    GREY,
-    INK,
-    RED,
-    labelled,
-    letter,
-    picture,
-    plain,
-    readable_ticks,
-)
+from rubeola.report.figures.canvas import picture
+from rubeola.report.figures.labels import labelled, letter, plain, readable_ticks
+from rubeola.report.figures.style import BLUE, GREY, INK, RED
 
 if TYPE_CHECKING:
     from rubeola.analysis.bifurcation.diagram import Bifurcation, Branch
@@ -51,7 +43,8 @@ def bifurcation_figure(model: "Model", found: "Bifurcation", states: Sequence[st
             level = np.interp(found.threshold, healthy.values, _total(healthy, names))
             handles += axes.plot(found.threshold, level, "o", color=INK, label="R₀ = 1", zorder=4)
         for marker, label, values in (("s", "Fold", found.folds), ("^", "Hopf point", found.hopfs)):
-            handles += [Line2D([], [], marker=marker, color=INK, ls="", label=label)] * bool(values)
+            if values:
+                handles.append(Line2D([], [], marker=marker, color=INK, ls="", label=label))
         if low <= (current := model.parameters[found.parameter]) <= high:
             handles.append(axes.axvline(current, color=GREY, ls=":", lw=1.2, label="Model's value"))
         if low > 0 and high > 60 * low:

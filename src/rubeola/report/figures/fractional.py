@@ -7,17 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from rubeola.report.style import (
-    COLOURS,
-    GREY,
-    INK,
-    RED,
-    labelled,
-    panel_title,
-    panels,
-    picture,
-    time_label,
-)
+from rubeola.report.figures.canvas import panel_title, panels, picture
+from rubeola.report.figures.labels import labelled, time_label
+from rubeola.report.figures.style import COLOURS, GREY, INK, RED
 
 if TYPE_CHECKING:
     from rubeola.analysis.result import Analysis

@@ -5,17 +5,9 @@ from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-from rubeola.report.style import (
-    BLUE,
-    COLOURS,
-    MOST_PANELS,
-    RED,
-    labelled,
-    panel_title,
-    panels,
-    plain,
-    time_label,
-)
+from rubeola.report.figures.canvas import MOST_PANELS, panel_title, panels
+from rubeola.report.figures.labels import labelled, plain, time_label
+from rubeola.report.figures.style import BLUE, COLOURS, RED
 
 if TYPE_CHECKING:
     from rubeola.engine.simulation import Simulation
@@ -33,7 +25,7 @@ def simulation_figure(
     kept = sorted(wanted, key=lambda name: name not in model.infected)[:MOST_PANELS]
     names = [name for name in wanted if name in kept]
     across = labelled(model, against) if against else time_label(model)
-    with panels(len(names), across, 0.4 * several) as (figure, grid):
+    with panels(len(names), across, 0.4 if several else 0) as (figure, grid):
         lines = {}
         for axes, name in zip(grid, names, strict=True):
             for index, (label, run) in enumerate(runs.items()):

@@ -1,0 +1,1 @@
+"""The figure of each result, and the look that they share."""

@@ -1,0 +1,69 @@
+"""The report on a model, or on one result alone."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from rubeola.analysis.explain.model import model_section
+from rubeola.analysis.result import Analysis, whole_analysis
+from rubeola.errors import ComputationError, InputError, RubeolaError
+from rubeola.model.core import Model
+from rubeola.report.page.contents import Page
+from rubeola.report.page.horizon import telling_simulation
+from rubeola.report.page.images import analysis_images, diagram_image
+from rubeola.report.text.caveats import caveats
+from rubeola.report.text.findings import findings
+from rubeola.results.base import Result
+from rubeola.studies.sensitivity import sensitivity
+from rubeola.studies.sensitivity_result import Sensitivity
+
+if TYPE_CHECKING:
+    from rubeola.inference.result import Fit
+
+
+def result_page(result: Result) -> Page:
+    model = getattr(result, "model", None)
+    if model is None:
+        raise InputError(
+            f"{type(result).__name__} make no report alone", "Give a model, and a fit to them."
+        )
+    if isinstance(result, Analysis):
+        return _analysed(result, None, None)
+    page = Page(model, [], [], [], []).including([result])
+    return replace(page, sections=[*page.sections, (model_section(model), diagram_image(model))])
+
+
+def model_page(
+    model: Model,
+    fit: "Fit | None",
+    until: float | None,
+    vary: str | None,
+    limits: tuple[float, float] | None,
+) -> Page:
+    return _analysed(whole_analysis(model, vary, limits), fit, until)
+
+
+def _analysed(analysis: Analysis, fit: "Fit | None", until: float | None) -> Page:
+    model, notes = analysis.model, caveats(analysis)
+    images = dict(analysis_images(analysis))
+    sections = [
+        (model_section(model), diagram_image(model)),
+        *((s, images.get(s.key)) for s in analysis._sections()),
+    ]
+    results: list[Result | None] = [_sensitivity(analysis), None, fit]
+    try:
+        results[1] = telling_simulation(model, until)
+    except ComputationError as error:
+        notes.insert(0, f"There is no time series, because {error.problems[0].what}.")
+    page = Page(model, [], notes, sections, []).including(filter(None, results))
+    return replace(page, findings=findings(analysis, fit))
+
+
+def _sensitivity(analysis: Analysis) -> Sensitivity | None:
+    """Of R0, to the parameters that it depends on. None where that cannot be had."""
+    names = [name for name, elasticity in analysis.elasticities.items() if elasticity]
+    try:
+        found = sensitivity(analysis.model, params=names) if names else None
+    except RubeolaError:
+        return None
+    # Its table shows any range that a bound has cut, which is no caveat for the top of the page.
+    return replace(found, warnings=()) if found and not found.failed else found
