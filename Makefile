@@ -1,15 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+PYTHON_313 ?= python3.13
+VENV_313 ?= $(VENV)/3.13
+TESTS ?= tests
 
-.PHONY: demo test lint papers benchmarks
+.PHONY: demo test test-3.13 lint papers benchmarks
 
 demo: $(VENV)/installed
 	mkdir -p out
 	$(BIN)/rubeola report sveir pakistan-2019 -o out/report.html
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto $(TESTS)
+
+# The engine and its workers compile and run on threads, which newer Pythons treat differently.
+test-3.13:
+	$(MAKE) test PYTHON="$(PYTHON_313)" VENV="$(VENV_313)" TESTS=tests/engine
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
