@@ -17,10 +17,12 @@ from rubeola.algebra.polynomials import (
     terms_at,
     variables_of,
 )
+from rubeola.algebra.precision import precision
 from rubeola.algebra.ratio import Ratio
 
 # Rounded constants leave a residue of about 1e-16.
 _NEGLIGIBLE = 1e-11
+_BITS = 192
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,10 @@ class Formulas:
 
 
 def vanishes(polynomial: Polynomial, point: Sequence[flint.arb]) -> bool:
-    terms = [flint.arb(term) for term in terms_at(polynomial, point)]
-    return not abs(sum(terms, flint.arb(0))) > _NEGLIGIBLE * sum(map(abs, terms), flint.arb(0))
+    """Whether the terms cancel at the point, but for a residue that rounding could explain."""
+    with precision(_BITS):
+        terms = [flint.arb(term) for term in terms_at(polynomial, point)]
+        return not abs(sum(terms, flint.arb(0))) > _NEGLIGIBLE * sum(map(abs, terms), flint.arb(0))
 
 
 def follow(

@@ -5,6 +5,7 @@ from typing import Any
 import flint
 
 from rubeola.algebra import budget
+from rubeola.algebra.precision import precision
 
 _MOST_BITS = 1 << 18
 
@@ -33,7 +34,7 @@ class Root:
 
 def _real_balls(polynomial: flint.fmpq_poly, bits: int) -> list[flint.arb]:
     # Arb gives real roots an imaginary part of exactly zero, and lists them in rising order.
-    with flint.ctx.workprec(bits):
+    with precision(bits):
         return [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
 
 
@@ -112,7 +113,7 @@ class Algebraic:
         """A ball around the number with about this many correct bits. Zero is exactly zero."""
         working = 2 * bits
         while working <= _MOST_BITS:
-            with flint.ctx.workprec(working):
+            with precision(working):
                 at = self.root.ball(working) if self.size > 0 else flint.arb(0)
                 value = flint.arb_poly([flint.arb(c) for c in self.polynomial.coeffs()])(at)
             if not self or value.rel_accuracy_bits() >= bits:

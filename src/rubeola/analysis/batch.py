@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 import sympy
 
 from rubeola.algebra import matrices
+from rubeola.analysis.caching import cached_property
 from rubeola.analysis.dynamics import Dynamics, Floats
 from rubeola.analysis.equilibria.closed_forms import ClosedForm, closed_form
 from rubeola.analysis.equilibria.local_stability import local_stability

@@ -7,12 +7,12 @@ and death rates, a population settles elsewhere, so such sets are analysed afres
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property
 
 import numpy as np
 import sympy
 
 from rubeola.analysis.batch import Batch, exact_endemic
+from rubeola.analysis.caching import cached_property
 from rubeola.analysis.dynamics import Floats
 from rubeola.analysis.reduction import ReducedModel, importing, reduced_model
 from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import flint
@@ -16,6 +15,7 @@ from rubeola.algebra import budget, matrices
 from rubeola.algebra.balls import Balls
 from rubeola.algebra.ratio import Field, as_fmpq
 from rubeola.algebra.tidy import written
+from rubeola.analysis.caching import cached_property
 from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.expr.functions import TABLE, Max, Min
 from rubeola.expr.symbolic import exact

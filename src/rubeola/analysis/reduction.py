@@ -4,13 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import sympy
 
 from rubeola.algebra.budget import OverBudgetError
 from rubeola.algebra.ratio import is_zero
 from rubeola.algebra.signs import Bounds
+from rubeola.analysis.caching import cached_property
 from rubeola.analysis.dynamics import Dynamics, Substitution
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import TIME, evaluate

@@ -77,7 +77,11 @@ class Analysis(Result):
     herd_immunity: HerdImmunity | None
     region: InvariantRegion
     bifurcation: Bifurcation | None
-    _derivation: Derivation
+    _derivation: Derivation | list[Section]  # in a copy, what was written from it
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The derivation holds FLINT's numbers and generated functions, which cannot be pickled.
+        return {**vars(self), "_derivation": self._sections()}
 
     def _fields(self) -> dict[str, Any]:
         fields = self._named(
@@ -101,6 +105,8 @@ class Analysis(Result):
         }
 
     def _sections(self) -> list[Section]:
+        if isinstance(self._derivation, list):
+            return list(self._derivation)
         return explain.sections(self._derivation, self.bifurcation)
 
 

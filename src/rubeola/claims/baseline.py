@@ -1,10 +1,10 @@
 """What is derived at a claim's own values, which many claims share."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy
 
+from rubeola.analysis.caching import cached_property
 from rubeola.analysis.equilibria.closed_forms import ClosedForm, closed_forms
 from rubeola.analysis.equilibria.steady_states import SteadyStates, endemic_states
 from rubeola.analysis.reduction import ReducedModel

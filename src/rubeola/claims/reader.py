@@ -55,7 +55,7 @@ class Claim:
     text: str
     printed: Printed | sympy.Expr | str
     model: Model  # with the claim's own values set
-    settings: tuple[str, ...]
+    settings: Mapping[str, float | str]  # those values, as the file gives them
     where: str
 
 
@@ -122,7 +122,7 @@ def _claim(
     if target is None or printed is None:
         return None
     text = " ".join(file.raw((*key, "printed")).split())
-    return Claim(what, *target, text, printed, model, tuple(settings), where)
+    return Claim(what, *target, text, printed, model, settings, where)
 
 
 def _target(file: TomlFile, key: Key, what: str, model: Model) -> tuple[str, str] | None:

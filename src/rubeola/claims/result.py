@@ -123,7 +123,7 @@ def check(model: Model, claims: PathLike) -> Check:
     trials: dict[object, Trials] = {}
     verdicts = []
     for claim in file.claims:
-        key = (frozenset(claim.settings), *claim.model.changes.items())
+        key = frozenset(claim.settings.items())
         if key not in trials:
             trials[key] = Trials(Baseline(reduced_model(claim.model)), claim.settings)
         verdicts.append(judge(claim, trials[key]))

@@ -4,13 +4,14 @@ import math
 import random
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import flint
 import numpy as np
 import sympy
 
 from rubeola.algebra.balls import as_float
+from rubeola.algebra.precision import precision
+from rubeola.analysis.caching import cached_property
 from rubeola.analysis.equilibria.points import BITS, Point
 from rubeola.analysis.equilibria.steady_states import SteadyStates, steady_states
 from rubeola.analysis.reproduction.influence import crossings
@@ -57,7 +58,7 @@ class Trial:
     def value(self, formula: sympy.Expr, point: Point | None) -> float:
         """In high precision, since a printed formula may cancel badly and still be right."""
         dynamics = replace(self.baseline.reduced.dynamics, values=self.values)
-        with flint.ctx.workprec(BITS):
+        with precision(BITS):
             known = dict(point.balls(BITS)) if point else {}
             if formula.has(R0):
                 exact = self.baseline.formula

@@ -10,6 +10,7 @@ from rubeola.algebra import budget
 from rubeola.algebra.formulas import follow
 from rubeola.algebra.laurent import NotRationalError
 from rubeola.algebra.polynomials import coefficients
+from rubeola.algebra.precision import precision
 from rubeola.algebra.ratio import Ratio
 from rubeola.algebra.tidy import written
 from rubeola.analysis.dynamics import Dynamics, Substitution
@@ -48,7 +49,7 @@ def closed_form(
     if not dynamics.states:
         return ClosedForm({})
     try:
-        with budget.within(_SECONDS), flint.ctx.workprec(BITS):
+        with budget.within(_SECONDS):
             return _closed_form(dynamics, point, shares)
     except (budget.OverBudgetError, NotRationalError, ZeroDivisionError):
         return None
@@ -65,8 +66,9 @@ def _closed_form(
 ) -> ClosedForm | None:
     system = steady_system(dynamics)
     field = system.field
-    value = dynamics.balls(point.balls(BITS))
-    at = [value(system.forces.get(generator, generator)) for generator in field.generators]
+    with precision(BITS):
+        value = dynamics.balls(point.balls(BITS))
+        at = [value(system.forces.get(generator, generator)) for generator in field.generators]
     found = follow(system.equations, system.unknowns, system.last, at)
     if found is None:
         return None
@@ -75,7 +77,8 @@ def _closed_form(
         return ClosedForm(states)
     variable = field.generators[found.variable]
     parts = [Ratio(part) for part in reversed(coefficients(found.polynomial, found.variable))]
-    sign = -1 if parts[0].at(at, flint.arb(0)) < 0 else 1
+    with precision(BITS):
+        sign = -1 if parts[0].at(at, flint.arb(0)) < 0 else 1
     shown = tuple(written(part * sign, field, shares) for part in parts)
     root = _quadratic_root(shown, float(at[found.variable].mid()), dynamics.values)
     return ClosedForm(states, variable, system.forces.get(variable), shown, root)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from rubeola.algebra.precision import precision
 from rubeola.analysis.equilibria.closed_forms import ClosedForm, closed_form
 from rubeola.analysis.equilibria.local_stability import local_stability
 from rubeola.analysis.equilibria.points import Point
@@ -62,8 +63,9 @@ def disease_free(reduced: ReducedModel) -> DiseaseFree:
 def _has_rates(reduced: ReducedModel, point: Point) -> bool:
     """An empty population is no equilibrium if a rate is 0/0 there."""
     numeric = reduced.dynamics.numeric
-    value = numeric.balls(point.balls(64))
-    return all(value(flow.rate).is_finite() for flow in numeric.flows)
+    with precision(64):
+        value = numeric.balls(point.balls(64))
+        return all(value(flow.rate).is_finite() for flow in numeric.flows)
 
 
 def _laws_kept(reduced: ReducedModel) -> int:

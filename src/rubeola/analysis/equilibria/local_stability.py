@@ -9,6 +9,7 @@ import numpy as np
 
 from rubeola.algebra import matrices
 from rubeola.algebra.balls import as_float
+from rubeola.algebra.precision import precision
 from rubeola.analysis.dynamics import Dynamics
 from rubeola.analysis.equilibria.points import BITS, Point
 
@@ -40,7 +41,7 @@ class LocalStability:
 def local_stability(dynamics: Dynamics, point: Point, family: int = 0) -> LocalStability:
     """`family` is the dimension of the continuum of equilibria that the point lies on."""
     for bits in (BITS, 8 * BITS):
-        with flint.ctx.workprec(bits):
+        with precision(bits):
             result = _at_precision(dynamics.numeric, point, family, bits)
         if result.stable is not None:
             break

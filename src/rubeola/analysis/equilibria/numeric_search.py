@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 
 from rubeola.algebra import budget, matrices
+from rubeola.algebra.precision import precision
 from rubeola.analysis.dynamics import Dynamics, Floats, as_function, jacobian_of
 from rubeola.analysis.equilibria.points import BITS, Point
 from rubeola.expr.evaluate import evaluate
@@ -34,7 +35,7 @@ def search(dynamics: Dynamics, infected: Sequence[sympy.Symbol]) -> list[Point]:
 
 
 def _is_steady(dynamics: Dynamics, point: Point) -> bool:
-    with flint.ctx.workprec(BITS):
+    with precision(BITS):
         value = dynamics.balls(point.balls(BITS))
         return all(value(e).is_finite() and value(e).contains(0) for e in dynamics.steady)
 
@@ -153,7 +154,7 @@ def _refiner(
 
     def balls(bits: int) -> Mapping[sympy.Symbol, flint.arb]:
         x = [flint.arb(float(value)) for value in root]
-        with flint.ctx.workprec(2 * bits + 64):
+        with precision(2 * bits + 64):
             width = flint.arb(2) ** -bits
             for _ in range(0 if bits in known else 12):
                 value = dynamics.balls(dict(zip(dynamics.states, x, strict=True)))

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import flint
 import sympy
 
 from rubeola.algebra.balls import as_float
 from rubeola.algebra.reals import Algebraic, rationals
+from rubeola.analysis.caching import cached_property
 
 BITS = 192
 

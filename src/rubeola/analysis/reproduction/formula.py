@@ -12,8 +12,10 @@ import sympy
 from rubeola.algebra import budget, matrices
 from rubeola.algebra.formulas import vanishes
 from rubeola.algebra.polynomials import coefficients, factors
+from rubeola.algebra.precision import precision
 from rubeola.algebra.ratio import Field, Ratio, as_fmpq
 from rubeola.algebra.tidy import length, written
+from rubeola.analysis.equilibria.points import BITS
 from rubeola.analysis.reproduction.next_generation import NextGeneration, SymbolicMatrix, Values
 from rubeola.expr.evaluate import evaluate
 from rubeola.expr.functions import Max
@@ -136,7 +138,9 @@ def _radius(
     polynomial = field.zero
     for coefficient in matrices.characteristic(block, field.one):
         polynomial = polynomial * x + coefficient
-    parts, period = _factor_through(polynomial.numerator, [*near, *map(flint.arb, sample[1:])])
+    with precision(BITS):
+        point = [*near, *map(flint.arb, sample[1:])]
+    parts, period = _factor_through(polynomial.numerator, point)
     if len(parts) == 2:
         power = written(-parts[0] / parts[1], field, shares)
         if period == 1 and not sum((row[i] for i, row in enumerate(block)), parts[0] / parts[1]):

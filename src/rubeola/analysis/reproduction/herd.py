@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 import sympy
 
+from rubeola.analysis.caching import cached_property
 from rubeola.analysis.equilibria.disease_free import disease_free
 from rubeola.analysis.reduction import ReducedModel, reduced_model
 from rubeola.analysis.reproduction.basic import Reproduction

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
-import flint
 import numpy as np
 import sympy
 
 from rubeola.algebra import matrices
 from rubeola.algebra.balls import as_float
+from rubeola.algebra.precision import precision
 from rubeola.algebra.tidy import tidy
+from rubeola.analysis.caching import cached_property
 from rubeola.analysis.dynamics import Floats, Substitution, as_function, jacobian_of
 from rubeola.analysis.equilibria.disease_free import DiseaseFree
 from rubeola.analysis.equilibria.numeric_search import newton
@@ -68,7 +68,7 @@ class NextGeneration:
 
     @cached_property
     def numbers(self) -> tuple[Floats, Floats]:
-        with flint.ctx.workprec(BITS):
+        with precision(BITS):
             value = self.reduced.dynamics.balls(self.disease_free.points[0].balls(BITS))
             f, v = (
                 np.array([[as_float(value(x)) for x in row] for row in m]) for m in (self.f, self.v)
