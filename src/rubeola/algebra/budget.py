@@ -19,7 +19,7 @@ class OverBudgetError(Exception):
 
 @contextmanager
 def within(seconds: float) -> Iterator[None]:
-    """An inner budget never outlasts an outer one."""
+    """Allow this many seconds, or what is left of an outer budget if that is less."""
     token = _deadline.set(min(_deadline.get(), time.monotonic() + seconds))
     try:
         yield
@@ -29,7 +29,7 @@ def within(seconds: float) -> Iterator[None]:
 
 @contextmanager
 def unhurried() -> Iterator[None]:
-    """For a step with no fallback, which only the limits on size may stop."""
+    """Lift the limit on time, for a step with no fallback. The limits on size still hold."""
     token = _deadline.set(float("inf"))
     try:
         yield

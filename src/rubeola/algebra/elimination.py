@@ -81,9 +81,10 @@ def nonnegative_solutions(
     last: Set[int],
     count: int,
 ) -> Solutions:
-    """Of the first `count` variables. `last` are those best left until the end.
+    """The solutions in the first `count` variables at which none of `nonzero` vanishes.
 
-    If `some_positive` lists any variables, at least one of them is positive in each solution.
+    `last` are the variables to eliminate last. If `some_positive` lists any variables, at least
+    one of them is positive in each solution.
     """
     search = _Search(equations[0].context(), last, count)
     start = _Case(tuple(equations), frozenset(), tuple(nonzero))
@@ -193,8 +194,9 @@ class _Search:
             return self._family(case, unknown) if unknown else self._ends(case, {}, rationals())
         if len(unknown) == 1:
             (variable,) = unknown
-            # Distinct irreducible polynomials share no root.
-            roots = real_roots(univariate(case.equations[0], variable)) * (len(case.equations) == 1)
+            if len(case.equations) > 1:  # distinct irreducible polynomials share no root
+                return []
+            roots = real_roots(univariate(case.equations[0], variable))
             return [end for r in roots for end in self._ends(case, {variable: r.itself}, r)]
         try:
             if not steps:
@@ -246,7 +248,7 @@ class _Search:
             if value.sign() < 0:
                 return []
             point[step.variable] = value
-        return [(point[: self.count], True)] * all(point[v] for v in case.positive)
+        return [(point[: self.count], True)] if all(point[v] for v in case.positive) else []
 
     def _family(self, case: _Case, free: Set[int]) -> list[_End]:
         rng, root = random.Random(0), rationals()

@@ -15,6 +15,8 @@ from rubeola.algebra.signs import Bounds, Signs
 
 
 class Family:
+    """The positive solutions of the imposed equations. Calling it substitutes them in a ratio."""
+
     def __init__(self, field: Field, bounds: Bounds) -> None:
         self.field = field
         self._signs = Signs(field, bounds)

@@ -24,7 +24,7 @@ class NotFiniteError(Exception):
 
 
 def real_solutions(system: Sequence[Polynomial]) -> list[list[Algebraic]]:
-    """Every variable of the polynomials' context is an unknown."""
+    """Every real solution. Each variable of the polynomials' context is an unknown."""
     context = system[0].context()
     basis = _basis(system)
     if any(member.is_constant() for member in basis):

@@ -15,7 +15,7 @@ def variables_of(polynomial: Polynomial) -> set[int]:
 
 
 def coefficients(polynomial: Polynomial, variable: int) -> list[Polynomial]:
-    """Of each power of one variable, the constant first."""
+    """The coefficient of each power of one variable, the constant first."""
     generator = polynomial.context().gen(variable)
     result = []
     while not polynomial.is_zero():
@@ -76,6 +76,6 @@ def value_at(polynomial: Polynomial, point: Sequence[Any], zero: Any) -> Any:
 
 
 def univariate(polynomial: Polynomial, variable: int) -> flint.fmpq_poly:
-    """For a polynomial in which no other variable appears."""
+    """The same polynomial in FLINT's univariate type. No other variable may appear in it."""
     parts = coefficients(polynomial, variable)
     return flint.fmpq_poly([0 if part.is_zero() else part.coeffs()[0] for part in parts])

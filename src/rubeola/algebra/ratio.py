@@ -27,6 +27,8 @@ def as_rational(number: flint.fmpq) -> sympy.Rational:
 
 
 class Ratio:
+    """A quotient of polynomials over the rationals, in lowest terms with a monic denominator."""
+
     __slots__ = ("denominator", "numerator")
 
     def __init__(self, numerator: Polynomial, denominator: Polynomial | None = None) -> None:
@@ -120,9 +122,10 @@ class Ratio:
 
 
 class Field:
-    """Whatever is not rational in an expression, as exp(-mu*tau) is not, becomes a variable.
+    """The field of rational functions in the symbols of some expressions.
 
-    An identity found that way holds. A cancellation that needs more, as sqrt(x)^2 = x, is missed.
+    Whatever is not rational, as exp(-mu*tau) is not, becomes a variable of its own. An identity
+    found that way holds. A cancellation that needs more, as sqrt(x)^2 = x, is missed.
     """
 
     def __init__(

@@ -20,7 +20,7 @@ Bounds = Mapping[sympy.Symbol, tuple[float, float]]
 
 
 class Signs:
-    """Each symbol lies strictly within its bounds, and is positive if it has none."""
+    """Signs over a box. A symbol lies strictly within its bounds, and is positive with none."""
 
     def __init__(self, field: Field, bounds: Bounds) -> None:
         self._field = field

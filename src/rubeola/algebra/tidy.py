@@ -33,6 +33,7 @@ def tidy(expression: sympy.Expr, shares: Collection[sympy.Symbol] = ()) -> sympy
 
 
 def written(ratio: Ratio, field: Field, shares: Collection[sympy.Symbol] = ()) -> sympy.Expr:
+    """A ratio as a factored SymPy expression, with 1 - p kept whole for each p of `shares`."""
     writer = _Writer(field, shares)
     top, bottom = writer.factored(ratio.numerator, ()), writer.factored(ratio.denominator, ())
     return _product([*top, *(1 / factor for factor in bottom)], absorb_sign=True)

@@ -27,7 +27,7 @@ def _steady(reduced: ReducedModel, row: Floats) -> tuple[Dynamics, SteadyStates]
 
 
 def exact_endemic(reduced: ReducedModel, row: Floats, expected: bool) -> list[float]:
-    """The stable one, or failing that any, with the most infection. -1 throughout if there is none."""
+    """The endemic state at one row, preferring stable and then most infected. All -1 if none."""
     dynamics, found = _steady(reduced, row)
     if not found.points:
         return [np.nan if found.doubt and expected else -1.0] * len(dynamics.states)
@@ -40,7 +40,7 @@ def exact_endemic(reduced: ReducedModel, row: Floats, expected: bool) -> list[fl
 
 
 class Batch:
-    """For sets with the structure of one model. NaN stands wherever a value does not exist."""
+    """Vectorised formulas for sets with one model's structure. NaN is a value that does not exist."""
 
     def __init__(self, generation: NextGeneration) -> None:
         self._generation, self._setting = generation, generation.reduced

@@ -28,7 +28,7 @@ def _coincidences(table: Floats) -> np.ndarray:
     return np.where(table == 0, -1, np.array(first, dtype=int).T.reshape(table.shape))
 
 
-class _Kind:
+class _Structure:
     """The sets that share the structure of one reduced model."""
 
     def __init__(self, reproduction: Reproduction) -> None:
@@ -57,7 +57,7 @@ class _Kind:
         )
 
     def adopts(self, reduced: ReducedModel, row: Floats, pattern: np.ndarray) -> bool:
-        """Most ties between values mean nothing, and then the formulas serve as they are."""
+        """Take on another pattern of equal values, if that leaves the structure as it is."""
         same = all(getattr(reduced, x) == getattr(self.reduced, x) for x in ("fixed", "tallies"))
         if same := same and not any(self._held) and bool(((row == 0) == (self._row == 0)).all()):
             self._patterns = [*self._patterns, pattern]
@@ -65,75 +65,83 @@ class _Kind:
 
 
 class Batches:
-    """NaN stands wherever a value does not exist."""
+    """Groups the rows of a table by structure, and evaluates each group with its own `Batch`."""
 
     def __init__(self, reproduction: Reproduction) -> None:
-        self._model, self._kinds = reproduction.reduced.model, [_Kind(reproduction)]
+        self._model = reproduction.reduced.model
+        self._structures = [_Structure(reproduction)]
         self._lock = threading.Lock()
 
-    def _groups(self, table: Floats) -> Iterator[tuple[_Kind, np.ndarray]]:
+    def _groups(self, table: Floats) -> Iterator[tuple[_Structure, np.ndarray]]:
         patterns, left = _coincidences(table), np.arange(len(table))
         while len(left):
-            kind = self._kind_of(table[left[:1]], patterns[left[:1]])
-            same = kind.covers(table[left], patterns[left]) if kind else left == left[0]
-            if kind:
-                yield kind, left[same]
+            structure = self._structure_of(table[left[:1]], patterns[left[:1]])
+            same = structure.covers(table[left], patterns[left]) if structure else left == left[0]
+            if structure:
+                yield structure, left[same]
             left = left[~same]
 
-    def _kind_of(self, row: Floats, pattern: np.ndarray) -> _Kind | None:
+    def _structure_of(self, row: Floats, pattern: np.ndarray) -> _Structure | None:
         with self._lock, suppress(RubeolaError):
-            kind = next((kind for kind in self._kinds if kind.covers(row, pattern)[0]), None)
-            if kind is None:
+            structure = next(
+                (structure for structure in self._structures if structure.covers(row, pattern)[0]),
+                None,
+            )
+            if structure is None:
                 values = dict(zip(self._model.parameters, row[0].tolist(), strict=True))
                 reduced = reduced_model(self._model.with_values(values))
-                kind = next(
-                    (each for each in self._kinds if each.adopts(reduced, row, pattern)), None
+                structure = next(
+                    (each for each in self._structures if each.adopts(reduced, row, pattern)), None
                 )
-                if kind is None:
-                    kind = _Kind(basic_reproduction(reduced))
-                    self._kinds = [*self._kinds[: _MOST_KEPT - 1], kind]
-            return kind
+                if structure is None:
+                    structure = _Structure(basic_reproduction(reduced))
+                    self._structures = [*self._structures[: _MOST_KEPT - 1], structure]
+            return structure
         return None
 
-    def _each(self, table: Floats, work: Callable[[_Kind, Floats], Floats | None]) -> Floats:
+    def _each(self, table: Floats, work: Callable[[_Structure, Floats], Floats | None]) -> Floats:
         out = np.full(len(table), np.nan)
-        for kind, rows in self._groups(table):
-            if (found := work(kind, table[rows])) is not None:
+        for structure, rows in self._groups(table):
+            if (found := work(structure, table[rows])) is not None:
                 out[rows] = found
         return out
 
     def r0(self, table: Floats) -> Floats:
-        def work(kind: _Kind, rows: Floats) -> Floats | None:
-            if kind.batch:
-                return kind.batch.r0(rows)
-            return np.full(len(rows), kind.periodic.value) if kind.periodic else None
+        def work(structure: _Structure, rows: Floats) -> Floats | None:
+            if structure.batch:
+                return structure.batch.r0(rows)
+            return np.full(len(rows), structure.periodic.value) if structure.periodic else None
 
         return self._each(table, work)
 
     def disease_free(self, table: Floats, state: sympy.Symbol) -> Floats:
-        def work(kind: _Kind, rows: Floats) -> Floats | None:
-            return _column(kind, kind.batch.disease_free(rows), state) if kind.batch else None
+        def work(structure: _Structure, rows: Floats) -> Floats | None:
+            return (
+                _column(structure, structure.batch.disease_free(rows), state)
+                if structure.batch
+                else None
+            )
 
         return self._each(table, work)
 
     def endemic(self, table: Floats, state: sympy.Symbol, samples: Floats | None) -> Floats:
         """-1 where there is none. `samples` are sets among which to look for its formulas."""
 
-        def work(kind: _Kind, rows: Floats) -> Floats | None:
-            if kind.batch is None:
-                found = [exact_endemic(kind.reduced, row, True) for row in rows]
-                return _column(kind, np.array(found), state)
+        def work(structure: _Structure, rows: Floats) -> Floats | None:
+            if structure.batch is None:
+                found = [exact_endemic(structure.reduced, row, True) for row in rows]
+                return _column(structure, np.array(found), state)
             with self._lock:
-                if samples is not None and not kind.searched:
-                    alike = samples[kind.covers(samples, _coincidences(samples))]
-                    kind.searched = True
+                if samples is not None and not structure.searched:
+                    alike = samples[structure.covers(samples, _coincidences(samples))]
+                    structure.searched = True
                     if len(alike) > 1:
-                        kind.batch.find_form(alike)
-            return _column(kind, kind.batch.endemic(rows), state)
+                        structure.batch.find_form(alike)
+            return _column(structure, structure.batch.endemic(rows), state)
 
         return self._each(table, work)
 
 
-def _column(kind: _Kind, found: Floats, state: sympy.Symbol) -> Floats | None:
-    states = kind.reduced.dynamics.states
+def _column(structure: _Structure, found: Floats, state: sympy.Symbol) -> Floats | None:
+    states = structure.reduced.dynamics.states
     return found[:, states.index(state)] if state in states else None

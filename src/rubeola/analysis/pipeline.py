@@ -16,7 +16,7 @@ from rubeola.analysis.reproduction.influence import Influence, influences
 from rubeola.analysis.reproduction.periodic import PeriodicR0, periodic_r0
 from rubeola.analysis.stability.fixed_points import FixedPoint, fixed_points
 from rubeola.analysis.stability.lyapunov.premises import Premises
-from rubeola.analysis.stability.lyapunov.verdict import Global, global_stability
+from rubeola.analysis.stability.lyapunov.verdict import GlobalStability, global_stability
 from rubeola.analysis.stability.region import Regions, invariant_regions
 from rubeola.model.core import Model
 
@@ -36,7 +36,7 @@ class Derivation:
     fixed_points: tuple[FixedPoint, ...]
     forms: Mapping[Point, ClosedForm | None]
     regions: Regions
-    attraction: Mapping[FixedPoint, Global]
+    attraction: Mapping[FixedPoint, GlobalStability]
 
 
 def derive(reproduction: Reproduction) -> Derivation:

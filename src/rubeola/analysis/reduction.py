@@ -1,4 +1,4 @@
-"""A model made ready for analysis: what can settle, which values are special, what is admissible."""
+"""A model made ready for analysis: its running counts, special values and admissible ranges."""
 
 import math
 from collections import defaultdict
@@ -139,7 +139,7 @@ def _reduced(model: Model, changes: Mapping[sympy.Symbol, float]) -> ReducedMode
 
 
 def _check_sizes(dynamics: Dynamics) -> None:
-    """With values put in, SymPy would multiply out a power or a factorial of any size."""
+    """Refuse a power or factorial too large for SymPy to multiply out once values are in."""
     rates = sympy.Tuple(*(flow.rate for flow in dynamics.flows))
     for part in rates.atoms(sympy.Pow, sympy.gamma):
         size = part.args[-1]
@@ -173,7 +173,7 @@ def _tallies(dynamics: Dynamics) -> tuple[sympy.Symbol, ...]:
 def _special_values(
     dynamics: Dynamics, structure: Callable[[Dynamics], tuple[object, ...]]
 ) -> Substitution:
-    """The least that must be put in for formulas to have the structure that the values give.
+    """The fewest values to substitute for the formulas to have the numeric model's structure.
 
     With no births or deaths, Pi/mu is not the disease-free state. Nor is 0 when the birth rate
     equals the death rate.

@@ -26,7 +26,14 @@ _INCOMPLETE = (
 
 @dataclass(frozen=True)
 class ReproductionNumber:
-    """`expression` is in model-file syntax, and None where there is no short closed form."""
+    """The number of cases that one case causes in a population without infection.
+
+    Attributes:
+        value: R0 at the model's values. Infection can invade where it is above 1.
+        expression: Its formula in model-file syntax, or None where there is no short closed form.
+        kind: "basic" for constant rates, or "periodic" for seasonal ones.
+        period: The period of seasonal rates, in the model's unit of time. Otherwise None.
+    """
 
     value: float
     expression: str | None
@@ -36,10 +43,19 @@ class ReproductionNumber:
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """A running count has no steady value, and is None in `state`. So is an undecided `stable`.
+    """A state at which the model stands still, and its stability.
 
-    `global_` is "global" in the JSON. Where it is "proved", `lyapunov` is the proving function in
-    model-file syntax, and `global_reason` says for which values and starts the proof holds.
+    Attributes:
+        kind: "endemic" if some infected state is positive, and otherwise "disease-free".
+        state: The value of each state. It is None for a running count that keeps growing.
+        stable: Whether it is locally stable at the model's orders. None is undecided.
+        eigenvalues: Those of the Jacobian with conservation laws removed, the largest real part
+            first.
+        critical_order: It is stable at any common Caputo order below this one. None is undecided.
+        global_: Whether it is globally stable: "proved", "no" or "undecided". The JSON key is
+            "global".
+        global_reason: The values and starts for which the proof holds, or why there is no proof.
+        lyapunov: The function that proves it, in model-file syntax. None if there is no proof.
     """
 
     kind: Literal["disease-free", "endemic"]
@@ -54,7 +70,14 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class InvariantRegion:
-    """What is proved of all solutions. None is undecided. `bounds` are in model-file syntax."""
+    """What is proved of every solution that starts non-negative.
+
+    Attributes:
+        nonnegative: True if no state can become negative. None is undecided.
+        bounded: True if no state can grow without bound. None is undecided.
+        bounds: For each total of states, a limit that it cannot rise above. Both are in
+            model-file syntax.
+    """
 
     nonnegative: bool | None
     bounded: bool | None
@@ -63,7 +86,26 @@ class InvariantRegion:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Analysis(Result):
-    """What a model's equations say at its values. Where `r0` is None, a warning says why."""
+    """What a model's equations say at its parameters' values. Print it to read the derivation.
+
+    Attributes:
+        model: The model that was analysed.
+        infected: The names of the infected states.
+        new_infections: The rate of new infections into each state, in model-file syntax.
+        r0: The reproduction number. Where it is None, a warning says why.
+        equilibria: The non-negative equilibria, with the disease-free ones first.
+        equilibria_complete: Whether it is certain that there are no others.
+        elasticities: For each parameter, the percentage by which R0 changes when the parameter
+            rises by 1%. It is None where R0 has no derivative.
+        elasticity_formulas: The same in model-file syntax, or None where there is no formula.
+        thresholds: For each parameter, the values within its bounds that were found to give
+            R0 = 1 when it alone changes, the nearest first.
+        herd_immunity: The coverage reached and needed. None if the model file has no
+            [vaccination] table, or if it is undecided.
+        region: Whether solutions stay non-negative and bounded.
+        bifurcation: How the equilibria change with the parameter `vary`. None without one.
+        warnings: What was assumed or left undecided, and why.
+    """
 
     model: Model
     infected: tuple[str, ...]
@@ -87,9 +129,9 @@ class Analysis(Result):
         fields = self._named(
             "infected new_infections r0 equilibria equilibria_complete elasticities "
             "elasticity_formulas thresholds herd_immunity region"
-            + " bifurcation"
-            * bool(self.bifurcation)
         )
+        if self.bifurcation:
+            fields["bifurcation"] = self.bifurcation
         fields["equilibria"] = [
             {name.removesuffix("_"): entry for name, entry in vars(each).items()}
             for each in self.equilibria
@@ -123,7 +165,9 @@ def analyze(
     """
     if range is not None and vary is None:
         raise InputError(
-            "a range needs a parameter to vary", "Add --vary.", Place(argument("range"))
+            "a range needs a parameter to vary",
+            f"Add {argument('vary')}.",
+            Place(argument("range")),
         )
     reproduction = basic_reproduction(reduced_model(model))
     varied = None if vary is None else bifurcation(reproduction, vary, range)
@@ -133,7 +177,7 @@ def analyze(
 def whole_analysis(
     model: Model, vary: str | None = None, limits: tuple[float, float] | None = None
 ) -> Analysis:
-    """For a document, which has a bifurcation diagram even if none was asked for."""
+    """As `analyze`, but with a bifurcation diagram along the usual parameter if none is named."""
     if vary or limits:
         return analyze(model, vary=vary, range=limits)
     reproduction = basic_reproduction(reduced_model(model))
@@ -159,7 +203,9 @@ def _analysis(derivation: Derivation, varied: Bifurcation | None) -> Analysis:
         infected=derivation.model.infected,
         new_infections=explain.new_infections(derivation),
         r0=r0,
-        equilibria=tuple(_equilibrium(derivation, rest) for rest in derivation.fixed_points),
+        equilibria=tuple(
+            _equilibrium(derivation, equilibrium) for equilibrium in derivation.fixed_points
+        ),
         equilibria_complete=not (
             derivation.reproduction.disease_free.doubt
             or derivation.endemic.doubt
@@ -178,7 +224,7 @@ def _analysis(derivation: Derivation, varied: Bifurcation | None) -> Analysis:
             region.bounded or None,
             {
                 formula(each.total, derivation.model.system.states): formula(each.limit)
-                for each in region.ceilings
+                for each in region.upper_bounds
             },
         ),
         bifurcation=varied,
@@ -187,21 +233,21 @@ def _analysis(derivation: Derivation, varied: Bifurcation | None) -> Analysis:
     )
 
 
-def _equilibrium(derivation: Derivation, rest: FixedPoint) -> Equilibrium:
-    found = derivation.attraction[rest]
+def _equilibrium(derivation: Derivation, equilibrium: FixedPoint) -> Equilibrium:
+    found = derivation.attraction[equilibrium]
     proof, reason = found.proof, found.reason
     if proof:
-        reason = f"for {scope(proof, rest)}, from {starts(proof, derivation)}"
+        reason = f"for {scope(proof, equilibrium)}, from {starts(proof, derivation)}"
     elif found.rival:
         reason = (
             f"equilibrium {derivation.fixed_points.index(found.rival) + 1} is another, and {reason}"
         )
     return Equilibrium(
-        "endemic" if rest.endemic else "disease-free",
-        rest.state,
-        rest.local.stable,
-        rest.local.eigenvalues,
-        rest.critical_order,
+        "endemic" if equilibrium.endemic else "disease-free",
+        equilibrium.state,
+        equilibrium.local.stable,
+        equilibrium.local.eigenvalues,
+        equilibrium.critical_order,
         found.verdict,
         reason,
         lyapunov_function(proof, derivation) if proof else None,

@@ -30,7 +30,13 @@ Word = Literal["holds", "refuted", "undecided"]
 
 @dataclass(frozen=True)
 class Counterexample:
-    """Parameter values at which a printed formula is wrong. NaN is a formula with no value."""
+    """Parameter values at which a printed formula is wrong.
+
+    Attributes:
+        parameters: The value of every parameter, by name.
+        printed: What the printed formula gives there.
+        computed: The true value there.
+    """
 
     parameters: dict[str, float]
     printed: float
@@ -39,7 +45,19 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`computed` is the true number or word at the claim's values, and `formula` the true formula."""
+    """The judgement of one printed number, formula or word.
+
+    Attributes:
+        what: The quantity, as the claims file names it, such as "R0" or "endemic.I".
+        verdict: "holds", "refuted" or "undecided".
+        printed: What the paper prints.
+        computed: The true number or word at the claim's values, or None if there is none.
+        reason: The grounds for the verdict. It is empty if two numbers were simply compared.
+        formula: The true formula in model-file syntax, if a formula was printed and the true one
+            is short. Otherwise None.
+        counterexample: For a refuted formula, values at which it is wrong. Otherwise None.
+        where: The place in the paper, as the claims file gives it.
+    """
 
     what: str
     verdict: Word
@@ -166,7 +184,10 @@ def _formula(
 
 
 def _is_another_split(printed: sympy.Expr, trials: Trials) -> bool:
-    """Infected births and shedding can go into F or V, which changes R0 but not its threshold."""
+    """Whether the printed R0 may come from another split into F and V.
+
+    Infected births and shedding can go into either, which changes R0 but not where it is 1.
+    """
     system = trials.baseline.reduced.model.system
     infection, counted = system.infection, {flow.rate for flow in system.infection.new}
     healthy = [state for state in system.states if state not in infection.states]

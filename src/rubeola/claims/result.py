@@ -31,7 +31,14 @@ _LONGEST_SHOWN = 22
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Check(Result):
-    """`claims` has the verdict on each claim, in the file's order."""
+    """The verdict on each thing that a paper prints about a model.
+
+    Attributes:
+        model: The model against which the claims were judged.
+        claims: A verdict for each claim, in the file's order.
+        refuted: The verdicts of the claims that are wrong.
+        warnings: Anything doubtful in the model file or the claims file.
+    """
 
     model: Model
     claims: tuple[Verdict, ...]
@@ -42,6 +49,7 @@ class Check(Result):
 
     @property
     def refuted(self) -> tuple[Verdict, ...]:
+        """The verdicts of the claims that are wrong, in the file's order."""
         return tuple(claim for claim in self.claims if claim.verdict == "refuted")
 
     def _fields(self) -> dict[str, Any]:
@@ -61,9 +69,8 @@ class Check(Result):
         parts = [
             f"{counts[key]} {verb[counts[key] > 1]}" for key, verb in verbs.items() if key in counts
         ]
-        return [
-            f"Of {len(self.claims)} printed claim{'s' * (len(self.claims) > 1)}, {listing(parts)}."
-        ]
+        noun = "claims" if len(self.claims) > 1 else "claim"
+        return [f"Of {len(self.claims)} printed {noun}, {listing(parts)}."]
 
     def _sections(self) -> list[Section]:
         rows: list[list[Inline]] = [
@@ -89,21 +96,16 @@ class Check(Result):
 
 
 def _shown(computed: float | str | None) -> str:
-    return (
-        "none"
-        if computed is None
-        else computed
-        if isinstance(computed, str)
-        else number(computed, 7)
-    )
+    if computed is None:
+        return "none"
+    return computed if isinstance(computed, str) else number(computed, 7)
 
 
 def _account(claim: Verdict) -> list[Block]:
     if (example := claim.counterexample) is None:
         found = "" if claim.computed is None else f", computed {_shown(claim.computed)}"
-        return [
-            Paragraph(f"Printed {claim.printed}{found}{': ' * bool(claim.reason)}{claim.reason}.")
-        ]
+        reason = f": {claim.reason}" if claim.reason else ""
+        return [Paragraph(f"Printed {claim.printed}{found}{reason}.")]
     digits = next(
         (d for d in (7, 10) if number(example.printed, d) != number(example.computed, d)), 15
     )

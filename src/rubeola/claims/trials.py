@@ -56,7 +56,7 @@ class Trial:
         return SteadyStates(sorted(points, key=lambda p: -sum(p.floats.values())), found.doubt)
 
     def value(self, formula: sympy.Expr, point: Point | None) -> float:
-        """In high precision, since a printed formula may cancel badly and still be right."""
+        """A formula's value, in high precision since it may cancel badly and still be right."""
         dynamics = replace(self.baseline.reduced.dynamics, values=self.values)
         with precision(BITS):
             known = dict(point.balls(BITS)) if point else {}
@@ -67,7 +67,7 @@ class Trial:
 
 
 class Trials:
-    """The same seeded trials serve every claim, so their equilibria are found once."""
+    """Seeded random parameter values, shared by claims so that equilibria are found once."""
 
     def __init__(self, baseline: Baseline, held: Collection[str]) -> None:
         self.baseline = baseline
@@ -78,7 +78,7 @@ class Trials:
         self._lists: dict[bool, list[Trial]] = {}
 
     def others(self, *, endemic: bool) -> list[Trial]:
-        """With R0 > 1 if `endemic`, where the values that are not held allow it."""
+        """The trials away from the model's values. If `endemic`, only those with R0 > 1."""
         if endemic not in self._lists:
             self._lists[endemic] = list(self._draw(endemic)) if self.moved else []
         return self._lists[endemic]
@@ -115,7 +115,7 @@ class Trials:
         return values | {name: evaluate(tie, values) for name, tie in reduced.fixed.items()}
 
     def _with_r0(self, values: Values, target: float, digits: int) -> Values:
-        """By moving the parameter that R0 rises with most."""
+        """Bring R0 to `target` by moving the parameter with the largest elasticity."""
         generation, influences = self.baseline.reproduction.generation, self.baseline.influences
         bounds = self.baseline.reduced.bounds
         free = [n for n in self.moved if n in influences and bounds[n][1] == math.inf]
@@ -127,7 +127,7 @@ class Trials:
         return {**values, name: float(f"{found[0]:.{digits}g}")} if found else values
 
     def _is_admissible(self, trial: Trial) -> bool:
-        """Shares may have to sum to less than 1, which no bound says but a negative rate shows."""
+        """Whether R0 exists and no rate or start changes sign, as when shares sum to over 1."""
         dynamics = self.baseline.reduced.dynamics
         starts = (evaluate(start, trial.values) for start in dynamics.start.values())
         if self.baseline.reproduction.generation and math.isnan(trial.r0):

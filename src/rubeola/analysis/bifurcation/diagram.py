@@ -29,7 +29,14 @@ Limits = tuple[float, float]
 
 @dataclass(frozen=True)
 class Branch:
-    """Equilibria in order along a curve. Each array has one entry for each."""
+    """One curve of a bifurcation diagram. Each array has one entry for each point along it.
+
+    Attributes:
+        kind: "disease-free" or "endemic".
+        values: The value of the varied parameter.
+        states: The equilibrium value of each state, by name.
+        stable: Whether the equilibrium is locally stable.
+    """
 
     kind: Literal["disease-free", "endemic"]
     values: Floats
@@ -39,10 +46,20 @@ class Branch:
 
 @dataclass(frozen=True)
 class Bifurcation:
-    """Every value is one of `parameter`. `threshold` is where R0 = 1, if that is in the range.
+    """How the equilibria change as one parameter does.
 
-    After a backward bifurcation, infection can persist until `critical_value`, where R0 is
-    `critical_r0`.
+    Attributes:
+        parameter: The name of that parameter.
+        range: Its lowest and highest value.
+        threshold: The nearest value in the range at which R0 = 1, or None.
+        direction: "forward" if small endemic states exist just above R0 = 1, and "backward" if
+            just below. None if there is no threshold, or it is undecided.
+        folds: The values at which a branch turns back (saddle-node points).
+        hopfs: The values at which oscillations begin or end (Hopf points).
+        critical_value: The fold down to which infection can persist below R0 = 1, or None.
+        critical_r0: R0 at that fold. None if there is none, or the parameter does not change R0.
+        complete: False if a search was numerical or ran out of time, and so may have missed some.
+        branches: The curves of equilibria.
     """
 
     parameter: str
@@ -77,6 +94,7 @@ def usual_parameter(
 
 
 def bifurcation(reproduction: Reproduction, parameter: str, limits: Limits | None) -> Bifurcation:
+    """Find the threshold and its direction, and follow the branches by continuation."""
     _check(reproduction.reduced, parameter, limits)
     name, current = symbol(parameter), reproduction.reduced.model.parameters[parameter]
     reproduction = _generic(reproduction, name, limits)
@@ -158,7 +176,7 @@ def _check(reduced: ReducedModel, parameter: str, limits: Limits | None) -> None
 
 
 def _generic(reproduction: Reproduction, name: sympy.Symbol, limits: Limits | None) -> Reproduction:
-    """At a value that gives the model no special structure, and has an R0 if others have."""
+    """The same model, moved off any special value of `name`, such as a death rate of 0."""
     reduced = reproduction.reduced
     fixed, current = reduced.fixed, reduced.model.values[name]
     if name not in fixed and name not in fixed.values():
@@ -232,7 +250,7 @@ def _lowest_fold(
 
 
 def _moves_r0(reproduction: Reproduction, name: sympy.Symbol, span: Span, r0: float) -> bool:
-    """If not, there is no lower R0 to aim for by changing this parameter."""
+    """Whether R0 differs from `r0` at either end of the range."""
     ends = ({**reproduction.reduced.dynamics.values, name: end} for end in (span.low, span.high))
     return any(
         reproduction.generation and not math.isclose(reproduction.generation.at(x), r0)

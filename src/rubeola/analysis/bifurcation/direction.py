@@ -120,9 +120,12 @@ def _general_sign(
     """The sign of a over all positive null vectors and all values at which they exist."""
     reduced, count = generation.reduced, len(curvatures)
     f, v = generation.formulas or ([], [])
-    at_rest = {**dict.fromkeys(reduced.infected, sympy.S.Zero), **(generation.state_formulas or {})}
-    rows = [[entry.xreplace(at_rest) for entry in row] for row in _healthy_rows(reduced)]
-    curvatures = [curvature.xreplace(at_rest) for curvature in curvatures]
+    at_equilibrium = {
+        **dict.fromkeys(reduced.infected, sympy.S.Zero),
+        **(generation.state_formulas or {}),
+    }
+    rows = [[entry.xreplace(at_equilibrium) for entry in row] for row in _healthy_rows(reduced)]
+    curvatures = [curvature.xreplace(at_equilibrium) for curvature in curvatures]
     speeds, weights = list(heading.values()), [sympy.Dummy(real=True) for _ in curvatures]
     entries = [entry for row in (*rows, *f, *v, curvatures) for entry in row]
     field = Field(entries, [*speeds, *weights])

@@ -45,7 +45,7 @@ class ClosedForm:
 def closed_form(
     dynamics: Dynamics, point: Point, shares: Collection[sympy.Symbol]
 ) -> ClosedForm | None:
-    """None where there is none, or it would cost too much."""
+    """Formulas for one known equilibrium. None where there are none, or they cost too much."""
     if not dynamics.states:
         return ClosedForm({})
     try:

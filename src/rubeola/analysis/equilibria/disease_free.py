@@ -22,6 +22,7 @@ class DiseaseFree:
 
 
 def disease_free(reduced: ReducedModel) -> DiseaseFree:
+    """Find the equilibria with nobody infected. R0 is taken at the most populous stable one."""
     if reduced.depends_on_time:
         reason = (
             "the rates depend on time, so there is no equilibrium at which to take it. Set "
@@ -61,7 +62,7 @@ def disease_free(reduced: ReducedModel) -> DiseaseFree:
 
 
 def _has_rates(reduced: ReducedModel, point: Point) -> bool:
-    """An empty population is no equilibrium if a rate is 0/0 there."""
+    """Whether every rate is finite at the point, which 0/0 in an empty population is not."""
     numeric = reduced.dynamics.numeric
     with precision(64):
         value = numeric.balls(point.balls(64))

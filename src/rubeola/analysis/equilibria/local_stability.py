@@ -89,7 +89,7 @@ def _at_precision(dynamics: Dynamics, point: Point, family: int, bits: int) -> L
 
 
 def _eigenvalues(matrix: list[list[flint.arb]]) -> list[complex]:
-    """In doubles, a repeated real root splits into a complex pair, and a slow one loses its digits."""
+    """Eigenvalues in high precision, as doubles split repeated roots and blur slow ones."""
     if len(matrix) > _MOST_PRECISE:
         return [*np.linalg.eigvals(np.array([[*map(as_float, row)] for row in matrix]))]
     roots = map(complex, flint.acb_mat(flint.arb_mat(matrix).mid()).eig(algorithm="approx"))

@@ -27,7 +27,7 @@ class SteadyStates:
 def steady_states(
     dynamics: Dynamics, infected: Sequence[sympy.Symbol] = (), seconds: float = _EXACT_SECONDS
 ) -> SteadyStates:
-    """All of them, or only those with infection present if `infected` names any state."""
+    """The non-negative equilibria. If `infected` names states, only those with one positive."""
     numeric = dynamics.numeric
     if not numeric.states:
         return SteadyStates([Point.of({})])

@@ -51,7 +51,7 @@ def _direction(derivation: Derivation, found: Bifurcation) -> list[Block]:
         "backward": "backward: a small, unstable endemic state exists where R0 is below 1",
         None: "of undecided direction, as the first coefficient cannot be told from zero",
     }[working.word]
-    always = " That is so for all admissible parameter values." * working.always
+    always = " That is so for all admissible parameter values." if working.always else ""
     blocks: list[Block] = [
         Paragraph(
             f"The bifurcation is {verdict}.{always} The centre-manifold coefficients, with the "

@@ -57,7 +57,7 @@ def herd_section(derivation: Derivation) -> Section | None:
         return "none" if share is None else percent(share)
 
     stated = getattr(derivation.model.system.vaccination, "states_efficacy", False)
-    efficacy = "Vaccine efficacy" + ", assumed as [vaccination] gives none" * (not stated)
+    efficacy = "Vaccine efficacy" + ("" if stated else ", assumed as [vaccination] gives none")
     rows = [
         ["R0 without vaccination", number(herd.r0_unvaccinated)],
         [efficacy, percent(herd.efficacy)],

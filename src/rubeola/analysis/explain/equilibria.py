@@ -32,7 +32,9 @@ def titles(derivation: Derivation) -> dict[FixedPoint, str]:
     """What each equilibrium is called, numbered where there are several of its kind."""
     names: dict[FixedPoint, str] = {}
     for endemic in (False, True):
-        alike = [rest for rest in derivation.fixed_points if rest.endemic == endemic]
+        alike = [
+            equilibrium for equilibrium in derivation.fixed_points if equilibrium.endemic == endemic
+        ]
         kind = (
             "Endemic"
             if endemic
@@ -41,7 +43,8 @@ def titles(derivation: Derivation) -> dict[FixedPoint, str]:
             else "Equilibrium"
         )
         names |= {
-            rest: f"{kind} {i}" if len(alike) > 1 else kind for i, rest in enumerate(alike, 1)
+            equilibrium: f"{kind} {i}" if len(alike) > 1 else kind
+            for i, equilibrium in enumerate(alike, 1)
         }
     return names
 
@@ -52,12 +55,12 @@ def equilibria_section(derivation: Derivation) -> Section | None:
     names, write = titles(derivation), Notation(derivation)
     blocks: list[Block] = [Paragraph(_census(derivation))]
     if names:
-        states = [rest.state for rest in names]
+        states = [equilibrium.state for equilibrium in names]
         rows: list[list[Inline]] = [
             [Math(name), *("grows" if s[name] is None else number(s[name]) for s in states)]
             for name in derivation.model.states
         ]
-        rows.append(["Locally", *(VERDICTS[rest.local.stable] for rest in names)])
+        rows.append(["Locally", *(VERDICTS[equilibrium.local.stable] for equilibrium in names)])
         blocks.append(Table(["", *names.values()], rows, "l" + "r" * len(names)))
     if laws := derivation.reduced.dynamics.numeric.laws:
         blocks += [
@@ -65,15 +68,18 @@ def equilibria_section(derivation: Derivation) -> Section | None:
             Equations([(write(law.sum), value(float(law.total), 9)) for law in laws]),
         ]
     shown: list[ClosedForm] = []
-    for rest, name in names.items():
-        blocks += [Heading(name), Paragraph(_verdict(rest.local, derivation.model.is_fractional))]
-        form = derivation.forms.get(rest.point)
+    for equilibrium, name in names.items():
+        blocks += [
+            Heading(name),
+            Paragraph(_verdict(equilibrium.local, derivation.model.is_fractional)),
+        ]
+        form = derivation.forms.get(equilibrium.point)
         if form and not any(form.states == other.states for other in shown):
             shown.append(form)
             blocks += _form(form, write, derivation)
-        if rest.local.factors and not derivation.model.is_fractional:
+        if equilibrium.local.factors and not derivation.model.is_fractional:
             blocks.append(
-                Details("Jacobian and Routh–Hurwitz conditions", _reasons(rest.local, write))
+                Details("Jacobian and Routh–Hurwitz conditions", _reasons(equilibrium.local, write))
             )
     if names and len(derivation.reduced.dynamics.states) <= LARGEST_MATRIX:
         jacobian = [[write(entry) for entry in row] for row in derivation.reduced.dynamics.jacobian]

@@ -13,10 +13,10 @@ def fractional_section(derivation: Derivation) -> Section | None:
     rows = [
         [
             name,
-            "none" if rest.critical_order is None else number(rest.critical_order),
-            VERDICTS[rest.local.stable],
+            "none" if equilibrium.critical_order is None else number(equilibrium.critical_order),
+            VERDICTS[equilibrium.local.stable],
         ]
-        for rest, name in titles(derivation).items()
+        for equilibrium, name in titles(derivation).items()
     ]
     rule = (
         "With one order for all states, an equilibrium is stable just when that order is below "

@@ -64,7 +64,7 @@ def _events(model: Model) -> Iterator[Paragraph]:
             if each.is_share
             else f"gives {value(each.amount)} doses to"
         )
-        over = f" over {number(each.length, 4)}" * bool(each.length)
+        over = f" over {number(each.length, 4)}" if each.length else ""
         moves = listing([f"{source} to {target}" for source, target in each.moves])
         yield Paragraph(
             f"{each.name or 'A campaign'}: at time {value(each.start)}{over}, it {size} "

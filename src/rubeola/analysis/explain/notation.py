@@ -28,6 +28,8 @@ def folded(expression: sympy.Expr, system: System) -> sympy.Expr:
 
 
 class Notation:
+    """Writes expressions with the model's definitions, and picks names that it does not use."""
+
     def __init__(self, derivation: Derivation) -> None:
         self._derivation = derivation
         self._system = derivation.model.system

@@ -10,7 +10,7 @@ from rubeola.analysis.stability.fixed_points import FixedPoint
 from rubeola.analysis.stability.lyapunov.general import R0
 from rubeola.analysis.stability.lyapunov.proofs import (
     ComparisonProof,
-    Descent,
+    DecayTerm,
     Part,
     Proof,
     QuadraticProof,
@@ -33,12 +33,12 @@ from rubeola.results.numbers import listing, literal
 from rubeola.results.typeset import rate_of, relation
 
 
-def _term(part: Part, weight: str, rest: str, derivation: Derivation) -> str:
+def _term(part: Part, weight: str, centre: str, derivation: Derivation) -> str:
     x = formula(part.quantity, derivation.model.system.states)
     body = {
         "linear": x,
-        "square": f"({x} - {rest})^2",
-        "volterra": f"({x} - {rest} - {rest}*log({x if part.quantity.is_Symbol else f'({x})'}/{rest}))",
+        "square": f"({x} - {centre})^2",
+        "volterra": f"({x} - {centre} - {centre}*log({x if part.quantity.is_Symbol else f'({x})'}/{centre}))",
     }[part.shape]
     if part.shape == "linear" and not part.quantity.is_Symbol:
         body = f"({body})"
@@ -48,7 +48,7 @@ def _term(part: Part, weight: str, rest: str, derivation: Derivation) -> str:
 def lyapunov_function(proof: Proof, derivation: Derivation) -> str:
     """In model-file syntax, with every constant as a number."""
     return " + ".join(
-        _term(part, literal(part.weight, 17), _bracketed(literal(part.rest, 17)), derivation)
+        _term(part, literal(part.weight, 17), _bracketed(literal(part.centre, 17)), derivation)
         for part in proof.parts
     )
 
@@ -57,25 +57,25 @@ def _bracketed(text: str) -> str:
     return f"({text})" if " " in text or text.startswith("-") else text
 
 
-def scope(proof: Proof, rest: FixedPoint) -> str:
+def scope(proof: Proof, equilibrium: FixedPoint) -> str:
     held = "".join(f"{name} = 0 and " for name in proof.at_zero)
     return {
         "values": "these parameter values",
-        "side": f"all admissible parameter values with {held}R0 {'>' if rest.endemic else '<'} 1",
+        "side": f"all admissible parameter values with {held}R0 {'>' if equilibrium.endemic else '<'} 1",
         "existence": f"all admissible parameter values with {held}such an equilibrium",
     }[proof.scope]
 
 
 def starts(proof: Proof, derivation: Derivation) -> str:
     names = [state.name for state in proof.needs]
-    conditions = [f"{listing(names, 'or' if proof.any_one else 'and')} above zero"] * bool(names)
+    conditions = [f"{listing(names, 'or' if proof.any_one else 'and')} above zero"] if names else []
     if isinstance(proof, ComparisonProof):
-        walls = (
-            wall.quantity
-            for wall in derivation.regions.numeric.walls
-            if not wall.quantity.is_Symbol
+        faces = (
+            face.quantity
+            for face in derivation.regions.numeric.faces
+            if not face.quantity.is_Symbol
         )
-        conditions += [f"{formula(wall)} ≥ 0" for wall in walls]
+        conditions += [f"{formula(face)} ≥ 0" for face in faces]
     if derivation.reduced.dynamics.numeric.laws:
         conditions.append("the model's conserved totals")
     return "every non-negative start" + (f" with {listing(conditions)}" if conditions else "")
@@ -84,10 +84,10 @@ def starts(proof: Proof, derivation: Derivation) -> str:
 def global_section(derivation: Derivation) -> Section | None:
     names, write = titles(derivation), Notation(derivation)
     blocks: list[Block] = []
-    for rest, found in derivation.attraction.items():
-        blocks.append(Heading(names[rest]))
+    for equilibrium, found in derivation.attraction.items():
+        blocks.append(Heading(names[equilibrium]))
         if found.proof:
-            blocks += _proved(found.proof, rest, derivation, write)
+            blocks += _proved(found.proof, equilibrium, derivation, write)
         elif found.rival:
             text = f"there is another equilibrium ({names[found.rival]}), and {found.reason}"
             blocks.append(Paragraph(f"Not globally stable: {text}."))
@@ -102,7 +102,9 @@ def _starred(expression: sympy.Expr, derivation: Derivation, write: Notation) ->
     return expression.xreplace({**stars, R0: write.r0})
 
 
-def _proved(proof: Proof, rest: FixedPoint, derivation: Derivation, write: Notation) -> list[Block]:
+def _proved(
+    proof: Proof, equilibrium: FixedPoint, derivation: Derivation, write: Notation
+) -> list[Block]:
     terms, weights = [], []
     for index, part in enumerate(proof.parts, 1):
         name = (
@@ -135,8 +137,9 @@ def _proved(proof: Proof, rest: FixedPoint, derivation: Derivation, write: Notat
         )
     return [
         Paragraph(
-            f"Proved globally stable, for {scope(proof, rest)}, from {starts(proof, derivation)}. With "
-            "a star for the value at this equilibrium, the Lyapunov function is"
+            f"Proved globally stable, for {scope(proof, equilibrium)}, from "
+            f"{starts(proof, derivation)}. With a star for the value at this equilibrium, the "
+            "Lyapunov function is"
         ),
         Equations([(Math(letter), Math(" + ".join(terms))), *weights]),
         Details("The proof", working),
@@ -151,7 +154,7 @@ def _sized(
     return relation(write(_starred(expression, derivation, write)), "=", value(size))
 
 
-def _monomial(descent: Descent, proof: Proof, derivation: Derivation, write: Notation) -> Math:
+def _monomial(descent: DecayTerm, proof: Proof, derivation: Derivation, write: Notation) -> Math:
     empty = {part.quantity for part in proof.parts if part.shape == "linear"}
     absent = dict.fromkeys(empty, sympy.S.Zero)
     factors = (
@@ -174,11 +177,11 @@ def _volterra(
         for each in proof.descents
     ]
 
-    def at_rest(states: tuple[sympy.Expr, ...]) -> str:
+    def at_equilibrium(states: tuple[sympy.Expr, ...]) -> str:
         return listing([str(state) for state in states])
 
     steps = "".join(
-        f" Then the rate of {state} is zero, which does the same for {at_rest(others)}."
+        f" Then the rate of {state} is zero, which does the same for {at_equilibrium(others)}."
         for state, others in proof.forced
     )
     return [
@@ -195,7 +198,7 @@ def _volterra(
         Paragraph(
             f"So {letter} never rises. It grows without bound toward the edges of its domain, so "
             "solutions stay bounded and inside it. Along a solution on which it is constant, "
-            f"every term is zero, which holds {at_rest(proof.pinned)} at the equilibrium.{steps} "
+            f"every term is zero, which holds {at_equilibrium(proof.pinned)} at the equilibrium.{steps} "
             "By LaSalle's principle, every solution tends to the equilibrium."
         ),
     ]

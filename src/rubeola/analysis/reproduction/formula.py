@@ -43,7 +43,7 @@ class _NoFormulaError(Exception):
 
 
 def r0_formula(generation: NextGeneration) -> R0Formula | None:
-    """None where R0 is a root of a cubic or worse, or the algebra is too large."""
+    """R0 in closed form. None where it is a root of a cubic or worse, or the algebra is too large."""
     found = []
     for whole_sums in (False, True) if generation.formulas else ():
         try:

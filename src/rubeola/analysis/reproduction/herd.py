@@ -20,24 +20,36 @@ from rubeola.model.core import Vaccination
 from rubeola.model.signs import counted_by
 
 State = dict[sympy.Symbol, float]
-_SOME = 0.37  # an effort that is not special
+_GENERIC_EFFORT = 0.37  # an effort that is not special
 
 
 @dataclass(frozen=True)
 class HerdImmunity:
-    """Coverages are fractions. `critical_coverage` may exceed 1, and then none is enough."""
+    """The vaccination coverage that a model reaches, and the coverage that would stop spread.
+
+    Attributes:
+        r0_unvaccinated: R0 with every vaccination parameter at 0.
+        efficacy: The share of the vaccinated who are protected, from 0 to 1.
+        coverage: The share vaccinated at the disease-free state. None is undecided.
+        critical_coverage: The share at which R0 falls to 1. Above 1, no coverage is enough. None
+            if it is undecided or never reached.
+        reachable: Whether any amount of this vaccination brings R0 below 1. None is undecided.
+        follows_textbook: Whether R0 = r0_unvaccinated*(1 - efficacy*coverage) in this model.
+        vaccinated: The states counted as covered. It is empty where coverage was worked out from
+            the fall in susceptibles.
+    """
 
     r0_unvaccinated: float
     efficacy: float
     coverage: float | None
     critical_coverage: float | None
-    reachable: bool | None  # whether any amount of this vaccination brings R0 below 1
-    follows_textbook: bool  # whether R0 = r0_unvaccinated*(1 - efficacy*coverage) in this model
-    vaccinated: tuple[str, ...]  # the states counted as covered, if coverage was read from states
+    reachable: bool | None
+    follows_textbook: bool
+    vaccinated: tuple[str, ...]
 
 
 class _UndecidedError(Exception):
-    """With the reason as its message."""
+    """Herd immunity cannot be worked out, for the reason in the message."""
 
 
 def textbook_coverage(r0: float, efficacy: float) -> float:
@@ -45,7 +57,7 @@ def textbook_coverage(r0: float, efficacy: float) -> float:
 
 
 @dataclass(frozen=True)
-class _Lever:
+class _ScaledVaccination:
     """The vaccination parameters raised together, each in proportion to its weight."""
 
     generation: NextGeneration
@@ -83,20 +95,26 @@ def _raised(reduced: ReducedModel, weights: Values, effort: float) -> Values:
     return {**reduced.dynamics.values, **raised}
 
 
-def _lever(generation: NextGeneration, vaccination: Vaccination) -> _Lever | None:
-    """Those in use; or all of them, if none is or if those are not enough."""
+def _scaled_vaccination(
+    generation: NextGeneration, vaccination: Vaccination
+) -> _ScaledVaccination | None:
+    """Scale the vaccination parameters that are positive, or all if those are not enough."""
     reduced, found = generation.reduced, []
     own = {name: reduced.dynamics.values[name] for name in vaccination.parameters}
-    choices = [own] * any(own.values()) + [{name: x or 1 for name, x in own.items()}] * (
-        0 in own.values()
-    )
+    choices = [own] if any(own.values()) else []
+    if 0 in own.values():
+        choices.append({name: x or 1 for name, x in own.items()})
     for weights in choices:
         moved = {name for name, each in weights.items() if each}
         special = moved & reduced.fixed.keys()
-        varied = _afresh(reduced, _raised(reduced, weights, _SOME)) if special else generation
+        varied = (
+            _generation_at(reduced, _raised(reduced, weights, _GENERIC_EFFORT))
+            if special
+            else generation
+        )
         if varied and not moved & varied.reduced.fixed.keys():
-            found.append(_Lever(varied, weights))
-    return next((lever for lever in found if lever.enough[1]), found[0] if found else None)
+            found.append(_ScaledVaccination(varied, weights))
+    return next((each for each in found if each.enough[1]), found[0] if found else None)
 
 
 def herd_immunity(reproduction: Reproduction) -> HerdImmunity | str | None:
@@ -122,8 +140,8 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
     r0_without, state_without = _unvaccinated(reduced, vaccination)
 
     now = generation.disease_free.points[0].floats
-    lever = _lever(generation, vaccination)
-    trial = lever.state(_SOME) if lever else now
+    scaled = _scaled_vaccination(generation, vaccination)
+    trial = scaled.state(_GENERIC_EFFORT) if scaled else now
     counted, coverage_of = _coverage(reduced, vaccination, efficacy, state_without, trial)
 
     def is_textbook(r0: float, state: State) -> bool:
@@ -133,11 +151,11 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
     critical, reachable = textbook_coverage(r0_without, efficacy), None
     if r0_without <= 1:
         reachable = True
-    elif lever:
-        effort, reachable = lever.enough
-        follows &= is_textbook(lever.r0(_SOME), trial)
+    elif scaled:
+        effort, reachable = scaled.enough
+        follows &= is_textbook(scaled.r0(_GENERIC_EFFORT), trial)
         if not follows:
-            critical = math.nan if effort is None else coverage_of(lever.state(effort))
+            critical = math.nan if effort is None else coverage_of(scaled.state(effort))
     elif not (follows and coverage_of(now)):
         critical = math.nan
     return HerdImmunity(
@@ -155,8 +173,8 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _afresh(reduced: ReducedModel, changes: Values) -> NextGeneration | None:
-    """At other values, because a closed population settles elsewhere without vaccination."""
+def _generation_at(reduced: ReducedModel, changes: Values) -> NextGeneration | None:
+    """Derive F and V anew, as a closed population settles elsewhere without vaccination."""
     try:
         other = reduced_model(reduced.model, changes)
     except ComputationError:
@@ -166,7 +184,7 @@ def _afresh(reduced: ReducedModel, changes: Values) -> NextGeneration | None:
 
 
 def _unvaccinated(reduced: ReducedModel, vaccination: Vaccination) -> tuple[float, State]:
-    without = _afresh(reduced, dict.fromkeys(vaccination.parameters, 0.0))
+    without = _generation_at(reduced, dict.fromkeys(vaccination.parameters, 0.0))
     if without is None or math.isnan(r0 := without.value):
         raise _UndecidedError("without vaccination the model has no R0")
     return r0, without.disease_free.points[0].floats

@@ -36,7 +36,7 @@ class Influence:
 def influences(
     generation: NextGeneration, formula: R0Formula | None
 ) -> dict[sympy.Symbol, Influence]:
-    """For each parameter of the equations, and any other that R0 depends on."""
+    """The influence of each parameter of the equations, and of any other that R0 depends on."""
     reduced = generation.reduced
     parts = [
         *reduced.model.system.equations.values(),
@@ -72,7 +72,7 @@ def influence(
 
 
 def at_a_kink(generation: NextGeneration, name: sympy.Symbol, values: Values) -> bool:
-    """As where two strains tie. The slopes on the two sides then differ, however short the step."""
+    """Whether R0 has a different slope on each side of this value, as where two strains tie."""
     r0 = generation.at(values)
 
     def gap(step: float) -> float:
@@ -110,6 +110,8 @@ def _elasticity_formula(
 def elasticity_by_differences(
     generation: NextGeneration, name: sympy.Symbol, values: Values
 ) -> float:
+    """The elasticity by central differences of fourth order."""
+
     def r0(steps: int) -> float:
         return generation.at({**values, name: values[name] * (1 + steps * _STEP)})
 

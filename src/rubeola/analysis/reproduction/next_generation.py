@@ -31,6 +31,8 @@ class Assumption:
 
 
 class NextGeneration:
+    """F (new infections) and V (all other transfers), linearised at the disease-free state."""
+
     def __init__(self, reduced: ReducedModel, disease_free: DiseaseFree) -> None:
         self.reduced, self.disease_free = reduced, disease_free
         infected, rates = reduced.infected, reduced.dynamics.rates
@@ -169,7 +171,7 @@ def _dies_out(v: Floats) -> bool:
 
 
 def spectral_radius(f: Floats, v: Floats) -> float:
-    """NaN where F and V do not meet the method's conditions."""
+    """The spectral radius of F V^-1, or NaN where the method's conditions fail."""
     if not (
         np.isfinite(f + v).all() and (f >= 0).all() and _transfers_are_positive(v) and _dies_out(v)
     ):
@@ -186,7 +188,7 @@ def spectral_radius(f: Floats, v: Floats) -> float:
 
 
 def spectral_radii(f: Floats, v: Floats) -> Floats:
-    """Of F V^-1, for stacks of matrices. NaN where they do not meet the method's conditions."""
+    """As `spectral_radius`, for stacks of matrices."""
     unit = np.eye(f.shape[1])
     with np.errstate(all="ignore"):
         valid = np.asarray((np.isfinite(f + v) & (f >= 0) & (v * (1 - unit) <= 0)).all(axis=(1, 2)))

@@ -21,7 +21,7 @@ _SECONDS = 1.5
 
 
 @dataclass(frozen=True)
-class Wall:
+class Face:
     """A quantity that must not fall below zero, and its rate of change where it is zero."""
 
     quantity: sympy.Expr
@@ -30,7 +30,7 @@ class Wall:
 
 
 @dataclass(frozen=True)
-class Ceiling:
+class UpperBound:
     """d(total)/dt <= decay*(limit - total). With no decay, the total is constant."""
 
     members: tuple[sympy.Symbol, ...]  # compartments
@@ -42,10 +42,13 @@ class Ceiling:
 
 @dataclass(frozen=True)
 class Region:
-    """A state that counts others stands, among compartments, for those whom it alone counts."""
+    """An invariant region: its faces, and upper bounds on totals.
 
-    walls: tuple[Wall, ...] = ()
-    ceilings: tuple[Ceiling, ...] = ()
+    A state that counts others, as N does, stands for the people that no other state counts.
+    """
+
+    faces: tuple[Face, ...] = ()
+    upper_bounds: tuple[UpperBound, ...] = ()
     bounded: bool = False
     general: bool = False  # whether all this holds for every admissible value
     compartments: Substitution | None = None  # each such state in terms of compartments
@@ -53,19 +56,19 @@ class Region:
 
     @property
     def nonnegative(self) -> bool:
-        return bool(self.walls) and all(wall.holds for wall in self.walls)
+        return bool(self.faces) and all(face.holds for face in self.faces)
 
     def inside(self, expression: sympy.Expr, *, capped: bool = False) -> sympy.Expr:
-        """In variables that are free to take any positive value, under the ceilings if `capped`."""
+        """In variables that are free to take any positive value, under the bounds if `capped`."""
         caps = dict(self.pools or {})
-        for ceiling in self.ceilings if capped else ():
-            if not caps.keys() & set(ceiling.members):
-                caps |= _simplex(dict.fromkeys(ceiling.members, sympy.S.One), ceiling.limit, 1)
+        for bound in self.upper_bounds if capped else ():
+            if not caps.keys() & set(bound.members):
+                caps |= _simplex(dict.fromkeys(bound.members, sympy.S.One), bound.limit, 1)
         return expression.xreplace(self.compartments or {}).xreplace(caps)
 
 
 def _simplex(weights: Substitution, limit: sympy.Expr, spare: int) -> Substitution:
-    """Onto the states whose weighted sum is below `limit`, or equal to it if `spare` is 0."""
+    """A map of positive states onto a weighted sum below `limit`, or at it if `spare` is 0."""
     whole = spare + sympy.Add(*weights)
     return {state: limit * state / (weight * whole) for state, weight in weights.items()}
 
@@ -86,7 +89,7 @@ def invariant_regions(reduced: ReducedModel) -> Regions:
             for best in _attempts(system, reduced.bounds):
                 if best.nonnegative:
                     break
-            best = _with_ceilings(best, system, reduced.bounds) if best.nonnegative else best
+            best = _with_upper_bounds(best, system, reduced.bounds) if best.nonnegative else best
         found.append(best)
     general, special = found
     if (general.nonnegative, general.bounded) >= (special.nonnegative, special.bounded):
@@ -94,23 +97,23 @@ def invariant_regions(reduced: ReducedModel) -> Regions:
     else:
         shown = special
     if reduced.mixed_orders:  # a sum of states then has no equation of its own
-        walls = (replace(w, holds=w.holds and w.quantity.is_Symbol) for w in shown.walls)
-        shown = Region(tuple(walls), general=shown.general)
+        faces = (replace(w, holds=w.holds and w.quantity.is_Symbol) for w in shown.faces)
+        shown = Region(tuple(faces), general=shown.general)
     return Regions(shown, special)
 
 
 def _attempts(dynamics: Dynamics, bounds: Bounds) -> Iterator[Region]:
-    plain = _walls(dynamics, bounds, {}, [])
+    plain = _faces(dynamics, bounds, {}, [])
     totals: dict[sympy.Symbol, tuple[sympy.Symbol, ...]] = {}
-    for wall in plain.walls:
-        if not wall.holds and len(dynamics.states) > 1:
-            members = counted_by(wall.quantity, dynamics.rates, dynamics.values)
+    for face in plain.faces:
+        if not face.holds and len(dynamics.states) > 1:
+            members = counted_by(face.quantity, dynamics.rates, dynamics.values)
             if members and not totals:
-                totals[wall.quantity] = members
+                totals[face.quantity] = members
     if pools := _pools(dynamics):
-        yield _walls(dynamics, bounds, {}, pools)
+        yield _faces(dynamics, bounds, {}, pools)
     if totals:
-        yield _walls(dynamics, bounds, totals, [])
+        yield _faces(dynamics, bounds, totals, [])
     yield plain
 
 
@@ -129,7 +132,7 @@ def _pools(dynamics: Dynamics) -> list[tuple[Substitution, sympy.Expr]]:
     return pools
 
 
-def _walls(
+def _faces(
     dynamics: Dynamics,
     bounds: Bounds,
     totals: dict[sympy.Symbol, tuple[sympy.Symbol, ...]],
@@ -140,25 +143,25 @@ def _walls(
         compartments={total: total + sympy.Add(*members) for total, members in totals.items()},
         pools={s: x for pool in pools for s, x in _simplex(*pool, 1).items()},
     )
-    walls = []
+    faces = []
     for state in dynamics.states:
         members = totals.get(state, ())
         rate = rates[state] - sympy.Add(*(rates[member] for member in members))
         rate = rate.xreplace({state: sympy.Add(*members)})
         sign = sign_of(region.inside(rate), bounds)
-        walls.append(Wall(state - sympy.Add(*members), rate, sign in (0, 1)))
+        faces.append(Face(state - sympy.Add(*members), rate, sign in (0, 1)))
     for weights, limit in pools:
         rate = -sympy.Add(*(weight * rates[state] for state, weight in weights.items()))
-        on_wall = rate.xreplace({**(region.pools or {}), **_simplex(weights, limit, 0)})
+        on_face = rate.xreplace({**(region.pools or {}), **_simplex(weights, limit, 0)})
         sound = all(sign_of(part, bounds) == 1 for part in (*weights.values(), limit))
         last = list(weights)[-1]
         left = limit - sympy.Add(*(weight * state for state, weight in weights.items()))
         shown = rate.xreplace({last: last + left / weights[last]})
-        walls.append(Wall(left, shown, sound and sign_of(on_wall, bounds) in (0, 1)))
-    return replace(region, walls=tuple(walls))
+        faces.append(Face(left, shown, sound and sign_of(on_face, bounds) in (0, 1)))
+    return replace(region, faces=tuple(faces))
 
 
-def _with_ceilings(region: Region, dynamics: Dynamics, bounds: Bounds) -> Region:
+def _with_upper_bounds(region: Region, dynamics: Dynamics, bounds: Bounds) -> Region:
     states = dynamics.states
     pooled = {
         state: tidy(x * (1 + sympy.Add(*(x.free_symbols & set(states)))) / state)
@@ -169,32 +172,32 @@ def _with_ceilings(region: Region, dynamics: Dynamics, bounds: Bounds) -> Region
     pattern = [[(a, b) in linked or (b, a) in linked for b in states] for a in states]
     populations = [[states[i] for i in block] for block in matrices.blocks(pattern)]
     for groups in (populations, [list(states)]):
-        known, ceilings = dict(pooled), []
-        for group in groups * min(len(groups), 3):  # a reservoir waits for its hosts
+        known, upper_bounds = dict(pooled), []
+        for group in groups * min(len(groups), 3):  # again, as one bound may need another
             if set(group) - known.keys() and (
-                ceiling := _ceiling(group, known, region, dynamics, bounds)
+                bound := _upper_bound(group, known, region, dynamics, bounds)
             ):
-                ceilings.append(ceiling)
-                known = dict.fromkeys(group, ceiling.limit) | known
+                upper_bounds.append(bound)
+                known = dict.fromkeys(group, bound.limit) | known
         if len(known) == len(states):
-            return replace(region, ceilings=tuple(ceilings), bounded=True)
+            return replace(region, upper_bounds=tuple(upper_bounds), bounded=True)
     return region
 
 
-def _ceiling(
+def _upper_bound(
     group: Sequence[sympy.Symbol],
     known: Substitution,
     region: Region,
     dynamics: Dynamics,
     bounds: Bounds,
-) -> Ceiling | None:
+) -> UpperBound | None:
     """`known` holds the most that some compartments can reach."""
     counted = {m for s, x in (region.compartments or {}).items() for m in x.free_symbols - {s}}
     summed = [state for state in group if state not in counted]
     total, rate = sympy.Add(*summed), tidy(sympy.Add(*(dynamics.rates[s] for s in summed)))
     if rate == 0:
         start = tidy(total.xreplace(dynamics.start))
-        return Ceiling(tuple(group), total, rate, sympy.S.Zero, start)
+        return UpperBound(tuple(group), total, rate, sympy.S.Zero, start)
     expand = Expansion(dynamics.states)
     try:
         terms = expand(rate.xreplace(region.compartments or {}))
@@ -219,4 +222,4 @@ def _ceiling(
         inflow += coefficient * sympy.Mul(*(known[s] ** power for s, power in powers.items()))
     if sign_of(inflow, bounds) not in (0, 1):
         return None
-    return Ceiling(tuple(group), total, rate, decay, tidy(inflow / decay))
+    return UpperBound(tuple(group), total, rate, decay, tidy(inflow / decay))

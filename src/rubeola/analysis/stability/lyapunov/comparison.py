@@ -62,7 +62,7 @@ def comparison_proof(premises: Premises, equilibrium: FixedPoint) -> ComparisonP
 def _growth(
     dynamics: Dynamics, infected: tuple[sympy.Symbol, ...], point: Substitution
 ) -> list[list[sympy.Expr]]:
-    """F - V"""
+    """F - V, the Jacobian of the infected states at the point."""
     slopes = jacobian_of([dynamics.rates[state] for state in infected], infected)
     return [[entry.xreplace(point) for entry in row] for row in slopes]
 

@@ -17,7 +17,7 @@ Sign = Callable[[Any], int | None]
 
 @dataclass(frozen=True)
 class Core:
-    """Each follower obeys a stable linear equation or a conservation law, so it settles too."""
+    """The rates of the states that feed back. Each follower settles once those do."""
 
     rates: Substitution
     followers: tuple[sympy.Symbol, ...]

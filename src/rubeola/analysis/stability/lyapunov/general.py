@@ -13,13 +13,13 @@ from rubeola.algebra.tidy import length, written
 from rubeola.analysis.equilibria.closed_forms import ClosedForm
 from rubeola.analysis.stability.fixed_points import FixedPoint
 from rubeola.analysis.stability.lyapunov.core import Core, core_of
-from rubeola.analysis.stability.lyapunov.ledger import Ledger
+from rubeola.analysis.stability.lyapunov.derivative import OrbitalDerivative
 from rubeola.analysis.stability.lyapunov.premises import Premises
 from rubeola.analysis.stability.lyapunov.proofs import VolterraProof
 from rubeola.analysis.stability.lyapunov.volterra import Weighting
 from rubeola.expr.evaluate import evaluate
 
-# In a formula of a proof, R0 is this symbol, and a state stands for its value at rest.
+# In a formula of a proof, R0 is this symbol, and a state stands for its value at equilibrium.
 R0 = sympy.Dummy("R0", real=True)
 _GAP = sympy.Dummy("gap", real=True)  # how far R0 is from 1, which is positive on either side
 
@@ -59,25 +59,25 @@ def _in_formulas(
         return None
     field = Field([*core.rates.values(), R0 if equilibrium.endemic else r0, _GAP, R0], core.states)
     family = Family(field, reduced.bounds)
-    state = {p.quantity: field(p.quantity) if p.rest else field.zero for p in proof.parts}
-    ledger = Ledger(core, state, field, family.sign)
+    state = {p.quantity: field(p.quantity) if p.centre else field.zero for p in proof.parts}
+    derivative = OrbitalDerivative(core, state, field, family.sign)
     if not equilibrium.endemic:
         family.impose([field(r0 * (1 + _GAP) - 1)], list(reduced.dynamics.values))
-    family.impose(map(ledger.at_rest, ledger.rates), core.states)
-    if list(ledger.columns) != list(found.ledger.columns):
+    family.impose(map(derivative.at_equilibrium, derivative.rates), core.states)
+    if list(derivative.columns) != list(found.derivative.columns):
         return None
-    rows = [choice.row(ledger) for choice in found.choices]
-    basis = matrices.null_space(rows, len(ledger.columns), field.one)
+    rows = [constraint.row(derivative) for constraint in found.constraints]
+    basis = matrices.null_space(rows, len(derivative.columns), field.one)
     if len(basis) != 1 or not basis[0][0]:
         return None
     solution = [entry / basis[0][0] for entry in basis[0]]
-    descents = ledger.descents(solution)
+    descents = derivative.descents(solution)
     infected = [i for i, name in enumerate(core.states) if name in reduced.infected]
     if (
         descents is None
-        or not ledger.closure(descents)
+        or not derivative.closure(descents)
         or not all(family.sign(Ratio(entry.denominator)) for entry in solution)
-        or ledger.starts(infected) != found.ledger.starts(infected)
+        or derivative.starts(infected) != found.derivative.starts(infected)
     ):
         return None
     point = {**reduced.dynamics.values, **equilibrium.point.floats}
@@ -95,7 +95,7 @@ def _in_formulas(
     weights = [shown(ratio, p.weight) for ratio, p in zip(solution, proof.parts, strict=False)]
     if None in weights:
         return None
-    by_powers = {tuple((ledger.variables[v], p) for v, p in m): c for m, c in descents.items()}
+    by_powers = {tuple((derivative.variables[v], p) for v, p in m): c for m, c in descents.items()}
     form = premises.forms.get(equilibrium.point)
     on_side = not equilibrium.endemic or (
         form is not None

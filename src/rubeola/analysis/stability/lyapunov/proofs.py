@@ -14,14 +14,14 @@ class Part:
 
     quantity: sympy.Expr
     shape: Shape
-    rest: float  # x*
+    centre: float  # x*
     weight: float
     formula: sympy.Expr | None = None  # of the weight
 
 
 @dataclass(frozen=True)
-class Descent:
-    """One term of -dL/dt: size*(m - 1 - ln m) with m scaled to 1 at rest, or size*m if m is 0."""
+class DecayTerm:
+    """One term of -dL/dt: size*(m - 1 - ln m) with m scaled to 1 at equilibrium, or size*m if m is 0."""
 
     powers: tuple[tuple[sympy.Expr, int], ...]
     vanishes: bool
@@ -32,7 +32,7 @@ class Descent:
 @dataclass(frozen=True, kw_only=True)
 class Proof:
     parts: tuple[Part, ...]
-    followers: tuple[sympy.Symbol, ...] = ()  # left out of L, and drawn along by the rest
+    followers: tuple[sympy.Symbol, ...] = ()  # left out of L: they settle once the others do
     # A start is covered if these are all positive, or if any one of them is.
     needs: tuple[sympy.Symbol, ...] = ()
     any_one: bool = False
@@ -44,14 +44,16 @@ class Proof:
 
 @dataclass(frozen=True, kw_only=True)
 class VolterraProof(Proof):
-    descents: tuple[Descent, ...]
-    pinned: tuple[sympy.Expr, ...]  # at rest wherever dL/dt = 0
+    descents: tuple[DecayTerm, ...]
+    pinned: tuple[sympy.Expr, ...]  # at equilibrium wherever dL/dt = 0
     forced: tuple[tuple[sympy.Expr, tuple[sympy.Expr, ...]], ...]  # what each zero rate then pins
 
 
 @dataclass(frozen=True, kw_only=True)
 class QuadraticProof(Proof):
-    matrix: tuple[tuple[float, ...], ...]  # dL/dt <= -u'Mu, in the parts' deviations from rest
+    matrix: tuple[
+        tuple[float, ...], ...
+    ]  # dL/dt <= -u'Mu, in the parts' deviations from equilibrium
     minors: tuple[float, ...]
 
 

@@ -1,7 +1,7 @@
 """L with squares, for models such as SIRS in which the immune return.
 
 With the total in place of one state, each rate may be linear, or a state times something linear.
-Then dL/dt is a quadratic form in the deviations from rest, and it is enough that it be definite.
+Then dL/dt is a quadratic form in the deviations from equilibrium, and it is enough that it be definite.
 """
 
 import math
@@ -21,9 +21,9 @@ from rubeola.expr.symbolic import exact
 
 
 def quadratic_proof(
-    core: Core, rest: Mapping[sympy.Symbol, Algebraic], infected: Collection[sympy.Symbol]
+    core: Core, equilibrium: Mapping[sympy.Symbol, Algebraic], infected: Collection[sympy.Symbol]
 ) -> QuadraticProof | None:
-    attempts = (_attempt(core, rest, *each) for each in _coordinates(core, infected))
+    attempts = (_attempt(core, equilibrium, *each) for each in _coordinates(core, infected))
     return next(filter(None, attempts), None)
 
 
@@ -41,19 +41,19 @@ def _coordinates(
 
 def _attempt(
     core: Core,
-    rest: Mapping[sympy.Symbol, Algebraic],
+    equilibrium: Mapping[sympy.Symbol, Algebraic],
     rates: Substitution,
     total: sympy.Symbol | None,
 ) -> QuadraticProof | None:
     states, expand = core.states, Expansion(core.states)
-    root = rest[states[0]].root
-    whole = sum((rest[state] for state in states), root.number(0))
-    centre = [whole if state == total else rest[state] for state in states]
+    root = equilibrium[states[0]].root
+    whole = sum((equilibrium[state] for state in states), root.number(0))
+    centre = [whole if state == total else equilibrium[state] for state in states]
     rows: dict[int, tuple[Shape, list[Algebraic]]] = {}
     for index, state in enumerate(states):
         terms = {m: root.number(as_fmpq(c)) for m, c in expand(rates[state]).items() if c != 0}
         if not terms:
-            continue  # a constant, which stays at its value at rest
+            continue  # a constant, which stays at its value at equilibrium
         shape: Shape = "square"
         if any(sum(power for _, power in monomial) > 1 for monomial in terms):
             shape = "volterra" if centre[index] else "linear"

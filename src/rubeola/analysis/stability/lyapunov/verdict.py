@@ -1,4 +1,4 @@
-"""Whether an equilibrium attracts everything that it could."""
+"""Global stability: a Lyapunov proof, a counterexample, or undecided."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -22,48 +22,52 @@ _DEAD_ENDS = (NotRationalError, ZeroDivisionError)
 
 
 @dataclass(frozen=True)
-class Global:
+class GlobalStability:
     verdict: Literal["proved", "no", "undecided"]
     reason: str = ""
     proof: Proof | None = None
     rival: FixedPoint | None = None  # another equilibrium, whose own solution is the witness
 
 
-def global_stability(premises: Premises, equilibrium: FixedPoint) -> Global:
-    if against := _witness(premises, equilibrium):
+def global_stability(premises: Premises, equilibrium: FixedPoint) -> GlobalStability:
+    if against := _counterexample(premises, equilibrium):
         return against
     if premises.reduced.model.is_fractional:
-        return Global("undecided", "LaSalle's principle, on which the proofs rest, needs order 1")
+        return GlobalStability(
+            "undecided", "LaSalle's principle, on which the proofs rest, needs order 1"
+        )
     if equilibrium.point.exact is None:
-        return Global("undecided", "the equilibrium is known only numerically")
+        return GlobalStability("undecided", "the equilibrium is known only numerically")
     reason = "no Lyapunov function of the forms tried could be confirmed"
     try:
         with budget.within(_SECONDS):
             for proof in filter(None, _proofs(premises, equilibrium)):
                 if proof.scope != "values" or not premises.reduced.dynamics.numeric.rounded:
-                    return Global("proved", proof=proof)
+                    return GlobalStability("proved", proof=proof)
                 reason = "a proof was found only with an irrational constant rounded"
     except budget.OverBudgetError:
         reason = f"the search for a Lyapunov function passed its budget of {_SECONDS:g} s"
-    return Global("undecided", reason)
+    return GlobalStability("undecided", reason)
 
 
-def _witness(premises: Premises, equilibrium: FixedPoint) -> Global | None:
+def _counterexample(premises: Premises, equilibrium: FixedPoint) -> GlobalStability | None:
     if premises.reduced.breaks_laws:
         return None
     if equilibrium.local.stable is False:
-        return Global("no", "it is not even locally stable")
+        return GlobalStability("no", "it is not even locally stable")
     if not equilibrium.endemic and premises.reproduction.disease_free.family:
-        return Global("no", "a solution that starts at a neighbouring equilibrium stays there")
+        return GlobalStability(
+            "no", "a solution that starts at a neighbouring equilibrium stays there"
+        )
     for other in premises.fixed_points:
         if other is equilibrium:
             continue
         if other.local.stable and not other.local.neutral:
-            return Global("no", "solutions that start near it go there", rival=other)
+            return GlobalStability("no", "solutions that start near it go there", rival=other)
         if other.point.support >= equilibrium.point.support or (
             other.endemic and not equilibrium.endemic
         ):
-            return Global("no", "a solution that starts there stays there", rival=other)
+            return GlobalStability("no", "a solution that starts there stays there", rival=other)
     return None
 
 
@@ -77,7 +81,9 @@ def _proofs(premises: Premises, equilibrium: FixedPoint) -> Iterator[Proof | Non
         if found := weighting(core, exact):
             narrow = proof_of(found, core, reduced.infected)
             with suppress(budget.OverBudgetError), budget.within(_GENERAL_SECONDS):
-                wide = generalised(narrow, found, premises, equilibrium) if found.choices else None
+                wide = (
+                    generalised(narrow, found, premises, equilibrium) if found.constraints else None
+                )
     yield wide or narrow
     with suppress(*_DEAD_ENDS):
         yield quadratic_proof(core, exact, reduced.infected)

@@ -1,6 +1,6 @@
 """dL/dt for L of Volterra and linear terms, as monomials with coefficients linear in the weights.
 
-States that are positive at rest, and denominators, are scaled to be 1 there. A denominator is a
+States that are positive at equilibrium, and denominators, are scaled to be 1 there. A denominator is a
 variable of its own, so any multiple of the equation that defines it may be added. The numbers may
 be of any ordered field: those of one equilibrium, or formulas for all of them.
 """
@@ -30,11 +30,13 @@ Unknown = int | tuple[int, Monomial]
 Closure = tuple[list[int], list[tuple[int, list[int]]]]
 
 
-class Ledger:
+class OrbitalDerivative:
+    """dL/dt along solutions, with one column of coefficients for each unknown weight."""
+
     def __init__(
         self,
         core: Core,
-        rest: Mapping[sympy.Symbol, Any],
+        equilibrium: Mapping[sympy.Symbol, Any],
         number: Callable[[sympy.Expr], Any],
         sign: Sign,
     ) -> None:
@@ -43,8 +45,8 @@ class Ledger:
         expand = Expansion(core.states)
         rates = [expand(rate) for rate in core.rates.values()]
         self.variables = expand.variables
-        self.empty = {i for i, state in enumerate(core.states) if not rest[state]}
-        scales = {i: rest[state] or self.one for i, state in enumerate(core.states)}
+        self.empty = {i for i, state in enumerate(core.states) if not equilibrium[state]}
+        scales = {i: equilibrium[state] or self.one for i, state in enumerate(core.states)}
 
         def scaled(terms: Terms) -> Terms:
             sized = ((m, monomial_at(m, scales, number(c))) for m, c in terms.items())
@@ -52,7 +54,7 @@ class Ledger:
 
         self.denominators = {index: scaled(terms) for index, terms in expand.denominators.items()}
         for index, terms in self.denominators.items():
-            scales[index] = self.at_rest(terms)
+            scales[index] = self.at_equilibrium(terms)
             if not scales[index] or any(sign(c) != 1 for c in terms.values()):
                 raise NotRationalError
         self.scales, self.rates = scales, [scaled(terms) for terms in rates]
@@ -65,7 +67,7 @@ class Ledger:
     def vanishes(self, monomial: Monomial) -> bool:
         return any(variable in self.empty for variable, _ in monomial)
 
-    def at_rest(self, terms: Terms) -> Any:
+    def at_equilibrium(self, terms: Terms) -> Any:
         return sum((c for m, c in terms.items() if not self.vanishes(m)), self.zero)
 
     def _columns(self) -> Iterator[tuple[Unknown, Terms]]:
@@ -86,10 +88,10 @@ class Ledger:
         return [terms.get(monomial, self.zero) for terms in self.columns.values()]
 
     def balances(self) -> list[list[Any]]:
-        """Zero just when the sum of c*ln(m) is, so that c*m can become c*(m - 1 - ln m)."""
+        """Equations that make the sum of c*ln(m) zero, so that c*m can become c*(m - 1 - ln m)."""
         return [
             [
-                self.at_rest({m: c * dict(m).get(variable, 0) for m, c in terms.items()})
+                self.at_equilibrium({m: c * dict(m).get(variable, 0) for m, c in terms.items()})
                 for terms in self.columns.values()
             ]
             for variable in range(len(self.variables))
@@ -100,7 +102,7 @@ class Ledger:
         """Each monomial of -dL/dt with its positive coefficient. None unless L is sure to fall."""
         sizes = {m: -matrices.dot(self.row(m), solution) for m in self.monomials}
         signs = {monomial: self.sign(size) for monomial, size in sizes.items()}
-        constant = matrices.dot(self.row(ONE), solution) - self.at_rest(sizes)
+        constant = matrices.dot(self.row(ONE), solution) - self.at_equilibrium(sizes)
         sound = (
             all(self.sign(weight) == 1 for weight in solution[: self.count])
             and all(sign in (0, 1) for sign in signs.values())
@@ -137,7 +139,7 @@ class Ledger:
         return first, steps
 
     def _reduced(self, monomial: Monomial, relations: list[Monomial]) -> tuple[Any, ...]:
-        """The powers that are left of a monomial, given that each of `relations` is at rest."""
+        """The powers that are left of a monomial, given that each of `relations` is at equilibrium."""
         size = len(self.variables)
         *rows, left = (
             [flint.fmpq(dict(m).get(v, 0)) for v in range(size)] for m in (*relations, monomial)
@@ -162,7 +164,7 @@ class Ledger:
             relations += found
 
     def _forced(self, index: int, relations: list[Monomial]) -> list[int]:
-        """The variables that must be at rest for the rate of a pinned state to be zero."""
+        """The variables that must be at equilibrium for the rate of a pinned state to be zero."""
         groups: dict[tuple[Any, ...], Any] = {}
         for monomial, coefficient in self.rates[index].items():
             left = self._reduced(monomial, relations)
