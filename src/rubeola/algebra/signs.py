@@ -38,7 +38,7 @@ class Signs:
             return self._bounds.get(expression, (0, 0))[0] >= 0
         if expression.is_Pow:
             return self._is_positive(expression.base)
-        if expression.is_Add or expression.is_Mul or expression.func in (Min, Max):
+        if expression.is_Add or expression.is_Mul or expression.func in (Min, Max, sympy.tanh):
             return all(map(self._is_positive, expression.args))
         return bool(
             expression.func is sympy.exp or (expression.is_number and expression.is_positive)

@@ -17,7 +17,9 @@ from rubeola.analysis.dynamics import Floats
 from rubeola.analysis.reduction import ReducedModel, importing, reduced_model
 from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction
 from rubeola.analysis.reproduction.periodic import PeriodicR0, periodic_r0
+from rubeola.analysis.steps import steps_of
 from rubeola.errors import RubeolaError
+from rubeola.expr.evaluate import columnwise
 
 _MOST_KEPT = 100
 
@@ -37,6 +39,7 @@ class _Structure:
         self.searched = False
         self._row = np.array([list(reduced.model.parameters.values())])
         self._patterns = [_coincidences(self._row)]
+        self._sides = columnwise(steps_of(reduced.model), list(reduced.model.values))
         # That there is no disease-free state may be so of these values alone.
         alone = reduced.depends_on_time or not (
             self.batch or importing(reduced.dynamics, reduced.infected)
@@ -50,8 +53,13 @@ class _Structure:
     def periodic(self) -> PeriodicR0 | None:
         return periodic_r0(self.reduced)
 
+    def _same_sides(self, table: Floats) -> np.ndarray:
+        """Whether each row gives every step of parameters the value that it has here."""
+        same = np.isclose(self._sides(table), self._sides(self._row), equal_nan=True)
+        return np.asarray(same.all(axis=1))
+
     def covers(self, table: Floats, patterns: np.ndarray) -> np.ndarray:
-        held = (table == self._row)[:, self._held].all(axis=1)
+        held = (table == self._row)[:, self._held].all(axis=1) & self._same_sides(table)
         return np.asarray(
             held & np.any([(patterns == p).all(axis=1) for p in self._patterns], axis=0)
         )
@@ -59,6 +67,7 @@ class _Structure:
     def adopts(self, reduced: ReducedModel, row: Floats, pattern: np.ndarray) -> bool:
         """Take on another pattern of equal values, if that leaves the structure as it is."""
         same = all(getattr(reduced, x) == getattr(self.reduced, x) for x in ("fixed", "tallies"))
+        same &= bool(self._same_sides(row)[0])
         if same := same and not any(self._held) and bool(((row == 0) == (self._row == 0)).all()):
             self._patterns = [*self._patterns, pattern]
         return same
@@ -84,8 +93,7 @@ class Batches:
     def _structure_of(self, row: Floats, pattern: np.ndarray) -> _Structure | None:
         with self._lock, suppress(RubeolaError):
             structure = next(
-                (structure for structure in self._structures if structure.covers(row, pattern)[0]),
-                None,
+                (each for each in self._structures if each.covers(row, pattern)[0]), None
             )
             if structure is None:
                 values = dict(zip(self._model.parameters, row[0].tolist(), strict=True))
@@ -116,11 +124,8 @@ class Batches:
 
     def disease_free(self, table: Floats, state: sympy.Symbol) -> Floats:
         def work(structure: _Structure, rows: Floats) -> Floats | None:
-            return (
-                _column(structure, structure.batch.disease_free(rows), state)
-                if structure.batch
-                else None
-            )
+            batch = structure.batch
+            return _column(structure, batch.disease_free(rows), state) if batch else None
 
         return self._each(table, work)
 

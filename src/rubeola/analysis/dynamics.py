@@ -16,8 +16,9 @@ from rubeola.algebra.balls import Balls
 from rubeola.algebra.ratio import Field, as_fmpq
 from rubeola.algebra.tidy import written
 from rubeola.analysis.caching import cached_property
+from rubeola.analysis.steps import Steps, steps_in
 from rubeola.expr.evaluate import TIME, evaluate
-from rubeola.expr.functions import TABLE, Max, Min
+from rubeola.expr.functions import TABLE, Max, Min, Step
 from rubeola.expr.symbolic import exact
 from rubeola.model.flows import Equations, Flow, equations_of
 
@@ -59,6 +60,10 @@ class Dynamics:
     @cached_property
     def jacobian(self) -> list[list[sympy.Expr]]:
         return jacobian_of(list(self.rates.values()), self.states)
+
+    @cached_property
+    def steps(self) -> Steps:
+        return steps_in([*(flow.rate for flow in self.flows), *self.start.values()])
 
     def restricted(self, states: Sequence[sympy.Symbol]) -> "Dynamics":
         """With every other state held at zero."""
@@ -151,6 +156,8 @@ class Dynamics:
 
     def balls(self, point: Mapping[sympy.Symbol, flint.arb]) -> Balls:
         values = {name: flint.arb(as_fmpq(exact(value))) for name, value in self.values.items()}
+        # Just at a jump, a ball could not tell the side.
+        values |= {step: flint.arb(evaluate(step, self.values)) for step in self.steps}
         return Balls({**values, **point})
 
 
@@ -159,7 +166,7 @@ class Numbers:
 
     def __init__(self, values: Mapping[sympy.Symbol, float]) -> None:
         self._known: dict[sympy.Expr, sympy.Expr] = {s: exact(v) for s, v in values.items()}
-        self.rounded = False
+        self._values, self.rounded = values, False
 
     def __call__(self, expression: sympy.Expr) -> sympy.Expr:
         if expression not in self._known:
@@ -169,6 +176,9 @@ class Numbers:
     def _work_out(self, expression: sympy.Expr) -> sympy.Expr:
         if expression.is_Symbol or expression.is_Number or expression is sympy.zoo:
             return expression
+        if expression.func is Step and expression.free_symbols <= self._values.keys():
+            side = evaluate(expression, self._values)
+            return sympy.nan if math.isnan(side) else exact(side)
         function, arguments = expression.func, [self(argument) for argument in expression.args]
         stays_rational = function in (sympy.Add, sympy.Mul, Min, Max, sympy.Abs) or (
             expression.is_Pow and arguments[1].is_Integer and abs(arguments[1]) <= 100

@@ -1,5 +1,6 @@
 """A model made ready for analysis: its running counts, special values and admissible ranges."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence, Set
@@ -12,6 +13,7 @@ from rubeola.algebra.ratio import is_zero
 from rubeola.algebra.signs import Bounds
 from rubeola.analysis.caching import cached_property
 from rubeola.analysis.dynamics import Dynamics, Substitution
+from rubeola.analysis.steps import parameters_of
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.expr.symbolic import exact, is_negative, symbol
@@ -20,6 +22,9 @@ from rubeola.model.flows import Flow
 from rubeola.model.orders import LOWEST
 
 _LARGEST_POWER = 10_000
+_MOST_STEPS = 4
+
+_Structure = Callable[[Dynamics], tuple[object, ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +139,10 @@ def _reduced(model: Model, changes: Mapping[sympy.Symbol, float]) -> ReducedMode
         except (OverBudgetError, ZeroDivisionError):
             return ("cannot be told",)
 
-    fixed = _special_values(dynamics, structure)
+    exponents = _exponents(dynamics)
+    fixed = _special_values(dynamics, structure, exponents)
+    if _steps_restructure(dynamics.substituted(fixed), structure):
+        fixed = _special_values(dynamics, structure, exponents | parameters_of(dynamics.steps))
     return ReducedModel(model, dynamics.substituted(fixed), tallies, fixed)
 
 
@@ -170,21 +178,36 @@ def _tallies(dynamics: Dynamics) -> tuple[sympy.Symbol, ...]:
     return tuple(s for s in unread if s not in conserved and dynamics.rates[s] != 0)
 
 
+def _exponents(dynamics: Dynamics) -> set[sympy.Symbol]:
+    """The symbols in the exponent of any power of a state."""
+    powers = sympy.Tuple(*(flow.rate for flow in dynamics.flows)).atoms(sympy.Pow)
+    return set().union(*(p.exp.free_symbols for p in powers if p.base.has(*dynamics.states)))
+
+
+def _steps_restructure(dynamics: Dynamics, structure: _Structure) -> bool:
+    """Whether the structure may differ across a step, so that no formula holds on both sides."""
+    steps = dynamics.steps
+    if not 0 < len(steps) <= _MOST_STEPS:
+        return bool(steps)
+    general = structure(dynamics)
+    return any(
+        structure(dynamics.substituted(dict(zip(steps, each, strict=True)))) != general
+        for each in itertools.product((sympy.S.Zero, sympy.S.One), repeat=len(steps))
+    )
+
+
 def _special_values(
-    dynamics: Dynamics, structure: Callable[[Dynamics], tuple[object, ...]]
+    dynamics: Dynamics, structure: _Structure, required: Set[sympy.Symbol]
 ) -> Substitution:
     """The fewest values to substitute for the formulas to have the numeric model's structure.
 
     With no births or deaths, Pi/mu is not the disease-free state. Nor is 0 when the birth rate
-    equals the death rate.
+    equals the death rate. The `required` parameters are substituted in any case.
     """
-    states, values = set(dynamics.states), dynamics.values
+    values = dynamics.values
     rates = sympy.Tuple(*(flow.rate for flow in dynamics.flows))
     used = [name for name in values if name in rates.free_symbols]
-    exponents = sympy.Tuple(
-        *(p.exp for p in rates.atoms(sympy.Pow) if p.base.free_symbols & states)
-    )
-    always = {name: exact(values[name]) for name in used if name in exponents.free_symbols}
+    always = {name: exact(values[name]) for name in values if name in required}
     wanted = structure(dynamics.numeric)
 
     def suffices(substitution: Substitution) -> bool:
@@ -201,7 +224,7 @@ def _special_values(
                 if suffices(fewer := {k: v for k, v in chosen.items() if k != name}):
                     chosen = fewer
             return {**chosen, **always}
-    return numbers
+    return {**numbers, **always}
 
 
 def _without_infection(

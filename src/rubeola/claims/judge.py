@@ -12,6 +12,7 @@ from rubeola.algebra.ratio import is_zero
 from rubeola.algebra.tidy import length
 from rubeola.analysis.bifurcation.direction import direction_at
 from rubeola.analysis.explain.notation import SHORT
+from rubeola.analysis.steps import Steps, parameters_of, sides, steps_in, steps_of
 from rubeola.claims.reader import R0, Claim, Printed
 from rubeola.claims.trials import Trial, Trials
 from rubeola.claims.truth import Truth, true_formula, truth
@@ -25,6 +26,7 @@ _ANOTHER_SPLIT = (
     "it differs, but is 1 wherever R0 was found to be, so it may count other terms as new "
     "infections. Name the paper's under [new_infections] to decide"
 )
+_ONE_SIDE = "it agrees where it was tried, but could not be tried on both sides of every `step`"
 Word = Literal["holds", "refuted", "undecided"]
 
 
@@ -151,13 +153,14 @@ def _formula(
 ) -> tuple[Word, str, Counterexample | None]:
     baseline = trials.baseline
     printed: sympy.Expr = claim.printed
-    tested, doubt, absence = 0, None, None
+    tested: list[Trial] = []
+    doubt, absence = None, None
     others = trials.others(endemic=claim.kind == "endemic")
     for trial in (trials.own, *others):
         true = truth(claim, trial)
         pairs = [(trial.value(printed, point), value) for value, point in true.values]
         if any(math.isclose(a, b, rel_tol=true.tolerance) for a, b in pairs):
-            tested += 1
+            tested.append(trial)
         elif true.doubt or not pairs:
             doubt, absence = doubt or true.doubt, absence or true.absence
         elif not all(math.isnan(a) for a, _ in pairs):
@@ -168,6 +171,10 @@ def _formula(
             doubt = doubt or "the printed formula has no value where the true one has"
         if budget.expired():
             break
+    steps = tuple(dict.fromkeys((*steps_of(baseline.reduced.model), *steps_in([printed]))))
+    steps = tuple(s for s in steps if {str(n) for n in s.free_symbols} - claim.settings.keys())
+    if tested and parameters_of(steps) & baseline.reduced.fixed.keys():
+        return "undecided", _ONE_SIDE, None
     written_out = (
         printed.xreplace({R0: baseline.formula.expression}) if baseline.formula else printed
     )
@@ -178,9 +185,18 @@ def _formula(
             and is_zero(written_out.xreplace(baseline.reduced.fixed) - known)
         ):
             return "holds", "it is the computed formula", None
-    if tested >= min(_ENOUGH_TRIALS, len(trials.moved) * _ENOUGH_TRIALS + 1):
-        return "holds", f"it agrees at {tested} sets of values, over several decades", None
+    if tested and not _on_every_side(steps, tested):
+        return "undecided", _ONE_SIDE, None
+    if len(tested) >= min(_ENOUGH_TRIALS, len(trials.moved) * _ENOUGH_TRIALS + 1):
+        return "holds", f"it agrees at {len(tested)} sets of values, over several decades", None
     return "undecided", doubt or absence or "too few values could be tried", None
+
+
+def _on_every_side(steps: Steps, trials: list[Trial]) -> bool:
+    """Whether the trials give the steps every combination of 0 and 1."""
+    if not all(parameters_of(steps) <= trial.values.keys() for trial in trials):
+        return False
+    return len({sides(steps, trial.values) for trial in trials}) >= 1 << len(steps)
 
 
 def _is_another_split(printed: sympy.Expr, trials: Trials) -> bool:

@@ -16,6 +16,7 @@ from rubeola.analysis.equilibria.steady_states import steady_states
 from rubeola.analysis.reduction import ReducedModel, reduced_model
 from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction
 from rubeola.analysis.reproduction.influence import Influence, thresholds
+from rubeola.analysis.steps import parameters_of, steps_of
 from rubeola.errors import InputError, Place, argument, suggestion
 from rubeola.expr.symbolic import symbol
 
@@ -23,6 +24,7 @@ SECONDS = 10.0
 _SEED_SECONDS = 5.0
 _SEED_PLACES = (0.5, 0, 1, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)
 _MARGIN = 3
+_USE_SWEEP = "Vary another parameter, or use `sweep` for this one."
 
 Limits = tuple[float, float]
 
@@ -84,7 +86,8 @@ def usual_parameter(
     in_force = sympy.Tuple(
         *(flow.rate for flow in reproduction.reduced.new_infections)
     ).free_symbols
-    able = {name: each for name, each in influences.items() if each.thresholds}
+    jumpy = parameters_of(steps_of(reproduction.reduced.model))
+    able = {n: each for n, each in influences.items() if each.thresholds and n not in jumpy}
     best = max(
         able,
         key=lambda name: (name in in_force, round(able[name].elasticity or 0, 6)),
@@ -159,6 +162,9 @@ def _check(reduced: ReducedModel, parameter: str, limits: Limits | None) -> None
         raise InputError(
             "the equilibria do not depend on the order", remedy, Place(argument("vary"))
         )
+    if symbol(parameter) in parameters_of(steps_of(model)):
+        what = f"`{parameter}` is inside `step`, and branches cannot be followed across a jump"
+        raise InputError(what, _USE_SWEEP, Place(argument("vary")))
     if reduced.mixed_orders:
         what = "branches cannot be followed with a different order for each state"
         raise InputError(what, "Use one order for all.", Place(argument("vary")))
@@ -185,9 +191,7 @@ def _generic(reproduction: Reproduction, name: sympy.Symbol, limits: Limits | No
     moved = reduced_model(reduced.model.with_values({name.name: span.value(0.4123)}))
     if name in moved.fixed:
         what = f"`{name}` is an exponent or a cap, along which branches cannot be followed"
-        raise InputError(
-            what, "Vary another parameter, or use `sweep` for this one.", Place(argument("vary"))
-        )
+        raise InputError(what, _USE_SWEEP, Place(argument("vary")))
     return basic_reproduction(moved)
 
 

@@ -27,6 +27,11 @@ def warnings(derivation: Derivation) -> Iterator[str]:
     if reduced.fixed:
         assumed = listing([f"{name} = {formula(value)}" for name, value in reduced.fixed.items()])
         yield f"The formulas assume {assumed}: other values would change the model's structure."
+    if steps := reduced.dynamics.steps:
+        yield (
+            f"R0 and the equilibria can jump with {listing([formula(step) for step in steps])}. "
+            "An elasticity or a threshold does not show a jump."
+        )
     if reduced.tallies:
         names = listing([state.name for state in reduced.tallies])
         yield f"Nothing depends on the running count in {names}, so it is left out of the equilibria."

@@ -17,6 +17,7 @@ from rubeola.algebra.ratio import Field, Ratio, as_fmpq
 from rubeola.algebra.tidy import length, written
 from rubeola.analysis.equilibria.points import BITS
 from rubeola.analysis.reproduction.next_generation import NextGeneration, SymbolicMatrix, Values
+from rubeola.analysis.steps import sides
 from rubeola.expr.evaluate import evaluate
 from rubeola.expr.functions import Max
 
@@ -78,8 +79,11 @@ def _derive(generation: NextGeneration, whole_sums: bool) -> R0Formula:
         [_entry(row, column, field, reduced.shares) for column in matrices.transposed(times_spent)]
         for row in new
     ]
-    nearby = _general_values(reduced.dynamics.values)
-    numbers = [0.0, *(evaluate(generator, nearby) for generator in field.generators[1:])]
+    values, steps = reduced.dynamics.values, reduced.dynamics.steps
+    # A step counts as a parameter of its own, so that the formula holds on both of its sides.
+    nearby = _general_values({**values, **dict(zip(steps, sides(steps, values), strict=True))})
+    stand_ins = {step: sympy.Float(nearby[step]) for step in steps}
+    numbers = [0.0, *(evaluate(g.xreplace(stand_ins), nearby) for g in field.generators[1:])]
     if not all(map(math.isfinite, numbers)):
         raise _NoFormulaError
     sample = [as_fmpq(number) for number in numbers]

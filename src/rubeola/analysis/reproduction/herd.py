@@ -14,6 +14,7 @@ from rubeola.analysis.reduction import ReducedModel, reduced_model
 from rubeola.analysis.reproduction.basic import Reproduction
 from rubeola.analysis.reproduction.influence import crossings
 from rubeola.analysis.reproduction.next_generation import NextGeneration, Values
+from rubeola.analysis.steps import parameters_of, steps_of
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import evaluate
 from rubeola.model.core import Vaccination
@@ -137,6 +138,8 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
     efficacy = evaluate(vaccination.efficacy, values)
     if not 0 <= efficacy <= 1:
         raise _UndecidedError(f"the efficacy is {efficacy:g}, and must be from 0 to 1")
+    if parameters_of(steps_of(reduced.model)) & set(vaccination.parameters):
+        raise _UndecidedError("a vaccination parameter is inside `step`, where coverage can jump")
     r0_without, state_without = _unvaccinated(reduced, vaccination)
 
     now = generation.disease_free.points[0].floats

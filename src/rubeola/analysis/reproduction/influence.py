@@ -17,6 +17,7 @@ from rubeola.algebra.tidy import length, tidy, written
 from rubeola.analysis.dynamics import Numbers, derivative
 from rubeola.analysis.reproduction.formula import R0Formula
 from rubeola.analysis.reproduction.next_generation import NextGeneration, Values
+from rubeola.analysis.steps import jumps_near, parameters_of
 from rubeola.expr.evaluate import evaluate
 
 _SECONDS = 4.0
@@ -60,6 +61,8 @@ def influence(
             0.0 if values[name] == 0 and generation.value else None, None, None, (), False
         )
     expression, sign = _elasticity_formula(generation, formula, name) if formula else (None, None)
+    if name in parameters_of(reduced.dynamics.steps):
+        sign = None  # a jump may go against the slope
     value = math.nan if expression is None else evaluate(expression, values)
     if math.isnan(value) and generation.value > 0:
         value = elasticity_by_differences(generation, name, values)
@@ -72,7 +75,9 @@ def influence(
 
 
 def at_a_kink(generation: NextGeneration, name: sympy.Symbol, values: Values) -> bool:
-    """Whether R0 has a different slope on each side of this value, as where two strains tie."""
+    """Whether R0 has no derivative at this value, as where two strains tie or a step jumps."""
+    if jumps_near(generation.reduced.dynamics.steps, values, name, 1e-12):
+        return True
     r0 = generation.at(values)
 
     def gap(step: float) -> float:
@@ -110,7 +115,9 @@ def _elasticity_formula(
 def elasticity_by_differences(
     generation: NextGeneration, name: sympy.Symbol, values: Values
 ) -> float:
-    """The elasticity by central differences of fourth order."""
+    """The elasticity by central differences of fourth order, or NaN if they would span a jump."""
+    if jumps_near(generation.reduced.dynamics.steps, values, name, 2 * _STEP):
+        return math.nan
 
     def r0(steps: int) -> float:
         return generation.at({**values, name: values[name] * (1 + steps * _STEP)})
