@@ -41,6 +41,24 @@ def test_threads_draw_what_one_draws_and_leave_the_settings(run):
     assert [each == alone for each in drawn] == [True] * 9
 
 
+def test_a_drawing_keeps_its_style_when_an_earlier_one_ends():
+    before, entered, ended = settings(), threading.Event(), threading.Event()
+
+    def later():
+        with styled():
+            entered.set()
+            ended.wait()
+            return settings()
+
+    with ThreadPoolExecutor(1) as pool:
+        with styled():
+            whole, seen = settings(), pool.submit(later)
+            entered.wait(0.5)  # its opportunity to overlap, which it should not take
+        ended.set()
+    assert seen.result() == whole != before
+    assert settings() == before
+
+
 def test_a_setting_made_during_a_drawing_is_kept():
     with mpl.rc_context():
         with styled():
