@@ -1,0 +1,60 @@
+"""What befalls a model between its file and the command. Each step keeps the spec in line."""
+
+import pickle
+
+from crosscheck.commands import fit
+from crosscheck.features import number
+
+
+def with_values(trial):
+    spec, rng = trial.spec, trial.rng(f"values {len(trial.log)}")
+    name = rng.choice(list(spec.parameters))
+    values = {name: spec.values[name] * number(rng, 0.85, 0.99)}
+    if rng.random() < 0.6:
+        values[rng.choice(["I", "R"])] = rng.randint(10, 120)
+    trial.log.append(f"model = model.with_values({values})")
+    trial.model, trial.spec = trial.model.with_values(values), spec.with_values(values)
+
+
+def export(trial, name):
+    trial.model = trial.call("load", trial.call("export", trial.model, trial.folder / name))
+
+
+def toml(trial):
+    export(trial, "exported.toml")
+
+
+def sbml(trial):
+    export(trial, "exported.xml")
+
+
+def pickled(trial):
+    trial.log.append("model = pickle.loads(pickle.dumps(model))")
+    trial.model = pickle.loads(pickle.dumps(trial.model))
+
+
+def fitted(trial):
+    trial.model, trial.spec = fit.fit_and_check(trial, trial.rng("fitted"))
+    trial.log.append("model = that fit's model")
+
+
+ROUTES = [
+    (),
+    (),
+    (),
+    (with_values,),
+    (with_values,),
+    (toml,),
+    (with_values, toml),
+    (toml, with_values),
+    (sbml, with_values),
+    (with_values, sbml),
+    (sbml,),
+    (pickled,),
+    (pickled, with_values),
+    (with_values, pickled),
+    (fitted,),
+    (fitted, toml),
+]
+# The features that the manual says a step refuses.
+CANNOT_TAKE = {sbml: ("order", "changes", "campaigns")}

@@ -1,0 +1,73 @@
+"""Run one seed, and judge it."""
+
+import random
+import tempfile
+import traceback
+from dataclasses import dataclass
+
+import rubeola
+from crosscheck.commands import COMMANDS
+from crosscheck.features import generate
+from crosscheck.routes import CANNOT_TAKE, ROUTES, fitted
+from crosscheck.trial import DisagreementError, Trial
+
+# Where a command solves for hundreds of draws, these take seconds, so only a share of seeds has them.
+SLOW_FEATURES = ("order", "stiff")
+SLOW_SHARE = 0.2
+
+
+@dataclass
+class Verdict:
+    seed: int
+    command: str
+    outcome: str  # right, wrong, refused or crashed
+    features: list[str]
+    record: str
+
+    def __str__(self):
+        features = ", ".join(self.features)
+        return f"=== seed {self.seed}: {self.command}, {self.outcome} ({features})\n{self.record}\n"
+
+
+def run(seed, without=()):
+    """`without` names features and steps of a route to leave out."""
+    rng = random.Random(f"{seed} plan")
+    [command] = rng.choices(COMMANDS, [command.weight for command in COMMANDS])
+    route = rng.choice(ROUTES) if command.takes_a_route else ()
+    route = [step for step in route if step.__name__ not in without]
+    barred = [name for step in route for name in CANNOT_TAKE.get(step, ())]
+    if rng.random() > SLOW_SHARE and (command.name in ("fit", "scenarios") or fitted in route):
+        barred += SLOW_FEATURES
+    spec = generate(seed, {*without, *command.without, *barred})
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Trial(seed, spec, folder)
+        outcome, complaint = attempt(trial, route, command)
+    lines = [*trial.log, *(f"warning: {warning}" for warning in trial.warnings), complaint]
+    features = spec.features + [step.__name__ for step in route]
+    return Verdict(seed, command.name, outcome, features, "\n".join(lines))
+
+
+def attempt(trial, route, command):
+    try:
+        trial.load()
+        for step in route:
+            step(trial)
+        command.check(trial, trial.rng("command"))
+    except DisagreementError as error:
+        return "wrong", str(error)
+    except rubeola.RubeolaError as error:
+        return "refused", f"{type(error).__name__}: {error}"
+    except Exception:
+        return "crashed", traceback.format_exc()
+    return "right", ""
+
+
+def shrink(verdict, without=()):
+    """Leave out every feature without which the seed still fails."""
+    without = set(without)
+    for name in reversed(verdict.features):
+        if name != "core":
+            smaller = run(verdict.seed, without | {name})
+            if smaller.outcome != "right":
+                verdict, without = smaller, without | {name}
+    return verdict
