@@ -9,8 +9,9 @@ from measure import best_time, command, heading, row
 from two_dose import TIMES, by_odeint, error, loosest, rates, reference
 
 import rubeola
-from rubeola.engine.ensemble import solve_many
-from rubeola.engine.program import program_for
+from rubeola.engine.problem import lower
+from rubeola.engine.solver import Accuracy
+from rubeola.engine.solving import solve_many
 from rubeola.io.sbml.writer import as_sbml
 
 MODEL = rubeola.load("two-dose").with_values(alpha=1e-5)
@@ -23,7 +24,7 @@ EXACT = np.array([reference(START, values) for values in FEW])
 
 
 def ours(table, rtol):
-    return solve_many(program_for(MODEL), table, TIMES, rtol)[:, :-1]
+    return solve_many(lower(MODEL), table, TIMES, Accuracy(rtol))
 
 
 def odeint(rtol):

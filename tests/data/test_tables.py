@@ -261,8 +261,9 @@ def test_workbooks_that_would_fill_the_memory(read, tmp_path, monkeypatch):
 
 
 def test_each_calendar_month_is_one_unit():
-    from rubeola.io.tables.cases import timeline
+    from rubeola.model.time_axis import TimeAxis
 
     cases = rubeola.read_cases("pakistan-2019")
     assert [period.value for period in cases.periods][:3] == [237, 252, 397]
-    assert timeline(cases, "month").levels == list(range(10))
+    axis = TimeAxis("month", cases.periods[0].start)
+    assert [axis.elapsed(period.start) for period in cases.periods] == list(range(10))

@@ -7,8 +7,9 @@ from scipy.special import erfcx, gamma, rgamma
 from support import CASES, case, model, python_rates
 
 import rubeola
-from rubeola.engine.program import program_for
-from rubeola.engine.solving import collocated
+from rubeola.engine.fractional.collocation import Collocation
+from rubeola.engine.problem import lower
+from rubeola.engine.solver import Accuracy
 from rubeola.io.toml.writer import file_text
 
 DECAY = model({"y": "-y"}, initial={"y": 1})
@@ -62,7 +63,7 @@ def test_collocation_at_order_one_is_the_ordinary_solution():
     loaded = rubeola.load("sveir")
     run = rubeola.simulate(loaded, 12, rtol=1e-11)
     values = np.array(list(loaded.parameters.values()))
-    found = collocated(program_for(loaded), values, run.time.copy(), 1e-10, 10_000)
+    found = Collocation().solve(lower(loaded), values, run.time.copy(), Accuracy(1e-10, 1_000_000))
     assert found.values == pytest.approx(table(run), rel=1e-8)
     assert table(rubeola.simulate(loaded, 12, order=1 - 1e-12)) == pytest.approx(
         table(run), rel=1e-6

@@ -12,8 +12,9 @@ from scipy.integrate import solve_ivp
 from support import model, python_rates
 
 import rubeola
-from rubeola.engine.ensemble import solve_many
-from rubeola.engine.program import program_for
+from rubeola.engine.problem import lower
+from rubeola.engine.solver import Accuracy
+from rubeola.engine.solving import solve_many
 
 FORCED = model(
     {"S": "mu - force*S - mu*S", "I": "force*S - gamma*I", "B": "k*(I - B)"},
@@ -29,15 +30,17 @@ def test_lanes_agree_with_one_solve_and_with_scipy_even_when_some_are_stiff():
     )
     table[[1, 5], 3] = 1e6
     times = np.linspace(0, 20, 11)
-    for row, found in zip(table, solve_many(program_for(FORCED), table, times, 1e-9), strict=True):
+    for row, found in zip(
+        table, solve_many(lower(FORCED), table, times, Accuracy(1e-9)), strict=True
+    ):
         changed = FORCED.with_values(dict(zip(FORCED.parameters, row, strict=True)))
         alone = rubeola.simulate(changed, 20, every=2, rtol=1e-9)
         assert ("Rodas" in alone.method) == (row[3] == 1e6)
-        assert pytest.approx(np.array(list(alone.states.values())), rel=1e-8) == found[:-1].T
+        assert pytest.approx(np.array(list(alone.states.values())), rel=1e-8) == found.T
         exact = solve_ivp(
             python_rates(changed), (0, 20), [0.9, 0.1, 0], "LSODA", times, rtol=1e-11, atol=1e-14
         )
-        assert pytest.approx(exact.y, rel=1e-6) == found[:-1].T
+        assert pytest.approx(exact.y, rel=1e-6) == found.T
 
 
 def test_deep_troughs_are_followed_in_lanes_too():

@@ -1,19 +1,13 @@
 """FLINT's working precision, which is one setting for the whole process."""
 
-import os
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import flint
 
-_LOCK = threading.RLock()
+from rubeola.locks import fork_safe_lock
 
-if hasattr(os, "register_at_fork"):
-    # A fork waits its turn, or the child would keep another thread's lock and precision for good.
-    os.register_at_fork(
-        before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release
-    )
+_LOCK = fork_safe_lock()
 
 
 @contextmanager

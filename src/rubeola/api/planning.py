@@ -5,7 +5,7 @@ from rubeola.api.models import ModelLike, load
 from rubeola.files import PathLike
 from rubeola.planning.outbreak import simulation
 from rubeola.planning.outbreak.result import Outbreak
-from rubeola.planning.scenarios import result
+from rubeola.planning.scenarios import comparison
 from rubeola.planning.scenarios.result import Scenarios
 
 
@@ -32,7 +32,7 @@ def scenarios(
     Returns:
         The outcomes of the baseline and of each scenario, and what each averts.
     """
-    return result.scenarios(load(model), file, until=until, seed=seed, rtol=rtol)
+    return comparison.scenarios(load(model), file, until=until, seed=seed, rtol=rtol)
 
 
 @checked

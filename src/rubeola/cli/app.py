@@ -11,12 +11,10 @@ from typing import Annotated
 import typer
 
 import rubeola
-from rubeola.cli import models, observations, planning, reports, solving, studies
+from rubeola.cli import interrupt, models, observations, planning, reports, solving, studies
 from rubeola.cli.output import BAD_INPUT
 from rubeola.cli.spelling import as_flag
 from rubeola.errors import SPELLING, RubeolaError, printable
-
-_INTERRUPTED = 130
 
 app = typer.Typer(
     add_completion=False,
@@ -72,8 +70,8 @@ def run(arguments: Sequence[str]) -> int:
     except SystemExit as stop:
         if stop.code == BAD_INPUT and "--json" in arguments:
             print(json.dumps({"error": "the command line was not understood", "warnings": []}))
-        if stop.code == _INTERRUPTED:
-            print("Stopped.", file=sys.stderr)
+        if stop.code == interrupt.INTERRUPTED:
+            interrupt.say_stopped()
         # A reader that has seen enough, as `head` has, must not look like a refuted claim.
         return 0 if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
     except RubeolaError as error:

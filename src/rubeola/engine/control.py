@@ -1,25 +1,25 @@
-"""What the adaptive ODE solvers share: how they end, where they stop, and how error is judged."""
+"""What the solvers written in Python share: stretches, first steps, and how error is judged."""
 
-from rubeola.engine.jit import Flags, Floats, compiled, inlined
-
-DONE, RUNNING, STIFF, REGROWN, TOO_MANY_STEPS, STEP_TOO_SMALL, BAD_START = range(7)
-
-# A solver's workspace has one column for each lane. These rows come first. Then come the state,
-# its phases of regrowth and its floors, a row for each state, and last the output times.
-TIME, END, ROW, STEPS, MOST_STEPS, STATUS, FLOOR, LONGEST, STRICT, OUT_AT, FIELDS = range(11)
-
-# A state that can regrow from next to nothing is followed down to here in relative terms.
-DEEPEST = 1e-280
+from rubeola.engine import status
+from rubeola.engine.codegen.kernel import Stepper
+from rubeola.engine.codegen.workspace import DEEPEST, NOISE
+from rubeola.engine.jit import Flags, call_on, compiled, inlined
+from rubeola.expr.evaluate import Floats
 
 
-@compiled
-def noise_floor(y: Floats) -> float:
-    """The size below which a state is followed in absolute terms, and not in relative ones."""
-    smallest = 1.0
-    for value in y:
-        if value != 0:
-            smallest = min(smallest, abs(value))
-    return 1e-3 * smallest
+@inlined
+def next_stretch(stepper: Stepper) -> float:
+    """Go on from the end of a stretch, with `stepper.state` as it is there. Gives the next end."""
+    header = stepper.header[0]
+    header.time, header.status = header.end, status.DONE
+    call_on(stepper.next_stretch, stepper.memory)
+    return header.end  # type: ignore[no-any-return]
+
+
+@inlined
+def finish(stepper: Stepper, ending: int, t: float) -> int:
+    stepper.header[0].status, stepper.header[0].time = ending, t
+    return ending
 
 
 @inlined
@@ -29,13 +29,18 @@ def error_scale(old: float, new: float, floor: float, strict: bool) -> float:
 
 
 @inlined
-def has_regrown(y: Floats, floor: float, can_regrow: Flags, phase: Floats) -> bool:
+def without_noise(value: float, rtol: float, floor: float) -> float:
+    return 0.0 if -NOISE * rtol * floor < value < 0 else value
+
+
+@inlined
+def has_regrown(y: Floats, floor: float, regrowing: Flags, phase: Floats) -> bool:
     """Whether a state has come back from below the floor, where its digits were lost.
 
     Between two epidemics the infected can fall to 1e-30, and the depth sets the next one's date.
     """
     for i in range(len(y)):
-        if can_regrow[i]:
+        if regrowing[i]:
             if abs(y[i]) > floor:
                 if phase[i] == 2:
                     return True
@@ -43,14 +48,6 @@ def has_regrown(y: Floats, floor: float, can_regrow: Flags, phase: Floats) -> bo
             elif phase[i] == 1 and abs(y[i]) < 0.1 * floor:
                 phase[i] = 2
     return False
-
-
-@compiled
-def next_stop(stops: Floats, t: float, end: float) -> float:
-    for stop in stops:
-        if t < stop < end:
-            end = stop
-    return end
 
 
 @compiled

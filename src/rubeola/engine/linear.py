@@ -1,7 +1,8 @@
 """LU decomposition for the small dense systems inside implicit steps, where LAPACK's call
 costs more than the work."""
 
-from rubeola.engine.jit import Floats, Integers, compiled
+from rubeola.engine.jit import Integers, compiled
+from rubeola.expr.evaluate import Floats
 
 
 @compiled

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
+from rubeola.expr.evaluate import Floats
 
 
-def latin_hypercube(points: int, dimensions: int, chance: np.random.Generator) -> Floats:
-    cells = chance.permuted(np.tile(np.arange(points), (dimensions, 1)), axis=1).T
-    return np.asarray((cells + chance.random(cells.shape)) / points)
+def latin_hypercube(points: int, dimensions: int, rng: np.random.Generator) -> Floats:
+    cells = rng.permuted(np.tile(np.arange(points), (dimensions, 1)), axis=1).T
+    return np.asarray((cells + rng.random(cells.shape)) / points)

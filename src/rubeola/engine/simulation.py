@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
-from rubeola.engine.ode import solver as ode
-from rubeola.engine.program import Program, program_for
-from rubeola.engine.solving import solve
+from rubeola.engine.problem import Problem, lower
+from rubeola.engine.solver import RTOL, Accuracy, Solution, Solver
+from rubeola.engine.solving import adaptive_solvers, choose
 from rubeola.errors import InputError, Place, argument, suggestion
+from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Inline, Math, Paragraph, Section, Table
@@ -27,7 +27,16 @@ ADAPTIVE = "adaptive"
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Simulation(Result):
-    """`states` holds one array for each state, as long as `time`."""
+    """A model's course over time, from `rubeola.simulate`.
+
+    Attributes:
+        model: The model that was solved.
+        time: The times of output, counted from the start.
+        states: For each state, an array as long as `time`. At the very time of a campaign's round it
+            has the state before the round.
+        method: The solver that ran, in words.
+        steps: The number of steps that it tried.
+    """
 
     model: Model
     time: Floats
@@ -70,24 +79,18 @@ def simulate(
     every: float | None = None,
     method: str = ADAPTIVE,
     step: float | None = None,
-    rtol: float = ode.RTOL,
+    rtol: float = RTOL,
 ) -> Simulation:
-    """Solve a model from time 0 to `until`, with a row of output each `every` units of time.
-
-    `order` makes the derivatives Caputo's, for all states or by name. `method` and `step` choose
-    one of the papers' fixed-step schemes in place of the adaptive solver.
-    """
-    ode.check_rtol(rtol)
-    names = model.states
+    accuracy, names = Accuracy(rtol), model.states
     times = output_times(until, every, len(names))
-    program, parameters = _ready(model)
     if method == ADAPTIVE and step is None:
-        solution, notes = solve(program, parameters, times, rtol), list[str]()
+        problem, parameters, solver = _ready(model)
+        solution, notes = solver.solve(problem, parameters, times, accuracy), list[str]()
     else:
         steps, notes = _check_scheme(method, until, step)
         if every is None and steps < _DEFAULT_ROWS:
             times = output_times(until, until / steps)
-        solution = _stepped(model, parameters, times, method, steps, notes)
+        solution = _stepped(model, times, method, steps, notes)
     values = solution.values
     times.flags.writeable = values.flags.writeable = False
     return Simulation(
@@ -106,16 +109,17 @@ def simulate(
 
 
 @lru_cache(maxsize=16)
-def _ready(model: Model) -> tuple[Program, Floats]:
-    """Kept, because looking these up takes a third as long as a solve."""
-    return program_for(model), np.array(list(model.parameters.values()))
+def _ready(model: Model) -> tuple[Problem, Floats, Solver]:
+    """Kept, because looking these up takes longer than a solve."""
+    problem, parameters = lower(model), np.array([*model.parameters.values()])
+    return problem, parameters, choose(problem, parameters, adaptive_solvers())
 
 
 def _check_scheme(method: str, until: float, step: float | None) -> tuple[int, list[str]]:
     from rubeola.engine.fractional.fixed_step import SCHEMES
 
     if method == ADAPTIVE:
-        remedy = f"Leave it out, or add --method with one of: {', '.join(SCHEMES)}."
+        remedy = f"Leave it out, or add {argument('method')} with one of: {', '.join(SCHEMES)}."
         raise InputError(
             "the default method chooses its own steps", remedy, Place(argument("step"))
         )
@@ -124,22 +128,23 @@ def _check_scheme(method: str, until: float, step: float | None) -> tuple[int, l
         raise InputError(f"there is no method `{method}`", remedy, Place(argument("method")))
     if step is None:
         raise InputError(
-            f"{method} has a fixed step", "Give it with --step.", Place(argument("method"))
+            f"{method} has a fixed step",
+            f"Give it with {argument('step')}.",
+            Place(argument("method")),
         )
     return count_steps(until, step)
 
 
 def count_steps(until: float, step: float, refinement: int = 1) -> tuple[int, list[str]]:
     """Whole steps that end at `until`, and a warning if the step had to shrink for that."""
-    check_lengths({"--until": until, "--step": step})
+    check_lengths(until=until, step=step)
     if refinement * until / step > _MOST_FIXED_STEPS:
         what = f"this asks for {refinement * until / step:.3g} steps, and the limit is {_MOST_FIXED_STEPS:,}"
         raise InputError(what, "Use a longer step.", Place(argument("step")))
     steps = math.ceil(until / step * (1 - 1e-12))
-    shortened = not math.isclose(steps * step, until)
-    return steps, [
-        f"The step was shortened to {until / steps:.6g}, to end at {until:g}."
-    ] * shortened
+    if math.isclose(steps * step, until):
+        return steps, []
+    return steps, [f"The step was shortened to {until / steps:.6g}, to end at {until:g}."]
 
 
 def relative_error(found: Floats, exact: Floats, first_row: int = 0) -> float:
@@ -147,21 +152,14 @@ def relative_error(found: Floats, exact: Floats, first_row: int = 0) -> float:
     return float((np.abs(found - exact)[first_row:] / (np.abs(exact).max(axis=0) + 1e-300)).max())
 
 
-def _stepped(
-    model: Model, parameters: Floats, times: Floats, method: str, steps: int, notes: list[str]
-) -> ode.Solution:
+def _stepped(model: Model, times: Floats, method: str, steps: int, notes: list[str]) -> Solution:
     """A fixed step has no error control, so the adaptive solver stands guard. Adds to `notes`."""
-    from rubeola.engine.fractional.fixed_step import SCHEMES, blown_up, march
+    from rubeola.engine.fractional.fixed_step import SCHEMES, FixedStep, blown_up
 
-    if model.schedule.campaigns:
-        raise InputError(
-            "the fixed-step methods cannot hold campaigns",
-            "Leave out --method and --step.",
-            Place(argument("method")),
-        )
-    program = program_for(model)
-    exact = solve(program, parameters, times, 1e-6).values
-    values = march(program, parameters, times, method, steps)
+    problem, parameters, guard = _ready(model)
+    solver, accuracy = choose(problem, parameters, [FixedStep(method, steps)]), Accuracy(1e-6)
+    exact = guard.solve(problem, parameters, times, accuracy).values
+    values = solver.solve(problem, parameters, times, accuracy).values
     error, wild = (
         relative_error(values, exact),
         np.abs(values).max(axis=1) > 100 * np.abs(exact).max(),
@@ -178,14 +176,15 @@ def _stepped(
         notes.append(
             f"With this step, {method} is off by up to {number(100 * error, 2)}%. Use a smaller one."
         )
-    return ode.Solution(values, method, steps)
+    return Solution(values, method, steps)
 
 
-def check_lengths(lengths: Mapping[str, float | None]) -> None:
-    for option, value in lengths.items():
+def check_lengths(**lengths: float | None) -> None:
+    """Each by the name of its argument."""
+    for name, value in lengths.items():
         if value is not None and not 1e-200 < value < 1e200:
             remedy = "Give a positive number, in the model's unit of time."
-            raise InputError(f"{value} is not a length of time", remedy, Place(option))
+            raise InputError(f"{value} is not a length of time", remedy, Place(argument(name)))
 
 
 def output_times(until: float, every: float | None, width: int = 1) -> Floats:
@@ -195,13 +194,13 @@ def output_times(until: float, every: float | None, width: int = 1) -> Floats:
 
 @lru_cache(maxsize=2)
 def _output_times(until: float, every: float | None, width: int) -> Floats:
-    check_lengths({"--until": until, "--every": every})
+    check_lengths(until=until, every=every)
     every = until / _DEFAULT_ROWS if every is None else every
     most = min(MOST_ROWS, MOST_VALUES // width)
     if until / every + 1 > most + 1e-6:
         raise InputError(
             f"this asks for {until / every + 1:.3g} rows of output, and the limit is {most:,}",
-            f"Use --every {2 * until / most:.1g} or more.",
+            f"Use {argument('every', float(f'{2 * until / most:.1g}'))} or more.",
             Place(argument("every")),
         )
     counts = np.arange(max(1, math.ceil(until / every * (1 - 1e-12))) + 1.0)

@@ -1,49 +1,73 @@
-"""One solve of a model, ordinary or fractional."""
+"""The one place that checks a set of values and chooses its solver, or refuses."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 import numpy as np
 
-from rubeola.engine import control
-from rubeola.engine.jit import Floats
-from rubeola.engine.ode import solver as ode
-from rubeola.engine.program import Program
-from rubeola.errors import ComputationError
-from rubeola.model.orders import LOWEST
+from rubeola.engine.ode.adaptive import Adaptive
+from rubeola.engine.problem import Problem
+from rubeola.engine.solver import Accuracy, Feature, Method, Solver
+from rubeola.errors import Fault, InputError, RubeolaError, raise_together
+from rubeola.expr.evaluate import Floats
 
-_COLLOCATION_COST = 100  # of one step, in explicit steps
-
-
-def solve(
-    program: Program,
-    parameters: Floats,
-    times: Floats,
-    rtol: float = ode.RTOL,
-    most_steps: int = ode.MOST_STEPS,
-) -> ode.Solution:
-    """The states at `times`, which rise from 0 or later. Raises `ComputationError` on failure."""
-    if program.has_orders:
-        orders = program.prepared(parameters)[program.orders_at : program.start_at].tolist()
-        if not all(LOWEST <= order <= 1 for order in orders):
-            raise ComputationError(
-                f"an order is outside {LOWEST} to 1", "Give its parameter those bounds."
-            )
-        if min(orders) < 1 and times[-1] > 0:
-            return collocated(program, parameters, times, rtol, most_steps // _COLLOCATION_COST)
-    return ode.solve(program, parameters, times, rtol, most_steps)
+_Method = TypeVar("_Method", bound=Method)
 
 
-def collocated(
-    program: Program, parameters: Floats, times: Floats, rtol: float, most_steps: int
-) -> ode.Solution:
-    from rubeola.engine.fractional.collocation import collocate
-    from rubeola.engine.fractional.weights import ladder_table
+def adaptive_solvers() -> Iterator[Solver]:
+    """Those that control their own error, the fastest first."""
+    yield Adaptive()
+    from rubeola.engine.fractional.collocation import Collocation  # which loads numba
 
-    prepared, y = np.empty(program.prepared_size), np.empty(program.size)
-    out = np.empty((len(times), program.size))
-    status, t, steps = collocate(
-        program.prepare, program.rates, program.jacobian, parameters, prepared, program.orders_at,
-        ladder_table(), times, out, y, rtol, 4 * ode.longest_step(program, times), most_steps,
-    )  # fmt: skip
-    if status != control.DONE:
-        raise ode.failure(program, status, t, y, prepared)
-    ode.clear_noise(out, rtol, control.noise_floor(prepared[program.start_at :][: program.size]))
-    return ode.Solution(out, "Radau collocation", steps)
+    yield Collocation()
+
+
+def choose(problem: Problem, values: Floats, methods: Iterable[_Method]) -> _Method:
+    """The first of `methods` that can run this set of values. Raises `InputError` if none can."""
+    raise_together(Fault(*each.objection) for each in problem.checks.violations(values))
+    return _able(problem, bool(problem.is_fractional(values[None])[0]), methods)
+
+
+def _able(problem: Problem, is_fractional: bool, methods: Iterable[_Method]) -> _Method:
+    needs = {Feature.CAPUTO: is_fractional, Feature.CAMPAIGNS: problem.timetable.campaigns}
+    refusal = InputError("there is no solver")
+    for method in methods:
+        lacking = [each for each, needed in needs.items() if needed and each not in method.supports]
+        if not lacking:
+            return method
+        refusal = method.refusal(lacking[0])
+    raise refusal
+
+
+def solve_many(problem: Problem, table: Floats, times: Floats, accuracy: Accuracy) -> Floats:
+    """The unknowns by set and time. A set that is invalid, or fails, is NaN throughout."""
+    return solve_valid(problem, table, problem.checks.valid(table), times, accuracy)
+
+
+def solve_valid(
+    problem: Problem, table: Floats, valid: np.ndarray, times: Floats, accuracy: Accuracy
+) -> Floats:
+    """As `solve_many`, for a part of a table that was checked as a whole."""
+    fractional = problem.is_fractional(table)
+    parts = [
+        (rows, _able(problem, kind, adaptive_solvers()))
+        for kind in (True, False)
+        if (rows := valid & (fractional == kind)).any()
+    ]
+    if len(parts) == 1 and valid.all():
+        return parts[0][1].solve_many(problem, table, times, accuracy)
+    out = np.full((len(table), len(times), problem.size), np.nan)
+    for rows, solver in parts:
+        out[rows] = solver.solve_many(problem, table[rows], times, accuracy)
+    return out
+
+
+def failure_of(
+    problem: Problem, values: Floats, times: Floats, accuracy: Accuracy
+) -> RubeolaError | None:
+    """Why `solve_many` gave NaN for a set, if its checks or its solver have a reason."""
+    try:
+        choose(problem, values, adaptive_solvers()).solve(problem, values, times, accuracy)
+    except RubeolaError as error:
+        return error
+    return None

@@ -5,15 +5,16 @@ import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
 from rubeola.engine.progress import progress
 from rubeola.errors import ComputationError, InputError, Place, argument
+from rubeola.expr.evaluate import Floats
 
 Work = Callable[[Floats], Floats]
 # Makes the function that is run on each chunk. It is sent to other machines, so it must pickle.
@@ -61,23 +62,35 @@ class Workers:
         return out
 
 
+# Compiled code cannot be interrupted, so a long loop looks here to see if it should give up.
+STOP: ContextVar[np.ndarray] = ContextVar("stop", default=np.zeros(1, dtype=bool))  # noqa: B039
+
+
 def _on_threads(work: Work, chunks: list[Floats], threads: int) -> Iterator[Floats]:
-    # The first chunk runs here, so that whatever must be compiled is compiled once.
-    yield work(chunks[0][:1])
-    rest = [chunk for chunk in (chunks[0][1:], *chunks[1:]) if len(chunk)]
-    if threads == 1:
-        yield from map(work, rest)
-        return
+    """This thread only waits, so that it hears Ctrl-C."""
+    context, stop = copy_context(), np.zeros(1, dtype=bool)
+    context.run(STOP.set, stop)
     pool = ThreadPoolExecutor(threads)
+
+    def run(chunk: Floats) -> Floats:
+        return context.copy().run(work, chunk)
+
     try:
-        yield from pool.map(work, rest)
+        # One row goes first, so that whatever must be compiled or derived is done once.
+        yield pool.submit(run, chunks[0][:1]).result()
+        yield from pool.map(run, [chunk for chunk in (chunks[0][1:], *chunks[1:]) if len(chunk)])
     finally:
+        stop[0] = True
         pool.shutdown(cancel_futures=True)
 
 
 @cache
 def _pool() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(cores())
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)  # a child has none of the pool's threads
 
 
 def shared(work: Work, table: Floats, least: int) -> Floats:

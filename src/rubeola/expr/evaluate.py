@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
@@ -60,10 +60,16 @@ def _walk(expression: sympy.Expr, values: Mapping[sympy.Symbol, float]) -> float
 class ArrayFunction:
     """Expressions as a function of one array for each variable. The arrays broadcast.
 
-    A part that several expressions share is worked out once.
+    `definitions` give further symbols, each in terms of those before it. A part that several
+    expressions share is worked out once.
     """
 
-    def __init__(self, expressions: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]):
+    def __init__(
+        self,
+        expressions: Sequence[sympy.Expr],
+        variables: Sequence[sympy.Symbol],
+        definitions: Mapping[sympy.Symbol, sympy.Expr] | None = None,
+    ) -> None:
         places = {variable: place for place, variable in enumerate(variables)}
         self._steps: list[tuple[Callable[..., Any], list[int]]] = []
 
@@ -72,13 +78,16 @@ class ArrayFunction:
                 if part.args and part.func in _ON_ARRAYS:
                     step = _ON_ARRAYS[part.func], [place_of(each) for each in part.args]
                 else:
-                    number = np.float64(evaluate(part, {}) if not part.args else math.nan)
+                    number = np.float64(math.nan if part.args else evaluate(part, {}))
                     step = (lambda: number), []
                 places[part] = len(variables) + len(self._steps)
                 self._steps.append(step)
             return places[part]
 
-        self._results = [place_of(sympy.S(expression)) for expression in expressions]
+        wanted = [sympy.S(expression) for expression in expressions]
+        for name, meaning in needed(wanted, definitions or {}).items():
+            places[name] = place_of(meaning)
+        self._results = [place_of(expression) for expression in wanted]
 
     def __call__(self, arrays: Sequence[Any]) -> list[Any]:
         """One array or number for each expression. NaN or infinity stands where there is no value."""
@@ -89,12 +98,31 @@ class ArrayFunction:
         return [known[place] for place in self._results]
 
 
+def needed(
+    expressions: Iterable[sympy.Expr], definitions: Mapping[sympy.Symbol, sympy.Expr]
+) -> dict[sympy.Symbol, sympy.Expr]:
+    """The definitions that the expressions use, directly or through others, in their order."""
+    used = set().union(*(each.free_symbols for each in expressions)) if definitions else set()
+    for name in reversed([*definitions]):
+        if name in used:
+            used |= definitions[name].free_symbols
+    return {name: meaning for name, meaning in definitions.items() if name in used}
+
+
+def columns_of(table: Floats) -> list[Floats]:
+    """Each column, shaped to broadcast along rows. One that does not vary has a single row."""
+    varies = (table != table[:1]).any(axis=0).tolist()
+    return [table[: None if moving else 1, j : j + 1] for j, moving in enumerate(varies)]
+
+
 def columnwise(
-    expressions: Sequence[Any], variables: Sequence[sympy.Symbol]
+    expressions: Sequence[Any],
+    variables: Sequence[sympy.Symbol],
+    definitions: Mapping[sympy.Symbol, sympy.Expr] | None = None,
 ) -> Callable[[Floats], Floats]:
     """A list or matrix of expressions, at each row of a table of the variables."""
     table = np.array(expressions, dtype=object)
-    function = ArrayFunction(list(table.flat), variables)
+    function = ArrayFunction(list(table.flat), variables, definitions)
 
     def call(rows: Floats) -> Floats:
         out = np.empty((table.size, len(rows)))

@@ -40,9 +40,10 @@ def symbol(name: str) -> sympy.Symbol:
     return sympy.Symbol(name, real=True)
 
 
-def exact(value: float) -> sympy.Rational:
+def exact(value: float | Fraction) -> sympy.Rational:
     """The decimal that the user wrote, and not its binary neighbour."""
-    return sympy.Rational(*Fraction(repr(float(value))).as_integer_ratio())
+    fraction = value if isinstance(value, Fraction) else Fraction(repr(float(value)))
+    return sympy.Rational(*fraction.as_integer_ratio())
 
 
 def is_negative(term: sympy.Expr) -> bool:

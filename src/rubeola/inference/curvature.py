@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
+from rubeola.expr.evaluate import Floats
 from rubeola.inference.search import Objective, Points, points_at, slopes_of
 from rubeola.results.numbers import literal
 
@@ -88,14 +88,14 @@ class Curvature:
         )
         return [text for text in found if text not in names]
 
-    def draws(self, chance: np.random.Generator) -> Points:
+    def draws(self, rng: np.random.Generator) -> Points:
         """Normal draws, each moved along its ray until the likelihood has fallen as a normal one would.
 
         A ray bends to follow a curved ridge, as in geodesic acceleration (Transtrum and Sethna, 2012).
         A straight one leaves every ridge on its outer side, which biases all that is predicted.
         """
         objective, best, space = self._problem, self._best, self._problem.space
-        normal = chance.standard_normal((DRAWS // 2, len(self._sizes)))
+        normal = rng.standard_normal((DRAWS // 2, len(self._sizes)))
         along = np.concatenate([normal, -normal]) * np.minimum(1 / self._sizes, _WIDEST)
         rays = along @ self._axes
         wanted = np.square(along * self._sizes).sum(axis=1) / 3.8415 * min(self.rise, 50)

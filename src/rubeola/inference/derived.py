@@ -12,11 +12,10 @@ from rubeola.analysis.reduction import reduced_model
 from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction
 from rubeola.analysis.reproduction.effective import effective_number
 from rubeola.analysis.reproduction.herd import HerdImmunity, herd_immunity
-from rubeola.engine.ensemble import solve_many
-from rubeola.engine.jit import Floats
-from rubeola.engine.program import Program
+from rubeola.engine.observer import Observer
+from rubeola.engine.solving import solve_many
 from rubeola.errors import RubeolaError
-from rubeola.expr.evaluate import columnwise
+from rubeola.expr.evaluate import Floats, columnwise
 from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model
 
@@ -74,12 +73,13 @@ def _coverage(reproduction: Reproduction) -> list[Derived]:
 
 
 def effective_over_time(
-    model: Model, program: Program, table: Floats, times: Floats, rtol: float
+    model: Model, observer: Observer, table: Floats, times: Floats
 ) -> Floats | None:
     """By set and time. None where the model has no such number."""
     if not model.system.infection.new or model.is_fractional:
         return None
     grid, rows = np.unique(np.append(times, 0.0), return_inverse=True)
-    states = solve_many(program, table, grid, rtol)[:, rows[:-1], : len(model.states)]
+    states = solve_many(observer.problem, table, grid, observer.accuracy)
+    states = states[:, rows[:-1], : len(model.states)]
     found = effective_number(model)(times, states, table)
     return found if np.isfinite(found[0]).all() else None

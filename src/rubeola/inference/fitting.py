@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
-from rubeola.engine.ode import solver as ode
+from rubeola.engine.solver import RTOL
 from rubeola.errors import ComputationError, InputError, Place, argument, check_seed
+from rubeola.expr.evaluate import Floats
 from rubeola.inference import search
 from rubeola.inference.curvature import Curvature
 from rubeola.inference.derived import derived_values, effective_over_time
@@ -16,25 +16,25 @@ from rubeola.inference.intervals import Intervals, intervals
 from rubeola.inference.noise import LEAST_MEAN
 from rubeola.inference.posterior import sample
 from rubeola.inference.result import Fit
+from rubeola.inference.saving import fitted_model
 from rubeola.inference.search import Points
 from rubeola.inference.setup import Setup, set_up
-from rubeola.io.tables.cases import label
-from rubeola.io.tables.opening import CasesLike
-from rubeola.io.tables.reader import as_cases
-from rubeola.io.toml.writer import with_fit
+from rubeola.io.tables.cases import Cases, label
 from rubeola.model.core import FitDefaults, Model
+from rubeola.model.schedule_warnings import WITHOUT_SCHEDULE
 from rubeola.results.numbers import listing
 from rubeola.results.uncertain import Band
 
 STARTS = 16
 _MOST_STARTS = 10_000
 _RESTARTS = 5
+_NEARBY = 1e-3  # in the search's coordinates, which are like logarithms
 _POINTS_PER_PARAMETER = 3
 
 
 def fit(
     model: Model,
-    data: CasesLike,
+    cases: Cases,
     *,
     observe: str | None = None,
     free: Sequence[str] | None = None,
@@ -44,17 +44,8 @@ def fit(
     origin: str | float | datetime.date | None = None,
     starts: int = STARTS,
     seed: int = 0,
-    rtol: float = ode.RTOL,
+    rtol: float = RTOL,
 ) -> Fit:
-    """Fit the `free` parameters by maximum likelihood, from many starting points.
-
-    `observe` is what the data measure, such as "I" or "rho*new(I)". `noise` is "negbin", "poisson" or
-    "least-squares". Those three default to the model file's [fit] table. `profile` takes intervals from
-    the profile likelihood, and `posterior` also samples the posterior. `origin` is when the initial
-    state holds.
-    """
-    cases = as_cases(data)
-    ode.check_rtol(rtol)
     check_seed(seed)
     if not 1 <= starts <= _MOST_STARTS:
         raise InputError(
@@ -63,11 +54,11 @@ def fit(
             Place(argument("starts")),
         )
     setup = set_up(model, cases, observe, free, noise, origin, rtol)
-    objective, space, chance = setup.objective, setup.objective.space, np.random.default_rng(seed)
+    objective, space, rng = setup.objective, setup.objective.space, np.random.default_rng(seed)
     with np.errstate(all="ignore"):
         found = search.multi_start(objective, search.starting_points(objective, starts, seed))
         best, curvature, ranges = _settled(setup, found[:1], profile)
-        near = curvature.draws(chance)
+        near = curvature.draws(rng)
         sampled, x, extra = (
             sample(setup.model, objective, near, seed) if posterior else (None, near.x, near.extra)
         )
@@ -77,22 +68,22 @@ def fit(
         means = setup.observer(table)[:, :, 0]
         solved = np.isfinite(means[1:]).all(axis=1)
         repeats = objective.noise.sample(
-            np.tile(means[1:][solved], (10, 1)), np.tile(extra[solved], 10), chance
+            np.tile(means[1:][solved], (10, 1)), np.tile(extra[solved], 10), rng
         )
         values = {name: estimate.value for name, estimate in ranges.estimates.items()}
-        fitted = with_fit(
-            setup.model.with_values(values),
+        fitted, dropped = fitted_model(
+            setup.model,
             FitDefaults(setup.observation.text, space.names, objective.noise.name),
-            dict(zip(space.names, space.values(x[solved]).T.tolist(), strict=True)),
-            setup.origin if isinstance(setup.origin, datetime.date) else None,
+            values,
+            space.values(x[solved]),
         )
-        times = np.array(setup.clock.levels)
-        effective = effective_over_time(fitted, setup.observer.program, table[:101], times, rtol)
+        effective = effective_over_time(fitted, setup.observer, table[:101], setup.periods.levels)
         loose = [
             index for index, each in enumerate(ranges.estimates.values()) if not each.identifiable
         ]
         combinations = curvature.combinations(loose) if len(loose) > 1 else []
-        warnings = [*_doubts(setup, best, curvature, ranges, combinations)]
+        warnings = [*dropped, *_doubts(setup, best, curvature, ranges, combinations)]
+        warnings += _at_a_limit(setup, best)
         before = objective.predict(space.start[None])[0] - objective.noise.observed
     if sampled and not sampled.converged:
         warnings.append(
@@ -138,7 +129,8 @@ def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvatu
     """A profile can find a better optimum than the search did, and then it all starts again from there."""
     objective, space = setup.objective, setup.objective.space
     if best.cost[0] == np.inf:
-        setup.observer.explain_failure(space.all_values(space.start[None])[0])
+        if error := setup.observer.failure(space.all_values(space.start[None])[0]):
+            raise error
         what = f"`{setup.observation.text}` is not a number at any starting point"
         raise ComputationError(
             what, "Look for a division by zero in it, or an initial value below zero."
@@ -153,7 +145,7 @@ def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvatu
         derived = derived_values(setup.model.with_values(values), space.names)
         ranges = intervals(objective, best, curvature, derived, profile)
         doubtful = not all(each.identifiable for each in ranges.estimates.values())
-        if doubtful and not (profile or setup.observer.program.has_orders):
+        if doubtful and not (profile or setup.model.order_rules):
             # The curvature cannot be trusted where it shows a wide or flat likelihood.
             ranges = intervals(objective, best, curvature, derived, True)
         if ranges.better is None:
@@ -164,7 +156,7 @@ def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvatu
         )
     raise ComputationError(
         "the fit did not converge",
-        "Free fewer parameters, give them bounds, or start nearer with --set.",
+        f"Free fewer parameters, give them bounds, or start nearer with {argument('with_values')}.",
     )
 
 
@@ -172,13 +164,25 @@ def _check_possible(setup: Setup, best: Points) -> None:
     noise = setup.objective.noise
     impossible = (best.mean[0] <= 1e-6 * LEAST_MEAN) & (noise.observed > 0)
     if noise.name != "least-squares" and impossible.any():
-        time = np.array(setup.clock.levels)[np.isfinite(setup.observed)][impossible.argmax()]
+        time = setup.periods.levels[np.isfinite(setup.observed)][impossible.argmax()]
         raise ComputationError(
             f"the model predicts no cases at time {label(float(time))}, where there are "
             f"{noise.observed[impossible][0]:g}, so the {noise.name} likelihood is zero",
-            "Start with some infected under [initial], fit a shorter stretch with --from and "
-            "--to, or use --noise least-squares.",
+            f"Start with some infected under [initial], fit a shorter stretch with {argument('first')} "
+            f"and {argument('last')}, or use {argument('noise', 'least-squares')}.",
         )
+
+
+def _at_a_limit(setup: Setup, best: Points) -> list[str]:
+    """A warning if a check of the model's values, and not the data, stopped the search."""
+    space, checks = setup.objective.space, setup.observer.problem.checks
+    steps = _NEARBY * np.eye(len(space.names))
+    nearby = space.all_values(np.vstack([best.x + steps, best.x - steps]))
+    return [
+        "The estimates stand at the edge of what is valid, so that edge and not the data may have set "
+        f"them: just beyond it, {checks.violations(values)[0].objection[0]}."
+        for values in nearby[~checks.valid(nearby)][:1]
+    ]
 
 
 def _doubts(
@@ -188,6 +192,8 @@ def _doubts(
     points = len(noise.observed)
     for name, side, bound in curvature.at_bounds():
         yield f"{name} is at its {side} bound, {bound:g}, so the bound and not the data set it."
+    if ranges.derived and setup.model.schedule.changes:
+        yield f"R0 is derived from the estimates. {WITHOUT_SCHEDULE}"
     if points < _POINTS_PER_PARAMETER * free:
         yield (
             f"Too few points: {points} for {free} free parameters. A close fit says little with "
@@ -199,14 +205,17 @@ def _doubts(
             f"Not all the parameters are identified by the data. For {listing(loose)}, the 95% "
             f"interval spans more than a factor of four, or only a bound closes it.{fixed}"
         )
-    if loose and not ranges.profiles and setup.observer.program.has_orders:
-        yield "Such wide intervals are rough. --profile gives surer ones, but is slow for a Caputo model."
+    if loose and not ranges.profiles and setup.model.order_rules:
+        yield (
+            f"Such wide intervals are rough. {argument('profile', True)} gives surer ones, but is slow "
+            "for a Caputo model."
+        )
     if pairs := curvature.correlated():
-        more = f"; and {len(pairs) - 3} more pairs" * (len(pairs) > 3)
+        more = f"; and {len(pairs) - 3} more pairs" if len(pairs) > 3 else ""
         yield f"Strongly correlated, so the data hardly tell them apart: {'; '.join(pairs[:3])}{more}."
     excess = float(np.square(noise.residuals(best.mean, best.extra)).sum()) / max(points - free, 1)
     if noise.name == "poisson" and excess > 1 + 3 * math.sqrt(2 / max(points - free, 1)):
         yield (
             f"The counts vary {excess:.1f} times as much as Poisson noise allows, so the "
-            "intervals are too narrow. Use --noise negbin."
+            f"intervals are too narrow. Use {argument('noise', 'negbin')}."
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
+from rubeola.expr.evaluate import Floats
 from rubeola.inference.curvature import Curvature
 from rubeola.inference.derived import Derived
 from rubeola.inference.profiles import REACH, Trace, profile

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import betaln, fdtri, gammaln, xlogy
 
-from rubeola.engine.jit import Floats
+from rubeola.expr.evaluate import Floats
 
 LEAST_MEAN = 1e-9
 _CHI_SQUARED_95 = 3.841458820694124
@@ -52,8 +52,8 @@ class Noise:
         points = len(self.observed)
         return math.sqrt(points * math.expm1(2 * min(self.rise(free), 20 * points) / points))
 
-    def sample(self, mean: Floats, extra: Floats, chance: np.random.Generator) -> Floats:
-        return chance.normal(mean, np.exp(extra)[:, None])
+    def sample(self, mean: Floats, extra: Floats, rng: np.random.Generator) -> Floats:
+        return rng.normal(mean, np.exp(extra)[:, None])
 
     def log_prior(self, extra: Floats) -> Floats:
         return np.zeros(len(extra))
@@ -87,8 +87,8 @@ class Poisson(Noise):
     def reach(self, free: int) -> float:
         return math.sqrt(_CHI_SQUARED_95)
 
-    def sample(self, mean: Floats, extra: Floats, chance: np.random.Generator) -> Floats:
-        return np.asarray(chance.poisson(np.clip(mean, 0, 1e15)), dtype=float)
+    def sample(self, mean: Floats, extra: Floats, rng: np.random.Generator) -> Floats:
+        return np.asarray(rng.poisson(np.clip(mean, 0, 1e15)), dtype=float)
 
 
 class NegativeBinomial(Poisson):
@@ -123,9 +123,9 @@ class NegativeBinomial(Poisson):
         moved = np.clip(extra + np.clip(np.nan_to_num(step), -1.5, 1.5), *_LOG_SIZES)
         return np.where(self.cost(mean, moved) <= here, moved, (3 * extra + moved) / 4)
 
-    def sample(self, mean: Floats, extra: Floats, chance: np.random.Generator) -> Floats:
+    def sample(self, mean: Floats, extra: Floats, rng: np.random.Generator) -> Floats:
         size = np.exp(extra)[:, None]
-        return super().sample(chance.gamma(size, np.maximum(mean, 0) / size), extra, chance)
+        return super().sample(rng.gamma(size, np.maximum(mean, 0) / size), extra, rng)
 
     def log_prior(self, extra: Floats) -> Floats:
         """Exponential in size^(-1/2), the spread beyond Poisson's as a share of the mean."""

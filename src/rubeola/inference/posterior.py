@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
 from rubeola.engine.progress import progress
+from rubeola.expr.evaluate import Floats
 from rubeola.inference.profiles import REACH
 from rubeola.inference.search import Objective, Points
 from rubeola.model.core import Model
@@ -68,7 +68,7 @@ def sample(
     import emcee
 
     noise, space, free = objective.noise, objective.space, len(objective.space.names)
-    (prior, words), chance = _priors(model, objective), np.random.default_rng(seed)
+    (prior, words), rng = _priors(model, objective), np.random.default_rng(seed)
 
     def log_posterior(walkers: Floats) -> Floats:
         x, extra = walkers[:, :free], walkers[:, free:].sum(axis=1)
@@ -79,12 +79,12 @@ def sample(
 
     count = max(32, 8 * (free + noise.extras))
     pool = np.column_stack(
-        [near.x, np.minimum(near.extra, near.extra[0] + 1) + chance.normal(0, 0.1, len(near.x))]
+        [near.x, np.minimum(near.extra, near.extra[0] + 1) + rng.normal(0, 0.1, len(near.x))]
     )
     # Where a prior rules out the best fit, the walkers must start elsewhere.
-    others = np.column_stack([space.scatter(len(pool), 1.5, chance), pool[:, -1]])
+    others = np.column_stack([space.scatter(len(pool), 1.5, rng), pool[:, -1]])
     pool = np.concatenate([pool, others])[:, : free + noise.extras]
-    pool[:, :free] += 1e-6 * chance.standard_normal((len(pool), free))
+    pool[:, :free] += 1e-6 * rng.standard_normal((len(pool), free))
     pool[:, free:] = np.minimum(
         pool[:, free:], np.inf if noise.name != "negbin" else 9 + pool[:, free:] % 1
     )
@@ -122,7 +122,7 @@ def sample(
         )
         for i, (name, (middle, low, high)) in enumerate(zip(space.names, quantiles, strict=True))
     }
-    chosen = flat[chance.choice(len(flat), len(near.x), replace=False)]
+    chosen = flat[rng.choice(len(flat), len(near.x), replace=False)]
     posterior = Posterior(
         converged, float(sampler.acceptance_fraction.mean()), int(sampler.iteration), summaries
     )

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
 from rubeola.engine.progress import progress
+from rubeola.expr.evaluate import Floats
 from rubeola.inference.search import Objective, Points, Tether, descend, points_at
 
 # Quantities are logarithms, or like them. One that can move this far has no end on that side.

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
+from rubeola.errors import argument
+from rubeola.expr.evaluate import Floats
 from rubeola.inference.intervals import Estimate, Profile
 from rubeola.inference.posterior import Posterior
 from rubeola.io.tables.cases import Cases, Moment, as_json, label
@@ -26,7 +27,32 @@ _NOISE_NAMES = {
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fit(Result):
-    """`model` has the estimates in place, with their uncertainty. Arrays have one entry for each period."""
+    """A model fitted to observations, from `rubeola.fit`. Arrays have one entry for each period.
+
+    Attributes:
+        model: The model with the estimates in place, and with their draws.
+        data: The observations.
+        observe: What they were taken to measure.
+        noise: "negbin", "poisson" or "least-squares".
+        size: The negative binomial's size, or None for another noise.
+        estimates: Each free parameter's value and 95% interval.
+        derived: The same for "R0" and "critical_coverage", where the model has them.
+        combinations: What the data fix of the parameters that they do not identify, as formulas.
+        profiles: By parameter, its profile likelihood, if those were computed.
+        posterior: The sample of the posterior, if one was asked for.
+        log_likelihood: At the estimates, with all its constants.
+        aic: Akaike's criterion, which counts the noise's own parameter.
+        sse: The sum of squared residuals.
+        start_sse: The same at the model's values before the fit.
+        mean_relative_error: The mean size of a residual, as a share of its observation.
+        time: The time or date that each period has in the data.
+        observed: The observations, with NaN where one is missing.
+        predicted: The model's values.
+        residuals: Observed less predicted.
+        band: The 95% band for new observations.
+        effective_r: The effective reproduction number with its band, or None if there is none.
+        seed: The seed of the search and the draws.
+    """
 
     model: Model
     data: Cases
@@ -107,7 +133,7 @@ class Fit(Result):
         source = (
             "the profile likelihood"
             if self.profiles
-            else "the curvature at the optimum, and --profile gives surer ones"
+            else f"the curvature at the optimum, and {argument('profile', True)} gives surer ones"
         )
         scatter = ""
         if self.size is not None:

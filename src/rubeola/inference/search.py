@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
+from rubeola.expr.evaluate import Floats
 from rubeola.inference.noise import Noise
 from rubeola.inference.space import Space
 
@@ -188,13 +188,13 @@ def finish(objective: Objective, start: Points) -> Points:
 
 def starting_points(objective: Objective, starts: int, seed: int) -> Floats:
     """The model's own values, and the best of some rings around them."""
-    chance, space = np.random.default_rng(seed), objective.space
+    rng, space = np.random.default_rng(seed), objective.space
     chosen = [space.start[None]]
     for turn, decades in enumerate(_DECADES):
         # The best of each ring, because far out the best points all lie on one plateau.
         if share := len(range(turn, starts - 1, len(_DECADES))):
             chosen.append(
-                points_at(objective, space.scatter(share * _SCREENED_PER_START, decades, chance))
+                points_at(objective, space.scatter(share * _SCREENED_PER_START, decades, rng))
                 .ranked()
                 .x[:share]
             )

@@ -1,14 +1,14 @@
 """From a model, data and the user's choices to an objective that can be searched."""
 
-import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import sympy
 
-from rubeola.engine.ensemble import Observer
-from rubeola.engine.jit import Floats
+from rubeola.engine.observer import Observer, Periods
+from rubeola.engine.problem import lower
+from rubeola.engine.solver import Accuracy
 from rubeola.engine.workers import shared
 from rubeola.errors import (
     Fault,
@@ -19,24 +19,25 @@ from rubeola.errors import (
     raise_together,
     suggestion,
 )
+from rubeola.expr.evaluate import Floats
 from rubeola.expr.symbolic import symbol
 from rubeola.expr.syntax import NAME
 from rubeola.inference.noise import NOISES
 from rubeola.inference.search import Objective
 from rubeola.inference.space import Space
-from rubeola.io.tables.cases import Cases, Moment, Timeline, label, timeline
-from rubeola.io.tables.times import read_bound
-from rubeola.io.toml.writer import with_origin, with_parameter
-from rubeola.model.core import Model, as_names
+from rubeola.inference.timeline import periods_of, placed
+from rubeola.io.tables.cases import Cases
+from rubeola.model.core import Model, Parameter, as_names
 from rubeola.model.observation import Observation, read_observation
+
+_REPORTING = Parameter(0.5, (0.0, 1.0), "share of cases reported")
 
 
 @dataclass(frozen=True)
 class Setup:
     model: Model
     observation: Observation
-    origin: Moment | None
-    clock: Timeline
+    periods: Periods
     observed: Floats  # NaN where missing
     observer: Observer
     objective: Objective
@@ -54,22 +55,15 @@ def set_up(
 ) -> Setup:
     names = as_names(free) or list(model.fit_defaults.free)
     text = _observed(model, observe)
-    start = model.start_date if cases.dated else model.system.start_time
-    if origin is not None:
-        model = with_origin(model, start := read_bound(origin, "origin", cases.dated)[0])
-    model, warnings = model.knowing(names), model.overridden(names)
-    for name in (
-        n
-        for n in names
-        if n in NAME.findall(text) and n not in {*model.system.scope, *model.declared}
-    ):
-        model = with_parameter(
-            model, name, {"value": 0.5, "bounds": [0, 1], "about": "share of cases reported"}, text
-        )
-        warnings.append(
-            f"{name} is not in the model file, and is taken as a reporting fraction from 0 to 1."
-        )
+    model, warnings = model.with_order_parameters(names), []
+    for name in names:
+        if name in NAME.findall(text) and name not in {*model.system.scope, *model.declared}:
+            model = model.with_parameter(name, _REPORTING)
+            warnings.append(
+                f"{name} is not in the model file, and is taken as a reporting fraction from 0 to 1."
+            )
     observation = read_observation(model.system, text)
+    model, readings = placed(model, cases, origin, observation)
     _check_free(model, names, observation)
     observed = np.array(
         [np.nan if period.value is None else period.value for period in cases.periods]
@@ -78,7 +72,9 @@ def set_up(
     if present.sum() < len(names):
         what = f"too few points: {present.sum()} cannot fix {len(names)} parameters"
         raise InputError(what, "Free fewer parameters, or give more data.", Place(cases.source))
-    clock = _timeline(model, cases, start, observation, present)
+    periods = periods_of(model, cases, observation, int(present.argmax()))
+    problem = lower(model, [observation])
+    warnings += [*readings, *problem.warnings, *model.overridden(names)]
     whole = bool((observed[present] % 1 == 0).all())
     noise = noise or model.fit_defaults.noise or ("negbin" if whole else "least-squares")
     check_choice(noise, NOISES, "noise")
@@ -92,19 +88,14 @@ def set_up(
             "look like new cases in each period. If so, observe new(…), or do not read the "
             "fitted rates literally."
         )
-    observer, space = (
-        Observer(model, [observation], (clock.levels, clock.starts, clock.ends), rtol),
-        Space(model, names),
-    )
-    least = 4 if observer.program.has_orders else 48
+    observer, space = Observer(problem, periods, Accuracy.for_many(rtol)), Space(model, names)
+    least = 4 if model.order_rules else 48
 
     def predict(x: Floats) -> Floats:
         return shared(observer, space.all_values(x), least)[:, present, 0]
 
-    if start is None and isinstance(cases.periods[0].start, datetime.date):
-        start = cases.periods[0].start
     objective = Objective(predict, NOISES[noise](observed[present]), space)
-    return Setup(model, observation, start, clock, observed, observer, objective, warnings)
+    return Setup(model, observation, periods, observed, observer, objective, warnings)
 
 
 def _observed(model: Model, observe: str | None) -> str:
@@ -113,8 +104,8 @@ def _observed(model: Model, observe: str | None) -> str:
     state = (model.infected or model.states)[-1]
     raise InputError(
         "nothing says what the data measure",
-        f'Give --observe "new({state})" for new cases in each period, or --observe {state} '
-        "for a level. A [fit] table in the model file can hold the choice.",
+        f"Give {argument('observe', f'new({state})')} for new cases in each period, or "
+        f"{argument('observe', state)} for a level. A [fit] table in the model file can hold the choice.",
     )
 
 
@@ -122,12 +113,9 @@ def _check_free(model: Model, names: list[str], observation: Observation) -> Non
     if not names:
         raise InputError(
             "no parameter is free to be fitted",
-            f"Give --free with some of: {', '.join(model.parameters)}.",
+            f"Give {argument('free')} with some of: {', '.join(model.parameters)}.",
         )
-    parts = [*model.system.equations.values(), *model.start.values(), *observation.expressions]
-    used = sympy.Tuple(
-        *parts, *model.order_rules.values(), *model.schedule.expressions
-    ).free_symbols
+    used = sympy.Tuple(*model.expressions([observation])).free_symbols
     faults = []
     for name in names:
         if name in model.states:
@@ -143,19 +131,3 @@ def _check_free(model: Model, names: list[str], observation: Observation) -> Non
             continue
         faults.append(Fault(what, remedy, Place(argument("free"))))
     raise_together(faults)
-
-
-def _timeline(
-    model: Model, cases: Cases, origin: Moment | None, observation: Observation, present: np.ndarray
-) -> Timeline:
-    clock, first = timeline(cases, model.time_unit, origin), int(present.argmax())
-    if (clock.starts if observation.sums else clock.levels)[first] < -1e-9:
-        moment = label(cases.periods[first].start if observation.sums else cases.marks[first])
-        raise InputError(
-            f"the data begin at {moment}, before the model's initial state holds",
-            f"Give --origin={moment} or an earlier one.",
-            Place(cases.source),
-        )
-    return Timeline(
-        *([max(t, 0.0) for t in part] for part in (clock.starts, clock.ends, clock.levels))
-    )

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
 from rubeola.engine.sampling import latin_hypercube
+from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
 
 # How far from its starting value a parameter may go, as a factor.
@@ -45,9 +45,9 @@ class Space:
         table[:, self._where] = self.values(x)
         return table
 
-    def scatter(self, count: int, decades: float, chance: np.random.Generator) -> Floats:
+    def scatter(self, count: int, decades: float, rng: np.random.Generator) -> Floats:
         """A Latin hypercube around the starting values, within the bounds."""
         low = np.maximum(self.centre - decades * np.log(10), self.lower)
         high = np.minimum(self.centre + decades * np.log(10), self.upper)
-        result: Floats = low + (high - low) * latin_hypercube(count, len(low), chance)
+        result: Floats = low + (high - low) * latin_hypercube(count, len(low), rng)
         return result

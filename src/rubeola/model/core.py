@@ -1,4 +1,4 @@
-"""The model: an immutable system of equations together with its values."""
+"""The model: a system of equations with its values, its time axis and its schedule, as data."""
 
 import datetime
 import math
@@ -8,20 +8,25 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
 from types import MappingProxyType
+from typing import Any
 
 import sympy
 
-from rubeola.errors import Fault, InputError, Place, argument, printable, raise_together, suggestion
+from rubeola.errors import Fault, Place, argument, printable, raise_together, suggestion
 from rubeola.expr.evaluate import TIME, evaluate
-from rubeola.expr.printing import formula, fresh_name
-from rubeola.expr.symbolic import Scope, exact, read_number, symbol
+from rubeola.expr.printing import fresh_name
+from rubeola.expr.symbolic import exact, read_number, symbol
 from rubeola.model import orders as caputo
+from rubeola.model.checks import Checks, Objection, Violation, out_of_bounds
 from rubeola.model.distributions import Distribution
-from rubeola.model.flows import Equations, Flow
-from rubeola.model.infection import Infection
+from rubeola.model.flows import Equations
+from rubeola.model.observation import Observation
 from rubeola.model.record import Record
-from rubeola.model.schedule import Schedule
+from rubeola.model.schedule import START, Schedule
+from rubeola.model.schedule_warnings import replaced_from_start, schedule_warnings
 from rubeola.model.signs import sign_warnings
+from rubeola.model.system import System
+from rubeola.model.time_axis import TimeAxis
 
 
 @dataclass(frozen=True)
@@ -31,28 +36,11 @@ class Parameter:
     about: str = ""
     distribution: Distribution | None = None
 
-    def objection(self, name: str) -> tuple[str, str] | None:
+    def objection(self, name: str) -> Objection | None:
         """What is wrong with the value and how to mend it, if anything is."""
-        low, high = self.bounds
-        if not math.isfinite(self.value):
-            return f"`{name}` is {self.value}, which is not a finite number", "Give it one."
-        if low <= self.value <= high:
+        if math.isfinite(self.value) and self.bounds[0] <= self.value <= self.bounds[1]:
             return None
-        what = f"`{name}` is {self.value:g}, outside its bounds [{low:g}, {high:g}]"
-        if high == 1 and 2 <= self.value <= 100:
-            return what, f"If that is a percentage, write {self.value / 100:g}."
-        return what, (
-            f"Correct the value, or widen the bounds in the model file: {name} = "
-            f"{{ value = {self.value:g}, bounds = [low, high] }}."
-        )
-
-
-@dataclass(frozen=True)
-class Vaccination:
-    parameters: tuple[sympy.Symbol, ...]
-    efficacy: sympy.Expr
-    vaccinated: tuple[sympy.Symbol, ...]
-    states_efficacy: bool
+        return out_of_bounds(name, self.bounds, self.value)
 
 
 @dataclass(frozen=True)
@@ -64,68 +52,61 @@ class FitDefaults:
 
 @dataclass(frozen=True)
 class Draws:
-    """Plausible values of a fitted parameter. They apply only while it stands at `estimate`."""
+    """Plausible values of a parameter, in place of its distribution. They apply only at `estimate`."""
 
     estimate: float
     values: tuple[float, ...]
 
+    @classmethod
+    def held(cls, value: float) -> "Draws":
+        """Of a parameter that was set, and is not to be drawn."""
+        return cls(value, (value,))
 
-@dataclass(frozen=True, eq=False)
-class System(Record):
-    """All that stays the same when values change, so work on it can be kept and shared."""
-
-    equations: Equations  # with the definitions written out
-    parameters: tuple[sympy.Symbol, ...]
-    definitions: Scope
-    flows: tuple[Flow, ...]  # one for each process
-    infection: Infection
-    vaccination: Vaccination | None
-    typed_equations: Mapping[str, str]  # as the author wrote them, for display
-    typed_definitions: Mapping[str, str]
-    breakpoints: tuple[sympy.Expr, ...] = ()  # times that no solver may step over
-    start_time: float = 0.0  # the file's t at the start. Here `TIME` always starts at 0.
-
-    @cached_property
-    def states(self) -> tuple[sympy.Symbol, ...]:
-        return tuple(self.equations)
-
-    @cached_property
-    def scope(self) -> Scope:
-        """What each declared name stands for."""
-        return {**{s.name: s for s in (*self.states, *self.parameters)}, **self.definitions}
-
-    @cached_property
-    def depends_on_time(self) -> bool:
-        return any(rate.has(TIME) for rate in self.equations.values())
-
-    def inflow(self, state: sympy.Symbol) -> sympy.Expr:
-        """The rate at which people enter a state, of which `new(X)` is the sum."""
-        return sympy.Add(*(flow.rate for flow in self.flows if flow.target == state))
+    @property
+    def is_held(self) -> bool:
+        return self.values == (self.estimate,)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model(Record):
-    """A compartmental model. Get one from `rubeola.load`, and vary it with `with_values`."""
+    """A compartmental model. Get one from `rubeola.load`, and vary it with `with_values`.
+
+    It is immutable, and can be pickled.
+
+    Attributes:
+        name: Its title, or else the name of its file.
+        about: Its description.
+        source: Where it is from.
+        states: The names of the states, in the file's order.
+        infected: The names of the infected states, as declared or inferred.
+        parameters: Each parameter's own value, outside any change.
+        initial: Each state's value at the start.
+        orders: The order of each state's derivative, which is 1 for an ordinary one.
+        time_unit: "hour", "day", "week", "month" or "year", or None if the file names none.
+        start_date: The date at which the initial state holds, or None.
+        warnings: What a user should know of the model at these values. Every result repeats them.
+    """
 
     name: str
     system: System
     declared: Mapping[str, Parameter]
-    start_rules: Equations  # each initial value, in terms of parameters and other initial values
+    start_rules: Equations  # each initial value, in terms of parameters, t and other initial values
     order_rules: Equations = field(default_factory=dict)  # a state left out has order 1
-    schedule: Schedule = field(default_factory=Schedule)
-    time_unit: str | None = None
-    start_date: datetime.date | None = None
+    time_axis: TimeAxis = field(default_factory=TimeAxis)
+    schedule: Schedule = field(default_factory=Schedule)  # its times are values of t
     about: str = ""
     source: str = ""
     meanings: Mapping[str, str] = field(default_factory=dict)
     fit_defaults: FitDefaults = FitDefaults()
     uncertainty: Mapping[str, Draws] = field(default_factory=dict)
     outcomes: Mapping[str, str] = field(default_factory=dict)
-    path: Path | None = None
-    text: str = ""
-    changes: Mapping[str, float] = field(default_factory=dict)  # since the file was read
-    file_warnings: tuple[str, ...] = ()
+    country: Mapping[str, Any] | None = None  # as it stands in the file
     concentrations: tuple[str, ...] = ()  # states that an SBML file gives per unit of volume
+    # Where it came from. No answer depends on these.
+    path: Path | None = None
+    text: str = ""  # never edited: the writer takes comments and layout from it
+    changes: Mapping[str, float] = field(default_factory=dict)  # the values set since it was read
+    file_warnings: tuple[str, ...] = ()
 
     @cached_property
     def states(self) -> tuple[str, ...]:
@@ -139,14 +120,31 @@ class Model(Record):
     def parameters(self) -> Mapping[str, float]:
         return MappingProxyType({name: p.value for name, p in self.declared.items()})
 
+    @property
+    def values(self) -> dict[sympy.Symbol, float]:
+        return {symbol(name): parameter.value for name, parameter in self.declared.items()}
+
+    @property
+    def time_unit(self) -> str | None:
+        return self.time_axis.unit
+
+    @property
+    def start_date(self) -> datetime.date | None:
+        date = self.time_axis.start_date
+        return date.date() if isinstance(date, datetime.datetime) else date
+
+    @property
+    def start_time(self) -> sympy.Rational:
+        return exact(self.time_axis.start_time)
+
     @cached_property
     def start(self) -> Equations:
         """The initial values in terms of the parameters alone."""
         rules = self.start_rules
-        known: dict[sympy.Symbol, sympy.Expr] = {}
+        known: dict[sympy.Symbol, sympy.Expr] = {TIME: self.start_time}
         needs = {state: rule.free_symbols & rules.keys() for state, rule in rules.items()}
         for state in TopologicalSorter(needs).static_order():
-            known[state] = rules[state].xreplace({other: known[other] for other in needs[state]})
+            known[state] = rules[state].xreplace(known)
         return {state: known[state] for state in rules}
 
     @property
@@ -154,13 +152,8 @@ class Model(Record):
         values = self.values
         return MappingProxyType({s.name: evaluate(x, values) for s, x in self.start.items()})
 
-    @property
-    def values(self) -> dict[sympy.Symbol, float]:
-        return {symbol(name): parameter.value for name, parameter in self.declared.items()}
-
     @cached_property
     def orders(self) -> Mapping[str, float]:
-        """The order of each state's derivative."""
         values, rules = self.values, self.order_rules
         return MappingProxyType(
             {s.name: evaluate(rules[s], values) if s in rules else 1.0 for s in self.system.states}
@@ -170,31 +163,130 @@ class Model(Record):
     def is_fractional(self) -> bool:
         return any(order != 1 for order in self.orders.values())
 
+    @cached_property
+    def timetable(self) -> Schedule:
+        """The schedule, with its times counted from the start."""
+        start = self.start_time
+        return self.schedule.retimed(lambda time: time.xreplace({START: start}) - start)
+
+    def from_start(self, expression: sympy.Expr) -> sympy.Expr:
+        """With `TIME` as the time since the start, and each parameter as `timetable` gives it."""
+        if self.time_axis.start_time:
+            expression = expression.xreplace({TIME: TIME + self.start_time})
+        return self.timetable.in_force(expression)
+
+    def expressions(self, observations: Iterable[Observation] = ()) -> list[sympy.Expr]:
+        """Every formula that bears on its course over time, and on what is observed of that."""
+        schedule = self.schedule
+        return [
+            *self.system.equations.values(),
+            *self.start.values(),
+            *self.order_rules.values(),
+            *schedule.change_times,
+            *(value for change in schedule.changes for value in change.own_values),
+            *(part for c in schedule.campaigns for part in (c.start, c.amount, c.efficacy)),
+            *(part for each in observations for part in each.expressions),
+        ]
+
+    @cached_property
+    def checks(self) -> Checks:
+        bounds = {name: parameter.bounds for name, parameter in self.declared.items()}
+        # Only a model with no infection in it may be about something other than people.
+        return Checks(bounds, self.start, self.order_rules, self.timetable, bool(self.infected))
+
+    def violations(self) -> list[Violation]:
+        """The checks that fail at this model's values.
+
+        What only one change on top of another does is left to the solvers, as the analysis has no
+        need of it.
+        """
+        found = self.checks.violations(list(self.parameters.values()))
+        return [violation for violation in found if not violation.check.instants]
+
+    def checked(self, source: str) -> "Model":
+        """This model, unless it has `violations`. `source` says what altered it."""
+        raise_together(Fault(*each.objection, Place(source)) for each in self.violations())
+        return self
+
+    def with_values(
+        self, values: Mapping[str, float | str] | None = None, /, **named: float | str
+    ) -> "Model":
+        """Make a copy with other values, as the command's `set` option does.
+
+        A parameter that is set is no longer drawn from its distribution in scenarios.
+
+        Args:
+            values: Numbers, or arithmetic such as "1/365", by the name of a parameter. The name of
+                a state sets its initial value.
+            **named: The same, as keywords.
+
+        Returns:
+            The changed model.
+        """
+        wanted = {**(values or {}), **named}
+        base = self.with_order_parameters(wanted)
+        declared, start, numbers, faults = dict(base.declared), dict(base.start_rules), {}, []
+        for name, given in wanted.items():
+            place = Place(f"setting {name}")
+            if name in self.system.definitions:
+                remedy = "Set one of the parameters that it is made of."
+                faults.append(Fault(f"`{name}` is a definition", remedy, place))
+            elif name not in self.system.scope and name not in declared:
+                remedy = suggestion(name, [*declared, *self.states])
+                faults.append(Fault(f"the model has no parameter `{name}`", remedy, place))
+            else:
+                numbers[name] = value = read_number(given, place.source)
+                changed = replace(declared.get(name, _ANY_NUMBER), value=value)
+                if objection := changed.objection(name):
+                    faults.append(Fault(*objection, place))
+                elif name in declared:
+                    declared[name] = changed
+                else:
+                    start[symbol(name)] = exact(value)
+        raise_together(faults)
+        fitted = {name for name, draws in base.uncertainty.items() if not draws.is_held}
+        held = {
+            name: Draws.held(value)
+            for name, value in numbers.items()
+            if name in declared and declared[name].distribution and name not in fitted
+        }
+        return replace(
+            base,
+            declared=declared,
+            start_rules=start,
+            uncertainty={**base.uncertainty, **held},
+            changes={**base.changes, **numbers},
+        ).checked("with the values set")
+
     def with_order(self, order: caputo.Order | None) -> "Model":
-        """A copy with Caputo derivatives: of one order, or of one for each state that is named."""
+        """Make a copy with Caputo derivatives.
+
+        Args:
+            order: One order from 0.05 to 1 for all states, or a dict of orders by state. It becomes
+                the parameter `order`, or `order_S` for a state S. None changes nothing.
+
+        Returns:
+            The changed model.
+        """
         if order is None:
             return self
         named = dict(order) if isinstance(order, Mapping) else {None: order}
-        declared, rules, problems = dict(self.declared), dict(self.order_rules), []
-        changes = dict(self.changes)
+        declared, rules, faults = dict(self.declared), dict(self.order_rules), []
+        changes, place = dict(self.changes), Place(argument("order"))
         for state, given in named.items():
-            place = Place(argument("order"))
             if state is not None and state not in self.states:
-                problems.append(
-                    Fault(f"`{state}` is not a state", suggestion(state, self.states), place)
-                )
-            elif fault := caputo.objection(value := read_number(given, "--order")):
-                problems.append(Fault(*fault, place))
+                remedy = suggestion(state, self.states)
+                faults.append(Fault(f"`{state}` is not a state", remedy, place))
+            elif not caputo.LOWEST <= (value := read_number(given, place.source)) <= 1:
+                faults.append(Fault(*caputo.unsolvable(value), place))
             else:
-                name = fresh_name(
-                    f"{caputo.NAME}_{state}" if state else caputo.NAME, self.system.scope
-                )
+                name = fresh_name(caputo.parameter_name(state), self.system.scope)
                 about = "order of the derivative" + (f" of {state}" if state else "s")
                 declared[name], changes[name] = Parameter(value, (caputo.LOWEST, 1.0), about), value
                 rules |= dict.fromkeys(
                     [symbol(state)] if state else self.system.states, symbol(name)
                 )
-        raise_together(problems)
+        raise_together(faults)
         in_use = {*self.system.scope, *map(str, rules.values())}
         return replace(
             self,
@@ -203,119 +295,59 @@ class Model(Record):
             changes={name: value for name, value in changes.items() if name in in_use},
         )
 
-    def knowing(self, names: Iterable[str]) -> "Model":
+    def with_order_parameters(self, names: Iterable[str]) -> "Model":
         """With `order` or `order_S` as a parameter, if it is among `names` and is not one yet."""
-        model = self
+        model, states = self, {caputo.parameter_name(state): state for state in self.states}
         for name in (name.strip() for name in names):
-            state = name.removeprefix(f"{caputo.NAME}_")
             if name not in model.declared and name not in model.system.scope:
-                if name == caputo.NAME:
+                if name == caputo.parameter_name(None):
                     model = model.with_order(min(model.orders.values()))
-                elif state in model.states:
-                    model = model.with_order({state: model.orders[state]})
+                elif name in states:
+                    model = model.with_order({states[name]: model.orders[states[name]]})
         return model
+
+    def with_parameter(self, name: str, parameter: Parameter) -> "Model":
+        """With one more parameter, which no rate uses."""
+        system = replace(self.system, parameters=(*self.system.parameters, symbol(name)))
+        return replace(self, system=system, declared={**self.declared, name: parameter})
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """What a user should know of this model at these values. Every result repeats it."""
-        system = self.system
+        shift = {TIME: TIME + self.start_time} if self.time_axis.start_time else {}
+        equations = {state: rate.xreplace(shift) for state, rate in self.system.equations.items()}
+        flows = [replace(flow, rate=flow.rate.xreplace(shift)) for flow in self.system.flows]
         return (
             *self.file_warnings,
+            *schedule_warnings(self.schedule, self.start.values(), self._values_and_start),
             *self.overridden(self.changes),
-            *sign_warnings(system.equations, system.flows, self.values),
+            *sign_warnings(equations, flows, self.values),
             *caputo.order_warnings(self.orders, self.time_unit),
         )
 
-    def with_values(
-        self, values: Mapping[str, float | str] | None = None, /, **named: float | str
-    ) -> "Model":
-        """A copy with other parameter values. A state's name sets its initial value."""
-        wanted = {**(values or {}), **named}
-        base = self.knowing(wanted)
-        declared, start, changes = dict(base.declared), dict(base.start_rules), dict(base.changes)
-        problems = []
-        for name, given in wanted.items():
-            place = Place(f"setting {name}")
-            if name in self.system.definitions:
-                remedy = "Set one of the parameters that it is made of."
-                problems.append(Fault(f"`{name}` is a definition", remedy, place))
-            elif name not in self.system.scope and name not in declared:
-                remedy = suggestion(name, [*declared, *self.states])
-                problems.append(Fault(f"the model has no parameter `{name}`", remedy, place))
-            else:
-                changes[name] = value = read_number(given, place.source)
-                checked = replace(declared.get(name, _ANY_NUMBER), value=value)
-                if objection := checked.objection(name):
-                    problems.append(Fault(*objection, place))
-                elif name in declared:
-                    declared[name] = checked
-                else:
-                    start[symbol(name)] = exact(value)
-        raise_together(problems)
-        model = replace(base, declared=declared, start_rules=start, changes=changes)
-        place = Place("with the values set")
-        raise_together(Fault(*fault, place) for fault in model.start_faults().values())
-        raise_together(Fault(*fault, place) for fault in model.order_faults())
-        raise_together(Fault(*fault[1:], place) for fault in model.schedule_faults())
-        return model
-
-    def start_faults(self) -> dict[str, tuple[str, str]]:
-        """What is wrong with each initial value that cannot be used, and the remedy."""
-        faults = {}
-        for name, value in self.initial.items():
-            # Only a model with no infection in it may be about something other than people.
-            if not math.isfinite(value) or (value < 0 and self.infected):
-                faults[name] = (
-                    f"`{name}` starts at {value:g}",
-                    "An initial value must be a finite number, and not negative.",
-                )
-        return faults
-
-    def new_cases(self) -> str:
-        """What to observe to count every new infection."""
-        new = self.system.infection.new
-        if not new:
-            raise InputError(
-                "the model has no new infections to count",
-                'Say what to count, as in cases = "new(I)" under [outcomes].',
-            )
-        targets = list(dict.fromkeys(flow.target for flow in new))
-        if all(
-            self.system.inflow(t) == sympy.Add(*(f.rate for f in new if f.target == t))
-            for t in targets
-        ):
-            return " + ".join(f"new({target})" for target in targets)
-        return f"total({formula(sympy.Add(*(flow.rate for flow in new)), self.system.states)})"
+    @property
+    def _values_and_start(self) -> dict[sympy.Symbol, float]:
+        return {**self.values, START: float(self.start_time)}
 
     def overridden(self, names: Iterable[str]) -> list[str]:
         """A warning for each of these parameters whose own value a change leaves no time to act."""
+        idle = replaced_from_start(self.schedule, self._values_and_start)
+        idle -= sympy.Tuple(*self.start.values()).free_symbols if idle else set()
         return [
             f"A [[change]] replaces {name} from the start, so its own value has no effect over time. "
             "Use another change."
             for name in names
-            if any(
-                change.parameter.name == name
-                and evaluate(change.times[0], self.values) <= 0
-                and not sympy.Tuple(*change.values).has(change.parameter)
-                for change in self.schedule.changes
-            )
+            if symbol(name) in idle
         ]
 
     def late_campaigns(self, until: float) -> list[str]:
-        starts = (evaluate(campaign.start, self.values) for campaign in self.schedule.campaigns)
+        """A warning for each campaign that gives no dose before `until`."""
+        values = self.values
         return [
-            f"The campaign at time {start:g} is outside the period, and has no effect."
-            for start in starts
-            if start >= until
+            f"The campaign at time {evaluate(campaign.start, values):g} is outside the period, and "
+            "has no effect."
+            for campaign in self.timetable.campaigns
+            if evaluate(campaign.time_of(0), values) >= until
         ]
-
-    def order_faults(self) -> list[tuple[str, str]]:
-        return [fault for fault in map(caputo.objection, set(self.orders.values())) if fault]
-
-    def schedule_faults(self) -> list[tuple[tuple[str, int], str, str]]:
-        return list(
-            self.schedule.faults(self.values, {n: p.bounds for n, p in self.declared.items()})
-        )
 
     def __dir__(self) -> list[str]:
         """What is public. The other attributes are for this package's own use."""

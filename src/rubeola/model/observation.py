@@ -1,62 +1,78 @@
 """What is observed of a model: levels, `new(X)`, `total(rate)`, and arithmetic on them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import sympy
 
-from rubeola.errors import Fault, Place, raise_together, suggestion
-from rubeola.expr.evaluate import TIME
-from rubeola.expr.symbolic import FUNCTIONS, exact, name_faults, read_expression
+from rubeola.errors import Fault, Place, argument, raise_together, suggestion
+from rubeola.expr.evaluate import reserved
+from rubeola.expr.symbolic import FUNCTIONS, name_faults, read_expression
 from rubeola.expr.syntax import Call, ExpressionError, Name, Node, parse, walk
-from rubeola.model.core import System
+from rubeola.model.system import System
 
 _SUMS = ("new", "total")
+_FIRST_TOTAL = 100_000  # of the numbers of reserved symbols
 
 
 @dataclass(frozen=True)
 class Total:
-    """A rate summed over time, with the people that campaigns move into `entering`, or their doses."""
+    """A rate summed over time, with the people that campaigns move into `entering`, or their doses.
+
+    Each part counts for as much as `weight` is at its time.
+    """
 
     rate: sympy.Expr
     entering: sympy.Symbol | None = None
     doses: bool = False
+    weight: sympy.Expr = sympy.S.One
 
 
 @dataclass(frozen=True)
 class Observation:
-    """`value` is in terms of states, parameters, time and the keys of `sums`.
+    """`value` is in terms of states, parameters, time and the names in `sums`.
 
-    Each key of `sums` stands for its rate summed over a reporting period.
+    Each of those names stands for its total over a reporting period.
     """
 
     text: str
     value: sympy.Expr
-    sums: Mapping[sympy.Symbol, Total]
+    sums: tuple[tuple[sympy.Symbol, Total], ...]
 
     @property
     def expressions(self) -> list[sympy.Expr]:
-        return [self.value, *(total.rate for total in self.sums.values())]
+        return [
+            self.value,
+            *(part for _, total in self.sums for part in (total.rate, total.weight)),
+        ]
 
 
-def read_observation(system: System, text: str, source: str = "--observe") -> Observation:
+def total_symbol(number: int) -> sympy.Symbol:
+    """The same in each observation, so that equal observations compare equal and share their code."""
+    return reserved("total", _FIRST_TOTAL + number)
+
+
+def read_observation(system: System, text: str, source: str = "") -> Observation:
+    """`source` is where the text is from, for an error."""
+    source = source or argument("observe")
     faults = observation_faults(text, system.scope, [state.name for state in system.states])
     raise_together(
         Fault(f.what, f.remedy, Place(source, None, text, f.start, f.end - f.start)) for f in faults
     )
     placeholders: dict[Total, sympy.Symbol] = {}
+    varying = [*system.states]
 
     def total(rate: sympy.Expr, entering: sympy.Symbol | None = None) -> sympy.Symbol:
-        return placeholders.setdefault(Total(rate, entering), sympy.Dummy("total", real=True))
+        varying.append(name := total_symbol(len(placeholders)))
+        return placeholders.setdefault(Total(rate, entering), name)
 
     functions = {
         **FUNCTIONS,
         "total": total,
         "new": lambda state: total(system.inflow(state), state),
     }
-    scope = {"t": TIME + exact(system.start_time), **system.scope}
-    value = read_expression(text, scope, source, functions)
-    return Observation(text, value, {name: rate for rate, name in placeholders.items()})
+    value = read_expression(text, system.scope, source, functions, varying)
+    return Observation(text, value, tuple((name, each) for each, name in placeholders.items()))
 
 
 def observation_faults(

@@ -3,13 +3,17 @@
 from collections.abc import Iterator, Mapping
 
 LOWEST = 0.05
-NAME = "order"
+
 Order = float | str | Mapping[str, float | str]
 
 
-def objection(order: float) -> tuple[str, str] | None:
-    if LOWEST <= order <= 1:
-        return None
+def parameter_name(state: str | None) -> str:
+    """Of the order of one state, or of all."""
+    return "order" if state is None else f"order_{state}"
+
+
+def unsolvable(order: float) -> tuple[str, str]:
+    """What is wrong with an order outside the range, and the remedy."""
     return (
         f"an order of {order:g} cannot be solved",
         f"Give one from {LOWEST} to 1, where 1 is the ordinary derivative.",

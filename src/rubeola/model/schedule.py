@@ -1,27 +1,44 @@
-"""What happens to a model at set times: parameters that change, and campaigns."""
+"""What happens to a model at set times: parameters that change, campaigns and breakpoints."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy
 
-from rubeola.expr.evaluate import TIME, evaluate, reserved
+from rubeola.expr.evaluate import reserved
 from rubeola.expr.functions import Switch
+from rubeola.model.record import Record
 
-# Any time within the stretch between two breaks. Solvers fix it for the stretch, so that no step
+# The time of a change that names none, wherever the start is moved to.
+START = reserved("start", 2)
+# The instant at which parameters are looked up. Solvers fix it between two breaks, so that no step
 # sees both sides of a jump.
-STRETCH = reserved("stretch", 2)
+INSTANT = reserved("instant", 3)
+_FIRST_CHANGE = 1000  # of the numbers of reserved symbols
 
 
 @dataclass(frozen=True)
 class Change:
-    """Each value holds from its time until the next. The parameter itself is its usual value."""
+    """Each value holds from its time until the next. In a value, a name is what earlier changes left."""
 
     parameter: sympy.Symbol
     times: tuple[sympy.Expr, ...]
     values: tuple[sympy.Expr, ...]
+
+    @property
+    def replaces(self) -> bool:
+        """Whether it sets the parameter without regard to what it was, for as long as it lasts."""
+        return not any(value.has(self.parameter) for value in self.own_values)
+
+    @property
+    def own_values(self) -> tuple[sympy.Expr, ...]:
+        """Less the last one, if that only ends the change."""
+        return self.values[:-1] if self.ends else self.values
+
+    @property
+    def ends(self) -> bool:
+        return len(self.values) > 1 and bool(self.values[-1] == self.parameter)
 
 
 @dataclass(frozen=True)
@@ -32,88 +49,78 @@ class Campaign:
     moves: tuple[tuple[sympy.Symbol, sympy.Symbol], ...]
     among: tuple[sympy.Symbol, ...]
     start: sympy.Expr
-    length: float
+    length: sympy.Expr
     rounds: int
     amount: sympy.Expr
-    is_share: bool  # of those in `among` when it begins; otherwise a number of doses
+    is_share: bool  # of those in `among` at its first round; otherwise a number of doses
     efficacy: sympy.Expr
+
+    def time_of(self, number: sympy.Expr | int) -> sympy.Expr:
+        """Of a round, counted from 0. Each is in the middle of its part of the campaign."""
+        return self.start + (number + sympy.S.Half) * self.length / self.rounds
+
+    @property
+    def times(self) -> tuple[sympy.Expr, ...]:
+        return tuple(map(self.time_of, range(self.rounds)))
 
 
 @dataclass(frozen=True)
-class Schedule:
+class Schedule(Record):
+    """Times are expressions of the parameters' own values."""
+
     changes: tuple[Change, ...] = ()
     campaigns: tuple[Campaign, ...] = ()
+    breakpoints: tuple[sympy.Expr, ...] = ()  # times that no solver may step over
 
     def __bool__(self) -> bool:
+        """Whether it alters the course of the model."""
         return bool(self.changes or self.campaigns)
 
     def __add__(self, other: "Schedule") -> "Schedule":
-        return Schedule(self.changes + other.changes, self.campaigns + other.campaigns)
+        return Schedule(
+            self.changes + other.changes,
+            self.campaigns + other.campaigns,
+            self.breakpoints + other.breakpoints,
+        )
+
+    def retimed(self, move: Callable[[sympy.Expr], sympy.Expr]) -> "Schedule":
+        return Schedule(
+            tuple(replace(c, times=tuple(map(move, c.times))) for c in self.changes),
+            tuple(replace(c, start=move(c.start)) for c in self.campaigns),
+            tuple(map(move, self.breakpoints)),
+        )
 
     @cached_property
-    def rules(self) -> Mapping[sympy.Symbol, sympy.Expr]:
-        """Each changed parameter in terms of `STRETCH`. A later change acts on an earlier one."""
-        rules: dict[sympy.Symbol, sympy.Expr] = {}
-        for change in self.changes:
-            values = [value.xreplace(rules) for value in (change.parameter, *change.values)]
-            rules[change.parameter] = _lookup(change.times, values)
-        return rules
-
-    @cached_property
-    def rules_in_time(self) -> Mapping[sympy.Symbol, sympy.Expr]:
-        """The same in terms of `TIME`, for what is read off a solution."""
-        return {name: rule.xreplace({STRETCH: TIME}) for name, rule in self.rules.items()}
-
-    @property
-    def breaks(self) -> list[sympy.Expr]:
-        return list(dict.fromkeys(time for change in self.changes for time in change.times))
-
-    @property
-    def expressions(self) -> list[sympy.Expr]:
-        parts = (part for c in self.campaigns for part in (c.start, c.amount, c.efficacy))
-        return [
-            *self.breaks,
-            *(value for change in self.changes for value in change.values),
-            *parts,
-        ]
-
-    def faults(
-        self, values: Mapping[sympy.Symbol, float], bounds: Mapping[str, tuple[float, float]]
-    ) -> Iterator[tuple[tuple[str, int], str, str]]:
-        """Each entry that cannot be used at these values, with what is wrong and the remedy."""
+    def _chain(self) -> tuple[dict[sympy.Symbol, sympy.Expr], dict[sympy.Symbol, sympy.Symbol]]:
+        # Each change gets a symbol. Written out in each other, thirty would have 3^30 parts.
+        definitions, latest = {}, dict[sympy.Symbol, sympy.Symbol]()
         for index, change in enumerate(self.changes):
-            low, high = bounds[change.parameter.name]
-            times = [evaluate(time, values) for time in change.times]
-            if times != sorted(times) or not math.isfinite(sum(times)):
-                yield (
-                    ("change", index),
-                    "this change ends before it begins",
-                    "Put the earlier time first.",
-                )
-            for value in (evaluate(each, values) for each in change.values):
-                if not (low <= value <= high and math.isfinite(value)):
-                    what = f"`{change.parameter}` would be {value:g}, outside its bounds [{low:g}, {high:g}]"
-                    yield (
-                        ("change", index),
-                        what,
-                        "Correct the value. A share is written 0.95, not 95.",
-                    )
-        for index, campaign in enumerate(self.campaigns):
-            amount, efficacy = (evaluate(x, values) for x in (campaign.amount, campaign.efficacy))
-            shares = {"efficacy": efficacy, **({"share": amount} if campaign.is_share else {})}
-            for name, share in shares.items():
-                if not 0 <= share <= 1:
-                    what = f"the {name} of this campaign is {100 * share:g}%"
-                    yield ("campaign", index), what, "Give one from 0 to 1, as in 0.95 for 95%."
-            if not campaign.is_share and not 0 <= amount < math.inf:
-                yield (
-                    ("campaign", index),
-                    f"this campaign has {amount:g} doses",
-                    "Give a number from 0 up.",
-                )
-            if not 0 <= (start := evaluate(campaign.start, values)) < math.inf:
-                what = f"this campaign is at time {start:g}, before the model starts"
-                yield ("campaign", index), what, "Move it later, or count its effect in [initial]."
+            values = [value.xreplace(latest) for value in (change.parameter, *change.values)]
+            name = latest[change.parameter] = reserved("changed", _FIRST_CHANGE + index)
+            definitions[name] = _lookup(change.times, values)
+        return definitions, latest
+
+    @property
+    def definitions(self) -> Mapping[sympy.Symbol, sympy.Expr]:
+        """What each change leaves of its parameter at `INSTANT`, in terms of those before it."""
+        return self._chain[0]
+
+    @property
+    def changed(self) -> frozenset[sympy.Symbol]:
+        return frozenset(self._chain[1])
+
+    def in_force(self, expression: sympy.Expr) -> sympy.Expr:
+        """With each parameter as the changes leave it, in terms of `definitions`."""
+        return expression.xreplace(self._chain[1]) if self.changes else expression
+
+    @property
+    def change_times(self) -> tuple[sympy.Expr, ...]:
+        return tuple(dict.fromkeys(time for change in self.changes for time in change.times))
+
+    @property
+    def times(self) -> tuple[sympy.Expr, ...]:
+        """Every time that it names."""
+        return (*self.change_times, *(c.start for c in self.campaigns), *self.breakpoints)
 
 
 def _lookup(times: Sequence[sympy.Expr], values: Sequence[sympy.Expr]) -> sympy.Expr:
@@ -122,4 +129,4 @@ def _lookup(times: Sequence[sympy.Expr], values: Sequence[sympy.Expr]) -> sympy.
         return values[0]
     middle = len(times) // 2
     later = _lookup(times[middle + 1 :], values[middle + 1 :])
-    return Switch(STRETCH, times[middle], later, _lookup(times[:middle], values[: middle + 1]))
+    return Switch(INSTANT, times[middle], later, _lookup(times[:middle], values[: middle + 1]))

@@ -2,9 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,15 @@ from rubeola.analysis.equilibria.disease_free import disease_free
 from rubeola.analysis.equilibria.steady_states import endemic_states
 from rubeola.analysis.reduction import reduced_model
 from rubeola.analysis.stability.fixed_points import fixed_points
-from rubeola.engine.fractional.fixed_step import SCHEMES, march
-from rubeola.engine.jit import Floats
-from rubeola.engine.program import program_for
+from rubeola.engine.fractional.fixed_step import SCHEMES, FixedStep
+from rubeola.engine.problem import Problem, lower
 from rubeola.engine.simulation import ADAPTIVE, count_steps, relative_error
-from rubeola.engine.solving import solve
+from rubeola.engine.solver import Accuracy, Solver
+from rubeola.engine.solving import adaptive_solvers, choose
 from rubeola.errors import ComputationError, InputError, Place, argument
+from rubeola.expr.evaluate import Floats
+from rubeola.expr.symbolic import exact as as_exact
+from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Paragraph, Section, Table
@@ -30,7 +32,17 @@ _DEFAULT_STEPS = 2000
 
 @dataclass(frozen=True)
 class MethodRun:
-    """All but `method` and `converges` are None for a method that blew up."""
+    """How one method did. All but `method` and `converges` are None for one that blew up.
+
+    Attributes:
+        method: Its name.
+        converges: Whether it tends to the true solution as the step shrinks.
+        error: The largest error of any state, as a share of that state's largest value.
+        observed_order: The power of the step by which the error falls.
+        seconds: The time that one solve took.
+        settling_time: The time from which it stays near the equilibrium, or None if it does not.
+        states: Its solution, by state.
+    """
 
     method: str
     converges: bool
@@ -43,6 +55,16 @@ class MethodRun:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class MethodComparison(Result):
+    """Every method on one model, from `rubeola.compare_methods`.
+
+    Attributes:
+        model: The model that was solved.
+        time: The times at which the solutions are compared.
+        step: The step of the fixed-step methods.
+        tolerance: How near the equilibrium counts as settled, as a share of a state's largest value.
+        methods: How each did, the adaptive one first.
+    """
+
     model: Model
     time: Floats
     step: float
@@ -62,7 +84,7 @@ class MethodComparison(Result):
     def _sections(self) -> list[Section]:
         rows = [
             [
-                run.method + " *" * (not run.converges),
+                run.method if run.converges else f"{run.method} *",
                 "blew up" if run.error is None else number(run.error, 2),
                 "" if run.observed_order is None else f"{run.observed_order:z.2f}",
                 "" if run.seconds is None else number(1000 * run.seconds, 2),
@@ -90,33 +112,33 @@ def compare_methods(
     step: float | None = None,
     tolerance: float = 0.01,
 ) -> MethodComparison:
-    """Each method's error, observed order, run time, and time to come near the equilibrium."""
     if not 0 < tolerance < 1:
         raise InputError(
             f"{tolerance:g} is not a share", "Give one such as 0.01.", Place(argument("tolerance"))
         )
     steps, notes = count_steps(until, until / _DEFAULT_STEPS if step is None else step, 4)
     times = until * (np.unique(np.linspace(0, steps, _ROWS + 1).round()) / steps)
-    program, values = program_for(model), np.array(list(model.parameters.values()))
-    exact = solve(program, values, times, 1e-11).values
-    rest = _destination(model, exact)
+    problem, values = lower(model), np.array(list(model.parameters.values()))
+    adaptive = choose(problem, values, adaptive_solvers())
+    schemes = {name: choose(problem, values, [FixedStep(name, steps)]) for name in SCHEMES}
+    exact = adaptive.solve(problem, values, times, Accuracy(1e-11)).values
+    equilibrium = _destination(_as_left(model, problem, until), exact)
 
-    def run(method: str, work: Callable[[], Floats]) -> MethodRun:
+    def solved(solver: Solver) -> Floats:
+        return solver.solve(problem, values, times, Accuracy()).values
+
+    def run(method: str, solver: Solver) -> MethodRun:
         converges = method == ADAPTIVE or SCHEMES[method].converges or not model.is_fractional
         try:
-            work()  # so that compiling is not timed
+            solved(solver)  # so that compiling is not timed
             began = time.perf_counter()
-            found, seconds = work(), time.perf_counter() - began
-            finer = [
-                march(program, values, times, method, k * steps)
-                for k in (2, 4)
-                if method in SCHEMES
-            ]
+            found, seconds = solved(solver), time.perf_counter() - began
+            finer = [solved(FixedStep(method, k * steps)) for k in (2, 4) if method in SCHEMES]
         except ComputationError:
             return MethodRun(method, converges)
         errors = [relative_error(each, exact, len(times) // 2) for each in finer]
         away = np.flatnonzero(
-            ~(np.abs(found - rest) <= tolerance * np.abs(exact).max(axis=0)).all(axis=1)
+            ~(np.abs(found - equilibrium) <= tolerance * np.abs(exact).max(axis=0)).all(axis=1)
         )
         settled = int(away.max(initial=-1)) + 1
         return MethodRun(
@@ -129,11 +151,8 @@ def compare_methods(
             dict(zip(model.states, found.T, strict=True)),
         )
 
-    runs = [run(ADAPTIVE, lambda: solve(program, values, times).values)]
-    runs += [
-        run(method, partial(march, program, values, times, method, steps)) for method in SCHEMES
-    ]
-    if np.isnan(rest).any():
+    runs = [run(*each) for each in {ADAPTIVE: adaptive, **schemes}.items()]
+    if np.isnan(equilibrium).any():
         notes.append("No stable equilibrium was found, so no solution is said to settle.")
     return MethodComparison(
         model=model,
@@ -143,6 +162,21 @@ def compare_methods(
         methods=tuple(runs),
         warnings=(*model.warnings, *notes),
     )
+
+
+def _as_left(model: Model, problem: Problem, until: float) -> Model:
+    """With each parameter as the changes leave it at the end, where the solution is to settle."""
+    changed = [*model.schedule.changed]
+    if not changed:
+        return model
+    in_force = problem.function([model.from_start(name) for name in changed])
+    found = in_force([until, until, *np.zeros(problem.size), *np.array([*model.values.values()])])
+    last = {
+        name.name: replace(model.declared[name.name], value=float(value))
+        for name, value in zip(changed, found, strict=True)
+    }
+    start = {symbol(state): as_exact(value) for state, value in model.initial.items()}
+    return replace(model, declared={**model.declared, **last}, start_rules=start)
 
 
 def _destination(model: Model, solution: Floats) -> Floats:

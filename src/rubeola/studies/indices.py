@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri, stdtr
 
-from rubeola.engine.jit import Floats
 from rubeola.engine.sampling import latin_hypercube
+from rubeola.expr.evaluate import Floats
 
 # For each parameter: the indices, and an interval for each under its name and "_interval".
 Indices = list[dict[str, Any]]
@@ -35,22 +35,22 @@ def block_size(sampling: str, count: int) -> int:
 
 
 def design(sampling: str, count: int, samples: int, seed: int) -> Design:
-    chance = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     if sampling == "lhs":
-        points = latin_hypercube(samples, count, chance)
+        points = latin_hypercube(samples, count, rng)
     elif sampling == "morris":
         from SALib.sample import morris
 
         # Levels stand at the middles of equal bands, so that none is at an unbounded end.
         points = (
-            morris.sample(_problem(count), samples, _LEVELS, seed=chance) * (_LEVELS - 1) + 0.5
+            morris.sample(_problem(count), samples, _LEVELS, seed=rng) * (_LEVELS - 1) + 0.5
         ) / _LEVELS
     else:
         from SALib.sample import sobol
 
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The balance properties")
-            points = sobol.sample(_problem(count), samples, calc_second_order=False, seed=chance)
+            points = sobol.sample(_problem(count), samples, calc_second_order=False, seed=rng)
     return Design(points, block_size(sampling, count))
 
 
@@ -93,7 +93,7 @@ def _with_interval(name: str, value: float, half: float) -> dict[str, Any]:
     return {name: float(value), f"{name}_interval": (float(value - half), float(value + half))}
 
 
-def _ranks(values: Floats) -> Floats:
+def ranks(values: Floats) -> Floats:
     """From -1/2 to 1/2, with ties at their mean."""
     _, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
     return np.asarray((np.cumsum(counts) - counts / 2)[inverse] / len(values) - 0.5)
@@ -103,14 +103,14 @@ class RankRegression:
     """Partial rank correlations of any number of outputs with one sample."""
 
     def __init__(self, points: Floats, independent: int) -> None:
-        self._ranks = np.column_stack([_ranks(column) for column in points.T])
+        self._ranks = np.column_stack([ranks(column) for column in points.T])
         self._inverse = np.linalg.pinv(self._ranks.T @ self._ranks)
         self._freedom = independent - points.shape[1] - 1
 
     def _fitted(self, values: Floats) -> tuple[Floats, Floats]:
-        ranks = _ranks(values)
-        slopes = self._inverse @ (self._ranks.T @ ranks)
-        return slopes, ranks - self._ranks @ slopes
+        ranked = ranks(values)
+        slopes = self._inverse @ (self._ranks.T @ ranked)
+        return slopes, ranked - self._ranks @ slopes
 
     def indices(self, values: Floats) -> Indices:
         slopes, residuals = self._fitted(values)
@@ -132,8 +132,8 @@ class RankRegression:
         """The parameters along which the output clearly both rises and falls, the others held."""
         slopes, residuals = self._fitted(values)
         found = []
-        for index, ranks in enumerate(self._ranks.T):
-            bins, own = ((ranks + 0.5) * _BINS).astype(int), residuals + slopes[index] * ranks
+        for index, ranked in enumerate(self._ranks.T):
+            bins, own = ((ranked + 0.5) * _BINS).astype(int), residuals + slopes[index] * ranked
             means = np.bincount(bins, own, _BINS) / np.maximum(
                 np.bincount(bins, minlength=_BINS), 1
             )

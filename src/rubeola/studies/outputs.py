@@ -1,74 +1,91 @@
-"""The output that a study follows: what `--of` means, and its value for many sets of parameters."""
+"""The output that a study follows, and the function from sets of values to it."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+import sympy
 
 from rubeola.analysis.batches import Batches
 from rubeola.analysis.equilibria.steady_states import endemic_states
 from rubeola.analysis.reduction import reduced_model
 from rubeola.analysis.reproduction.basic import basic_reproduction
 from rubeola.analysis.reproduction.periodic import periodic_r0
-from rubeola.engine.jit import Floats
+from rubeola.engine.observer import Observer, Periods
+from rubeola.engine.problem import Problem, lower
 from rubeola.engine.simulation import check_lengths, output_times
-from rubeola.engine.workers import Work, Workers
+from rubeola.engine.solver import Accuracy
+from rubeola.engine.workers import Work
 from rubeola.errors import ComputationError, InputError, Place, argument, suggestion
+from rubeola.expr.evaluate import Floats
 from rubeola.expr.symbolic import read_number, symbol
 from rubeola.model.core import Model
-from rubeola.model.observation import read_observation
-from rubeola.studies.peaks import Course, Peaks, first_times
+from rubeola.model.observation import Observation, read_observation
+from rubeola.studies.peaks import Peaks
 
 Kind = Literal["R0", "endemic", "disease_free", "value", "series", "peak", "peak_time"]
-FORMS = (
-    "Give R0, endemic.I, disease_free.S, I@20 or new(I)@20; or, with --until, I for its course "
-    "over time, states for all of them, new(I) for a total, peak(I) or peak_time(I)."
-)
-_MOST_VALUES = 50_000_000
+
+
+def _forms() -> str:
+    return (
+        f"Give R0, endemic.I, disease_free.S, I@20 or new(I)@20; or, with {argument('until')}, I for its "
+        "course over time, states for all of them, new(I) for a total, peak(I) or peak_time(I)."
+    )
 
 
 @dataclass(frozen=True)
 class Output:
-    """Called with no arguments, it gives the function from sets to values by set, time and name."""
+    """Called with no arguments, it gives the function from sets to values by set, time and name.
+
+    One more row after the times marks some sets: of a solved output, those in which a state fell
+    below zero, and of an endemic one, those that have no endemic state.
+    """
 
     model: Model
     text: str
     kind: Kind
     names: tuple[str, ...]
     times: tuple[float, ...] = ()
-    rtol: float = 1e-8
+    accuracy: Accuracy = field(default_factory=Accuracy)
     samples: Floats | None = None  # a few sets, among which to look for an endemic state
 
     @property
     def is_solved(self) -> bool:
         return bool(self.times)
 
+    @property
+    def observations(self) -> list[Observation]:
+        return [read_observation(self.model.system, name, argument("of")) for name in self.names]
+
+    @property
+    def problem(self) -> Problem:
+        return lower(self.model, self.observations)
+
+    @property
+    def observer(self) -> Observer:
+        return Observer(self.problem, Periods.up_to(np.array(self.times)), self.accuracy)
+
     def __call__(self) -> Work:
-        return self._solved() if self.is_solved else self._analysed()
-
-    def _solved(self) -> Work:
-        from rubeola.engine.ensemble import Observer
-
-        observations = [read_observation(self.model.system, name, "--of") for name in self.names]
-
-        def observer(times: Sequence[float]) -> Observer:
-            return Observer(self.model, observations, (times, [0.0] * len(times), times), self.rtol)
-
-        def course_at(times: Floats) -> Course:
-            observe = observer(times.tolist())
-            return lambda table: observe(table)[:, :, 0]
-
+        if not self.is_solved:
+            return self._analysed()
         if self.kind in ("value", "series"):
-            return observer(self.times)
-        peaks, column = Peaks(course_at, self.times[-1]), int(self.kind == "peak_time")
-        return lambda table: peaks(table)[:, column, None, None]
+            observer = self.observer
+            return lambda table: _marked(*observer.observe(table))
+        peaks, column = (
+            Peaks(self.problem, self.times[-1], self.accuracy),
+            int(self.kind == "peak_time"),
+        )
+
+        def peak(table: Floats) -> Floats:
+            values, negative = peaks(table)
+            return _marked(values[:, column, None, None], negative)
+
+        return peak
 
     def _analysed(self) -> Work:
         reduced = reduced_model(self.model)
-        reproduction = basic_reproduction(reduced)
-        state = symbol(self.names[0])
+        reproduction, state = basic_reproduction(reduced), symbol(self.names[0])
         if not (
             reproduction.generation
             or (self.kind == "R0" and periodic_r0(reduced))
@@ -78,28 +95,55 @@ class Output:
                 f"{self.text} is undecided: {reproduction.why_no_r0}", "Choose another output."
             )
         if self.kind != "R0" and state in reduced.tallies:
-            raise InputError(
-                f"{state} is a running count, with no steady value", FORMS, Place(argument("of"))
-            )
+            what = f"{state} is a running count, with no steady value"
+            raise InputError(what, _forms(), Place(argument("of")))
         batches = Batches(reproduction)
-        if self.kind == "R0":
-            return lambda table: batches.r0(table)[:, None, None]
-        if self.kind == "disease_free":
-            return lambda table: batches.disease_free(table, state)[:, None, None]
 
-        def endemic(table: Floats) -> Floats:
-            """With a second value that marks the sets which have no endemic state."""
+        def values_of(table: Floats) -> tuple[Floats, np.ndarray | bool]:
+            if self.kind != "endemic":
+                return batches.r0(table) if self.kind == "R0" else batches.disease_free(
+                    table, state
+                ), False
             found = batches.endemic(table, state, self.samples)
             absent = found < 0
             found[absent] = batches.disease_free(table[absent], state)
-            return np.stack([found, absent], 1)[:, None]
+            return found, absent
 
-        return endemic
+        def analysed(table: Floats) -> Floats:
+            out, valid = np.full((len(table), 2, 1), np.nan), self.model.checks.valid(table)
+            out[valid, 0, 0], out[valid, 1, 0] = values_of(table[valid])
+            return out
+
+        return analysed
+
+    def bearing(self) -> list[str]:
+        """The parameters that can have an effect on it."""
+        model = self.model
+        if self.is_solved:
+            parts = model.expressions(self.observations)
+        else:
+            # A total that is conserved, as the people of a closed school are, is fixed by the start.
+            reduced = reduced_model(model)
+            parts = [
+                *model.system.equations.values(),
+                *(f.rate for f in model.system.infection.new),
+            ]
+            parts += [law.total for law in reduced.disease_free.laws]
+            parts += [law.total for law in reduced.dynamics.laws if self.kind == "endemic"]
+        used = sympy.Tuple(*parts).free_symbols
+        return [name for name in model.declared if symbol(name) in used]
+
+
+def _marked(values: Floats, marks: np.ndarray) -> Floats:
+    out = np.empty((len(values), values.shape[1] + 1, values.shape[2]))
+    out[:, :-1], out[:, -1] = values, marks[:, None]
+    return out
 
 
 def read_output(model: Model, text: str, until: float | None, rows: int, rtol: float) -> Output:
     """`rows` is the number of times in a series."""
-    text, place = text.strip(), Place(argument("of"), None, text, 0, len(text))
+    source, accuracy = argument("of"), Accuracy.for_many(rtol)
+    text, place = text.strip(), Place(source, None, text, 0, len(text))
     kind, dot, state = text.replace("disease-free", "disease_free").partition(".")
     if text in ("R0", "r0", "R₀"):
         return Output(model, "R0", "R0", ("R0",))
@@ -108,90 +152,28 @@ def read_output(model: Model, text: str, until: float | None, rows: int, rtol: f
             raise InputError(f"`{state}` is not a state", suggestion(state, model.states), place)
         return Output(model, text, "endemic" if kind == "endemic" else "disease_free", (state,))
     what, at, moment = text.partition("@")
-    until = read_number(moment, "--of") if at else until
+    until = read_number(moment, source) if at else until
     peak = re.fullmatch(r"(peak|peak_time)\s*\((.*)\)", what.strip())
-    names = (
-        model.states
-        if what == "states" and what not in model.system.scope
-        else (peak[2] if peak else what,)
-    )
-    sums = read_observation(model.system, names[0], "--of").sums
+    is_all = what == "states" and what not in model.system.scope
+    names = model.states if is_all else (peak[2] if peak else what,)
+    sums = read_observation(model.system, names[0], source).sums
     if until is None:
-        raise InputError("this output needs a time", FORMS, place)
-    check_lengths({"--of" if at else "--until": until})
+        raise InputError("this output needs a time", _forms(), place)
+    check_lengths(**{"of" if at else "until": until})
     if peak and sums:
-        raise InputError(
-            "a running total has no peak", "Name a level or a rate, as in peak(sigma*E).", place
-        )
+        remedy = "Name a level or a rate, as in peak(sigma*E)."
+        raise InputError("a running total has no peak", remedy, place)
     if peak:
-        times = first_times(until)
         return Output(
-            model, text, "peak" if peak[1] == "peak" else "peak_time", names, tuple(times), rtol
+            model, text, "peak" if peak[1] == "peak" else "peak_time", names, (until,), accuracy
         )
     if len(names) == 1 and (at or sums):
-        return Output(model, text, "value", names, (until,), rtol)
-    return Output(model, text, "series", names, tuple(output_times(until, until / rows)), rtol)
+        return Output(model, text, "value", names, (until,), accuracy)
+    return Output(model, text, "series", names, tuple(output_times(until, until / rows)), accuracy)
 
 
-def evaluate(
-    output: Output, varied: Collection[str], columns: Floats, workers: Workers
-) -> tuple[Floats, list[str]]:
-    """The output by set, time and name, with `columns` as the varied parameters; and warnings."""
-    model = output.model
-    shape = (len(columns), len(output.times) if output.kind == "series" else 1, len(output.names))
-    if np.prod(shape) > _MOST_VALUES:
-        what = f"this asks for {np.prod(shape):,} values, and the limit is {_MOST_VALUES:,}"
-        raise InputError(what, "Use fewer samples, or follow one output at one time.")
-    places = tuple(list(model.declared).index(name) for name in varied)
-    if not output.is_solved:
-        # At a value such as 0 the model may have a structure that the other sets lack.
-        typical = dict(zip(varied, np.quantile(columns, 0.4123, axis=0).tolist(), strict=True))
-        few = _filled(model, places, columns[:: max(1, len(columns) // 500)])
-        output = replace(output, model=model.with_values(typical), samples=few)
-    cost = (
-        200 if model.is_fractional or output.kind == "endemic" else max(1, len(output.times) // 50)
-    )
-    chunk = max(16, min(4096 // cost, len(columns) // 8)) * (1 if workers.scheduler is None else 4)
-    values = workers.map(_Placed(output, places), columns, chunk, "Solving")
-    failed = ~np.isfinite(values).all(axis=(1, 2))
-    values[failed] = np.nan
-    if failed.all():
-        raise ComputationError(
-            f"{output.text} could not be computed for any of the {len(columns):,} sets of values",
-            "Try one of them with `simulate` or `analyze`, to see why.",
-        )
-    notes = model.overridden(varied) if output.is_solved else []
-    if failed.any():
-        example = ", ".join(
-            f"{n} = {x:.4g}" for n, x in zip(varied, columns[failed.argmax()], strict=True)
-        )
-        notes.append(
-            f"{failed.sum():,} of the {len(columns):,} sets of values failed, the first at {example}."
-        )
-    if output.kind == "endemic" and (absent := int(np.nansum(values[:, 0, 1]))):
-        notes.append(
-            f"There is no endemic state in {absent:,} of the sets, so the disease-free one is taken."
-        )
-    if output.kind == "peak_time" and (late := int((values >= output.times[-1]).sum())):
-        notes.append(
-            f"{late:,} sets are still rising at the end. A later --until would find their peaks."
-        )
-    return values[:, :, : len(output.names)], notes
-
-
-def _filled(model: Model, places: tuple[int, ...], columns: Floats) -> Floats:
-    table = np.tile(np.array(list(model.parameters.values())), (len(columns), 1))
-    table[:, places] = columns
-    return table
-
-
-@dataclass(frozen=True)
-class _Placed:
-    """The output as a function of the varied parameters alone, so that only those are stored."""
-
-    output: Output
-    places: tuple[int, ...]
-
-    def __call__(self) -> Work:
-        work = self.output()
-        return lambda columns: work(_filled(self.output.model, self.places, columns))
+def idle_until(output: Output, until: float | None) -> list[str]:
+    """A warning if `until` was given for an output that has no use for it."""
+    if until is None or (output.is_solved and output.times[-1] == until):
+        return []
+    return [f"{argument('until')} has no effect on {output.text}."]

@@ -5,14 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import sympy
 
 from rubeola.analysis.reduction import bounds_of
-from rubeola.engine.jit import Floats
 from rubeola.errors import Fault, InputError, Place, argument, raise_together, suggestion
+from rubeola.expr.evaluate import Floats
 from rubeola.expr.symbolic import symbol
 from rubeola.model.distributions import Distribution
-from rubeola.model.observation import read_observation
 from rubeola.results.numbers import number
 from rubeola.studies.outputs import Output
 
@@ -45,19 +43,7 @@ def unlikely(name: str, value: float, law: Distribution) -> list[str]:
     warning = (
         f"{name} is {value:g}, but is drawn from {law}, which lies elsewhere. Correct one of them."
     )
-    return [warning] * (not low <= value <= high)
-
-
-def bearing(output: Output) -> list[str]:
-    """The parameters that can have an effect on the output."""
-    model = output.model
-    parts = list(model.system.equations.values())
-    if output.is_solved:
-        observed = [read_observation(model.system, name) for name in output.names]
-        parts += [*model.start.values(), *model.order_rules.values(), *model.schedule.expressions]
-        parts += [part for each in observed for part in each.expressions]
-    used = sympy.Tuple(*parts).free_symbols
-    return [name for name in model.declared if symbol(name) in used]
+    return [] if low <= value <= high else [warning]
 
 
 def read_ranges(
@@ -73,10 +59,10 @@ def read_ranges(
         raise InputError(
             what, "Give a share such as 0.2, for 20% either way.", Place(argument("spread"))
         )
-    ranges, notes, problems = {}, list[str](), []
-    for name in dict.fromkeys([*(names or bearing(output)), *given]):
+    ranges, notes, faults = {}, list[str](), []
+    for name in dict.fromkeys([*(names or output.bearing()), *given]):
         if name not in model.declared:
-            problems.append(
+            faults.append(
                 Fault(
                     f"the model has no parameter `{name}`",
                     suggestion(name, model.declared),
@@ -97,10 +83,10 @@ def read_ranges(
             del ranges[name]
             if names or name in given:
                 remedy = (
-                    f"Give it one within its bounds, as in --range {name}=0:1, or a distribution "
-                    "in the model file."
+                    f"Give it one within its bounds, as in {argument('ranges', {name: (0, 1)})}, or "
+                    "a distribution in the model file."
                 )
-                problems.append(
+                faults.append(
                     Fault(f"the range of `{name}` has no width", remedy, Place(argument("params")))
                 )
             else:
@@ -113,9 +99,13 @@ def read_ranges(
             notes.append(
                 f"Samples of {name} are kept within its bounds: from {cut.low:.4g} to {cut.high:.4g}."
             )
-    raise_together(problems)
+    raise_together(faults)
+    if spread is not None and ranges.keys() <= given.keys():
+        notes.append(
+            f"{argument('spread')} has no effect, as every parameter has a range of its own."
+        )
     if not ranges:
         raise InputError(
-            "no parameter has a range to vary over", "Give one with --range NAME=LOW:HIGH."
+            "no parameter has a range to vary over", f"Give one with {argument('ranges')}."
         )
     return ranges, notes

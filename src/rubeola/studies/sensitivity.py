@@ -5,16 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
-from rubeola.engine.ode import solver as ode
+from rubeola.engine.solver import RTOL
 from rubeola.engine.workers import Workers
 from rubeola.errors import ComputationError, InputError, Place, argument, check_choice, check_seed
+from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model, as_names
 from rubeola.results.numbers import listing
 from rubeola.studies import indices
+from rubeola.studies.evaluation import evaluate
 from rubeola.studies.indices import METHODS, Indices, RankRegression
-from rubeola.studies.outputs import evaluate, read_output
+from rubeola.studies.outputs import Output, idle_until, read_output
 from rubeola.studies.ranges import read_ranges
+from rubeola.studies.resolution import resolved, varies
 from rubeola.studies.sensitivity_result import Sensitivity
 
 _SAMPLES = {"prcc": 2000, "sobol": 2048, "morris": 100}
@@ -35,19 +37,13 @@ def sensitivity(
     sampling: str | None = None,
     until: float | None = None,
     seed: int = 0,
-    rtol: float = ode.RTOL,
+    rtol: float = RTOL,
     workers: Workers = Workers(),  # noqa: B008 (it is immutable)
 ) -> Sensitivity:
-    """Global sensitivity of an output, such as "R0" or "I@20", by "prcc", "sobol" or "morris".
-
-    Parameters range `spread` either way, or as `ranges` or the model file's distributions say.
-    `samples` is the base size for Saltelli sampling, and the number of paths for Morris.
-    """
     names = as_names(params)
-    model = model.knowing([*names, *(ranges or {})])
+    model = model.with_order_parameters([*names, *(ranges or {})])
     sampling = _sampling(method, sampling)
     check_seed(seed)
-    ode.check_rtol(rtol)
     output = read_output(model, of, until, _TIMES, rtol)
     laws, notes = read_ranges(output, names, spread, ranges or {})
     samples = _SAMPLES[method] if samples is None else samples
@@ -56,18 +52,11 @@ def sensitivity(
     columns = np.column_stack(
         [law.at(shares) for law, shares in zip(laws.values(), design.points.T, strict=True)]
     )
+    output, noisy = resolved(output, laws, columns, by_rank=method == "prcc")
     values, more = evaluate(output, laws, columns, workers)
     failed = np.isnan(values[:, 0, 0])
     points, values = _solved(design, values, failed, more)
-    varying = np.ptp(values, axis=0) > (10 * rtol if output.is_solved else 1e-12) * np.abs(
-        values
-    ).max(axis=0)
-    if not varying[-1].any():
-        raise InputError(
-            f"{output.text} is {values[0, -1, 0]:.6g} for every set of values, so it has no indices",
-            "Vary a parameter that it depends on, or choose another output.",
-        )
-    leading = int(varying[-1].argmax())
+    varying, leading = _informative(output, values, noisy, more)
     analyse: Callable[[Floats], Indices]
     if method == "prcc":
         # Saltelli's rows are mixtures of two independent points in each block.
@@ -76,7 +65,7 @@ def sensitivity(
         if turning := [labels[index] for index in regression.turning(values[:, -1, leading])]:
             more.append(
                 f"The output both rises and falls with {listing(turning)}, which PRCC "
-                "understates. Use --method sobol."
+                f"understates. Use {argument('method', 'sobol')}."
             )
     else:
         analyse = partial(
@@ -100,7 +89,7 @@ def sensitivity(
         seed=seed,
         time=np.array(output.times) if over_time else None,
         over_time=over_time,
-        warnings=(*model.warnings, *notes, *more),
+        warnings=(*model.warnings, *idle_until(output, until), *notes, *more),
     )
 
 
@@ -119,6 +108,33 @@ def _solved(
         f"The indices leave out {(~kept).sum():,} runs, and describe only the values that worked."
     )
     return design.points[kept], values[kept]
+
+
+def _informative(
+    output: Output, values: Floats, noisy: np.ndarray | bool, notes: list[str]
+) -> tuple[np.ndarray, int]:
+    """By time and name, where there are indices; and the name to lead with. Adds to `notes`."""
+    varying = varies(values, output)
+    if not varying[-1].any():
+        precision = (
+            f", to the solver's tolerance of {output.accuracy.rtol:g}" if output.is_solved else ""
+        )
+        raise InputError(
+            f"{output.text} is {values[0, -1, 0]:.6g} for every set of values{precision}, so it has "
+            "no indices",
+            "Vary a parameter that it depends on, or choose another output.",
+        )
+    sound = varying & np.logical_not(noisy)
+    if (varying & noisy).any():
+        consequence = (
+            "Such times have no index" if sound[-1].any() else "The indices cannot be trusted"
+        )
+        notes.append(
+            f"{'At some times ' if sound[-1].any() else ''}{output.text} differs between the sets by "
+            f"little more than the solver's tolerance. {consequence}. Choose an earlier time, or a "
+            f"smaller {argument('rtol')}."
+        )
+    return sound, int((sound if sound[-1].any() else varying)[-1].argmax())
 
 
 def _curves(
@@ -143,7 +159,7 @@ def _sampling(method: str, sampling: str | None) -> str:
 
 
 def _check_size(method: str, sampling: str, samples: int, count: int) -> None:
-    fewest = _FEWEST[method] + 2 * count * (method == "prcc")
+    fewest = _FEWEST[method] + (2 * count if method == "prcc" else 0)
     most = _MOST_RUNS // indices.block_size(sampling, count)
     if not fewest <= samples <= most:
         what = (

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
+from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
 from rubeola.results.base import Result, by_column
 from rubeola.results.blocks import Block, Inline, Math, Paragraph, Section, Table
@@ -34,8 +34,23 @@ _HEADINGS = {
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sensitivity(Result):
-    """`indices` is by parameter. For a course over time it is of the first output at the last time,
-    and `over_time[output][parameter]` has the method's main index at each of `time`."""
+    """How much each parameter matters to an output, from `rubeola.sensitivity`.
+
+    Attributes:
+        model: The model that was studied.
+        of: The output.
+        method: "prcc", "sobol" or "morris".
+        indices: By parameter, the method's indices by name, and for the main ones a 95% interval
+            under that name and "_interval". For a course over time they are of the first output at
+            the last time.
+        ranges: By parameter, its range or distribution, in words.
+        runs: The number of sets of values.
+        failed: How many of those were invalid or could not be solved.
+        seed: The seed of the sample.
+        time: For a course over time, its times. Otherwise None.
+        over_time: For a course over time, the main index by output, parameter and time. It is NaN
+            where the output hardly varies.
+    """
 
     model: Model
     of: str

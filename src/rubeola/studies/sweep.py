@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 import sympy
 
-from rubeola.engine.jit import Floats
-from rubeola.engine.ode import solver as ode
+from rubeola.engine.solver import RTOL
 from rubeola.engine.workers import Workers
 from rubeola.errors import ComputationError, InputError, Place, argument
+from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
+from rubeola.model.schedule_warnings import WITHOUT_SCHEDULE
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Paragraph, Section, Table
 from rubeola.results.numbers import number
-from rubeola.studies.outputs import Output, evaluate, read_output
+from rubeola.studies.evaluation import evaluate
+from rubeola.studies.outputs import Output, idle_until, read_output
 
 _TIMES = 400
 _MOST_SETS = 4_000_000
@@ -27,9 +29,17 @@ _MOST_SHOWN = 41
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sweep(Result):
-    """Each array of `values` has one axis for each parameter, and last one for `time` if it has any.
+    """An output over a grid of parameter values, from `rubeola.sweep`.
 
-    `r0` is over the same grid, where the model has an R0. NaN marks a set that failed.
+    Attributes:
+        model: The model that was swept.
+        of: The output.
+        grid: The values of each varied parameter.
+        time: For a course over time, its times. Otherwise None.
+        values: By output, an array with one axis for each parameter, and last one for `time` if there
+            is any. NaN marks a set that failed.
+        r0: R0 over the same grid, without changes and campaigns. None where the model has none.
+        failed: How many sets were invalid or could not be solved.
     """
 
     model: Model
@@ -51,7 +61,7 @@ class Sweep(Result):
             columns.append(("R0", self.r0))
         named: dict[str, Sequence[Any]] = {}
         for name, column in columns:
-            named[name + "_" * (name in named)] = column.ravel().tolist()
+            named[f"{name}_" if name in named else name] = column.ravel().tolist()
         return named
 
     def _sections(self) -> list[Section]:
@@ -92,12 +102,10 @@ def sweep(
     *,
     vary: Mapping[str, Sequence[float] | Floats],
     until: float | None = None,
-    rtol: float = ode.RTOL,
+    rtol: float = RTOL,
     workers: Workers = Workers(),  # noqa: B008 (it is immutable)
 ) -> Sweep:
-    """An output, as for `sensitivity`, at every combination of the values of one or two parameters."""
-    model = model.knowing(vary)
-    ode.check_rtol(rtol)
+    model = model.with_order_parameters(vary)
     grid = {name: np.array(values, dtype=float).ravel() for name, values in vary.items()}
     _check_grid(model, grid)
     output = read_output(model, of, until, _TIMES, rtol)
@@ -114,6 +122,8 @@ def sweep(
     if r0 is None and model.infected and not model.system.depends_on_time:
         with suppress(ComputationError):
             r0 = evaluate(Output(model, "R0", "R0", ("R0",)), grid, columns, pool)[0]
+            if sympy.Tuple(*model.system.equations.values()).has(*model.schedule.changed):
+                notes.append(f"R0 is given beside the output. {WITHOUT_SCHEDULE}")
     series = output.kind == "series"
     return Sweep(
         model=model,
@@ -121,12 +131,12 @@ def sweep(
         grid=grid,
         time=np.array(output.times) if series else None,
         values={
-            name: values[:, :, index].reshape(shape + [-1] * series)
+            name: values[:, :, index].reshape([*shape, -1] if series else shape)
             for index, name in enumerate(output.names if series else [output.text])
         },
         r0=None if r0 is None else r0.reshape(shape),
         failed=int(np.isnan(values[:, 0, 0]).sum()),
-        warnings=(*model.warnings, *notes),
+        warnings=(*model.warnings, *idle_until(output, until), *notes),
     )
 
 
@@ -134,7 +144,9 @@ def _check_grid(model: Model, grid: Mapping[str, Floats]) -> None:
     place = Place(argument("vary"))
     if not 1 <= len(grid) <= 2:
         raise InputError(
-            "a sweep takes one parameter or two", "Write --vary beta=1:3, once or twice.", place
+            "a sweep takes one parameter or two",
+            f"Write {argument('vary', {'beta': [1, 2, 3]})}, or name two.",
+            place,
         )
     if math.prod(map(len, grid.values())) > _MOST_SETS:
         raise InputError(f"the grid has more than {_MOST_SETS:,} points", "Use fewer.", place)
@@ -149,7 +161,9 @@ def _check_grid(model: Model, grid: Mapping[str, Floats]) -> None:
             raise InputError(
                 f"the range of `{name}` has no width", "Give two different values or more.", place
             )
-        # A set that starts below zero fails alone, but a value out of bounds is a mistake.
-        unstarted = replace(model, start_rules=dict.fromkeys(model.start_rules, sympy.S.Zero))
+        # A set that fails another check fails alone, but a value out of bounds is a mistake.
+        if name not in model.declared:
+            model.with_values({name: values[0]})  # which says what else the name is, or was meant
         for end in (values.min(), values.max()):
-            unstarted.with_values({name: float(end)})
+            if objection := replace(model.declared[name], value=float(end)).objection(name):
+                raise InputError(*objection, place)

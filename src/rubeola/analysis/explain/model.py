@@ -49,7 +49,7 @@ def _events(model: Model) -> Iterator[Paragraph]:
     def value(expression: sympy.Expr) -> str:
         return number(evaluate(expression, model.values), 4)
 
-    for change in model.schedule.changes:
+    for change in model.timetable.changes:
         steps = [
             f"{value(x)} from time {value(t)}"
             for t, x in zip(change.times, change.values, strict=True)
@@ -58,13 +58,13 @@ def _events(model: Model) -> Iterator[Paragraph]:
             steps if len(steps) < 6 else [*steps[:2], f"{len(steps) - 3} more values", steps[-1]]
         )
         yield Paragraph(Math(change.parameter.name), f" is {', then '.join(shown)}.")
-    for each in model.schedule.campaigns:
+    for each in model.timetable.campaigns:
         size = (
             f"reaches a share of {value(each.amount)} of"
             if each.is_share
             else f"gives {value(each.amount)} doses to"
         )
-        over = f" over {number(each.length, 4)}" if each.length else ""
+        over = f" over {value(each.length)}" if each.length else ""
         moves = listing([f"{source} to {target}" for source, target in each.moves])
         yield Paragraph(
             f"{each.name or 'A campaign'}: at time {value(each.start)}{over}, it {size} "

@@ -6,7 +6,7 @@ from rubeola.algebra.tidy import length, tidy
 from rubeola.analysis.pipeline import Derivation
 from rubeola.expr.printing import formula, fresh_name
 from rubeola.expr.symbolic import symbol
-from rubeola.model.core import System
+from rubeola.model.system import System
 from rubeola.results.blocks import Math
 from rubeola.results.numbers import literal
 

@@ -9,6 +9,7 @@ from rubeola.analysis.dynamics import Floats, jacobian_of
 from rubeola.analysis.reproduction.next_generation import spectral_radii
 from rubeola.expr.evaluate import TIME, columnwise
 from rubeola.model.core import Model
+from rubeola.model.schedule import INSTANT
 
 
 def effective_number(model: Model) -> Callable[[Floats, Floats, Floats], Floats]:
@@ -32,19 +33,19 @@ def effective_number(model: Model) -> Callable[[Floats, Floats, Floats], Floats]
         sympy.Add(*rates) - system.equations[state]
         for state, rates in zip(infected, new, strict=True)
     ]
-    changing = model.schedule.rules_in_time
     both = [
         [
-            [entry.xreplace(absent).xreplace(changing) for entry in row]
+            [model.from_start(entry.xreplace(absent)) for entry in row]
             for row in jacobian_of(part, infected)
         ]
         for part in (gains, losses)
     ]
-    matrices = columnwise(both, [TIME, *(present.get(s, s) for s in system.states), *model.values])
+    variables = [TIME, INSTANT, *(present.get(s, s) for s in system.states), *model.values]
+    matrices = columnwise(both, variables, model.timetable.definitions)
 
     def number(times: Floats, states: Floats, table: Floats) -> Floats:
         rows = (
-            np.column_stack([times, path, np.tile(values, (len(times), 1))])
+            np.column_stack([times, times, path, np.tile(values, (len(times), 1))])
             for path, values in zip(states, table, strict=True)
         )
         return np.array([spectral_radii(*matrices(each).swapaxes(0, 1)) for each in rows])

@@ -17,8 +17,8 @@ from rubeola.analysis.reproduction.next_generation import NextGeneration, Values
 from rubeola.analysis.steps import parameters_of, steps_of
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import evaluate
-from rubeola.model.core import Vaccination
 from rubeola.model.signs import counted_by
+from rubeola.model.system import Vaccination
 
 State = dict[sympy.Symbol, float]
 _GENERIC_EFFORT = 0.37  # an effort that is not special

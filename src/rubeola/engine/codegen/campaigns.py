@@ -1,97 +1,112 @@
-"""Campaigns inside a solve: when the next round is due, and whom it moves."""
+"""Campaigns as generated code: when a round is due, and whom it moves."""
 
-from collections.abc import Sequence
+import math
+import operator
+from functools import reduce
 
-import numpy as np
 import sympy
 
-from rubeola.engine.jit import Floats, Integers, compiled
-from rubeola.model.observation import Total
-from rubeola.model.schedule import Campaign
-
-# Each campaign has these prepared numbers, at the very start of what a program prepares.
-START, SPACING, AMOUNT, EFFICACY, NUMBERS = range(5)
-# Its row of the plan has these, then for each state its target and whether it is offered doses.
-ROUNDS, IS_SHARE, HEAD = range(3)
-# Its row of the ledger has these, then for each state those in it who have been reached.
-DONE, PER_ROUND = range(2)
-_NOWHERE, _DOSES = -1, -2
+from rubeola.engine.codegen.ir import Mask, Value, Variable
+from rubeola.engine.codegen.program import Program
+from rubeola.engine.codegen.workspace import Work
 
 
-def numbers_of(campaigns: Sequence[Campaign]) -> list[sympy.Expr]:
-    return [
-        part
-        for c in campaigns
-        for part in (c.start, sympy.Float(c.length / c.rounds, 17), c.amount, c.efficacy)
-    ]
-
-
-def plan_of(
-    campaigns: Sequence[Campaign], states: Sequence[sympy.Symbol], totals: Sequence[Total]
-) -> Integers:
-    """In the place of a total stands the state whose arrivals it counts."""
-    counted = [
-        _DOSES if t.doses else states.index(t.entering) if t.entering else _NOWHERE for t in totals
-    ]
-    rows = []
-    for campaign in campaigns:
-        moves = dict(campaign.moves)
-        targets = [states.index(moves[state]) if state in moves else _NOWHERE for state in states]
-        offered = [int(state in campaign.among) for state in states]
-        rows.append(
-            [campaign.rounds, campaign.is_share, *targets, *counted, *offered, *[-1] * len(totals)]
-        )
-    return np.array(rows, dtype=np.int64).reshape(len(rows), HEAD + 2 * (len(states) + len(totals)))
-
-
-@compiled
-def hold_rounds(
-    plan: Integers, p: Floats, ledger: Floats, y: Floats, t: float, whole: bool
-) -> float:
-    """Hold each round that is due by `t`, and give the time of the next. `whole` moves whole people."""
-    following = np.inf
-    for c in range(len(plan)):
-        numbers = p[c * NUMBERS :]
-        while ledger[c, DONE] < plan[c, ROUNDS]:
-            due = numbers[START] + (ledger[c, DONE] + 0.5) * numbers[SPACING]
-            if not due <= t:
-                following = min(following, due)
-                break
-            _round(plan[c], numbers, ledger[c], y, whole)
+def hold_rounds(program: Program, work: Work, lanes: Mask) -> Value:
+    """Hold each round that is due in these lanes, in the file's order. Gives the time of the next."""
+    code = lanes.code
+    following = code.constant(math.inf)
+    for index in range(len(program.problem.timetable.campaigns)):
+        campaign = _Rounds(program, work, index, lanes)
+        with code.loop(lambda campaign=campaign: campaign.is_due().any()):  # type: ignore[misc]
+            campaign.hold(campaign.is_due())
+        following = campaign.next_time().at_most(following)
     return following
 
 
-@compiled
-def _round(plan: Integers, numbers: Floats, ledger: Floats, y: Floats, whole: bool) -> None:
-    size = len(y)
-    targets, offered, reached = plan[HEAD : HEAD + size], plan[HEAD + size :], ledger[HEAD:]
-    waiting, people = np.zeros(size), 0.0
-    for i in range(size):
-        if offered[i] == 1:
-            waiting[i] = max(y[i] - reached[i], 0)
-            people += waiting[i]
-    if ledger[DONE] == 0:
-        ledger[PER_ROUND] = numbers[AMOUNT] * (people if plan[IS_SHARE] else 1) / plan[ROUNDS]
-    doses = ledger[PER_ROUND]
-    if whole:
-        doses = np.rint(doses * (ledger[DONE] + 1)) - np.rint(doses * ledger[DONE])
-    doses = max(min(doses, people), 0)
-    ledger[DONE] += 1
-    for j in range(size):
-        if targets[j] == _DOSES:
-            y[j] += doses
-    for i in range(size):
-        if waiting[i] > 0:
-            given = min(waiting[i] * (doses / people), waiting[i])
-            moved = given * numbers[EFFICACY]
-            if whole:
-                given = min(np.floor(given + np.random.random()), waiting[i], doses)
-                moved = np.floor(given * numbers[EFFICACY] + np.random.random())
-            doses, people = doses - given, max(people - waiting[i], 1e-300)
-            moved *= targets[i] >= 0
-            reached[i] += given - moved
-            y[i] -= moved
-            for j in range(size if moved else 0):
-                if j == targets[i] or (offered[j] < 0 and targets[j] == targets[i]):
-                    y[j] += moved
-                    reached[j] += moved
+class _Rounds:
+    def __init__(self, program: Program, work: Work, index: int, lanes: Mask) -> None:
+        self._program, self._work, self._lanes = program, work, lanes
+        self._campaign, layout = program.problem.timetable.campaigns[index], program.layout
+        self._held, self._people, self._due = (
+            self._cell(rows, index) for rows in (layout.rounds, layout.people, layout.due)
+        )
+        first = layout.first_among[index]
+        self._places = {state: first + k for k, state in enumerate(self._campaign.among)}
+
+    def _cell(self, rows: slice, index: int) -> Variable:
+        return Variable(self._work[rows].skip(index))
+
+    def _unknown(self, name: sympy.Symbol) -> Variable:
+        return self._cell(self._program.layout.state, self._program.problem.unknowns.index(name))
+
+    def _reached(self, state: sympy.Symbol) -> Variable:
+        return self._cell(self._program.layout.reached, self._places[state])
+
+    def _in_force(self, expression: sympy.Expr) -> Value:
+        return self._program.values(self._work, self._work.time.now, [expression])[0]
+
+    def next_time(self) -> Value:
+        campaign = self._campaign
+        spacing = float(campaign.length / campaign.rounds)
+        time = self._in_force(campaign.start) + (self._held.now + 0.5) * spacing
+        return (self._held.now < campaign.rounds).choose(time, math.inf)
+
+    def is_due(self) -> Mask:
+        return self._lanes & (self.next_time() <= self._work.time.now)
+
+    def hold(self, lanes: Mask) -> None:
+        """Share the round's doses evenly among those who have had none."""
+        campaign = self._campaign
+        waiting = {
+            state: (self._unknown(state).now - self._reached(state).now).at_least(0)
+            for state in campaign.among
+        }
+        people = reduce(operator.add, waiting.values())
+        doses = self._doses(people, lanes).at_most(people)
+        self._held.set(self._held.now + 1, lanes)
+        self._count(doses, None, lanes)
+        efficacy, moves = self._in_force(campaign.efficacy), dict(campaign.moves)
+        for state, here in waiting.items():
+            given = (here > 0).choose((here * (doses / people)).at_most(here), 0)
+            if self._program.whole:
+                given = self._rounded(given, state, 0).at_most(here).at_most(doses)
+            doses, people = (doses - given).at_least(0), (people - here).at_least(1e-300)
+            _add(self._reached(state), given, lanes)
+            if state in moves:
+                moved = given * efficacy
+                moved = self._rounded(moved, state, 1) if self._program.whole else moved
+                self._move(state, 0 - moved, lanes)
+                self._move(moves[state], moved, lanes)
+                self._count(moved, moves[state], lanes)
+
+    def _doses(self, people: Value, lanes: Mask) -> Value:
+        campaign, before = self._campaign, self._due.now
+        self._people.set(people, lanes & self._held.now.equals(0))
+        doses = self._in_force(campaign.amount) / campaign.rounds
+        doses = doses * self._people.now if campaign.is_share else doses
+        self._due.set(before + doses, lanes)
+        # Rounding the running total, and not each round, keeps the whole right.
+        return self._due.now.call("rint") - before.call("rint") if self._program.whole else doses
+
+    def _rounded(self, people: Value, state: sympy.Symbol, throw: int) -> Value:
+        """Up or down at random, so that the mean is right."""
+        uniform = self._cell(self._program.layout.dice, 2 * self._places[state] + throw)
+        return (people + uniform.now).call("floor")
+
+    def _move(self, state: sympy.Symbol, people: Value, lanes: Mask) -> None:
+        _add(self._unknown(state), people, lanes)
+        if state in self._places:
+            _add(self._reached(state), people, lanes)
+
+    def _count(self, amount: Value, entering: sympy.Symbol | None, lanes: Mask) -> None:
+        """Into the totals of those who enter a state, or with none, into those of doses."""
+        problem = self._program.problem
+        for name, total in zip(
+            problem.unknowns[len(problem.states) :], problem.totals, strict=True
+        ):
+            if total.doses if entering is None else total.entering == entering:
+                _add(self._unknown(name), amount * self._in_force(total.weight), lanes)
+
+
+def _add(variable: Variable, amount: Value, lanes: Mask) -> None:
+    variable.set(variable.now + amount, lanes)

@@ -12,9 +12,19 @@ import operator
 from collections.abc import Sequence
 from functools import reduce
 
-from rubeola.engine import control
-from rubeola.engine.codegen.formulas import SIGNATURE, Formulas
-from rubeola.engine.codegen.ir import MOST_UNROLLED, Array, Code, Index, Mask, Value, Variable
+from rubeola.engine import status
+from rubeola.engine.codegen.ir import (
+    MOST_UNROLLED,
+    Array,
+    Code,
+    Function,
+    Index,
+    Mask,
+    Value,
+    Variable,
+)
+from rubeola.engine.codegen.program import Program
+from rubeola.engine.codegen.workspace import DEEPEST, NOISE
 
 NODES = (1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1)
 STAGES = (
@@ -37,68 +47,59 @@ DENSE = (
 )
 
 
-def solver_ir(
-    rates: Formulas, size: int, regrowing: Sequence[int], stops: Sequence[int], width: int
-) -> list[tuple[str, set[str]]]:
-    """`void advance(out, rtol, work, p)`. `control` lays out `work`, and `stops` are places in p."""
-    solver = _Solver(rates, size, regrowing, stops, width)
-    functions = [(solver.code.function("advance", SIGNATURE), solver.code.declarations)]
-    if size > MOST_UNROLLED:
+def advance_functions(program: Program, width: int) -> list[Function]:
+    """`void advance(work, constants, times, out)` takes each running lane to the end of its stretch."""
+    arguments = ", ".join(f"ptr noalias %{name}" for name in ("work", "constants", "times", "out"))
+    functions = [_Solver(program, Code(width)).code.function("advance", arguments)]
+    if program.problem.size > MOST_UNROLLED:
         code = Code(width)
-        out, t, y, p = (Array(code, name) for name in ("%out", "%t", "%y", "%p"))
-        rates.write(code, out, t[0], y, p)
-        arguments = "ptr noalias %out, ptr %t, ptr noalias %y, ptr noalias %p"
-        functions.append((code.function("slope", arguments), code.declarations))
+        out, t, y, constants = (Array(code, name) for name in ("%out", "%t", "%y", "%constants"))
+        program.rates.write(out, t[0], y, constants)
+        arguments = "ptr noalias %out, ptr %t, ptr noalias %y, ptr noalias %constants"
+        functions.append(code.function("slope", arguments))
     return functions
 
 
 class _Solver:
-    def __init__(
-        self, rates: Formulas, size: int, regrowing: Sequence[int], stops: Sequence[int], width: int
-    ) -> None:
-        self.code = code = Code(width)
-        self.rates, self.size, self.regrowing, self.stops = rates, size, regrowing, stops
-        self.out, self.p = Array(code, "%out"), Array(code, "%p")
-        self.work = work = Array(code, "%y")
-        self.rtol = code.per_lane(lambda _: "%t")
-        self.floor, self.end, self.strict = (
-            work[control.FLOOR],
-            work[control.END],
-            work[control.STRICT] > 0,
+    def __init__(self, program: Program, code: Code) -> None:
+        self.code, self.rates, size = code, program.rates, program.problem.size
+        self.size, self.regrowing = size, program.problem.regrowing
+        self.work = work = program.work(code)
+        self.constants, self.times, self.out = (
+            Array(code, name) for name in ("%constants", "%times", "%out")
         )
-        self.phase = work.skip(control.FIELDS + size)
-        self.floors = work.skip(control.FIELDS + 2 * size)
-        self.times = work.skip(control.FIELDS + 3 * size)
-        self.y, self.k = code.array(size), [code.array(size) for _ in range(7)]
-        self.points = [code.array(size) for _ in STAGES]
-        kept = {
-            field: code.variable(work[field])
-            for field in (control.TIME, control.ROW, control.STEPS, control.STATUS)
-        }
-        self.t, self.row, self.steps, self.status = kept.values()
+        self.rtol, self.floor, self.end = work.rtol.now, work.floor.now, work.end.now
+        self.strict, self.phase = work.strict.now > 0, work[program.layout.phase]
+        self.y, self.floors = code.array(size), code.array(size)
+        self.k, self.points = (
+            [code.array(size) for _ in range(7)],
+            [code.array(size) for _ in STAGES],
+        )
+        # Copies of these can stay in registers.
+        fields, state = (work.time, work.row, work.steps, work.status), work[program.layout.state]
+        copies = [code.variable(field.now) for field in fields]
+        self.t, self.row, self.steps, self.status = copies
         for i in code.each(size):
-            self.y[i] = work.skip(control.FIELDS)[i]
+            self.y[i] = state[i]
         self._run()
-        for field, variable in kept.items():
-            work[field] = variable.now
+        for field, copy in zip(fields, copies, strict=True):
+            field.set(copy.now)
         for i in code.each(size):
-            work.skip(control.FIELDS)[i] = self.y[i]
+            state[i] = self.y[i]
 
     def _running(self) -> Mask:
-        return self.status.now.equals(control.RUNNING)
+        return self.status.now.equals(status.RUNNING)
 
-    def _finish(self, status: int, where: Mask) -> None:
-        self.status.set(status, where & self._running())
+    def _finish(self, ending: int, where: Mask) -> None:
+        self.status.set(ending, where & self._running())
 
     def _slope(self, out: Array, t: Value, y: Array) -> None:
         if self.size <= MOST_UNROLLED:
-            self.rates.write(self.code, out, t, y, self.p)
+            self.rates.write(out, t, y, self.constants)
         else:
             clock = self.code.array(1)
             clock[0] = t
-            self.code.lines.append(
-                f"call void @slope(ptr {out.name}, ptr {clock.name}, ptr {y.name}, ptr %p)"
-            )
+            self.code.invoke("slope", out, clock, y, self.constants)
 
     def _mix(self, weights: Sequence[float | Value], i: Index, *start: Value) -> Value:
         terms = (k[i] * w for w, k in zip(weights, self.k, strict=False) if w != 0)
@@ -112,14 +113,12 @@ class _Solver:
         with code.loop(lambda: self._running().any()):
             t = self.t.now
             self.steps.set(self.steps.now + 1, self._running())
-            self._finish(control.TOO_MANY_STEPS, self.steps.now > self.work[control.MOST_STEPS])
-            stop = self.end
-            for place in self.stops:
-                stop = ((self.p[place] > t) & (self.p[place] < stop)).choose(self.p[place], stop)
-            wanted = planned.now.at_most(self.work[control.LONGEST])
-            lands = t + 1.01 * wanted >= stop
-            self._finish(control.STEP_TOO_SMALL, ~lands & ~(t + 0.1 * wanted > t))
-            h, reached = lands.choose(stop - t, wanted), lands.choose(stop, t + wanted)
+            self._finish(status.TOO_MANY_STEPS, self.steps.now > self.work.most_steps.now)
+            wanted = planned.now.at_most(self.work.longest.now)
+            # A stretch may be only a few bits long, where two breaks all but meet.
+            lands = t + 1.01 * wanted >= self.end * (1 - 1e-14)
+            self._finish(status.STEP_TOO_SMALL, ~lands & ~(t + 0.1 * wanted > t))
+            h, reached = lands.choose(self.end - t, wanted), lands.choose(self.end, t + wanted)
 
             squared_error, at_edge = self._attempt(t, h, reached)
             accepted = (squared_error <= 1) & self._running()
@@ -137,12 +136,12 @@ class _Solver:
             growth.set(accepted.choose(10, 1))
 
             self._watch_for_regrowth()
-            self._finish(control.DONE, self.t.now >= self.end)
+            self._finish(status.DONE, self.t.now >= self.end)
             stiff_steps.set((stiff_steps.now + at_edge.choose(2, -1)).at_least(0), accepted)
-            far_to_go = (self.end - t > h * (2000 + 20 * self.size)) & (
-                h < self.work[control.LONGEST]
+            far_to_go = (self.work.horizon.now - t > h * (2000 + 20 * self.size)) & (
+                h < self.work.longest.now
             )
-            self._finish(control.STIFF, (stiff_steps.now > 30) & far_to_go)
+            self._finish(status.STIFF, (stiff_steps.now > 30) & far_to_go)
 
     def _first_step(self) -> Variable:
         """A hundredth of the fastest time scale. The step control corrects it in a few steps."""
@@ -153,8 +152,8 @@ class _Solver:
             step.set((0.01 * scale).at_most(step.now))
             poison.set(poison.now + 0 * self.y[i] + 0 * self.k[0][i])
             self.floors[i] = self.floor
-        self._finish(control.BAD_START, ~poison.now.equals(0))
-        self._finish(control.DONE, self.t.now >= self.end)
+        self._finish(status.BAD_START, ~poison.now.equals(0))
+        self._finish(status.DONE, self.t.now >= self.end)
         return step
 
     def _attempt(self, t: Value, h: Value, reached: Value) -> tuple[Value, Mask]:
@@ -167,9 +166,7 @@ class _Solver:
             self._slope(slope, reached if node == 1 else t + node * h, point)
         for i in self.regrowing:
             # A state at exactly zero has no size of its own to be judged against.
-            self.floors[i] = (self.strict & ~self.y[i].equals(0)).choose(
-                control.DEEPEST, self.floor
-            )
+            self.floors[i] = (self.strict & ~self.y[i].equals(0)).choose(DEEPEST, self.floor)
         squares, slope_gap, state_gap = (code.variable(0) for _ in range(3))
         for i in code.each(self.size):
             size = abs(self.y[i]).at_least(abs(after[i]))
@@ -194,6 +191,7 @@ class _Solver:
             return accepted & (self.due.now <= reached)
 
         with self.code.loop(lambda: owing().any()):
+            noise = -NOISE * self.rtol * self.floor
             s = (self.due.now - t) / h
             r = 1 - s
             # The cubic through both ends and their slopes, plus a quartic that vanishes there.
@@ -202,10 +200,11 @@ class _Solver:
             weights[0] += h * s * r * r
             weights[6] -= h * s * s * r
             blend = s * s * (3 - 2 * s)
-            places = self.work[control.OUT_AT] + self.row.now * self.size
+            places = self.work.out_at.now + self.row.now * self.size
             for i in self.code.each(self.size):
                 cubic = self.y[i] + blend * (self.points[-1][i] - self.y[i])
-                self.out.scatter(places, i, self._mix(weights, i, cubic))
+                value = self._mix(weights, i, cubic)
+                self.out.scatter(places, i, ((value < 0) & (value > noise)).choose(0, value))
             self.row.set(self.row.now + 1, owing())
             self.due.set(self.times.gather(self.row.now))
 
@@ -214,6 +213,6 @@ class _Solver:
         for i in self.regrowing:
             phase, size = self.phase[i], abs(self.y[i])
             above = size > self.floor
-            self._finish(control.REGROWN, above & phase.equals(2) & ~self.strict)
+            self._finish(status.REGROWN, above & phase.equals(2) & ~self.strict)
             sunk = (size < 0.1 * self.floor) & (phase > 0)
             self.phase[i] = above.choose(1, sunk.choose(2, phase))

@@ -7,27 +7,33 @@ from functools import reduce
 
 import sympy
 
-from rubeola.engine.codegen.ir import Array, Code, Value
-from rubeola.expr.evaluate import TIME
+from rubeola.engine.codegen.ir import Array, Code, Function, Value
+from rubeola.expr.evaluate import TIME, needed
 from rubeola.expr.functions import BY_CLASS
 
-# Every function that a solver calls has this form, so that one way of calling serves them all.
-SIGNATURE = "ptr noalias %out, double %t, ptr noalias %y, ptr noalias %p"
+Slots = Mapping[sympy.Symbol, tuple[Array, int]]
+
+
+def slots(symbols: Iterable[sympy.Symbol], array: Array) -> dict[sympy.Symbol, tuple[Array, int]]:
+    return {symbol: (array, index) for index, symbol in enumerate(symbols)}
 
 
 class Constants:
-    """The parts of the rates that no state or time changes, to be worked out once a solve."""
+    """The parts of expressions that no state or time changes, to be worked out once a stretch."""
 
-    def __init__(self, varying: Iterable[sympy.Symbol]) -> None:
-        self._varying = {*varying, TIME}
+    def __init__(self, states: Iterable[sympy.Symbol]) -> None:
+        self._varying = {*states, TIME}
         self.symbols: dict[sympy.Expr, sympy.Symbol] = {}
 
     def hoist(self, expression: sympy.Expr) -> sympy.Expr:
+        """The same in terms of the states, the time and `symbols`."""
         present = expression.free_symbols
         if not present or expression in self._varying:
             return expression
         if not present & self._varying:
-            return self.symbols.setdefault(expression, sympy.Dummy(real=True))
+            # Named by their place, so that the order of a sum's terms is the same in every run.
+            fresh = sympy.Dummy(f"c{len(self.symbols):06}", real=True)
+            return self.symbols.setdefault(expression, fresh)
         arguments = expression.args
         if expression.is_Add or expression.is_Mul:
             fixed, moving = sympy.sift(arguments, self._is_fixed, binary=True)
@@ -50,31 +56,40 @@ class Formulas:
     ) -> None:
         self._outputs, self._states, self._constants = outputs, states, constants
 
-    def write(self, code: Code, out: Array, t: Value, y: Array, p: Array) -> None:
-        slots = {symbol: (y, index) for index, symbol in enumerate(self._states)}
-        slots |= {symbol: (p, index) for index, symbol in enumerate(self._constants)}
-        translate = _Translator(code, t, slots, set(self._states))
+    def write(self, out: Array, t: Value, y: Array, constants: Array) -> None:
+        places = slots(self._states, y) | slots(self._constants, constants)
+        translate = Translator(out.code, places, {TIME: t}, self._states)
         for index, expression in self._outputs.items():
             out[index] = translate(expression)
 
-    def function(self, name: str, width: int = 1) -> tuple[str, set[str]]:
-        """Its definition, and the declarations that it needs."""
-        code = Code(width)
-        out, y, p = (Array(code, argument) for argument in ("%out", "%y", "%p"))
-        self.write(code, out, code.per_lane(lambda _: "%t"), y, p)
-        return code.function(name, SIGNATURE), code.declarations
+    def function(self, name: str) -> Function:
+        """`void name(out, t, y, constants)` for one lane, as the solvers written in Python call it."""
+        code = Code(1)
+        out, y, constants = (Array(code, each) for each in ("%out", "%y", "%constants"))
+        self.write(out, code.per_lane(lambda _: "%t"), y, constants)
+        return code.function(
+            name, "ptr noalias %out, double %t, ptr noalias %y, ptr noalias %constants"
+        )
 
 
-class _Translator:
+class Translator:
+    """Writes the code for an expression, and for each shared part of several just once."""
+
     def __init__(
         self,
         code: Code,
-        t: Value,
-        slots: Mapping[sympy.Symbol, tuple[Array, int]],
-        states: set[sympy.Symbol],
+        places: Slots,
+        known: Mapping[sympy.Symbol, Value],
+        states: Iterable[sympy.Symbol] = (),
     ) -> None:
-        self._code, self._slots, self._states = code, slots, states
-        self._known: dict[sympy.Expr, Value] = {TIME: t}
+        self._code, self._places, self._states = code, places, set(states)
+        self._known: dict[sympy.Expr, Value] = dict(known)
+
+    def define(
+        self, definitions: Mapping[sympy.Symbol, sympy.Expr], users: Iterable[sympy.Expr]
+    ) -> None:
+        for name, meaning in needed(users, definitions).items():
+            self._known[name] = self(meaning)
 
     def __call__(self, expression: sympy.Expr) -> Value:
         if expression not in self._known:
@@ -84,10 +99,10 @@ class _Translator:
     def _translate(self, expression: sympy.Expr) -> Value:
         code, parts = self._code, expression.args
         if expression.is_Symbol:
-            array, index = self._slots[expression]
+            array, index = self._places[expression]
             return array[index]
         if not parts:
-            return code.constant(float(expression))
+            return code.constant(float(expression) if expression.is_extended_real else math.nan)
         if expression.is_Add:
             # Products of states come last, as they are the last to be ready.
             return reduce(operator.add, map(self, sorted(parts, key=lambda part: len(part.args))))

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 Operand: TypeAlias = "Value | float"
 Index: TypeAlias = int | str
@@ -24,6 +24,11 @@ _INTRINSICS = (
     "floor",
     "rint",
 )
+
+
+class Function(NamedTuple):
+    definition: str
+    declarations: set[str]  # of what it calls outside its module
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +133,9 @@ class Mask:
     def __or__(self, other: "Mask") -> "Mask":
         return self._with("or", other.name)
 
+    def __xor__(self, other: "Mask") -> "Mask":
+        return self._with("xor", other.name)
+
     def __invert__(self) -> "Mask":
         return self._with("xor", "splat (i1 true)")
 
@@ -162,23 +170,21 @@ class Array:
         stored = f"{self.code.kind} {self.code.name_of(value)}"
         self.code.lines.append(f"store {stored}, ptr {self.skip(index).name}, align 8")
 
-    def gather(self, positions: Value) -> Value:
-        """For each lane, the plain number at that lane's position."""
+    def gather(self, positions: Value, offset: Index = 0) -> Value:
+        """For each lane, the plain number at that lane's position plus `offset`."""
         return self.code.per_lane(
-            lambda i: self.code.emit(f"load double, ptr {self._at(positions, i)}")
+            lambda lane: self.code.emit(f"load double, ptr {self._at(positions, lane, offset)}")
         )
 
     def scatter(self, positions: Value, offset: Index, value: Value) -> None:
         for lane in range(self.code.width):
-            slot = self.code.emit(
-                f"getelementptr double, ptr {self._at(positions, lane)}, i64 {offset}"
-            )
+            slot = self._at(positions, lane, offset)
             self.code.lines.append(f"store double {value.lane(lane)}, ptr {slot}")
 
-    def _at(self, positions: Value, lane: int) -> str:
-        return self.code.emit(
-            f"getelementptr double, ptr {self.name}, i64 {positions.position(lane)}"
-        )
+    def _at(self, positions: Value, lane: int, offset: Index) -> str:
+        emit = self.code.emit
+        base = emit(f"getelementptr double, ptr {self.name}, i64 {positions.position(lane)}")
+        return emit(f"getelementptr double, ptr {base}, i64 {offset}")
 
 
 class Variable:
@@ -269,6 +275,19 @@ class Code:
         yield
         self.lines += [f"br label %{test}", f"{after}:"]
 
+    @contextmanager
+    def when(self, lanes: Mask) -> Iterator[None]:
+        """For code that is skipped unless some lane needs it."""
+        body, after = self._fresh("b"), self._fresh("b")
+        condition = lanes.any()
+        self.lines += [f"br i1 {condition}, label %{body}, label %{after}", f"{body}:"]
+        yield
+        self.lines += [f"br label %{after}", f"{after}:"]
+
+    def invoke(self, name: str, *arrays: Array) -> None:
+        """Call another function of the same module."""
+        self.lines.append(f"call void @{name}({', '.join(f'ptr {each.name}' for each in arrays)})")
+
     def each(self, count: int) -> Iterator[Index]:
         """Positions from 0 to `count`: written out if they are few, and otherwise as a loop."""
         if count <= MOST_UNROLLED:
@@ -279,6 +298,12 @@ class Code:
             yield counter.now.position(0)
             counter.set(counter.now + 1)
 
-    def function(self, name: str, parameters: str, attributes: str = "") -> str:
-        head = f"define void @{name}({parameters}) {attributes} {{"
-        return "\n".join([head, *self._storage, *self.lines, "ret void", "}"])
+    def function(self, name: str, parameters: str) -> Function:
+        lines = [
+            f"define void @{name}({parameters}) {{",
+            *self._storage,
+            *self.lines,
+            "ret void",
+            "}",
+        ]
+        return Function("\n".join(lines), self.declarations)

@@ -1,12 +1,14 @@
 """LLVM IR to machine code for this processor."""
 
-import threading
 from collections.abc import Sequence
 from functools import cache
 
 import llvmlite.binding as llvm
 
-_LOCK = threading.Lock()
+from rubeola.engine.codegen.ir import Function
+from rubeola.locks import fork_safe_lock
+
+COMPILING = fork_safe_lock()
 
 
 @cache
@@ -23,11 +25,10 @@ def _target() -> tuple[llvm.Target, str, str]:
 class MachineCode:
     """Compiled functions. Their addresses are valid for as long as this object lives."""
 
-    def __init__(self, functions: Sequence[tuple[str, set[str]]]) -> None:
-        """Each function is its definition and the declarations that it needs."""
+    def __init__(self, functions: Sequence[Function]) -> None:
         declarations = sorted(set().union(*(needed for _, needed in functions)))
         ir = "\n".join([*declarations, *(definition for definition, _ in functions)])
-        with _LOCK:
+        with COMPILING:
             target, cpu, features = _target()
             machine = target.create_target_machine(cpu=cpu, features=features, opt=2, jit=True)
             module = llvm.parse_assembly(ir, llvm.create_context())
@@ -40,6 +41,8 @@ class MachineCode:
             passes.run(module, llvm.create_pass_builder(machine, llvm.PipelineTuningOptions()))
             self._engine = llvm.create_mcjit_compiler(module, machine)
             self._engine.finalize_object()
+            names = [each.name for each in module.functions if not each.is_declaration]
+            self._addresses = {name: self._engine.get_function_address(name) for name in names}
 
     def address(self, name: str) -> int:
-        return int(self._engine.get_function_address(name))
+        return int(self._addresses[name])

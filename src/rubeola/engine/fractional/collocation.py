@@ -4,10 +4,13 @@ The work grows in proportion to the number of steps, as the past is a sum of exp
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from rubeola.engine import control
+from rubeola.engine import control, status
+from rubeola.engine.codegen.kernel import Stepper, kernel_of
+from rubeola.engine.failure import failure
 from rubeola.engine.fractional.weights import (
     AT_START,
     BARYCENTRIC,
@@ -21,74 +24,118 @@ from rubeola.engine.fractional.weights import (
     STAGES,
     TABLE_LOW,
     fill_row,
+    ladder_table,
     local_weights,
     mode_weights,
 )
-from rubeola.engine.jit import Floats, Integers, call, compiled, vectorised
+from rubeola.engine.jit import Integers, call, compiled, vectorised
 from rubeola.engine.linear import factorise, solve_factorised
+from rubeola.engine.problem import Problem
+from rubeola.engine.solver import Accuracy, Feature, Solution, Solver
+from rubeola.errors import InputError
+from rubeola.expr.evaluate import Floats
 
 # A step is span*exp(-level*RUNG). Order 0.05 starts some 250 decades below the span.
 _LAST_LEVEL = 1800
 _NEWTON_STEPS = 12
 
+_COST = 100  # of one step, in explicit steps
+
+
+class Collocation(Solver):
+    supports = frozenset({Feature.CAPUTO})
+
+    def refusal(self, feature: Feature) -> InputError:
+        return InputError(
+            "a Caputo model cannot have campaigns, because its memory would undo each jump",
+            "Use order 1, or raise a vaccination rate over a window with [[change]].",
+        )
+
+    def solve(
+        self, problem: Problem, values: Floats, times: Floats, accuracy: Accuracy
+    ) -> Solution:
+        kernel, out = kernel_of(problem), np.empty((len(times), problem.size))
+        stepper = kernel.start(values, accuracy.settings(problem, times))
+        if times[-1] == 0:
+            out[:] = stepper.state
+        elif _collocate(stepper, kernel.jacobian, ladder_table(), times, out) != status.DONE:
+            raise failure(problem, values, stepper)
+        return Solution(out, "Radau collocation", int(stepper.header[0]["steps"]))
+
+
+class _Step(NamedTuple):
+    """The working of one step."""
+
+    slope: Floats  # this and the next: at its start
+    derivatives: Floats
+    past: Floats  # this and the next two: by node and unknown
+    stage: Floats
+    slopes: Floats
+    power: Floats  # by unknown: the step to the power of its order
+    allowed: Floats  # by unknown: the absolute tolerance
+    local: Floats  # by unknown: the weights of `local_weights`
+    matrix: Floats  # of Newton's method
+    pivots: Integers
+
 
 @compiled
-def collocate(
-    prepare: int,
-    rates: int,
-    jacobian: int,
-    parameters: Floats,
-    p: Floats,
-    orders_at: int,
-    table: Floats,
-    times: Floats,
-    out: Floats,
-    y: Floats,
-    rtol: float,
-    longest: float,
-    most_steps: int,
-) -> tuple[int, float, int]:
-    """Fill `out` at `times`. Gives the status, the time reached, and the steps. `y` is left there."""
-    n, span, when = len(y), times[-1], np.zeros(1)
-    call(prepare, p, 0.0, when, parameters)
-    orders, start = p[orders_at : orders_at + n].copy(), p[orders_at + n : orders_at + 2 * n].copy()
-    stops, floor, peak = p[orders_at + 2 * n :], control.noise_floor(start), np.abs(start)
+def _new_step(orders: Floats) -> _Step:
+    n = len(orders)
     local = np.empty((n, STAGES, STAGES))
     for i in range(n):
-        y[i] = start[i]
         local_weights(orders[i], local[i])
+    return _Step(
+        slope=np.empty(n),
+        derivatives=np.zeros((n, n + 1)),
+        past=np.empty((STAGES, n)),
+        stage=np.empty((STAGES, n)),
+        slopes=np.empty((STAGES, n)),
+        power=np.empty(n),
+        allowed=np.empty(n),
+        local=local,
+        matrix=np.empty((n * STAGES, n * STAGES)),
+        pivots=np.empty(n * STAGES, np.int64),
+    )
+
+
+@compiled
+def _collocate(stepper: Stepper, jacobian: int, table: Floats, times: Floats, out: Floats) -> int:
+    """Fill `out` at `times`, and give the status."""
+    header, y, orders = stepper.header[0], stepper.state, stepper.orders
+    n, span, rtol, floor, longest = (
+        len(y),
+        header.horizon,
+        header.rtol,
+        header.floor,
+        4 * header.longest,
+    )
+    start, peak, step = y.copy(), np.abs(y), _new_step(orders)
     # The solution starts as a power of t, so the first step is very short.
     lowest = orders.min()
     least = max(2, int(math.log(span / min(longest, span)) / RUNG) + 1)
     level = min(least + int(math.log(1 / rtol) / (2 * lowest * RUNG)), _LAST_LEVEL)
     weights, modes = np.empty((n, 0)), np.empty((n, 0))
     off_ladder = np.empty((0, FADE + 1))
-    past, stage, slopes = np.empty((STAGES, n)), np.empty((STAGES, n)), np.empty((STAGES, n))
     last_slopes, last_step, alive = np.zeros((STAGES, n)), 0.0, 0
-    matrix, pivots = np.empty((n * STAGES, n * STAGES)), np.empty(n * STAGES, np.int64)
-    derivatives, slope, allowed, power = np.zeros((n, n + 1)), np.empty(n), np.empty(n), np.empty(n)
     # Time is counted from the last stop, where steps are again too short to add to it.
-    origin, since, stop, row, steps, fresh = 0.0, 0.0, 0.0, 0, 0, True
+    origin, since, stop, row, fresh = 0.0, 0.0, 0.0, 0, True
     while row < len(times) and times[row] <= 0:
         for i in range(n):
             out[row, i] = y[i]
         row += 1
     while row < len(times):
         t = origin + since
-        if since == 0:
-            stop = control.next_stop(stops, origin, span)
-            when[0] = (origin + stop) / 2
-            call(prepare, p, 0.0, when, parameters)
-        if fresh:
-            if not _linearise(rates, jacobian, t, y, p, slope, derivatives):
-                return (control.BAD_START if t == 0 else control.STEP_TOO_SMALL), t, steps
-            fresh = False
-        steps += 1
+        if origin == stop:
+            stop = control.next_stretch(stepper)
+        if fresh and not _linearise(stepper, jacobian, step, t):
+            return control.finish(stepper, status.STEP_TOO_SMALL if t else status.BAD_START, t)
+        fresh = False
+        header.steps += 1
         h = span * math.exp(-level * RUNG)
-        if steps > most_steps:
-            return control.TOO_MANY_STEPS, t, steps
+        if header.steps > header.most_steps // _COST:
+            return control.finish(stepper, status.TOO_MANY_STEPS, t)
         if level > _LAST_LEVEL or not since + 1e-3 * h > since:
-            return control.STEP_TOO_SMALL, t, steps
+            return control.finish(stepper, status.STEP_TOO_SMALL, t)
         # No polynomial follows the first step, so no output may fall inside it.
         end = min(stop, times[row]) - origin if since == 0 else stop - origin
         lands = since + 1.001 * h >= end
@@ -105,19 +152,15 @@ def collocate(
             rows, shift = off_ladder, 0
             for k in range(count):
                 fill_row(math.exp((rung + k) * RUNG) if k else 0.0, rows[k])
-        _recall(rows, shift, count, weights, modes, start, y, orders, past)
+        _recall(rows, shift, count, weights, modes, step.past)
         for i in range(n):
-            power[i] = h ** orders[i]
-            allowed[i] = rtol * floor + 4e-15 * peak[i] * (orders[i] < 1)
-        reached = min(t + h, stop)
+            for a in range(STAGES):
+                step.past[a, i] = start[i] + step.past[a, i] if orders[i] < 1 else y[i]
+            step.power[i] = h ** orders[i]
+            step.allowed[i] = rtol * floor + (4e-15 * peak[i] if orders[i] < 1 else 0)
         error = np.inf
-        if _newton(
-            rates, p, t, h, reached, y, past, local, power, derivatives, allowed, rtol, matrix,
-            pivots, stage, slopes,
-        ):  # fmt: skip
-            error = _error(
-                y, stage, slope, slopes, derivatives, power, orders, allowed, rtol, since > 0
-            )
+        if _newton(stepper, step, t, h, min(t + h, stop)):
+            error = _error(stepper, step, since > 0)
         if not error <= 1:
             order = 2 * lowest if since == 0 else float(STAGES)
             drop = min(math.log(error) / (order * RUNG), 40) if error < np.inf else 1 / lowest
@@ -127,25 +170,28 @@ def collocate(
         while row < len(times) and (
             times[row] - origin <= since + h or (passed and times[row] <= stop)
         ):
-            _interpolate((times[row] - origin - since) / h, y, stage, out[row])
+            _interpolate((times[row] - origin - since) / h, y, step.stage, out[row])
+            for i in range(n):
+                out[row, i] = control.without_noise(out[row, i], rtol, floor)
             row += 1
-        _remember(rows, shift, count, h, slopes, modes)
+        _remember(rows, shift, count, h, step.slopes, modes)
         for i in range(n):
-            y[i] = stage[-1, i]
+            for a in range(STAGES):
+                last_slopes[a, i] = step.slopes[a, i]
+            y[i] = step.stage[-1, i]
             peak[i] = max(peak[i], abs(y[i]))
-        slopes, last_slopes, last_step, alive, fresh = last_slopes, slopes, h, count, True
+        last_step, alive, fresh = h, count, True
         origin, since = (stop, 0.0) if passed else (origin, since + h)
         rise = math.floor(math.log(0.5 / max(error, 1e-30)) / (STAGES * RUNG))
         level = max(least, level - min(rise, 4)) if not lands else level
-    return control.DONE, span, steps
+    return control.finish(stepper, status.DONE, span)
 
 
 @compiled
-def _linearise(
-    rates: int, jacobian: int, t: float, y: Floats, p: Floats, slope: Floats, derivatives: Floats
-) -> bool:
-    call(rates, slope, t, y, p)
-    call(jacobian, derivatives, t, y, p)
+def _linearise(stepper: Stepper, jacobian: int, step: _Step, t: float) -> bool:
+    y, slope, derivatives = stepper.state, step.slope, step.derivatives
+    call(stepper.rates, slope, t, y, stepper.constants)
+    call(jacobian, derivatives, t, y, stepper.constants)
     for i in range(len(y)):
         if not np.isfinite(slope[i] + y[i]):
             return False
@@ -180,27 +226,19 @@ def _wake(
 
 @vectorised
 def _recall(
-    rows: Floats,
-    shift: int,
-    count: int,
-    weights: Floats,
-    modes: Floats,
-    start: Floats,
-    y: Floats,
-    orders: Floats,
-    past: Floats,
+    rows: Floats, shift: int, count: int, weights: Floats, modes: Floats, past: Floats
 ) -> None:
-    """What the start and all earlier steps give at each node."""
-    for i in range(len(y)):
+    """What all earlier steps give at each node."""
+    for i in range(len(modes)):
         a = b = c = d = e = f = g = h = 0.0
-        for k in range(count if orders[i] < 1 else 0):
+        for k in range(count):
             size, at = weights[i, k] * modes[i, k], max(k + shift, 0) if k else 0
             a, b = a + size * rows[at, 0], b + size * rows[at, 1]
             c, d = c + size * rows[at, 2], d + size * rows[at, 3]
             e, f = e + size * rows[at, 4], f + size * rows[at, 5]
             g, h = g + size * rows[at, 6], h + size * rows[at, 7]
         for node, total in enumerate((a, b, c, d, e, f, g, h)):
-            past[node, i] = start[i] + total if orders[i] < 1 else y[i]
+            past[node, i] = total
 
 
 @vectorised
@@ -216,25 +254,10 @@ def _remember(
 
 
 @compiled
-def _newton(
-    rates: int,
-    p: Floats,
-    t: float,
-    h: float,
-    reached: float,
-    y: Floats,
-    past: Floats,
-    local: Floats,
-    power: Floats,
-    derivatives: Floats,
-    allowed: Floats,
-    rtol: float,
-    matrix: Floats,
-    pivots: Integers,
-    stage: Floats,
-    slopes: Floats,
-) -> bool:
+def _newton(stepper: Stepper, step: _Step, t: float, h: float, reached: float) -> bool:
     """Solve for the states at the nodes, with the Jacobian of the step's start."""
+    _, derivatives, past, stage, slopes, power, allowed, local, matrix, pivots = step
+    y, rtol = stepper.state, stepper.header[0].rtol
     n = len(y)
     for i in range(n):
         for a in range(STAGES):
@@ -249,7 +272,13 @@ def _newton(
     change, before = np.empty(n * STAGES), np.inf
     for turn in range(_NEWTON_STEPS):
         for a in range(STAGES):
-            call(rates, slopes[a], min(t + NODES[a] * h, reached), stage[a], p)
+            call(
+                stepper.rates,
+                slopes[a],
+                min(t + NODES[a] * h, reached),
+                stage[a],
+                stepper.constants,
+            )
         for i in range(n):
             for a in range(STAGES):
                 integral = 0.0
@@ -277,19 +306,10 @@ def _newton(
 
 
 @compiled
-def _error(
-    y: Floats,
-    stage: Floats,
-    slope: Floats,
-    slopes: Floats,
-    derivatives: Floats,
-    power: Floats,
-    orders: Floats,
-    allowed: Floats,
-    rtol: float,
-    smooth: bool,
-) -> float:
+def _error(stepper: Stepper, step: _Step, smooth: bool) -> float:
     """Against the tolerance: what the slopes' polynomial misses at the start, and the output's."""
+    slope, derivatives, _, stage, slopes, power, allowed, _, _, _ = step
+    y, orders, rtol = stepper.state, stepper.orders, stepper.header[0].rtol
     n = len(y)
     defect, damping, pivots = np.empty(n), np.empty((n, n)), np.empty(n, np.int64)
     for i in range(n):
@@ -305,7 +325,7 @@ def _error(
     error = 0.0
     for i in range(n):
         wiggle = 0.0
-        for a in range(STAGES * smooth):
+        for a in range(STAGES if smooth else 0):
             wiggle += HIGHEST[a] * (stage[a, i] - y[i])
         scale = allowed[i] + rtol * max(abs(y[i]), abs(stage[-1, i]))
         error = max(error, max(abs(defect[i]), abs(wiggle)) / scale) + 0 * defect[i]

@@ -6,15 +6,18 @@ Diethelm, Ford and Freed (2002), of order 1 + a.
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from rubeola.engine import control
+from rubeola.engine.codegen.kernel import Stepper, kernel_of
 from rubeola.engine.fractional.history import binomial_rule, product_rule
-from rubeola.engine.jit import Floats, call, compiled, vectorised
-from rubeola.engine.program import Program
-from rubeola.errors import ComputationError
+from rubeola.engine.jit import call, compiled, vectorised
+from rubeola.engine.problem import Problem
+from rubeola.engine.solver import Accuracy, Feature, Solution, Solver
+from rubeola.errors import ComputationError, InputError, argument
+from rubeola.expr.evaluate import Floats
 
 
 @dataclass(frozen=True)
@@ -35,18 +38,48 @@ SCHEMES = {
 }
 
 
-def march(program: Program, parameters: Floats, times: Floats, method: str, steps: int) -> Floats:
-    """The states at `times`, between steps by straight lines."""
-    scheme, n, h = SCHEMES[method], program.size, times[-1] / steps
-    prepared = program.prepared(parameters)
-    orders = prepared[program.orders_at : program.start_at].tolist()
+@dataclass(frozen=True)
+class FixedStep(Solver):
+    """One of `SCHEMES`, in so many equal steps. Output between steps is by straight lines."""
+
+    name: str
+    steps: int
+
+    supports = frozenset({Feature.CAPUTO})
+
+    def refusal(self, feature: Feature) -> InputError:
+        return InputError(
+            "the fixed-step methods cannot hold campaigns",
+            "Simulate it by the default method, or raise a vaccination rate with [[change]].",
+        )
+
+    def solve(
+        self, problem: Problem, values: Floats, times: Floats, accuracy: Accuracy
+    ) -> Solution:
+        kernel, h = kernel_of(problem), times[-1] / self.steps
+        stepper = kernel.start(values, accuracy.settings(problem, times))
+        weights = _weights(SCHEMES[self.name], stepper.orders.tolist(), self.steps, h)
+        out = np.empty((len(times), problem.size))
+        if (done := _march(stepper, weights, times, self.steps, out)) < self.steps:
+            raise blown_up(self.name, h, done * h)
+        return Solution(out, self.name, self.steps)
+
+
+class _Weights(NamedTuple):
+    modes: Floats  # by unknown and mode: its fade, and its gains from a step's two ends
+    newest: Floats  # of the last step: in the predictor, and its two ends in the corrector
+    fading: Floats  # by unknown: 1 if the initial value is kept, and otherwise the order
+    corrects: bool
+    in_turn: bool
+
+
+def _weights(scheme: Scheme, orders: list[float], steps: int, h: float) -> _Weights:
+    n = len(orders)
     rule = binomial_rule if scheme.memory == "binomial" else product_rule
     rules = {a: rule(1.0 if scheme.memory == "none" else a, steps) for a in set(orders)}
     # Padded, so that the loop over the modes runs in whole vectors.
     tables = np.zeros((3, n, 16 * math.ceil(max(table.shape[1] for table in rules.values()) / 16)))
-    newest = np.empty(
-        (3, n)
-    )  # of the last step: in the predictor, and its two ends in the corrector
+    newest = np.empty((3, n))
     for i, a in enumerate(orders):
         gain = h**a / (math.gamma(1 + a) if scheme.memory == "none" else 1)
         tables[:, i, : rules[a].shape[1]] = rules[a] * np.array([[1], [gain], [gain]])
@@ -56,51 +89,31 @@ def march(program: Program, parameters: Floats, times: Floats, method: str, step
     fading = (
         np.array(orders) if scheme.memory == "binomial" and not scheme.converges else np.ones(n)
     )
-    out = np.empty((len(times), n))
-    done = _march(
-        program.prepare, program.rates, parameters, prepared, program.start_at, tables, newest,
-        fading, scheme.corrects, scheme.in_turn, times, steps, out,
-    )  # fmt: skip
-    if done < steps:
-        raise blown_up(method, h, done * h)
-    return out
+    return _Weights(tables, newest, fading, scheme.corrects, scheme.in_turn)
 
 
 def blown_up(method: str, step: float, time: float) -> ComputationError:
     return ComputationError(
         f"the solution by {method} with a step of {step:g} has blown up by t = {time:.6g}",
-        "Use a smaller --step, or leave out --method and --step: the default method chooses its own.",
+        f"Use a smaller {argument('step')}, or leave it out with {argument('method')}: the default "
+        "method chooses its own.",
     )
 
 
 @compiled
-def _march(
-    prepare: int,
-    rates: int,
-    parameters: Floats,
-    p: Floats,
-    start_at: int,
-    tables: Floats,
-    newest: Floats,
-    fading: Floats,
-    corrects: bool,
-    in_turn: bool,
-    times: Floats,
-    steps: int,
-    out: Floats,
-) -> int:
+def _march(stepper: Stepper, weights: _Weights, times: Floats, steps: int, out: Floats) -> int:
     """Gives the number of steps done before the solution stopped being finite."""
+    tables, newest, fading, corrects, in_turn = weights
+    rates, p, start = stepper.rates, stepper.constants, stepper.state.copy()
     n, span = len(fading), times[-1]
-    start, stops = p[start_at : start_at + n].copy(), p[start_at + n :]
     y, old, slope, ahead = start.copy(), start.copy(), np.empty(n), np.empty(n)
     modes, sums = np.zeros((2, n, tables.shape[2])), np.zeros((2, n))
-    when, stop, row = np.zeros(1), 0.0, 0
+    stop, row = 0.0, 0
     for step in range(1, steps + 1):
         before, t = span * (step - 1) / steps, span * step / steps if step < steps else span
         if stop <= (before + t) / 2:
-            when[0] = (before + t) / 2
-            stop = control.next_stop(stops, when[0], np.inf)
-            call(prepare, p, 0.0, when, parameters)
+            while stop <= (before + t) / 2:
+                stop = control.next_stretch(stepper)
             call(rates, slope, before, y, p)
         for i in range(n):
             if in_turn:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
+from rubeola.expr.evaluate import Floats
 
 _SPACING = 0.35  # in log(rate), for an error of exp(-pi^2/0.35), which is 6e-13
 _SLOW_MODES = 8

@@ -11,7 +11,8 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from rubeola.engine.jit import Floats, compiled
+from rubeola.engine.jit import compiled
+from rubeola.expr.evaluate import Floats
 
 STAGES = 8
 RUNG = math.log(2) / 2  # the rule's error is exp(-pi^2/RUNG), which is 4e-13

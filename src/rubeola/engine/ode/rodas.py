@@ -4,13 +4,18 @@ Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.7. It 
 output time, because its interpolant loses order in exactly the stiff states.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
-from rubeola.engine import control
-from rubeola.engine.control import error_scale, first_step, has_regrown, next_stop
-from rubeola.engine.jit import Flags, Floats, call, compiled
+from rubeola.engine import control, status
+from rubeola.engine.codegen.kernel import Stepper
+from rubeola.engine.jit import Flags, Integers, call, compiled
 from rubeola.engine.linear import factorise, solve_factorised
+from rubeola.expr.evaluate import Floats
 
+_COST = 10  # of one step, in explicit steps
 GAMMA = 0.25
 NODES = np.array([0, 0.386, 0.21, 0.63, 1, 1])
 TIME_WEIGHTS = np.array([0.25, -0.1043, 0.1035, -0.0362, 0, 0])
@@ -43,91 +48,106 @@ C = np.array(
 )
 
 
+class _Stages(NamedTuple):
+    k: Floats  # by stage and unknown
+    point: Floats  # after a step, its result
+    slope: Floats  # after a step, its error
+    derivatives: Floats  # the Jacobian, with the derivative by time as last column
+    matrix: Floats
+    pivots: Integers
+
+
 @compiled
-def rodas(
-    rates: int,
-    jacobian: int,
-    p: Floats,
-    y: Floats,
-    t: float,
-    times: Floats,
-    out: Floats,
-    stops: Floats,
-    rtol: float,
-    floor: float,
-    longest: float,
-    most_steps: int,
-    can_regrow: Flags,
-    strict: bool,
-    phase: Floats,
-) -> tuple[int, float, int, int]:
-    """As `dormand_prince`. Every time in `times` must lie after `t`."""
-    n = len(y)
-    slopes = np.zeros((n, n + 1))
-    matrix, pivots = np.empty((n, n)), np.empty(n, np.int64)
-    k, z, f = np.empty((6, n)), np.empty(n), np.empty(n)
-    call(rates, f, t, y, p)
-    h = first_step(y, f, floor, times[-1] - t)
-    row, steps, growth = 0, 0, 6.0
+def rodas(stepper: Stepper, jacobian: int, regrowing: Flags, times: Floats, out: Floats) -> int:
+    """Go on from where the explicit solver left `stepper`, and fill the rest of `out`."""
+    header, y, n = stepper.header[0], stepper.state, len(stepper.state)
+    stages = _Stages(
+        np.empty((6, n)),
+        np.empty(n),
+        np.empty(n),
+        np.zeros((n, n + 1)),
+        np.empty((n, n)),
+        np.empty(n, np.int64),
+    )
+    t, row, h, growth = header.time, int(header.row), 0.0, 6.0
+    most_steps = header.steps + header.most_steps // _COST
     while row < len(times):
-        steps += 1
-        if steps > most_steps + row:
-            return control.TOO_MANY_STEPS, t, row, steps
-        stop = next_stop(stops, t, times[row])
-        planned = h = min(h, longest)
-        lands = t + 1.01 * h >= stop
+        if t >= header.end or h == 0:
+            end = control.next_stretch(stepper) if t >= header.end else header.end
+            call(stepper.rates, stages.slope, t, y, stepper.constants)
+            h = control.first_step(y, stages.slope, header.floor, end - t)
+        header.steps += 1
+        if header.steps > most_steps + row:
+            return control.finish(stepper, status.TOO_MANY_STEPS, t)
+        stop = min(header.end, times[row])
+        planned = h = min(h, header.longest)
+        lands = t + 1.01 * h >= stop * (1 - 1e-14)
         if lands:
             h = stop - t
         elif not t + 0.1 * h > t:
-            return control.STEP_TOO_SMALL, t, row, steps
+            return control.finish(stepper, status.STEP_TOO_SMALL, t)
         reached = stop if lands else t + h
-
-        call(jacobian, slopes, t, y, p)
-        for i in range(n):
-            for j in range(n + 1):
-                if not np.isfinite(slopes[i, j]):  # as the slope of a root is at zero
-                    slopes[i, j] = 0
-            for j in range(n):
-                matrix[i, j] = -slopes[i, j]
-            matrix[i, i] += 1 / (GAMMA * h)
-        factorise(matrix, pivots)
-        for stage in range(6):
-            for i in range(n):
-                z[i] = y[i]
-                for before in range(stage):
-                    z[i] += A[stage, before] * k[before, i]
-            call(rates, f, min(t + NODES[stage] * h, reached), z, p)
-            for i in range(n):
-                carried = 0.0
-                for before in range(stage):
-                    carried += C[stage, before] * k[before, i]
-                f[i] += carried / h + h * TIME_WEIGHTS[stage] * slopes[i, n]
-            solve_factorised(matrix, pivots, f)
-            for i in range(n):
-                k[stage, i] = f[i]
-
-        squares = 0.0
-        for i in range(n):
-            z[i] += f[i]
-            # An L-stable step can flatten a small state that should grow, so these are always strict.
-            squares += (f[i] / error_scale(y[i], z[i], floor, can_regrow[i])) ** 2 + 0 * z[i]
-        error = np.sqrt(squares / n) / rtol
+        _attempt(stepper, jacobian, stages, t, h, reached)
+        error = _error(y, stages, header.floor, regrowing) / header.rtol
         if not error <= 1:
             h *= max(0.1, 0.9 * error**-0.25) if error < np.inf else 0.1
             growth = 1.0
             continue
-
         t = reached
         for i in range(n):
-            y[i] = z[i]
+            y[i] = stages.point[i]
         while row < len(times) and times[row] <= t:
             for i in range(n):
-                out[row, i] = y[i]
+                out[row, i] = control.without_noise(y[i], header.rtol, header.floor)
             row += 1
-        if not strict and phase.max() == 2 and has_regrown(y, floor, can_regrow, phase):
-            return control.REGROWN, t, row, steps
+        sunk = not header.strict and stepper.phase.max() == 2
+        if sunk and control.has_regrown(y, header.floor, regrowing, stepper.phase):
+            return control.finish(stepper, status.REGROWN, t)
         h *= min(growth, 0.9 * max(error, 1e-10) ** -0.25)
         growth = 6.0
         if lands:
             h = max(h, planned)
-    return control.DONE, t, row, steps
+    return control.finish(stepper, status.DONE, t)
+
+
+@compiled
+def _attempt(
+    stepper: Stepper, jacobian: int, stages: _Stages, t: float, h: float, reached: float
+) -> None:
+    y, constants, n = stepper.state, stepper.constants, len(stepper.state)
+    k, z, f, derivatives, matrix, pivots = stages
+    call(jacobian, derivatives, t, y, constants)
+    for i in range(n):
+        for j in range(n + 1):
+            if not np.isfinite(derivatives[i, j]):  # as the slope of a root is at zero
+                derivatives[i, j] = 0
+        for j in range(n):
+            matrix[i, j] = -derivatives[i, j]
+        matrix[i, i] += 1 / (GAMMA * h)
+    factorise(matrix, pivots)
+    for stage in range(6):
+        for i in range(n):
+            z[i] = y[i]
+            for before in range(stage):
+                z[i] += A[stage, before] * k[before, i]
+        call(stepper.rates, f, min(t + NODES[stage] * h, reached), z, constants)
+        for i in range(n):
+            carried = 0.0
+            for before in range(stage):
+                carried += C[stage, before] * k[before, i]
+            f[i] += carried / h + h * TIME_WEIGHTS[stage] * derivatives[i, n]
+        solve_factorised(matrix, pivots, f)
+        for i in range(n):
+            k[stage, i] = f[i]
+    for i in range(n):
+        z[i] += f[i]
+
+
+@compiled
+def _error(y: Floats, stages: _Stages, floor: float, regrowing: Flags) -> float:
+    squares, new = 0.0, stages.point
+    for i in range(len(y)):
+        # An L-stable step can flatten a small state that should grow, so these are always strict.
+        scale = control.error_scale(y[i], new[i], floor, regrowing[i])
+        squares += (stages.slope[i] / scale) ** 2 + 0 * new[i]
+    return math.sqrt(squares / len(y))

@@ -1,6 +1,6 @@
-"""States that copy others, as a running count or a total N does, in runs with chance.
+"""The random events of a model: its flows, less those of states that copy others.
 
-Their flows are no events of their own: each must move when, and only when, the people do.
+A running count or a total N has no events of its own: each must move when, and only when, the people do.
 """
 
 import math
@@ -13,7 +13,7 @@ import sympy
 from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.model.core import Model
 from rubeola.model.flows import Flow
-from rubeola.model.observation import Observation, Total
+from rubeola.model.observation import Observation, Total, total_symbol
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,10 @@ def events_of(model: Model, observation: Observation) -> Events:
     apart = [state for state in system.states if state not in moved]
     counts = [s for s in apart if s not in read and all(f.source != s for f in flows)]
     real = [flow.rate for flow in flows if flow.target not in counts]
-    copies, sums, warnings = {}, dict(observation.sums), []
+    copies, sums, warnings = {}, dict(observation.sums), [*system.ambiguities.values()]
     for state in counts:
         if counted(system.inflow(state), real)[1] == 0:
-            sums[name := sympy.Dummy(real=True)] = Total(system.inflow(state))
+            sums[name := total_symbol(len(sums))] = Total(system.inflow(state))
             copies[state] = round(model.initial[state.name]) + name
         elif observation.value.has(state) or any(t.entering == state for t in sums.values()):
             warnings.append(f"{state} counts no flow whole, so its events are drawn on their own.")
@@ -50,11 +50,14 @@ def events_of(model: Model, observation: Observation) -> Events:
             )
     kept = [f for f in flows if f.source not in copies and f.target not in copies]
     value = observation.value.xreplace(copies)
-    totals = {
-        name: Total(t.rate.xreplace(copies), None if t.entering in copies else t.entering, t.doses)
+    totals = tuple(
+        (
+            name,
+            Total(t.rate.xreplace(copies), None if t.entering in copies else t.entering, t.doses),
+        )
         for name, t in sums.items()
         if value.has(name)
-    }
+    )
     return Events(
         [replace(flow, rate=flow.rate.xreplace(copies)) for flow in kept],
         Observation(observation.text, value, totals),
@@ -64,10 +67,10 @@ def events_of(model: Model, observation: Observation) -> Events:
 
 def _is_total(model: Model, total: sympy.Symbol, parts: Sequence[sympy.Symbol]) -> bool:
     """Whether it starts as their sum, and changes as that does at an arbitrary point."""
-    start, rates, chance = model.initial, model.system.equations, random.Random(0)
-    point = {part: chance.uniform(1, 9) for part in parts}
-    point |= {total: sum(point.values()), TIME: chance.random()}
-    point |= {name: value * chance.uniform(0.5, 1) or 0.1 for name, value in model.values.items()}
+    start, rates, rng = model.initial, model.system.equations, random.Random(0)
+    point = {part: rng.uniform(1, 9) for part in parts}
+    point |= {total: sum(point.values()), TIME: rng.random()}
+    point |= {name: value * rng.uniform(0.5, 1) or 0.1 for name, value in model.values.items()}
     slopes = [evaluate(rates[state], point) for state in (total, *parts)]
     agrees = abs(slopes[0] - sum(slopes[1:])) <= 1e-11 * sum(map(abs, slopes))
     return agrees and math.isclose(start[total.name], sum(start[part.name] for part in parts))

@@ -1,101 +1,104 @@
-"""Runs of a model with whole people and chance: Gillespie's direct method, with tau-leaping.
+"""Runs of a model with whole people and random events: Gillespie's direct method, with tau-leaping.
 
 Leaps follow Cao, Gillespie and Petzold (2006), with rates taken at the middle of the leap. A flow
 from a state that is nearly empty never leaps.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rubeola.engine import control
-from rubeola.engine.codegen import campaigns
-from rubeola.engine.jit import Floats, Integers, call, compiled
+from rubeola.engine.codegen.kernel import Stepper
+from rubeola.engine.jit import Flags, Integers, call, call_on, compiled, inlined
+from rubeola.expr.evaluate import Floats
 
-DONE, TOO_LONG, NO_RATE = range(3)
-# A flow's row has its source and target, or -1, and then 1 for each total that counts it.
-SOURCE, TARGET, COUNTED = range(3)
+DONE, TOO_LONG, NO_RATE, INTERRUPTED = range(4)
 _ACCURACY = 0.03
 _FEW = 20  # people in a state
 _WORTH_A_LEAP = 8  # events
 _EXACT_BETWEEN_TRIES = 30
 
 
-@compiled
-def run_many(
-    addresses: tuple[int, int],
-    parameters: Floats,
-    layout: tuple[int, int, int, int],
-    plan: Integers,
-    flows: Integers,
-    roles: Integers,
-    start: Floats,
-    limits: tuple[float, float, int],
-    leaps: bool,
-    stops_early: bool,
-    seed: int,
-    out: Floats,
-) -> int:
-    """Each row of `out` takes the last state and totals, and then the time at which infection ended.
+class Network(NamedTuple):
+    sources: Integers  # this and the next: by event, a state or -1
+    targets: Integers
+    counts: Floats  # by total and event: 1 if that total counts it
+    is_read: Flags  # this and the next: by state
+    is_infected: Flags
 
-    The rates function gives each flow's rate, then what else each total gains. `roles` has, for each
-    state, whether it is infected and whether a rate reads it. `limits` are the end time, the longest
-    that a rate may be held, and the most steps.
+
+class Plan(NamedTuple):
+    network: Network
+    start: Floats
+    holds: Floats  # the times up to which rates that depend on t are held. The last is the end
+    leaps: bool
+    ends_with_infection: bool
+    most_steps: int
+
+
+class _Leap(NamedTuple):
+    drift: Floats  # this and the next two: by state, from the flows that may leap
+    variance: Floats
+    losses: Floats
+    middle: Floats  # the unknowns halfway through
+    critical: Floats  # by event: its rate if it may not leap, and otherwise 0
+
+
+@compiled
+def run_many(stepper: Stepper, plan: Plan, seed: int, stop_flag: Flags, out: Floats) -> int:
+    """Each row of `out` takes the last unknowns, and then the time at which infection ended.
+
+    `stepper.rates` gives each event's rate, then what else each total gains, then each one's weight.
     """
     np.random.seed(seed)
-    prepare, rates_at = addresses
-    (_, size, breaks_at, prepared_size), (end, longest, most_steps) = layout, limits
-    states, count = len(roles), len(flows)
-    p, y, rates = np.empty(prepared_size), np.empty(size), np.empty(count + size - states)
-    ledger, middle, moments = (
-        np.empty((len(plan), campaigns.HEAD + size)),
-        np.empty(size),
-        np.empty((3, states)),
+    network, y, end = plan.network, stepper.state, plan.holds[-1]
+    sources, targets, counts, _, is_infected = network
+    size, states, events = len(y), len(is_infected), len(sources)
+    rates = np.empty(events + 2 * (size - states))
+    leap = _Leap(
+        np.empty(states), np.empty(states), np.empty(states), np.empty(size), np.empty(events)
     )
-    call(prepare, p, 0.0, np.zeros(1), parameters)
     for run in range(len(out)):
+        call_on(stepper.begin, stepper.memory)
         for i in range(size):
-            y[i] = start[i]
-        ledger.fill(0)
-        t, stop, ended, waiting = 0.0, 0.0, np.nan, 0
-        for step in range(most_steps + 1):
-            if t >= stop and t < end:
-                due = campaigns.hold_rounds(plan, p, ledger, y, t, True)
-                stop = control.next_stop(p[breaks_at:], t, min(due, end, t + longest))
+            y[i] = plan.start[i]
+        t, stop, held, hold, ended, waiting = 0.0, 0.0, 0.0, 0, np.nan, 0
+        for step in range(plan.most_steps + 1):
+            if stop <= t < end:
+                if t >= stepper.header[0].end:
+                    for k in range(len(stepper.dice)):
+                        stepper.dice[k] = np.random.random()
+                    control.next_stretch(stepper)
+                while plan.holds[hold] <= t:
+                    hold += 1
+                stop = min(stepper.header[0].end, plan.holds[hold])
                 held = (t + stop) / 2
             infected = 0.0
             for i in range(states):
-                infected += y[i] * roles[i, 0]
+                infected += y[i] if is_infected[i] else 0
             ended = np.nan if infected else t if np.isnan(ended) else ended
-            if t >= end or (stops_early and not infected):
+            if t >= end or (plan.ends_with_infection and not infected):
                 break
-            if step == most_steps:
-                return TOO_LONG
-            call(rates_at, rates, held, y, parameters)
-            total = _usable(rates, flows, y)
+            if step == plan.most_steps or stop_flag[0]:
+                return INTERRUPTED if stop_flag[0] else TOO_LONG
+            call(stepper.rates, rates, held, y, stepper.constants)
+            total = _usable(sources, targets, rates, y)
             if not total < np.inf:
                 return NO_RATE
             waiting -= 1
-            if leaps and waiting < 0:
-                tau = _leap_length(rates, flows, roles, y, moments)
+            if plan.leaps and waiting < 0:
+                tau = _leap_length(network, rates, y, leap)
                 if tau * total > _WORTH_A_LEAP:
-                    t = _leap(
-                        rates_at,
-                        parameters,
-                        held,
-                        rates,
-                        flows,
-                        y,
-                        middle,
-                        moments,
-                        t,
-                        min(t + tau, stop),
-                    )
+                    t = _leap(stepper, network, leap, rates, held, t, min(t + tau, stop))
                     continue
                 waiting = _EXACT_BETWEEN_TRIES
             wait = np.random.exponential() / total
-            for j in range(states, size):
-                y[j] += rates[count + j - states] * min(wait, stop - t)
+            for k in range(size - states):
+                y[states + k] += rates[events + k] * min(wait, stop - t)
             if t + wait < stop:
-                _fire(flows, _pick(rates, count, total), 1.0, rates, y, states)
+                j = _pick(rates, events, total)
+                _fire(sources, targets, counts, j, np.sign(rates[j]), rates, y)
             t = min(t + wait, stop)
         for i in range(size):
             out[run, i] = y[i]
@@ -103,17 +106,12 @@ def run_many(
     return DONE
 
 
-@compiled
-def _giver(flows: Integers, j: int, rates: Floats) -> int:
-    """A flow whose rate is negative runs backward."""
-    return flows[j, SOURCE] if rates[j] >= 0 else flows[j, TARGET]  # type: ignore[no-any-return]
-
-
-@compiled
-def _usable(rates: Floats, flows: Integers, y: Floats) -> float:
+@inlined
+def _usable(sources: Integers, targets: Integers, rates: Floats, y: Floats) -> float:
+    """The sum of the rates, once those from an empty state are 0. A negative one runs backward."""
     total = 0.0
-    for j in range(len(flows)):
-        giver = _giver(flows, j, rates)
+    for j in range(len(sources)):
+        giver = sources[j] if rates[j] >= 0 else targets[j]
         if giver >= 0 and y[giver] < 1:
             rates[j] = 0
         total += abs(rates[j])
@@ -132,80 +130,80 @@ def _pick(rates: Floats, count: int, total: float) -> int:
 
 
 @compiled
-def _fire(flows: Integers, j: int, times: float, rates: Floats, y: Floats, states: int) -> None:
-    giver = _giver(flows, j, rates)
-    moved = np.sign(rates[j]) * (min(times, y[giver]) if giver >= 0 else times)
-    if flows[j, SOURCE] >= 0:
-        y[flows[j, SOURCE]] -= moved
-    if flows[j, TARGET] >= 0:
-        y[flows[j, TARGET]] += moved
-    for k in range(len(y) - states):
-        y[states + k] += moved * flows[j, COUNTED + k]
+def _fire(
+    sources: Integers,
+    targets: Integers,
+    counts: Floats,
+    j: int,
+    times: float,
+    rates: Floats,
+    y: Floats,
+) -> None:
+    """Let event j happen so many times, backward if that is negative, while there are people for it."""
+    giver = sources[j] if times >= 0 else targets[j]
+    moved = np.sign(times) * min(abs(times), y[giver]) if giver >= 0 else times
+    if sources[j] >= 0:
+        y[sources[j]] -= moved
+    if targets[j] >= 0:
+        y[targets[j]] += moved
+    totals = len(counts)
+    for k in range(totals):
+        y[len(y) - totals + k] += moved * counts[k, j] * rates[len(rates) - totals + k]
 
 
 @compiled
-def _is_critical(flows: Integers, j: int, rates: Floats, y: Floats) -> bool:
-    giver = _giver(flows, j, rates)
-    return giver >= 0 and y[giver] < _FEW
-
-
-@compiled
-def _leap_length(
-    rates: Floats, flows: Integers, roles: Integers, y: Floats, moments: Floats
-) -> float:
-    """Fills `moments` with each state's drift, its variance, and its losses."""
-    moments.fill(0)
-    for j in range(len(flows)):
-        for side in range(0 if _is_critical(flows, j, rates, y) else 2):
-            state, gain = flows[j, side], rates[j] * (2 * side - 1)
-            if state >= 0:
-                moments[0, state] += gain
-                moments[1, state] += abs(gain)
-                moments[2, state] += max(-gain, 0)
+def _leap_length(network: Network, rates: Floats, y: Floats, leap: _Leap) -> float:
+    """Also fills in `leap`, but for its middle."""
+    drift, variance, losses, _, critical = leap
+    for i in range(len(drift)):
+        drift[i] = variance[i] = losses[i] = 0
+    for j in range(len(critical)):
+        source, target = network.sources[j], network.targets[j]
+        giver = source if rates[j] >= 0 else target
+        critical[j] = rates[j] if giver >= 0 and y[giver] < _FEW else 0
+        for state, gain in ((source, -rates[j]), (target, rates[j])):
+            if state >= 0 and critical[j] == 0:
+                drift[state] += gain
+                variance[state] += abs(gain)
+                losses[state] += max(-gain, 0)
     tau = np.inf
-    for i in range(len(roles)):
+    for i in range(len(drift)):
         room = max(_ACCURACY * y[i], 1)
-        if roles[i, 1]:
-            tau = min(
-                tau,
-                room / abs(moments[0, i]),
-                room * room / moments[1, i],
-                4 * room / moments[2, i],
-            )
+        if network.is_read[i]:
+            tau = min(tau, room / abs(drift[i]), room * room / variance[i], 4 * room / losses[i])
     return tau
 
 
 @compiled
 def _leap(
-    rates_at: int,
-    parameters: Floats,
-    held: float,
+    stepper: Stepper,
+    network: Network,
+    leap: _Leap,
     rates: Floats,
-    flows: Integers,
-    y: Floats,
-    middle: Floats,
-    moments: Floats,
+    held: float,
     t: float,
     until: float,
 ) -> float:
     """To `until`, or to the first event of a critical flow. Gives the time reached."""
-    count, states = len(flows), moments.shape[1]
-    critical, total = np.zeros(count), 0.0
-    for j in range(count):
-        critical[j] = rates[j] * _is_critical(flows, j, rates, y)
+    sources, targets, counts, _, _ = network
+    y, critical, states, events = stepper.state, leap.critical, len(leap.drift), len(sources)
+    total = 0.0
+    for j in range(events):
         total += abs(critical[j])
     reached = min(until, t + np.random.exponential() / total)
     for i in range(len(y)):
-        middle[i] = max(y[i] + moments[0, i] * (reached - t) / 2, 0) if i < states else y[i]
-    call(rates_at, rates, held, middle, parameters)
-    _usable(rates, flows, y)
-    for j in range(count):
-        if critical[j] == 0 and 0 < abs(rates[j]) * (reached - t) < 1e17:
+        leap.middle[i] = max(y[i] + leap.drift[i] * (reached - t) / 2, 0) if i < states else y[i]
+    call(stepper.rates, rates, held, leap.middle, stepper.constants)
+    _usable(sources, targets, rates, y)
+    for j in range(events):
+        mean = abs(rates[j]) * (reached - t)
+        if critical[j] == 0 and 0 < mean < 1e17:
             _fire(
-                flows, j, float(np.random.poisson(abs(rates[j]) * (reached - t))), rates, y, states
+                sources, targets, counts, j, np.sign(rates[j]) * np.random.poisson(mean), rates, y
             )
     if reached < until:
-        _fire(flows, _pick(critical, count, total), 1.0, critical, y, states)
-    for j in range(states, len(y)):
-        y[j] += rates[count + j - states] * (reached - t)
+        j = _pick(critical, events, total)
+        _fire(sources, targets, counts, j, np.sign(critical[j]), rates, y)
+    for k in range(len(y) - states):
+        y[states + k] += rates[events + k] * (reached - t)
     return reached

@@ -8,7 +8,6 @@ from rubeola.expr import limits
 from rubeola.io.sbml import library
 
 _TEMPLATES = {
-    "NAME_TIME": "t",
     "CONSTANT_E": "exp(1)",
     "CONSTANT_PI": repr(math.pi),
     "NAME_AVOGADRO": "6.02214179e23",
@@ -39,8 +38,9 @@ def operand(text: str) -> str:
 
 
 class Translator:
-    def __init__(self, functions: Mapping[str, Any]) -> None:
-        sbml = library()
+    def __init__(self, functions: Mapping[str, Any], time: str) -> None:
+        """`time` is the text for SBML's time."""
+        sbml, self._time = library(), time
         self._functions = functions
         self._kinds = {
             getattr(sbml, f"AST_{name}"): name
@@ -50,6 +50,7 @@ class Translator:
                 "MINUS",
                 "TIMES",
                 "NAME",
+                "NAME_TIME",
                 "FUNCTION",
                 "FUNCTION_MIN",
                 "FUNCTION_MAX",
@@ -64,7 +65,11 @@ class Translator:
             raise UnsupportedError("formulas nested this deeply")
         if node.isNumber():
             return repr(node.getValue()).removesuffix(".0")
+        if (argument := _step_argument(node)) is not None:
+            return f"step({self(argument, name, depth + 1)})"
         kind = self._kinds.get(node.getType())
+        if kind == "NAME_TIME":
+            return self._time
         if kind is None:
             raise UnsupportedError(f"the operator `{node.getName() or node.getOperatorName()}`")
         children = [node.getChild(index) for index in range(node.getNumChildren())]
@@ -103,3 +108,14 @@ class Translator:
             definition.getArgument(i).getName(): operand(text) for i, text in enumerate(arguments)
         }
         return self(definition.getBody(), lambda inner: bound.get(inner, inner), depth + 10)
+
+
+def _step_argument(node: Any) -> Any:
+    """The x of piecewise(1, x >= 0, 0), which is how `step` is exported."""
+    if not (node.isPiecewise() and node.getNumChildren() == 3):
+        return None
+    then, test, otherwise = map(node.getChild, range(3))
+    if test.getType() != library().AST_RELATIONAL_GEQ or test.getNumChildren() != 2:
+        return None
+    numbers = [x.getValue() for x in (then, test.getChild(1), otherwise) if x.isNumber()]
+    return test.getChild(0) if numbers == [1, 0, 0] else None

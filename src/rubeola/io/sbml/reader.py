@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,17 +11,18 @@ from xml.parsers import expat
 
 from rubeola import files
 from rubeola.errors import Fault, InputError, Place, raise_together
-from rubeola.expr.symbolic import FUNCTIONS
 from rubeola.io.sbml import NAMESPACE, library
 from rubeola.io.sbml.mathml import Translator, UnsupportedError, operand
-from rubeola.io.toml.file import TomlFile, as_toml
+from rubeola.io.toml.file import TomlFile
 from rubeola.io.toml.reader import read_model
-from rubeola.model import clock
+from rubeola.io.toml.text import as_toml
 from rubeola.model.core import Model
+from rubeola.model.time_axis import UNITS
 
 _MOST_BYTES = 20_000_000
 _DEEPEST = 200
-_TIME = re.compile(r"(?<![\w.])t(?!\w)")
+# Identifiers that would hide what a translated formula needs. They get an underscore.
+_HIDING = ("t", "exp", "log", "sqrt", "sin", "cos", "min", "max", "abs", "gammafn")
 _REMEDY = "Remove it, or write the model as a model file: see `rubeola new`."
 
 
@@ -146,7 +146,11 @@ class _Conversion:
 
     def __init__(self, model: Any, notes: dict[str, Any]) -> None:
         self._model, self._notes = model, notes
-        self._translate = Translator({f.getId(): f for f in model.getListOfFunctionDefinitions()})
+        functions = {f.getId(): f for f in model.getListOfFunctionDefinitions()}
+        start = notes.get("start_time")  # SBML's time is 0 at the start
+        self._translate = Translator(functions, f"(t - ({start!r}))" if start else "t")
+        self._translate_at_start = Translator(functions, "0")
+        self._noted_concentrations = notes.pop("concentrations", [])
         quantities = (
             *model.getListOfSpecies(),
             *model.getListOfParameters(),
@@ -180,8 +184,8 @@ class _Conversion:
             and self._own_value(identifier) == 1
         ):
             return "1"
-        hides = identifier == "t" or identifier in FUNCTIONS
-        return str(self._names.get(identifier, identifier + "_" * hides))
+        unhidden = f"{identifier}_" if identifier in _HIDING else identifier
+        return str(self._names.get(identifier, unhidden))
 
     def _own_value(self, identifier: str) -> float:
         element = self._elements[identifier]
@@ -205,7 +209,7 @@ class _Conversion:
             return operand(str(self._start(name))) if moves else self._name(name)
 
         if formula := self._initial.get(identifier) or self._assigned.get(identifier):
-            return _TIME.sub("0", self._translate(formula, at_start))
+            return self._translate_at_start(formula, at_start)
         if identifier not in self._elements or math.isnan(value := self._own_value(identifier)):
             raise UnsupportedError(f"a quantity with no value, as `{identifier}` is")
         species = self._model.getSpecies(identifier)
@@ -217,6 +221,11 @@ class _Conversion:
                 else f"{value!r}{'/' if species.isSetInitialAmount() else '*'}{size}"
             )
         return value
+
+    def _start_rule(self, state: str) -> str | float:
+        """As `_start`, but with its links to other states, so that it follows when one is set."""
+        formula = self._initial.get(state)
+        return self._translate(formula, self._name) if formula else self._start(state)
 
     def _rate(self, reaction: Any) -> str:
         law, local = reaction.getKineticLaw(), {}
@@ -236,7 +245,8 @@ class _Conversion:
 
     def concentrations(self) -> tuple[str, ...]:
         species = (state for state in self._states if self._model.getSpecies(state))
-        return tuple(self._name(state) for state in species if self._volume(state) != "1")
+        found = [self._name(state) for state in species if self._volume(state) != "1"]
+        return tuple(found or map(str, self._noted_concentrations))
 
     def _dynamics(self) -> dict[str, Any]:
         """As flows where each reaction is one, and otherwise as equations."""
@@ -285,9 +295,7 @@ class _Conversion:
         ):
             return None
         days = unit.getMultiplier() * 10.0 ** min(unit.getScale(), 99) / 86400
-        return next(
-            (name for name, size in clock.DAYS.items() if abs(days / size - 1) < 0.02), None
-        )
+        return next((name for name, size in UNITS.items() if abs(days / size - 1) < 0.02), None)
 
     def content(self, fallback_name: str) -> dict[str, Any]:
         dynamics = self._dynamics()
@@ -303,7 +311,7 @@ class _Conversion:
                     definitions[name] = value
                 else:
                     constants[name] = _entry(
-                        value, element.getName() * (element.getName() != identifier)
+                        value, "" if element.getName() == identifier else element.getName()
                     )
         for name, settings in self._notes.pop("parameters", {}).items():
             constants.get(name, {}).update(settings)
@@ -318,7 +326,7 @@ class _Conversion:
             "states": {name: text for name, text in meanings.items() if text not in ("", name)},
             "definitions": definitions,
             "parameters": constants | self._parameters,
-            "initial": {self._name(state): self._start(state) for state in self._states},
+            "initial": {self._name(state): self._start_rule(state) for state in self._states},
         }
 
 

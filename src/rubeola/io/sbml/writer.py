@@ -1,7 +1,6 @@
 """A model as SBML level 3 version 2, with one reaction for each flow."""
 
 import json
-import re
 from typing import Any
 from xml.sax.saxutils import quoteattr
 
@@ -9,10 +8,11 @@ import sympy
 
 from rubeola.errors import InputError, printable
 from rubeola.expr.evaluate import TIME
-from rubeola.expr.printing import formula, fresh_name
+from rubeola.expr.functions import BY_NAME
+from rubeola.expr.printing import formula, fresh_name, sbml_formula
 from rubeola.expr.symbolic import FUNCTIONS, symbol
 from rubeola.io.sbml import NAMESPACE, library
-from rubeola.io.toml.file import TomlFile
+from rubeola.io.toml.content import content_of
 from rubeola.model.core import Model
 
 _RESERVED = {
@@ -29,18 +29,8 @@ _RESERVED = {
     "avogadro",
     "exponentiale",
 }
-_KEPT = (
-    "about",
-    "source",
-    "time_unit",
-    "start_date",
-    "infected",
-    "breakpoints",
-    "new_infections",
-    "vaccination",
-    "fit",
-    "outcomes",
-)
+# The entries of a model file that SBML has elements for. The rest go into the annotation.
+_IN_SBML = ("name", "flows", "equations", "definitions", "parameters", "initial", "states", "order")
 
 
 def as_sbml(model: Model) -> str:
@@ -50,7 +40,7 @@ def as_sbml(model: Model) -> str:
     target = document.createModel()
     target.setName(printable(model.name))
     renamed = {
-        TIME: symbol("time"),
+        TIME: symbol("time") + model.start_time,
         **{symbol(name): symbol(new) for name, new in identifiers.items()},
     }
 
@@ -63,9 +53,7 @@ def as_sbml(model: Model) -> str:
         return element
 
     def set_math(element: Any, expression: sympy.Expr) -> None:
-        element.setMath(
-            sbml.parseL3Formula(re.sub(r"\blog\(", "ln(", formula(expression.xreplace(renamed))))
-        )
+        element.setMath(sbml.parseL3Formula(sbml_formula(expression.xreplace(renamed))))
 
     place = made(target.createCompartment(), "the_place", True)
     place.setSize(1)
@@ -77,10 +65,10 @@ def as_sbml(model: Model) -> str:
         species.setHasOnlySubstanceUnits(True)
         species.setBoundaryCondition(False)
         species.setInitialAmount(model.initial[state.name])
-        if model.start[state].free_symbols:
+        if model.start_rules[state].free_symbols:
             assignment = target.createInitialAssignment()
             assignment.setSymbol(species.getId())
-            set_math(assignment, model.start[state])
+            set_math(assignment, model.start_rules[state])
     for name in (name for name in model.declared if name in system.scope):
         made(target.createParameter(), name, True, model.declared[name].about).setValue(
             model.parameters[name]
@@ -112,13 +100,16 @@ def as_sbml(model: Model) -> str:
 
 
 def _check(model: Model) -> None:
+    system = model.system
     formulas = sympy.Tuple(
-        *model.system.equations.values(), *model.start.values(), *model.system.definitions.values()
+        *(flow.rate for flow in system.flows),
+        *model.start_rules.values(),
+        *system.definitions.values(),
     )
     lacking = {
         "Caputo derivatives": model.is_fractional,
         "changes or campaigns": model.schedule,
-        "gammafn": formulas.has(sympy.gamma),
+        **{name: formulas.has(row.symbolic) for name, row in BY_NAME.items() if not row.sbml},
     }
     for feature in (feature for feature, present in lacking.items() if present):
         raise InputError(
@@ -132,7 +123,7 @@ def _identifiers(model: Model) -> dict[str, str]:
     found: dict[str, str] = {}
     for name in model.system.scope:
         plain = "".join(char if char.isascii() else f"u{ord(char):x}" for char in name)
-        plain += "_" * (plain.lower() in _RESERVED)
+        plain += "_" if plain.lower() in _RESERVED else ""
         found[name] = (
             name if plain == name else fresh_name(plain, [*model.system.scope, *found.values()])
         )
@@ -140,14 +131,22 @@ def _identifiers(model: Model) -> dict[str, str]:
 
 
 def _settings(model: Model, identifiers: dict[str, str]) -> dict[str, Any]:
-    content = TomlFile(model.text, model.name).content
+    content, known = content_of(model), model.system.scope
+    # Every order is 1 here. One that a parameter gives is kept, as the parameter can be set.
+    orders = {
+        state.name: formula(rule)
+        for state, rule in model.order_rules.items()
+        if all(name.name in known for name in rule.free_symbols)
+    }
     parameters = {
         name: {key: entry[key] for key in ("bounds", "distribution") if key in entry}
         for name, entry in content.get("parameters", {}).items()
         if isinstance(entry, dict)
     }
     return {
-        **{key: content[key] for key in _KEPT if key in content},
+        **{key: entry for key, entry in content.items() if key not in _IN_SBML},
+        "order": orders,
+        "concentrations": model.concentrations,
         "parameters": {name: entry for name, entry in parameters.items() if entry},
         "names": {new: name for name, new in identifiers.items() if new != name or name == "t"},
     }

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rubeola.errors import InputError, Place, argument
-from rubeola.model import clock
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Section, Table
 from rubeola.results.numbers import number
@@ -30,15 +28,6 @@ class Period:
     start: Moment
     end: Moment
     value: float | None
-
-
-@dataclass(frozen=True)
-class Timeline:
-    """In model time: the stretch that each count covers, and the moment of each level."""
-
-    starts: list[float]
-    ends: list[float]
-    levels: list[float]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -174,27 +163,3 @@ def stretches(cases: Cases, chosen: Sequence[Period]) -> str:
     texts = [" to ".join(dict.fromkeys((name(run[0]), name(run[-1])))) for run in runs]
     more = f" and {len(texts) - 8} more stretches" if len(texts) > 8 else ""
     return ", ".join(texts[:8]) + more
-
-
-def timeline(cases: Cases, time_unit: str | None, origin: Moment | None = None) -> Timeline:
-    """`origin` is the time or date at which the model's initial state holds."""
-    if origin is None:
-        origin = cases.periods[0].start if cases.dated else 0.0
-    elif isinstance(origin, datetime.date) != cases.dated:
-        kind = "a date such as 2019-01-31" if cases.dated else "a number"
-        raise InputError(
-            "this is not the data's kind of time", f"Give {kind}.", Place(argument("origin"))
-        )
-    if cases.dated and time_unit is None:
-        raise InputError(
-            "the data have dates, but the model does not say what its unit of time is",
-            'Add time_unit = "day" (or "week", "month", "year") at the top of the model file.',
-        )
-    zero = _clock(origin, time_unit)
-    starts = [_clock(period.start, time_unit) - zero for period in cases.periods]
-    ends = [_clock(period.end, time_unit) - zero for period in cases.periods]
-    return Timeline(starts, ends, ends if cases.marked_at_end else starts)
-
-
-def _clock(moment: Moment, time_unit: str | None) -> float:
-    return clock.reading(moment, str(time_unit)) if isinstance(moment, datetime.date) else moment

@@ -52,20 +52,28 @@ def read_typed(file: TomlFile, key: Key, declared: Collection[str], skip: int = 
 
 
 def build(
-    file: TomlFile, typed: Typed | None, scope: Scope, declared: Collection[str]
+    file: TomlFile,
+    typed: Typed | None,
+    scope: Scope,
+    declared: Collection[str],
+    states: Collection[sympy.Symbol] = (),
 ) -> sympy.Expr | None:
     """None if the expression is at fault, or uses a declared name that is."""
     if typed is None or any(name in declared and name not in scope for name in typed.names):
         return None
     try:
-        return to_sympy(typed.tree, scope)
+        return to_sympy(typed.tree, scope, states=states)
     except ExpressionError as fault:
         file.complain_within(typed.key, typed.text, fault)
         return None
 
 
 def build_in_order(
-    file: TomlFile, entries: Mapping[str, Typed | None], scope: Scope, declared: Collection[str]
+    file: TomlFile,
+    entries: Mapping[str, Typed | None],
+    scope: Scope,
+    declared: Collection[str],
+    states: Collection[sympy.Symbol] = (),
 ) -> dict[str, sympy.Expr]:
     """Entries that may use each other, each written out. A circle is reported and left out."""
     sound = {name: typed for name, typed in entries.items() if typed is not None}
@@ -85,7 +93,10 @@ def build_in_order(
                 needs.pop(name, None)
     known = dict(scope)
     for name in order:
-        if name in needs and (built := build(file, sound[name], known, declared)) is not None:
+        if (
+            name in needs
+            and (built := build(file, sound[name], known, declared, states)) is not None
+        ):
             known[name] = built
     return {name: known[name] for name in entries if name in known}
 

@@ -1,9 +1,8 @@
 """A user's TOML file: its content, where each entry stands, and the problems found so far."""
 
-import json
 import re
 import tomllib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -62,15 +61,21 @@ class TomlFile:
         file.warnings += warnings
         return file
 
-    def _parse(self) -> dict[str, Any]:
+    @property
+    def strict_text(self) -> str:
+        """The text as any TOML parser reads it."""
+
         # TOML wants quotes around a key such as β. Nobody expects that, so they are added here.
         def quoted(token: re.Match[str]) -> str:
             is_key = token["word"] and self._scanned[token.end() :][:40].lstrip(" \t")[:1] == "="
             return f'"{token[0]}"' if is_key and not token[0].isascii() else token[0]
 
         scanned = self._scanned
+        return scanned if scanned.isascii() else _TOKEN.sub(quoted, scanned)
+
+    def _parse(self) -> dict[str, Any]:
         try:
-            return tomllib.loads(scanned if scanned.isascii() else _TOKEN.sub(quoted, scanned))
+            return tomllib.loads(self.strict_text)
         except tomllib.TOMLDecodeError as error:
             raise self._syntax_error(str(error)) from None
         except (RecursionError, ValueError):
@@ -126,6 +131,9 @@ class TomlFile:
 
     def complain(self, key: Key, what: str, remedy: str, *, of_name: bool = False) -> None:
         self._note(Fault(what, remedy, self.place(key, of_name=of_name)))
+
+    def warn(self, key: Key, text: str) -> None:
+        self.warnings.append(f"In {self.place(key)}, {text}")
 
     def complain_within(self, key: Key, text: str, fault: ExpressionError) -> None:
         """Point at a stretch of the string `text`, which is the value at `key`."""
@@ -250,41 +258,3 @@ def _spans(text: str) -> Iterator[tuple[Key, Span]]:
             at += 1
         else:
             yield from entry(table)
-
-
-def as_toml(content: Mapping[str, Any]) -> str:
-    """Each mapping at the top is a table. Empty entries are left out."""
-    filled = {key: entry for key, entry in content.items() if entry not in (None, "", {}, [])}
-    lines = [
-        f"{_key(k)} = {_value(v, wrap=True)}"
-        for k, v in filled.items()
-        if not isinstance(v, Mapping)
-    ]
-    for name, table in filled.items():
-        if isinstance(table, Mapping):
-            lines += [
-                "",
-                f"[{_key(name)}]",
-                *(f"{_key(k)} = {_value(v)}" for k, v in table.items()),
-            ]
-    return "\n".join(lines) + "\n"
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
-
-
-def _value(entry: Any, *, wrap: bool = False) -> str:
-    if isinstance(entry, Mapping):
-        return "{ " + ", ".join(f"{_key(k)} = {_value(v)}" for k, v in entry.items()) + " }"
-    if isinstance(entry, list | tuple):
-        items = list(map(_value, entry))
-        long = wrap and sum(map(len, items)) > 80
-        return (
-            "[\n" + "".join(f"  {item},\n" for item in items) + "]"
-            if long
-            else f"[{', '.join(items)}]"
-        )
-    if isinstance(entry, str):
-        return json.dumps(entry, ensure_ascii=False).replace("\x7f", r"\u007f")
-    return repr(float(entry)) if isinstance(entry, float) else str(entry).lower()

@@ -65,6 +65,7 @@ def read_uncertainty(file: TomlFile, parameters: Collection[str]) -> dict[str, D
     found: dict[str, Draws] = {}
     for name, entry in file.get(("uncertainty",), dict, {}).items():
         key = ("uncertainty", name)
+        counts = {len(each.values) for each in found.values() if not each.is_held}
         match entry:
             case _ if name not in parameters:
                 file.complain(
@@ -72,7 +73,7 @@ def read_uncertainty(file: TomlFile, parameters: Collection[str]) -> dict[str, D
                 )
             case {"estimate": estimate, "draws": [*draws]} if (
                 all(is_number(x) and abs(x) < 1e300 for x in (estimate, *draws))
-                and {len(each.values) for each in found.values()} <= {len(draws)} - {0}
+                and (draws == [estimate] or counts <= {len(draws)})
                 and draws
             ):
                 found[name] = Draws(float(estimate), tuple(map(float, draws)))

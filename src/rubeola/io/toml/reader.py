@@ -9,7 +9,7 @@ import sympy
 from rubeola.errors import closest, suggestion
 from rubeola.expr import limits
 from rubeola.expr.evaluate import TIME
-from rubeola.expr.symbolic import Scope, exact, symbol
+from rubeola.expr.symbolic import Scope, symbol
 from rubeola.expr.syntax import NAME
 from rubeola.io.toml.arrows import as_equations, read_arrows
 from rubeola.io.toml.expressions import (
@@ -21,11 +21,14 @@ from rubeola.io.toml.expressions import (
 )
 from rubeola.io.toml.file import Key, TomlFile
 from rubeola.io.toml.parameters import read_parameter, read_uncertainty
-from rubeola.io.toml.timing import Timing, read_date, read_start_time
-from rubeola.model import clock, flows, infection
-from rubeola.model.core import FitDefaults, Model, Parameter, System, Vaccination
+from rubeola.io.toml.schedule import ScheduleReader
+from rubeola.io.toml.times import read_time_axis
+from rubeola.model import flows, infection
+from rubeola.model.core import FitDefaults, Model, Parameter
 from rubeola.model.flows import Flow
 from rubeola.model.observation import observation_faults
+from rubeola.model.orders import parameter_name
+from rubeola.model.system import System, Vaccination
 
 _TOP_KEYS = (
     "format",
@@ -73,19 +76,17 @@ class _Reader:
         parameters = {
             name: read_parameter(file, name, self.declared) for name in self.tables["parameters"]
         }
-        start_time = read_start_time(file)
         scope = {name: symbol(name) for name in (*self.states, *parameters)}
-        if start_time and "t" not in self.declared:
-            scope["t"] = TIME + exact(start_time)
+        states = [symbol(name) for name in self.states]
         typed_definitions = self._typed_table("definitions")
-        definitions = build_in_order(file, typed_definitions, scope, self.declared)
+        definitions = build_in_order(file, typed_definitions, scope, self.declared, states)
         scope |= definitions
         typed_rates = (
             {str(a.key): self._typed(a.key, a.rate_at) for a in self.arrows}
             if self.arrows
             else self._typed_table("equations")
         )
-        rates = [build(file, typed, scope, self.declared) for typed in typed_rates.values()]
+        rates = [build(file, typed, scope, self.declared, states) for typed in typed_rates.values()]
         start = self._start(typed_definitions, scope)
         infected = file.names(("infected",), self.states, "state")
         new_infections = self._new_infections(scope, infected)
@@ -96,20 +97,12 @@ class _Reader:
         uncertainty = read_uncertainty(file, self._fittable())
         outcomes = read_outcomes(file, self.declared, self.states)
         self.used |= {name for text in outcomes.values() for name in NAME.findall(text)}
-        time_unit = self._time_unit()
-        start_date = read_date(file, ("start_date",))
-        timing = Timing(
-            file, self.states, parameters, scope, self.declared, time_unit, start_date, start_time
-        )
-        (order, order_rules), breakpoints, schedule = (
-            timing.orders(),
-            timing.breakpoints(),
-            timing.schedule(),
-        )
+        axis = read_time_axis(file)
+        timing = ScheduleReader(file, self.states, parameters, scope, self.declared, axis)
+        (order, order_rules), schedule = timing.orders(), timing.schedule()
         self.used |= timing.used
         file.finish()
 
-        states = [symbol(name) for name in self.states]
         declared = {name: p for name, p in parameters.items() if p is not None}
         equations, processes = self._dynamics(rates, declared)
         system = System(
@@ -126,8 +119,7 @@ class _Reader:
             vaccination=vaccination,
             typed_equations=self._as_typed([t for t in typed_rates.values() if t]),
             typed_definitions={n: _tidy(t.text) for n, t in typed_definitions.items() if t},
-            breakpoints=breakpoints,
-            start_time=start_time,
+            typed_flows=tuple(file.raw(arrow.key) for arrow in self.arrows),
         )
         model = Model(
             name=labels["name"] or (self.path.stem if self.path else "model"),
@@ -136,23 +128,19 @@ class _Reader:
             start_rules={state: start.get(state.name, sympy.S.Zero) for state in states},
             order_rules=order_rules,
             schedule=schedule,
-            start_date=start_date,
-            time_unit=time_unit,
+            time_axis=axis,
             about=labels["about"],
             source=labels["source"],
             meanings=meanings,
             fit_defaults=fit_defaults,
             uncertainty=uncertainty,
             outcomes=outcomes,
+            country=file.raw(("country",)),
             path=self.path,
             text=file.text,
         )
-        for name, fault in model.start_faults().items():
-            file.complain(("initial", name), *fault)
-        for entry in model.schedule_faults():
-            file.complain(*entry)
-        for fault in model.order_faults():
-            file.complain(("order",), *fault)
+        for violation in model.violations():
+            file.complain(violation.check.entry, *violation.objection)
         file.finish()
         return replace(
             model.with_order(order),
@@ -252,9 +240,7 @@ class _Reader:
         rules = {
             n: build(self.file, t, scope, self.declared) for n, t in given.items() if n in sound
         }
-        return {
-            n: rule.xreplace({TIME: sympy.S.Zero}) for n, rule in rules.items() if rule is not None
-        }
+        return {name: rule for name, rule in rules.items() if rule is not None}
 
     def _new_infections(
         self, scope: Mapping[str, sympy.Expr], infected: list[str] | None
@@ -265,7 +251,8 @@ class _Reader:
             if infected is not None and name not in infected:
                 what = f"`{name}` receives new infections but is not listed as infected"
                 self.file.complain(key, what, "Add it to `infected`.", of_name=True)
-            rates[symbol(name)] = build(self.file, self._typed(key), scope, self.declared)
+            states = [*map(symbol, self.states)]
+            rates[symbol(name)] = build(self.file, self._typed(key), scope, self.declared, states)
         return rates or None
 
     def _vaccination(self, scope: Mapping[str, sympy.Expr]) -> Vaccination | None:
@@ -306,15 +293,7 @@ class _Reader:
         return FitDefaults(observe, tuple(free or ()), noise)
 
     def _fittable(self) -> list[str]:
-        return [*self.tables["parameters"], "order", *(f"order_{state}" for state in self.states)]
-
-    def _time_unit(self) -> str | None:
-        given = self.file.get(("time_unit",), str)
-        unit = given and given.strip().lower().removesuffix("s")
-        if given is not None and unit not in clock.DAYS:
-            what = f"unknown time unit `{given}`"
-            self.file.complain(("time_unit",), what, suggestion(given, clock.DAYS))
-        return str(unit) if unit else None
+        return [*self.tables["parameters"], *map(parameter_name, [None, *self.states])]
 
     def _dynamics(
         self, rates: list[sympy.Expr], parameters: Mapping[str, Parameter]
@@ -333,10 +312,10 @@ class _Reader:
         return as_equations(self.arrows, rates, self.states)
 
     def _unused(self) -> list[str]:
+        misplaced = " To make it the order of the derivatives, move it above the first [table]."
         return [
             f"The parameter {name} is used nowhere in the model."
-            + " To make it the order of the derivatives, move it above the first [table]."
-            * (name == "order")
+            + (misplaced if name == "order" else "")
             for name in self.tables["parameters"]
             if name not in self.used
         ]

@@ -1,25 +1,29 @@
-"""A model's file with its changed values in place, and every comment kept."""
+"""A model as a model file, with the comments and the spelling of the file that it came from."""
 
-import datetime
-import itertools
-import re
-from collections.abc import Mapping
-from dataclasses import asdict, replace
+from collections.abc import Mapping, MutableMapping
+from contextlib import suppress
 from typing import Any
 
-from rubeola.expr.printing import formula
-from rubeola.io.toml.file import Key, TomlFile, as_toml
-from rubeola.io.toml.reader import read_model
-from rubeola.model import clock
-from rubeola.model.core import Draws, FitDefaults, Model
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
 
-_GUIDE = """\
+from rubeola.errors import InputError
+from rubeola.expr.functions import BY_NAME
+from rubeola.io.toml.content import Content, content_of
+from rubeola.io.toml.file import TomlFile
+from rubeola.io.toml.reader import read_model
+from rubeola.io.toml.text import as_toml, value_text
+from rubeola.model.core import Model
+
+_MOST_PASSES = 4
+_GUIDE = f"""\
 # A rubeola model. Edit it, then run `rubeola analyze` or `rubeola report` on this file.
 #
 # [equations]    d/dt of each state, using + - * / ^, t, pi, and
-#                exp log sqrt sin cos min max abs gammafn. Any name will do: lambda, I, β.
+#                {" ".join(BY_NAME)}.
+#                Any name will do: lambda, I, β.
 # [definitions]  optional names for parts of the equations, as in N = "S + E + I + R"
-# [parameters]   beta = 0.5, or beta = { value = 0.5, bounds = [0, 1], about = "…" }
+# [parameters]   beta = 0.5, or beta = {{ value = 0.5, bounds = [0, 1], about = "…" }}
 # [initial]      numbers or expressions. A state left out starts at 0.
 # [states]       optional: what each state means
 # [vaccination]  optional: the parameters that switch vaccination off at 0, its efficacy,
@@ -34,120 +38,49 @@ _GUIDE = """\
 
 def commented_copy(model: Model) -> str:
     text = file_text(model)
-    return text if text.startswith(_GUIDE) else _GUIDE + text
+    return text if text.startswith(_GUIDE.partition("\n")[0]) else _GUIDE + text
 
 
 def file_text(model: Model) -> str:
-    text = model.text
-    if model.changes.keys() - model.system.scope.keys():
-        text = _with_orders(TomlFile(text, model.name), model)
-    for name, value in model.changes.items():
-        if name not in model.system.scope:
-            continue
-        file = TomlFile(text, model.name)
-        key: Key = ("parameters" if name in model.declared else "initial", name)
-        if isinstance(file.raw(key), dict):
-            key = (*key, "value")
-        if span := file.spans.get(key):
-            text = f"{text[: span.start]}{value!r}{text[span.end :]}"
-        else:
-            text = _inserted(file, "initial", f'"{name}" = {value!r}')
+    """Text that reads back as this model."""
+    content = content_of(model)
+    text = _revised(model.text, content) or as_toml(content)
+    if model.concentrations:
+        text = f"# These states are concentrations, not people: {', '.join(model.concentrations)}\n{text}"
     return text
 
 
-def with_parameter(model: Model, name: str, entry: Mapping[str, Any], observe: str) -> Model:
-    """With one more parameter, which only what is observed uses."""
-    text = _inserted(
-        TomlFile(file_text(model), model.name),
-        "parameters",
-        as_toml({"": {name: entry}}).splitlines()[-1],
-    )
-    text = _without(TomlFile(text, model.name), "fit") + as_toml({"fit": {"observe": observe}})
-    return replace(read_model(TomlFile(text, model.name), None), name=model.name, path=model.path)
+def _revised(text: str, content: Content) -> str | None:
+    """The text with each entry replaced that no longer says what `content` does, if that can be done.
+
+    It is read again after each pass, because one entry can alter what another means: a start date
+    makes years of a table's keys.
+    """
+    with suppress(InputError, TOMLKitError):
+        for _ in range(_MOST_PASSES):
+            file = TomlFile(text, "the model file")
+            said = content_of(read_model(file, None))
+            if [*said["initial"]] != [*content["initial"]]:  # which gives flows the states' order
+                said["initial"] = None
+            if said == content:
+                return text
+            document = tomlkit.parse(file.strict_text)
+            _patch(document, said, content, top=True)
+            text = tomlkit.dumps(document)
+    return None
 
 
-def with_origin(model: Model, origin: datetime.date | float) -> Model:
-    """With the initial state holding at another date or time. All else keeps its place."""
-    date, time = model.start_date, model.system.start_time
-    if not isinstance(origin, datetime.date):
-        if date and model.time_unit:
-            date = clock.date_at(origin - time, model.time_unit, date)
-        time = origin
-    elif date and model.time_unit:
-        time += clock.reading(origin, model.time_unit) - clock.reading(date, model.time_unit)
-        date = origin
-    if (date, time) == (model.start_date, model.system.start_time):
-        return model
-    text = _without(TomlFile(file_text(model), model.name), "start_date", "start_time")
-    text = f"start_date = {date}\n" * bool(date) + f"start_time = {time!r}\n" + text
-    moved = read_model(TomlFile(text, model.name), None)
-    return replace(moved, name=model.name, path=model.path)
-
-
-def with_fit(
-    model: Model,
-    choices: FitDefaults,
-    draws: Mapping[str, list[float]],
-    start: datetime.date | None,
-) -> Model:
-    """With a fit's choices and draws in its file, and the date at which it starts."""
-    uncertainty = {
-        name: Draws(model.parameters[name], tuple(float(f"{x:.8g}") for x in values))
-        for name, values in draws.items()
-    }
-    start = start or model.start_date
-    tables = {
-        "fit": asdict(choices),
-        "uncertainty": {
-            name: {"estimate": x.estimate, "draws": x.values} for name, x in uncertainty.items()
-        },
-    }
-    text = _without(TomlFile(file_text(model), model.name), *tables, "start_date")
-    text = f"start_date = {start}\n" * bool(start) + text + as_toml(tables)
-    return replace(
-        model,
-        text=text,
-        changes={},
-        fit_defaults=choices,
-        uncertainty=uncertainty,
-        start_date=start,
-    )
-
-
-def _without(file: TomlFile, *names: str) -> str:
-    """The text less some of its top entries or tables."""
-    kept = bytearray(b"\x01") * len(file.text)
-    for key, span in file.spans.items():
-        if key[0] in names:
-            first = span.name - (span.name == span.start)  # a heading's bracket
-            kept[first : span.end] = bytes(span.end - first)
-    return (
-        re.sub(r"\n{3,}(?=\[|$)", "\n\n", "".join(itertools.compress(file.text, kept))).strip("\n")
-        + "\n"
-    )
-
-
-def _with_orders(file: TomlFile, model: Model) -> str:
-    """The file's own entry makes way for one at the top."""
-    entries = {
-        state.name: f'"{formula(rule)}"'
-        if str(rule) in model.system.scope or rule.args
-        else repr(model.orders[state.name])
-        for state, rule in model.order_rules.items()
-    }
-    entry = "{ " + ", ".join(f'"{name}" = {text}' for name, text in entries.items()) + " }"
-    if len(entries) == len(model.states) and len(set(model.order_rules.values())) == 1:
-        entry = entries[model.states[0]]
-    return f"order = {entry}\n{_without(file, 'order')}"
-
-
-def _inserted(file: TomlFile, table: str, entry: str) -> str:
-    text, span = file.text, file.spans.get((table,))
-    if span is None:
-        return (
-            f"{table}.{entry}\n{text}" if table in file.content else f"{text}\n[{table}]\n{entry}\n"
-        )
-    if span.name == span.start:
-        return f"{text[: span.end].rstrip()}\n{entry}\n{text[span.end :]}"
-    comma = ", " if file.content[table] else ""
-    return f"{text[: span.start + 1]} {entry}{comma}{text[span.start + 1 :]}"
+def _patch(
+    table: MutableMapping[str, Any], said: Mapping[str, Any], meant: Mapping[str, Any], *, top: bool
+) -> None:
+    for key in said.keys() - meant.keys():
+        table.pop(key, None)
+    for key, entry in meant.items():
+        if (old := said.get(key)) == entry:
+            continue
+        if all(isinstance(each, Mapping) for each in (old, entry, table.get(key))):
+            _patch(table[key], said[key], entry, top=False)
+        elif top:
+            table[key] = tomlkit.parse(as_toml({key: entry})).item(key)
+        else:
+            table[key] = tomlkit.value(value_text(entry))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
+from rubeola.expr.evaluate import Floats
 
 # The ensemble alone is too sure of itself. This factor holds for the countries on which the model's
 # constants were chosen, and counts for as much as this many months of a country's own errors.

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
 from rubeola.engine.progress import progress
 from rubeola.errors import InputError, Place, argument, check_seed
+from rubeola.expr.evaluate import Floats
 from rubeola.io.tables.cases import Cases
 from rubeola.io.tables.dates import months_later
 from rubeola.io.tables.opening import CasesLike

@@ -24,7 +24,7 @@ class Settings:
 def read_settings(model: Model) -> Settings:
     file, table = TomlFile(model.text, str(model.path or model.name)), ("country",)
     if (
-        "country" not in file.content
+        model.country is None
         or model.time_unit != "month"
         or not model.fit_defaults.observe
         or model.schedule

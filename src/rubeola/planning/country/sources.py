@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from rubeola.engine.jit import Floats
 from rubeola.errors import InputError, closest
+from rubeola.expr.evaluate import Floats
 from rubeola.io.tables.cases import Cases
 from rubeola.io.tables.dates import months_later, read_label
 from rubeola.io.tables.grids import Cell, shown

@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rubeola.engine.ensemble import Observer
-from rubeola.engine.jit import Floats
+from rubeola.engine.observer import Observer, Periods
+from rubeola.engine.problem import lower
+from rubeola.engine.solver import Accuracy
 from rubeola.errors import ComputationError
-from rubeola.expr.evaluate import columnwise
+from rubeola.expr.evaluate import Floats, columnwise
 from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model, Parameter
 from rubeola.model.observation import read_observation
@@ -48,13 +49,9 @@ class Tracker:
             declared={**model.declared, **dict.fromkeys(carried.values(), Parameter(0))},
             start_rules={state: symbol(name) for state, name in carried.items()},
         )
-        texts = [*model.states, settings.observe, model.new_cases()]
-        self._observer = Observer(
-            stepping,
-            [read_observation(model.system, text) for text in texts],
-            ([1], [0], [1]),
-            _RTOL,
-        )
+        texts = [*model.states, settings.observe, model.system.new_cases()]
+        problem = lower(stepping, [read_observation(model.system, text) for text in texts])
+        self._observer = Observer(problem, Periods.up_to(np.ones(1)), Accuracy.for_many(_RTOL))
         self._infected = [model.states.index(name) for name in model.infected]
 
     def _encoded(self, values: Floats) -> Floats:
@@ -102,11 +99,11 @@ class Tracker:
         self,
         members: Floats,
         month: int,
-        chance: np.random.Generator | None,
+        rng: np.random.Generator | None,
         changed: Mapping[str, Floats] | None = None,
     ) -> Month:
-        if chance:
-            members = members + self._drift * _paired(chance, members.shape)
+        if rng:
+            members = members + self._drift * _paired(rng, members.shape)
         values, count = self.values(members), len(self._model.states)
         found = self._observer(
             np.hstack([self._table(values[count:], month, changed), values[:count].T])
@@ -155,18 +152,18 @@ class Tracker:
         changed: Mapping[str, Floats] | None = None,
     ) -> tuple[list[Month], Floats]:
         """Also log(1 + count) by month and member, with the counts' own scatter."""
-        chance, months, counts = np.random.default_rng([seed, first]), [], []
+        rng, months, counts = np.random.default_rng([seed, first]), [], []
         for month in range(first, first + length):
-            months.append(step := self.advance(members, month, chance, changed))
+            months.append(step := self.advance(members, month, rng, changed))
             counts.append(
                 step.reported
-                + np.sqrt(self._noise(step.reported)) * _paired(chance, step.reported.shape)
+                + np.sqrt(self._noise(step.reported)) * _paired(rng, step.reported.shape)
             )
             members = step.members
         return months, np.array(counts)
 
 
-def _paired(chance: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+def _paired(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
     """Normal draws in opposite pairs, so that they add nothing to the ensemble's mean."""
-    half = chance.standard_normal((*shape[:-1], shape[-1] // 2))
+    half = rng.standard_normal((*shape[:-1], shape[-1] // 2))
     return np.concatenate([half, -half], axis=-1)

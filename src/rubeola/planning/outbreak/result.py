@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rubeola.engine.jit import Floats
+from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Paragraph, Section, Table
@@ -14,7 +14,16 @@ from rubeola.results.uncertain import Spread
 
 @dataclass(frozen=True)
 class Summary:
-    """Intervals hold 90% of the runs, around the median. `duration` is of the runs that ended."""
+    """The runs in brief. Intervals hold 90% of the runs, around the median.
+
+    Attributes:
+        mean: The mean final size.
+        size: The median final size, with its interval.
+        chance_of_none: The share of runs whose size is 0.
+        chance_of_dying_out: The share that ended with a size of at most `small`.
+        chance_of_ending: The share in which nobody is infected at the end.
+        duration: The median length of the runs that ended, with its interval. None if none did.
+    """
 
     mean: float
     size: Spread
@@ -26,7 +35,20 @@ class Summary:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Outbreak(Result):
-    """One entry for each run. A duration is NaN if infection was still present at the end."""
+    """Many random runs of a model, from `rubeola.outbreak`.
+
+    Attributes:
+        model: The model that was run.
+        observe: What a run's size counts.
+        method: "exact" or "tau".
+        small: The size up to which an outbreak counts as having died out.
+        final_sizes: The size of each run.
+        durations: When infection ended in each run, or NaN if it was still present at the end.
+        summary: The runs in brief.
+        sooner_by: How much earlier the campaigns and windows were also tried, or None.
+        sooner: The runs with that earlier response, in brief, or None.
+        seed: The seed of the runs.
+    """
 
     model: Model
     observe: str
@@ -55,7 +77,7 @@ class Outbreak(Result):
     def _earlier(self) -> str:
         return (
             f"{number(self.sooner_by, 3)} "
-            f"{self.model.time_unit or 'time unit'}{'s' * (self.sooner_by != 1)} sooner"
+            f"{self.model.time_unit or 'time unit'}{'' if self.sooner_by == 1 else 's'} sooner"
         )
 
     def _findings(self) -> list[str]:

@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 import sympy
 
-from rubeola.engine.jit import Floats
+from rubeola.engine.problem import lower
 from rubeola.engine.simulation import check_lengths
+from rubeola.engine.solving import choose
 from rubeola.engine.stochastic.events import events_of
-from rubeola.engine.stochastic.runs import HELD_RATES, RUNS_PER_SEED, Chance
+from rubeola.engine.stochastic.runs import HELD_RATES, RUNS_PER_SEED, Gillespie, Runs
 from rubeola.engine.workers import Workers
 from rubeola.errors import InputError, Place, argument, check_choice, check_seed
-from rubeola.expr.evaluate import evaluate
+from rubeola.expr.evaluate import Floats, evaluate
 from rubeola.expr.functions import Max, Min
 from rubeola.expr.symbolic import exact
-from rubeola.model import clock
 from rubeola.model.core import Model
 from rubeola.model.observation import read_observation
-from rubeola.model.schedule import Schedule
+from rubeola.model.schedule import START, Schedule
 from rubeola.planning.outbreak.result import Outbreak, Summary
 from rubeola.results.numbers import listing
 from rubeola.results.uncertain import spread_of
@@ -30,20 +30,15 @@ def outbreak(
     model: Model,
     until: float,
     *,
-    observe: str | None = None,
-    runs: int = 10_000,
-    method: str = "auto",
-    small: float = 10,
-    sooner: float | None = None,
-    seed: int = 0,
-    workers: int | None = None,
+    observe: str | None,
+    runs: int,
+    method: str,
+    small: float,
+    sooner: float | None,
+    seed: int,
+    workers: int | None,
 ) -> Outbreak:
-    """Simulate a model many times with whole people and chance, by "exact" or "tau" or either.
-
-    An outbreak has died out if it ends with a size of at most `small`. If the model has campaigns or
-    changes, they are also tried `sooner`, which is a week by default.
-    """
-    check_lengths({"--until": until, "--sooner": sooner or None})
+    check_lengths(until=until, sooner=sooner or None)
     check_seed(seed)
     check_choice(method, ("auto", "exact", "tau"), "method")
     if not 1 <= runs <= _MOST_RUNS:
@@ -53,15 +48,19 @@ def outbreak(
             Place(argument("runs")),
         )
     observation = read_observation(
-        model.system, observe or model.outcomes.get("cases") or model.new_cases()
+        model.system, observe or model.outcomes.get("cases") or model.system.new_cases()
     )
     if method == "auto":
         method = "exact" if sum(model.initial.values()) <= _EXACT_UP_TO else "tau"
     events = events_of(model, observation)
-    notes = [*_whole_people(model), *events.warnings]
-    if model.system.depends_on_time:
+    problem, values = (
+        lower(model, [events.observation], events.flows),
+        np.array([*model.values.values()]),
+    )
+    notes = [*_whole_people(model), *events.warnings, *problem.warnings]
+    if problem.depends_on_time:
         notes.append(
-            f"Rates that depend on t are held fixed over steps of {until / HELD_RATES:.3g}."
+            f"Rates that depend on t are held fixed over steps of at most {until / HELD_RATES:.3g}."
         )
     counts = np.diff(np.append(np.arange(0, runs, RUNS_PER_SEED), runs))
     rows = np.column_stack(
@@ -69,19 +68,27 @@ def outbreak(
     ).astype(float)
 
     def simulated(version: Model) -> Floats:
-        work = Chance(version, events, float(until), method == "tau")
+        lowered = lower(version, [events.observation], events.flows)
+        work = Runs(
+            lowered, values, float(until), choose(lowered, values, [Gillespie(method == "tau")])
+        )
         found = Workers(workers).map(lambda: work, rows, 1 + len(rows) // 100, "Simulating")
         return found.reshape(-1, 2)[:runs].T
 
+    was_asked = bool(sooner)
     if sooner is None and model.time_unit:
-        sooner = 7 / clock.DAYS[model.time_unit]
-    earlier = _earlier(model.schedule, sooner) if sooner else model.schedule
+        sooner = model.time_axis.length_of(7)
+    earlier = _earlier(model, sooner) if sooner else model.schedule
     starts = [
-        *(c.times[0] for c in model.schedule.changes),
-        *(c.start for c in model.schedule.campaigns),
+        *(c.times[0] for c in model.timetable.changes),
+        *(c.start for c in model.timetable.campaigns),
     ]
     if sooner and any(0 < evaluate(start, model.values) < sooner for start in starts):
         notes.append(f"A response that starts before time {sooner:.3g} is moved only as far as 0.")
+    if was_asked and earlier == model.schedule:
+        notes.append(
+            f"{argument('sooner')} has no effect, as there is no campaign or window to move."
+        )
     sizes, durations = simulated(model)
     other = simulated(replace(model, schedule=earlier)) if earlier != model.schedule else None
     return Outbreak(
@@ -97,7 +104,7 @@ def outbreak(
         sooner=None if other is None else _summary(other[0], other[1], small),
         sooner_sizes=None if other is None else other[0],
         seed=seed,
-        warnings=(*model.warnings, *notes, *model.late_campaigns(until)),
+        warnings=tuple(dict.fromkeys([*model.warnings, *notes, *model.late_campaigns(until)])),
     )
 
 
@@ -120,20 +127,23 @@ def _whole_people(model: Model) -> list[str]:
             "Write it in numbers of people, with at least one infected.",
         )
     rounded = [name for name, value in start.items() if abs(value - round(value)) > 1e-6]
-    return [f"The initial {listing(rounded)} had to be rounded to whole people."] * bool(rounded)
+    return [f"The initial {listing(rounded)} had to be rounded to whole people."] if rounded else []
 
 
-def _earlier(schedule: Schedule, by: float) -> Schedule:
-    """Nothing moves to before time 0. A table of values by year is no response, and stays."""
+def _earlier(model: Model, by: float) -> Schedule:
+    """Nothing moves to before the start. A table of values by year is no response, and stays."""
 
     def moved(*times: sympy.Expr) -> tuple[sympy.Expr, ...]:
-        return tuple(time - Max(Min(exact(by), times[0]), 0) for time in times)
+        room = times[0].xreplace({START: model.start_time}) - model.start_time
+        return tuple(time - Max(Min(exact(by), room), 0) for time in times)
 
-    return Schedule(
-        tuple(
+    schedule = model.schedule
+    return replace(
+        schedule,
+        changes=tuple(
             replace(c, times=moved(*c.times)) if len(c.times) <= 2 else c for c in schedule.changes
         ),
-        tuple(replace(c, start=moved(c.start)[0]) for c in schedule.campaigns),
+        campaigns=tuple(replace(c, start=moved(c.start)[0]) for c in schedule.campaigns),
     )
 
 

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import sympy
 
-from rubeola.errors import InputError, suggestion
+from rubeola.errors import InputError, argument, suggestion
 from rubeola.expr.evaluate import evaluate
-from rubeola.expr.symbolic import symbol
 from rubeola.files import PathLike
 from rubeola.io import library
 from rubeola.io.toml.expressions import is_number, read_outcomes
 from rubeola.io.toml.file import Key, TomlFile
-from rubeola.io.toml.timing import Timing
+from rubeola.io.toml.schedule import ScheduleReader
 from rubeola.model.core import Model
+from rubeola.model.schedule import Schedule
 
 _MOST_SCENARIOS = 30
 BASELINE = "Baseline"
@@ -33,7 +33,9 @@ class Target:
 class Alternative:
     name: str
     model: Model  # with its schedule, and its initial values if it sets any
-    settings: Mapping[str, sympy.Expr]  # parameters, in terms of the baseline's
+    settings: Mapping[
+        str, sympy.Expr
+    ]  # parameters and initial values, from the baseline's parameters
     find: str | None = None  # "coverage" or "month" of its last campaign, or a parameter
     target: Target | None = None
 
@@ -52,27 +54,18 @@ def read_scenarios(source: PathLike, model: Model, until: float | None) -> Scena
     file = TomlFile.read(path)
     file.allow_only((), ("format", "name", "about", "until", "outcomes", "scenario"))
     scope = model.system.scope
-    timing = Timing(
-        file,
-        model.states,
-        model.declared,
-        scope,
-        scope,
-        model.time_unit,
-        model.start_date,
-        model.system.start_time,
-    )
+    timing = ScheduleReader(file, model.states, model.declared, scope, scope, model.time_axis)
     if until is None:
         end = timing.time(("until",))
-        until = math.nan if end is None else evaluate(end, model.values)
+        until = math.nan if end is None else evaluate(end - model.start_time, model.values)
         if not 0 < until < 1e200 and (end is not None or file.raw(("until",)) is None):
             file.complain(
                 ("until",),
                 "the scenarios need a time to stop at, after the start",
-                "Add until = 365 at the top, or give --until.",
+                f"Add until = 365 at the top, or give {argument('until')}.",
             )
     outcomes = {**model.outcomes, **read_outcomes(file, scope, model.states)}
-    outcomes = {"cases": outcomes.get("cases") or model.new_cases(), **outcomes}
+    outcomes = {"cases": outcomes.get("cases") or model.system.new_cases(), **outcomes}
     entries = file.raw(("scenario",))
     if not isinstance(entries, list) or not 0 < len(entries) <= _MOST_SCENARIOS:
         file.complain(
@@ -94,7 +87,7 @@ def read_scenarios(source: PathLike, model: Model, until: float | None) -> Scena
 
 
 def _alternative(
-    timing: Timing, key: Key, base: Model, until: float, outcomes: Mapping[str, str]
+    timing: ScheduleReader, key: Key, base: Model, until: float, outcomes: Mapping[str, str]
 ) -> Alternative:
     file, problems = timing.file, len(timing.file.problems)
     file.get(key, dict)
@@ -111,15 +104,8 @@ def _alternative(
     except InputError as error:
         for problem in error.problems:
             file.complain((*key, "set"), problem.what, problem.remedy)
-    for entry, what, remedy in replace(checked, schedule=own).schedule_faults():
-        file.complain((*key, *entry), what, remedy)
-    for index, campaign in enumerate(own.campaigns):
-        if (start := evaluate(campaign.start, checked.values)) >= until:
-            what = f"this campaign is at time {start:g}, outside the period from 0 to {until:g}"
-            file.complain(
-                (*key, "campaign", index, "at"), what, "Move it earlier, or lengthen `until`."
-            )
     model = replace(checked, schedule=base.schedule + own)
+    _check_schedule(file, key, model, base.schedule, until)
     find = file.get((*key, "find"), str)
     if find in ("coverage", "month") and not own.campaigns and len(file.problems) == problems:
         file.complain(
@@ -147,14 +133,25 @@ def _alternative(
             f"`{find}` has no bounds to search between",
             "Give it bounds in the model file.",
         )
-    file.warnings += [w for w in model.overridden([*values, find or ""]) if w not in file.warnings]
-    settings = {
-        name: rule
-        for name, rule in rules.items()
-        if rule is not None and symbol(name) in base.values
-    }
     name = file.get((*key, "name"), str) or f"Scenario {int(key[1]) + 1}"
+    news = dict.fromkeys([*model.warnings, *model.overridden([find or ""])])
+    file.warnings += [f"In “{name}”: {text}" for text in news if text not in base.warnings]
+    settings = {each: rule for each, rule in rules.items() if rule is not None}
     return Alternative(name, model, settings, find, _target(file, (*key, "target"), find, outcomes))
+
+
+def _check_schedule(file: TomlFile, key: Key, model: Model, base: Schedule, until: float) -> None:
+    """Of the scenario's own entries, which follow those of `base` in the model's schedule."""
+    before = {"change": len(base.changes), "campaign": len(base.campaigns)}
+    for violation in model.checks.violations([*model.parameters.values()]):
+        match violation.check.entry:
+            case (str(kind), int(index)) if index >= before[kind]:
+                file.complain((*key, kind, index - before[kind]), *violation.objection)
+    for index, campaign in enumerate(model.timetable.campaigns[before["campaign"] :]):
+        if (start := evaluate(campaign.start, model.values)) >= until:
+            what = f"this campaign is at time {start:g}, outside the period from 0 to {until:g}"
+            remedy = "Move it earlier, or lengthen `until`."
+            file.complain((*key, "campaign", index, "at"), what, remedy)
 
 
 def _target(

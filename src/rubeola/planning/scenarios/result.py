@@ -1,31 +1,32 @@
-"""`scenarios`: what each alternative would avert, against the model as it stands."""
+"""The result of `scenarios`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from rubeola.engine.jit import Floats
-from rubeola.engine.ode import solver as ode
-from rubeola.engine.simulation import check_lengths, output_times
-from rubeola.errors import check_seed
-from rubeola.files import PathLike
+from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
-from rubeola.planning.scenarios.reader import read_scenarios
-from rubeola.planning.scenarios.runner import Runner, Search, draws_of
+from rubeola.planning.scenarios.search import Search
 from rubeola.results.base import Result, by_column
 from rubeola.results.blocks import Block, Details, Paragraph, Section, Table
 from rubeola.results.numbers import number
-from rubeola.results.uncertain import Band, Spread, spread_of, written
-
-_TIMES = 150
+from rubeola.results.uncertain import Band, Spread, written
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """`averted` is the baseline's outcome less this one's, draw by draw. `cases` is summed over time."""
+    """What happens in one alternative. Intervals hold 95% of the draws.
+
+    Attributes:
+        name: Its name in the scenarios file, or "Baseline".
+        outcomes: Each outcome summed over the period, with "doses" last.
+        averted: The baseline's outcome less this one's, draw by draw.
+        extra_doses: Its doses less the baseline's.
+        averted_per_1000_doses: The cases averted by each 1,000 of those, or None if there are none.
+        search: What its `find` found, or None.
+        cases: The cases so far, at each time.
+    """
 
     name: str
     outcomes: Mapping[str, Spread]
@@ -38,7 +39,16 @@ class Scenario:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Scenarios(Result):
-    """`scenarios` has the baseline first. Intervals hold 95% of the draws."""
+    """Alternatives against the model as it stands, from `rubeola.scenarios`.
+
+    Attributes:
+        model: The model of the baseline.
+        scenarios: The baseline, and then each alternative in the file's order.
+        outcomes: What each outcome counts, as an expression.
+        time: The times of each scenario's `cases`, counted from the start.
+        draws: The number of sets of values behind the intervals. With 0 there are none.
+        seed: The seed of the draws.
+    """
 
     model: Model
     scenarios: tuple[Scenario, ...]
@@ -137,88 +147,3 @@ def _finding(each: Scenario) -> str:
     if cases.value < 0:
         return f"{lead} averts no cases: there are {number(float(f'{-cases.value:.3g}'))} more."
     return f"{lead} averts {written(cases)} cases."
-
-
-def scenarios(
-    model: Model,
-    file: PathLike,
-    *,
-    until: float | None = None,
-    seed: int = 0,
-    rtol: float = ode.RTOL,
-) -> Scenarios:
-    """Run each alternative of a scenarios file against the model as it stands.
-
-    Intervals come from the model's uncertainty: that of a fit, or its parameters' distributions.
-    """
-    check_lengths({"--until": until})
-    check_seed(seed)
-    ode.check_rtol(rtol)
-    read = read_scenarios(file, model, until)
-    notes = [*read.warnings, *model.late_campaigns(read.until)]
-    times, (draws, source) = (
-        output_times(read.until, read.until / _TIMES),
-        draws_of(model, seed, notes),
-    )
-    found: list[Scenario] = []
-    for alternative in read.alternatives:
-        runner, search, knob = Runner(alternative, read.outcomes, draws, times, rtol), None, None
-        if not found:
-            baseline = runner.run()[:, -1]
-        elif alternative.target:
-            search, knob = runner.least(alternative.target, baseline[:, 0])
-        elif alternative.find:
-            search, knob = runner.best_month(baseline[:, 0])
-        paths = runner.run(knob)
-        found.append(_scenario(alternative.name, runner.names, paths, baseline, search))
-        if failed := int(np.isnan(paths[:, -1, 0]).sum()):
-            notes.append(
-                f"In “{alternative.name}”, {failed} of the draws could not be solved, and are left out."
-            )
-        late = paths[0, -1, 0] - paths[0, -1 - _TIMES // 10, 0]
-        if late > 1.5 * paths[0, -1, 0] / 10 and found[-1].averted["cases"].value > 0:
-            notes.append(
-                f"In “{alternative.name}”, cases are high at the end, so some of those averted "
-                "may only be delayed."
-            )
-    if len(draws) == 1:
-        notes.append(
-            "There are no intervals, as the model's values are taken as certain. Use a saved "
-            "fit, or give parameters a distribution."
-        )
-    if "doses" not in read.outcomes and model.system.vaccination:
-        notes.append(
-            'Only campaign doses are counted. For routine ones, add doses = "total(…)" under [outcomes].'
-        )
-    return Scenarios(
-        model=model,
-        scenarios=tuple(found),
-        outcomes=read.outcomes,
-        time=times,
-        draws=len(draws) - 1,
-        uncertainty=source,
-        path=read.path,
-        seed=seed,
-        warnings=(*model.warnings, *notes),
-    )
-
-
-def _scenario(
-    name: str, names: list[str], paths: Floats, baseline: Floats, search: Search | None
-) -> Scenario:
-    def spread(values: Floats) -> Spread:
-        return spread_of(values[0], values[1:])
-
-    totals, averted = paths[:, -1], baseline - paths[:, -1]
-    averted[np.abs(averted) < 1e-7 * np.abs(baseline)] = 0  # the solver's own error
-    extra = 0 - averted[:, -1]
-    low, high = np.nanquantile(paths[:, :, 0], [0.025, 0.975], axis=0)
-    return Scenario(
-        name,
-        dict(zip(names, map(spread, totals.T), strict=True)),
-        dict(zip(names[:-1], map(spread, averted.T), strict=False)),
-        spread(extra),
-        spread(1000 * averted[:, 0] / np.where(extra > 0, extra, np.nan)) if extra[0] > 0 else None,
-        search,
-        Band(paths[0, :, 0], low, high),
-    )

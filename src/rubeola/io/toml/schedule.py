@@ -1,8 +1,6 @@
 """The entries of a file that are about time: orders, breakpoints, changes and campaigns."""
 
-import datetime
 import math
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
@@ -11,50 +9,19 @@ import sympy
 from rubeola.errors import suggestion
 from rubeola.expr import limits
 from rubeola.expr.evaluate import TIME, evaluate
-from rubeola.expr.symbolic import Scope, exact, symbol
-from rubeola.io.toml.expressions import build, is_number, read_typed
+from rubeola.expr.symbolic import Scope, symbol
+from rubeola.io.toml.expressions import build, read_typed
 from rubeola.io.toml.file import Key, TomlFile
-from rubeola.model import clock, orders
-from rubeola.model.schedule import Campaign, Change, Schedule
+from rubeola.io.toml.times import is_date, read_dated_time, read_table_times, warn_of_year
+from rubeola.model import orders
+from rubeola.model.schedule import START, Campaign, Change, Schedule
+from rubeola.model.time_axis import TimeAxis
 
-_DATE = re.compile(r"(\d{4})(?:-(\d\d)(?:-(\d\d))?)?")
 _MOST_ROUNDS = 1000
 
 
-def read_date(file: TomlFile, key: Key) -> datetime.date | None:
-    entry = file.raw(key)
-    date = _as_date(entry, years=True)
-    if entry is not None and date is None:
-        file.complain(key, "this is not a date", "Write it as 2024-01-31.")
-    return date
-
-
-def read_start_time(file: TomlFile) -> float:
-    entry = file.raw(("start_time",))
-    if is_number(entry) and abs(entry) < 1e15:
-        return float(entry)
-    if entry is not None:
-        file.complain(
-            ("start_time",), "this is not a time", "Give a number, as in start_time = -22."
-        )
-    return 0.0
-
-
-def _as_date(entry: object, *, years: bool) -> datetime.date | None:
-    """A bare year is a date only where `years` says so."""
-    if isinstance(entry, datetime.date):
-        return datetime.date(entry.year, entry.month, entry.day)
-    match = _DATE.fullmatch(str(entry).strip())
-    try:
-        if match and (match[2] or (years and 1800 <= int(match[1]) <= 2200)):
-            return datetime.date(*(int(part or 1) for part in match.groups()))
-    except ValueError:
-        pass
-    return None
-
-
 @dataclass
-class Timing:
+class ScheduleReader:
     """Reads such entries for one model, from its own file or from a file of scenarios."""
 
     file: TomlFile
@@ -62,9 +29,7 @@ class Timing:
     parameters: Collection[str]
     scope: Scope
     declared: Collection[str]
-    time_unit: str | None
-    start_date: datetime.date | None
-    start_time: float = 0.0
+    axis: TimeAxis
     used: set[str] = field(default_factory=set)
 
     def constant(self, key: Key, default: sympy.Expr | None = None) -> sympy.Expr | None:
@@ -81,25 +46,11 @@ class Timing:
         return built
 
     def time(self, key: Key, default: sympy.Expr | None = None) -> sympy.Expr | None:
-        entry = self.file.raw(key)
-        if isinstance(entry, datetime.date) or re.match(r"\s*\d{4}-\d\d(-\d\d)?\s*$", str(entry)):
-            date = read_date(self.file, key)
-            return self._on_clock(key, date) if date else None
-        given = self.constant(key)
-        return (
-            default if entry is None else None if given is None else given - exact(self.start_time)
-        )
-
-    def _on_clock(self, key: Key, date: datetime.date) -> sympy.Expr | None:
-        if self.start_date is None or self.time_unit is None:
-            remedy = (
-                'Add start_date = 2024-01-01 and time_unit = "day" at the top of the model file.'
-            )
-            self.file.complain(key, "a date needs to know when the model starts", remedy)
-            return None
-        return exact(
-            clock.reading(date, self.time_unit) - clock.reading(self.start_date, self.time_unit)
-        )
+        """A value of t, from a number, a date or an expression of parameters."""
+        if is_date(entry := self.file.raw(key)):
+            return read_dated_time(self.file, key, self.axis)
+        warn_of_year(self.file, key, entry, self.axis)
+        return self.constant(key, default)
 
     def orders(self) -> tuple[orders.Order | None, dict[sympy.Symbol, sympy.Expr]]:
         """Those given as numbers, and those given in terms of parameters."""
@@ -115,15 +66,11 @@ class Timing:
                 continue
             elif rule.free_symbols:
                 rules.update(dict.fromkeys(map(symbol, [state] if state else self.states), rule))
-            elif fault := orders.objection(evaluate(rule, {})):
-                file.complain(key, *fault)
+            elif not orders.LOWEST <= (order := evaluate(rule, {})) <= 1:
+                file.complain(key, *orders.unsolvable(order))
             else:
-                numbers[state] = evaluate(rule, {})
+                numbers[state] = order
         return numbers.get("", numbers or None), rules
-
-    def breakpoints(self) -> tuple[sympy.Expr, ...]:
-        times = map(self.time, self._entries(("breakpoints",)))
-        return tuple(time for time in times if time is not None)
 
     def _entries(self, key: Key) -> list[Key]:
         if isinstance(self.file.raw(key), dict):
@@ -140,13 +87,18 @@ class Timing:
     def schedule(self, within: Key = ()) -> Schedule:
         changes = map(self._change, self._entries((*within, "change")))
         campaigns = map(self._campaign, self._entries((*within, "campaign")))
-        return Schedule(tuple(filter(None, changes)), tuple(filter(None, campaigns)))
+        breakpoints = map(self.time, self._entries((*within, "breakpoints")))
+        return Schedule(
+            tuple(filter(None, changes)),
+            tuple(filter(None, campaigns)),
+            tuple(time for time in breakpoints if time is not None),
+        )
 
     def _needs(self, key: Key, options: tuple[str, ...], example: str) -> bool:
         present = [name for name in options if self.file.raw((*key, name)) is not None]
         if len(present) != 1:
             wanted = " or ".join(f"`{name}`" for name in options)
-            what = f"this needs {'just one of ' * (len(options) > 1)}{wanted}"
+            what = f"this needs {'just one of ' if len(options) > 1 else ''}{wanted}"
             self.file.complain(key, what, f"Write, for example, {example}.")
         return len(present) == 1
 
@@ -164,8 +116,12 @@ class Timing:
             return None
         if file.raw((*key, "table")) is not None:
             steps = self._table((*key, "table"))
+            if file.raw((*key, "from")) is not None:
+                file.warn(
+                    (*key, "from"), "`from` has no effect, as a table begins at its first key."
+                )
         else:
-            steps = [(self.time((*key, "from"), sympy.S.Zero), self.constant((*key, "value")))]
+            steps = [(self.time((*key, "from"), START), self.constant((*key, "value")))]
         if file.raw((*key, "until")) is not None:
             steps.append((self.time((*key, "until")), symbol(named[0])))
         if not steps or any(part is None for step in steps for part in step):
@@ -173,29 +129,15 @@ class Timing:
         return Change(symbol(named[0]), *zip(*steps, strict=True))
 
     def _table(self, key: Key) -> list[tuple[sympy.Expr | None, sympy.Expr | None]]:
-        steps, names = [], list(self.file.get(key, dict, {}))
-        if not 0 < len(names) <= limits.TABLE_ROWS:
+        if not 0 < len(self.file.get(key, dict, {})) <= limits.TABLE_ROWS:
             self.file.complain(
                 key,
                 f"a table has from 1 to {limits.TABLE_ROWS:,} rows",
                 "Write table = { 0 = 0.8, 5 = 0.9 }.",
             )
             return []
-        years = all(_as_date(name, years=True) for name in names)
-        for name in names:
-            if date := _as_date(name, years=years):
-                time = self._on_clock(key, date)
-            elif re.fullmatch(r"-?\d{1,15}(\.\d{1,15})?", name) and not isinstance(
-                self.file.raw((*key, name)), dict
-            ):
-                time = sympy.Rational(name) - exact(self.start_time)
-            else:
-                remedy = (
-                    'Write a year, a date or a number, in quotes if it has a point: "2.5" = 0.9.'
-                )
-                self.file.complain((*key, name), f"`{name}` is not a time", remedy, of_name=True)
-                continue
-            steps.append((time, self.constant((*key, name))))
+        times = read_table_times(self.file, key, self.axis)
+        steps = [(time, self.constant((*key, name))) for name, time in times.items()]
         return sorted(steps, key=lambda step: step[0] or 0)
 
     def _campaign(self, key: Key) -> Campaign | None:
@@ -227,13 +169,13 @@ class Timing:
             )
         if not (complete and moves and 0 <= length < math.inf) or None in (start, amount, efficacy):
             return None
-        days = length * clock.DAYS[self.time_unit or "day"]
+        days = length / self.axis.length_of(1)
         return Campaign(
             file.get((*key, "name"), str, ""),
             tuple((symbol(source), symbol(target)) for source, target in moves.items()),
             tuple(map(symbol, dict.fromkeys([*moves, *among]))),
             start,
-            length,
+            over,
             min(max(1, math.ceil(days - 1e-9)), _MOST_ROUNDS),
             amount,
             is_share,

@@ -1,0 +1,133 @@
+"""A problem as machine code, compiled when first needed and then shared by every thread."""
+
+import ctypes
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rubeola.engine import status
+from rubeola.engine.codegen.driver import solver_functions
+from rubeola.engine.codegen.ir import Function
+from rubeola.engine.codegen.machine import COMPILING, MachineCode
+from rubeola.engine.codegen.program import Program
+from rubeola.engine.codegen.stretches import stretch_functions
+from rubeola.engine.codegen.workspace import HEADER, Settings
+from rubeola.engine.problem import Problem
+from rubeola.expr.evaluate import Floats
+
+_POINTER = ctypes.c_void_p
+_OF_WORK = ctypes.CFUNCTYPE(None, _POINTER)
+_RATES = ctypes.CFUNCTYPE(None, _POINTER, ctypes.c_double, _POINTER, _POINTER)
+_SOLVE = ctypes.CFUNCTYPE(None, *[_POINTER] * 5)
+_NEVER = np.array([np.inf])
+
+
+class Stepper(NamedTuple):
+    """One solve, for a solver that takes its own steps: functions by address, and views of `memory`."""
+
+    begin: int
+    next_stretch: int
+    rates: int
+    memory: Floats
+    header: Any  # one record of `HEADER`
+    state: Floats
+    constants: Floats
+    orders: Floats
+    phase: Floats
+    dice: Floats
+
+
+class Lanes(NamedTuple):
+    """What the explicit solver leaves."""
+
+    values: Floats  # by set, time and unknown, with one spare time
+    ends: Floats  # the status of each set
+    memory: Floats  # the workspace of the last sets
+
+
+class Kernel:
+    """Addresses are valid for as long as this object lives."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self._modules: dict[object, MachineCode] = {}
+        self._solvers: dict[int, Callable[..., None]] = {}
+
+    def _module(self, key: object, functions: Callable[[], list[Function]]) -> MachineCode:
+        # Two copies must never be made, as the one that is dropped may be running.
+        with COMPILING:
+            if key not in self._modules:
+                self._modules[key] = MachineCode(functions())
+            return self._modules[key]
+
+    def _memory(self, settings: Settings, width: int) -> Floats:
+        memory = np.zeros((self.program.layout.rows, width))
+        memory.T[:, : len(settings)] = settings
+        return memory
+
+    def run_lanes(self, table: Floats, times: Floats, settings: Settings, width: int) -> Lanes:
+        """Run the explicit solver on a contiguous table, `width` sets at a time."""
+        if width not in self._solvers:
+            code = self._module(width, lambda: solver_functions(self.program, width))
+            self._solvers[width] = _SOLVE(code.address("solve"))
+        sets = -(-len(table) // width) * width
+        out, ends = np.empty((sets, len(times) + 1, self.program.problem.size)), np.empty(sets)
+        arrays = self._memory(settings, width), table, np.concatenate((times, _NEVER)), out, ends
+        self._solvers[width](*[array.ctypes.data for array in arrays])
+        return Lanes(out[: len(table)], ends[: len(table)], arrays[0])
+
+    def stepper(self, memory: Floats) -> Stepper:
+        """To go on from a workspace of one lane."""
+        program, layout, flat = self.program, self.program.layout, memory.reshape(-1)
+        code = self._module(
+            "stepper", lambda: [*stretch_functions(program, 1), program.rates.function("rates")]
+        )
+        return Stepper(
+            code.address("begin"),
+            code.address("next_stretch"),
+            code.address("rates"),
+            flat,
+            flat[: HEADER.itemsize // flat.itemsize].view(HEADER),
+            flat[layout.state],
+            flat[layout.constants],
+            flat[layout.orders],
+            flat[layout.phase],
+            flat[layout.dice],
+        )
+
+    def start(self, values: Floats, settings: Settings) -> Stepper:
+        """A solve at its initial state, before its first stretch."""
+        stepper = self.stepper(self._memory(settings, 1))
+        stepper.memory[self.program.layout.parameters] = values
+        _OF_WORK(stepper.begin)(stepper.memory.ctypes.data)
+        return stepper
+
+    @property
+    def jacobian(self) -> int:
+        """The address of `Program.jacobian`."""
+        code = self._module("jacobian", lambda: [self.program.jacobian().function("jacobian")])
+        return code.address("jacobian")
+
+
+@lru_cache(maxsize=64)
+def kernel_of(problem: Problem) -> Kernel:
+    return Kernel(Program(problem, problem.rates))
+
+
+def skip_stretch(stepper: Stepper) -> float:
+    """Go on to the next stretch without solving this one. Gives the new one's end."""
+    header = stepper.header[0]
+    header["time"], header["status"] = header["end"], status.DONE
+    _OF_WORK(stepper.next_stretch)(stepper.memory.ctypes.data)
+    return float(header["end"])
+
+
+def slope_at(stepper: Stepper) -> Floats:
+    """The rates where the solve stands."""
+    out, time = np.empty(len(stepper.state)), stepper.header[0]["time"]
+    _RATES(stepper.rates)(
+        out.ctypes.data, time, stepper.state.ctypes.data, stepper.constants.ctypes.data
+    )
+    return out

@@ -1,0 +1,44 @@
+"""When and why a solve failed, in words."""
+
+import numpy as np
+
+from rubeola.engine import status
+from rubeola.engine.codegen.kernel import Stepper, slope_at
+from rubeola.engine.problem import Problem
+from rubeola.errors import ComputationError, argument
+from rubeola.expr.evaluate import Floats, columnwise
+
+_NO_VALUE = "Look for a division by zero, or a root or logarithm of a negative number."
+
+
+def failure(problem: Problem, values: Floats, stepper: Stepper) -> ComputationError:
+    """`stepper` stands where the solve gave up."""
+    names = [*map(str, problem.states), *["the observed total"] * len(problem.totals)]
+    header, y, slope = stepper.header[0], stepper.state, slope_at(stepper)
+    when = f"the solve failed at t = {header['time']:.6g}"
+    if header["status"] == status.TOO_MANY_STEPS:
+        return ComputationError(
+            f"{when}: it reached the limit on steps",
+            f"Shorten the time or loosen {argument('rtol')}, and check that all rates are in the "
+            "same unit.",
+        )
+    undefined = ~(np.isfinite(slope) & np.isfinite(y))
+    if undefined.any() and header["status"] == status.BAD_START:
+        return ComputationError(
+            f"{when}: the rate of {names[int(undefined.argmax())]} is not a finite number",
+            f"{_NO_VALUE} A state that [initial] leaves out starts at 0.",
+        )
+    start = np.abs(columnwise(problem.start, problem.parameters)(values[None])).max()
+    largest = int(np.abs(y).argmax())
+    if abs(y[largest]) > 1e6 * max(start, 1):
+        return ComputationError(
+            f"{when}: {names[largest]} grows without bound (it reached {y[largest]:.3g})",
+            "Check the signs in its equation, or stop before this time.",
+        )
+    with np.errstate(all="ignore"):
+        fastest = int(np.abs(np.nan_to_num(slope) / (np.abs(y) + 1e-9)).argmax())
+    return ComputationError(
+        f"{when}: a rate stops being a finite number or jumps there ({names[fastest]} changes "
+        f"fastest, and is {y[fastest]:.3g})",
+        _NO_VALUE,
+    )

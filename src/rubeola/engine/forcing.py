@@ -1,0 +1,83 @@
+"""Where rates that depend on time can turn sharply, so that no solver steps over a pulse.
+
+Error control sees only what happens at the stages of a step. A pulse, a kink or a jump sits where
+some inner part of its formula passes zero or turns round, as `t - 100` or `cos(t) - 0.999` does.
+"""
+
+import itertools
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+
+import sympy
+
+from rubeola.expr.evaluate import TIME
+from rubeola.expr.functions import Max, Min, Step
+
+_WAVES = (sympy.sin, sympy.cos)
+_GENTLE_POWERS = (2, 3, 4)
+
+
+@dataclass(frozen=True)
+class Forcing:
+    """A solver stops at each of `breaks`, and wherever one of `indicators` changes its sign."""
+
+    breaks: tuple[sympy.Expr, ...]
+    indicators: tuple[sympy.Expr, ...]
+    frequencies: tuple[sympy.Expr, ...]  # of the waves in the indicators, in radians
+
+
+def forcing_of(
+    expressions: Iterable[sympy.Expr],
+    states: Collection[sympy.Symbol],
+    changing: Collection[sympy.Symbol],
+) -> Forcing:
+    """`changing` are the symbols that differ from one stretch between breaks to the next."""
+    seen: set[tuple[sympy.Expr, bool]] = set()
+    parts = {part for each in expressions for part in _inner_parts(each, set(states), False, seen)}
+    breaks, indicators = set(), set()
+    for part in parts:
+        slope = part.diff(TIME)
+        if slope.has(TIME) or part.has(Step, *changing):
+            indicators |= {each for each in (part, slope) if each.has(TIME)}
+        elif slope != 0:
+            breaks.add(-part.xreplace({TIME: sympy.S.Zero}) / slope)
+    waves = {wave for each in indicators for wave in each.atoms(*_WAVES)}
+    frequencies = {wave.args[0].diff(TIME) for wave in waves}
+    return Forcing(*(_in_order(found) for found in (breaks, indicators, frequencies)))
+
+
+def _in_order(found: set[sympy.Expr]) -> tuple[sympy.Expr, ...]:
+    return tuple(sorted(found - {sympy.S.Zero}, key=sympy.default_sort_key))
+
+
+def _is_gentle(part: sympy.Expr) -> bool:
+    """Whether it cannot make a pulse of arguments that have none. A smooth season is made of such."""
+    is_low_power = part.is_Pow and part.exp in _GENTLE_POWERS
+    return bool(part.is_Add or part.is_Mul or is_low_power or part.func in _WAVES or not part.args)
+
+
+def _inner_parts(
+    part: sympy.Expr, states: set[sympy.Symbol], inside: bool, seen: set[tuple[sympy.Expr, bool]]
+) -> Iterator[sympy.Expr]:
+    """The functions of time alone to watch. `inside` is whether a sharp function encloses `part`."""
+    if (part, inside) in seen or not part.has(TIME):
+        return
+    seen.add((part, inside))
+    free_of_states = [each for each in part.args if each.free_symbols.isdisjoint(states)]
+    watched = []
+    if part.is_Mul:
+        timed = [each for each in free_of_states if each.has(TIME)]
+        if len(timed) > 1 and (inside or not all(map(_is_gentle, timed))):
+            watched = [sympy.Mul(*timed)]
+    elif part.func in (Min, Max):
+        watched = [a - b for a, b in itertools.combinations(free_of_states, 2)]
+    elif inside and part.is_Add:
+        watched = [sympy.Add(*free_of_states)]
+    elif inside and part.func in _WAVES and free_of_states:
+        watched = [part]
+    elif part.func in (Step, sympy.Abs):
+        watched = free_of_states
+    yield from (each for each in watched if each.has(TIME))
+    within = part.func not in _WAVES and (inside or not _is_gentle(part))
+    for each in part.args:
+        yield from _inner_parts(each, states, within, seen)

@@ -1,0 +1,72 @@
+"""One problem at many sets of values, reduced to what is observed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rubeola.engine.ode.adaptive import LANES
+from rubeola.engine.problem import Problem
+from rubeola.engine.solver import Accuracy
+from rubeola.engine.solving import failure_of, solve_valid
+from rubeola.errors import RubeolaError
+from rubeola.expr.evaluate import Floats, columns_of
+
+_CHUNK_VALUES = 400_000  # so that a chunk's solutions stay in the processor's cache
+
+
+class Periods(NamedTuple):
+    """In time since the start: when each level is read, and from when to when each sum runs."""
+
+    levels: Floats
+    starts: Floats
+    ends: Floats
+
+    @classmethod
+    def up_to(cls, times: Floats) -> "Periods":
+        """With every sum running from the start."""
+        return cls(times, np.zeros(len(times)), times)
+
+
+class Observed(NamedTuple):
+    values: Floats  # by set, period and observation. NaN for a set that is invalid or failed
+    negative: np.ndarray  # by set: whether a state that counts people was seen below zero
+
+
+class Observer:
+    def __init__(self, problem: Problem, periods: Periods, accuracy: Accuracy) -> None:
+        self.problem, self.accuracy = problem, accuracy
+        needed = np.array(periods if problem.totals else [periods.levels] * 3, dtype=float)
+        self._times, rows = np.unique(np.append(needed, 0.0), return_inverse=True)
+        self._levels, self._starts, self._ends = rows[:-1].reshape(3, -1)
+        self._readout = problem.function(problem.observed)
+        present = set().union(*(each.free_symbols for each in problem.observed))
+        self._read = [state in present for state in problem.states]
+        self._chunk = max(1, _CHUNK_VALUES // (len(self._times) * problem.size * LANES)) * LANES
+
+    def __call__(self, table: Floats) -> Floats:
+        return self.observe(table).values
+
+    def observe(self, table: Floats) -> Observed:
+        problem, valid = self.problem, self.problem.checks.valid(table)
+        out = np.empty((len(table), len(self._levels), len(problem.observed)))
+        negative, states = np.zeros(len(table), dtype=bool), len(problem.states)
+        for first in range(0, len(table), self._chunk):
+            part = slice(first, first + self._chunk)
+            found = solve_valid(problem, table[part], valid[part], self._times, self.accuracy)
+            for index, value in enumerate(self._readout(self._arguments(found, table[part]))):
+                out[part, :, index] = value
+            out[part][np.isnan(found[:, 0, 0])] = np.nan
+            if problem.infected:
+                negative[part] = found[:, :, :states].min(axis=(1, 2)) < 0
+        return Observed(out, negative)
+
+    def _arguments(self, found: Floats, table: Floats) -> list[Floats | None]:
+        times = self._times[self._levels]
+        levels = [found[:, self._levels, i] if read else None for i, read in enumerate(self._read)]
+        totals = range(len(levels), self.problem.size)
+        sums = [found[:, self._ends, i] - found[:, self._starts, i] for i in totals]
+        return [times, times, *levels, *sums, *columns_of(table)]
+
+    def failure(self, values: Floats) -> RubeolaError | None:
+        """Why a set gave NaN, if its checks or its solver have a reason."""
+        return failure_of(self.problem, values, self._times, self.accuracy)

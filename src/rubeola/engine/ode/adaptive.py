@@ -1,0 +1,61 @@
+"""The default solver of ordinary models: Dormand-Prince, and Rodas from where a model turns stiff."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rubeola.engine import status
+from rubeola.engine.codegen.kernel import kernel_of
+from rubeola.engine.codegen.workspace import HEADER
+from rubeola.engine.failure import failure
+from rubeola.engine.problem import Problem
+from rubeola.engine.solver import Accuracy, Feature, Solution, Solver
+from rubeola.errors import InputError
+from rubeola.expr.evaluate import Floats
+
+LANES = 4
+_STEPS = (HEADER.names or ()).index("steps")
+
+
+class Adaptive(Solver):
+    """A solve in which a state regrows from below the floor is done again, strictly."""
+
+    supports = frozenset({Feature.CAMPAIGNS})
+
+    def refusal(self, feature: Feature) -> InputError:
+        return InputError("this solver takes ordinary derivatives only", "Use order 1.")
+
+    def solve(
+        self, problem: Problem, values: Floats, times: Floats, accuracy: Accuracy
+    ) -> Solution:
+        kernel, method = kernel_of(problem), "Dormand-Prince"
+        table = np.ascontiguousarray(values)[None]
+        out, ends, memory = kernel.run_lanes(table, times, accuracy.settings(problem, times), 1)
+        if (end := ends[0]) in (status.STIFF, status.STEP_TOO_SMALL):
+            from rubeola.engine.ode.rodas import rodas  # which loads numba
+
+            stepper, regrowing = kernel.stepper(memory), np.zeros(problem.size, dtype=bool)
+            regrowing[[*problem.regrowing]] = True
+            method += (
+                f", then Rodas from t = {stepper.header[0]['time']:.3g}, where the model is stiff"
+            )
+            end = rodas(stepper, kernel.jacobian, regrowing, times, out[0])
+        if end == status.DONE:
+            return Solution(out[0, :-1], method, int(memory[_STEPS, 0]))
+        if end == status.REGROWN:
+            return self.solve(problem, values, times, replace(accuracy, strict=True))
+        raise failure(problem, values, kernel.stepper(memory))
+
+    def solve_many(
+        self, problem: Problem, table: Floats, times: Floats, accuracy: Accuracy
+    ) -> Floats:
+        """In SIMD lanes. A set that is stiff, or fails there, goes on alone."""
+        settings = accuracy.settings(problem, times, len(table))
+        lanes = kernel_of(problem).run_lanes(np.ascontiguousarray(table), times, settings, LANES)
+        out, regrown = lanes.values[:, :-1], lanes.ends == status.REGROWN
+        if regrown.any():
+            strict = replace(accuracy, strict=True)
+            out[regrown] = self.solve_many(problem, table[regrown], times, strict)
+        if (alone := (lanes.ends != status.DONE) & ~regrown).any():
+            out[alone] = super().solve_many(problem, table[alone], times, accuracy)
+        return out

@@ -1,0 +1,177 @@
+"""A model lowered once, to all that any solver needs to know of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+import sympy
+
+from rubeola.engine.forcing import Forcing, forcing_of
+from rubeola.engine.weights import weighted
+from rubeola.errors import InputError
+from rubeola.expr.evaluate import TIME, ArrayFunction, Floats, columnwise
+from rubeola.expr.functions import Step
+from rubeola.model.checks import Checks
+from rubeola.model.core import Model
+from rubeola.model.flows import Flow
+from rubeola.model.observation import Observation, Total, total_symbol
+from rubeola.model.schedule import INSTANT, Schedule
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`TIME` counts from the start, and every parameter stands as the changes leave it at `INSTANT`.
+
+    The unknowns are the model's states, and then one running sum for each of `totals`. Problems that
+    compare equal have the same solutions, and share their compiled code.
+    """
+
+    states: tuple[sympy.Symbol, ...]
+    totals: tuple[Total, ...]
+    parameters: tuple[sympy.Symbol, ...]
+    rates: tuple[sympy.Expr, ...]  # this and the next two: one for each unknown
+    start: tuple[sympy.Expr, ...]
+    orders: tuple[sympy.Expr, ...]
+    timetable: Schedule  # its campaigns are the jumps, and its breakpoints are all the fixed breaks
+    forcing: Forcing
+    infected: tuple[sympy.Symbol, ...]
+    events: tuple[Flow, ...]  # for runs with whole people
+    observed: tuple[sympy.Expr, ...] = field(compare=False)  # in terms of `unknowns`
+    checks: Checks = field(compare=False)
+    warnings: tuple[str, ...] = field(compare=False)
+
+    @property
+    def size(self) -> int:
+        return len(self.rates)
+
+    @cached_property
+    def unknowns(self) -> tuple[sympy.Symbol, ...]:
+        return (*self.states, *map(total_symbol, range(len(self.totals))))
+
+    @cached_property
+    def depends_on_time(self) -> bool:
+        """Between two breaks."""
+        return any(rate.has(TIME) for rate in self.rates)
+
+    @cached_property
+    def regrowing(self) -> tuple[int, ...]:
+        """The states that can come back from next to nothing, as the infected do after a trough."""
+        return tuple(
+            index
+            for index, (state, rate) in enumerate(zip(self.states, self.rates, strict=False))
+            if state in self.infected or rate.xreplace({state: sympy.S.Zero}) == 0
+        )
+
+    def function(self, expressions: Sequence[sympy.Expr]) -> ArrayFunction:
+        """Of the time, the instant, each unknown and each parameter."""
+        variables = [TIME, INSTANT, *self.unknowns, *self.parameters]
+        return ArrayFunction(expressions, variables, self.timetable.definitions)
+
+    def is_fractional(self, table: Floats) -> np.ndarray:
+        """For each row of parameter values, whether some order is below 1."""
+        if all(order == 1 for order in self.orders):
+            return np.zeros(len(table), dtype=bool)
+        return np.asarray((columnwise([*set(self.orders)], self.parameters)(table) < 1).any(axis=1))
+
+
+def lower(
+    model: Model, observations: Sequence[Observation] = (), events: Sequence[Flow] = ()
+) -> Problem:
+    """Raises `InputError` for what no solver could do."""
+    structure = (
+        model.system,
+        tuple(model.declared),
+        tuple(model.order_rules.items()),
+        tuple(model.start.values()),
+        model.schedule,
+        model.time_axis.start_time,
+    )
+    problem = _lowered(_Request(structure, tuple(observations), tuple(events), model))
+    return replace(problem, checks=model.checks)
+
+
+@dataclass(frozen=True)
+class _Request:
+    """Models that differ only in their values are lowered once."""
+
+    structure: tuple[object, ...]
+    observations: tuple[Observation, ...]
+    events: tuple[Flow, ...]
+    model: Model = field(compare=False)
+
+
+@lru_cache(maxsize=64)
+def _lowered(request: _Request) -> Problem:
+    model, system, timetable = request.model, request.model.system, request.model.timetable
+    _refuse_changing_orders(model)
+    observed, sums, warnings = _observed(model, request.observations)
+    totals = [
+        replace(each, rate=model.from_start(each.rate), weight=model.from_start(each.weight))
+        for each in sums
+    ]
+    rates = [
+        *map(model.from_start, system.equations.values()),
+        *(t.weight * t.rate for t in totals),
+    ]
+    events = [replace(flow, rate=model.from_start(flow.rate)) for flow in request.events]
+    varying = [*system.states, *map(total_symbol, range(len(totals)))]
+    forcing = forcing_of(
+        [*rates, *observed, *(flow.rate for flow in events)], varying, timetable.definitions
+    )
+    campaigns = (
+        replace(c, amount=timetable.in_force(c.amount), efficacy=timetable.in_force(c.efficacy))
+        for c in timetable.campaigns
+    )
+    breaks = dict.fromkeys([*timetable.change_times, *timetable.breakpoints, *forcing.breaks])
+    return Problem(
+        states=system.states,
+        totals=tuple(replace(t, rate=_held(t.rate), weight=_held(t.weight)) for t in totals),
+        parameters=tuple(model.values),
+        rates=tuple(map(_held, rates)),
+        start=(*model.start.values(), *[sympy.S.Zero] * len(totals)),
+        # A total is an ordinary integral at any order, so that it never falls.
+        orders=tuple(model.order_rules.get(name, sympy.S.One) for name in varying),
+        timetable=Schedule(timetable.changes, tuple(campaigns), tuple(breaks)),
+        forcing=forcing,
+        infected=system.infection.states,
+        events=tuple(replace(flow, rate=_held(flow.rate)) for flow in events),
+        observed=tuple(observed),
+        checks=model.checks,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _observed(
+    model: Model, observations: Sequence[Observation]
+) -> tuple[list[sympy.Expr], list[Total], list[str]]:
+    """The values, the totals that they share, and the readings to warn of."""
+    names: dict[Total, sympy.Symbol] = {}
+
+    def name_of(total: Total) -> sympy.Symbol:
+        return names.setdefault(total, total_symbol(len(names)))
+
+    values, warnings = [], []
+    for observation in observations:
+        value, doubts = weighted(observation, model.system, model.schedule.changed, name_of)
+        values.append(model.from_start(value))
+        warnings += doubts
+    for state in (total.entering for total in names if total.entering is not None):
+        if state in model.system.ambiguities:
+            warnings.append(model.system.ambiguities[state])
+    return values, [*names], warnings
+
+
+def _held(rate: sympy.Expr) -> sympy.Expr:
+    """With each `step` fixed between two breaks, so that no step of a solver sees both its sides."""
+    return rate.xreplace({step: step.xreplace({TIME: INSTANT}) for step in rate.atoms(Step)})
+
+
+def _refuse_changing_orders(model: Model) -> None:
+    used = sympy.Tuple(*model.order_rules.values()).free_symbols
+    for name in sorted(map(str, used & model.schedule.changed)):
+        raise InputError(
+            f"a [[change]] alters `{name}`, and with it the order of a derivative, which cannot change "
+            "over time",
+            "Give the order a parameter of its own that no change alters.",
+        )

@@ -1,0 +1,76 @@
+"""Where a schedule can be read in two ways, which reading was taken."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+
+import sympy
+
+from rubeola.expr.evaluate import evaluate
+from rubeola.model.schedule import START, Change, Schedule
+
+WITHOUT_SCHEDULE = (
+    "The analysis is of the model at its parameters' own values, without its changes and campaigns."
+)
+Values = Mapping[sympy.Symbol, float]  # of the parameters, and of `START`
+
+
+def schedule_warnings(schedule: Schedule, start: Iterable[sympy.Expr], values: Values) -> list[str]:
+    """`start` has the initial values, in terms of the parameters."""
+    windows = [_window(change, values) for change in schedule.changes]
+    found = [
+        *_out_of_order(schedule.changes, windows),
+        *_own_values(schedule, windows, sympy.Tuple(*start), values[START]),
+    ]
+    return list(dict.fromkeys(found))
+
+
+def _window(change: Change, values: Values) -> tuple[float, float]:
+    end = evaluate(change.times[-1], values) if change.ends else math.inf
+    return evaluate(change.times[0], values), end
+
+
+def _out_of_order(changes: tuple[Change, ...], windows: list[tuple[float, float]]) -> Iterator[str]:
+    """Changes apply in the order in which they are written, and not in that of their times."""
+    reads = [sympy.Tuple(*change.own_values).free_symbols for change in changes]
+    for index, (later, (begins, ends)) in enumerate(zip(changes, windows, strict=True)):
+        name = later.parameter
+        for earlier, read, (first, last) in zip(changes[:index], reads, windows, strict=False):
+            if earlier.parameter == name:
+                hidden = begins < first < ends or (begins == first and last <= ends)
+                if hidden and name not in reads[index]:
+                    yield (
+                        f"The change of {name} from t = {begins:g} hides the one from t = {first:g}, "
+                        "as changes apply in the order in which they are written. If both are "
+                        "meant, write them in order of time, or end the first with `until`."
+                    )
+            elif name in read and max(begins, first) < min(ends, last):
+                yield (
+                    f"The change of {earlier.parameter} reads {name} without the change of {name} "
+                    "that is written below it. If it should follow that change, write it after it."
+                )
+
+
+def _own_values(
+    schedule: Schedule, windows: list[tuple[float, float]], start: sympy.Tuple, start_time: float
+) -> Iterator[str]:
+    in_times, in_start = sympy.Tuple(*schedule.times).free_symbols, start.free_symbols
+    for change, (begins, ends) in zip(schedule.changes, windows, strict=True):
+        name = change.parameter
+        if name in in_times:
+            yield f"Where {name} gives the time of a change or a campaign, its own value is used."
+        if name in in_start and begins <= start_time < ends:
+            yield (
+                f"The initial state uses the own value of {name}, and not the one that a change "
+                "gives it from the start."
+            )
+
+
+def replaced_from_start(schedule: Schedule, values: Values) -> set[sympy.Symbol]:
+    """The parameters whose own values a change leaves no time to act."""
+    replaced, read = set(), sympy.Tuple(*schedule.times).free_symbols
+    for change in schedule.changes:
+        name, (begins, ends) = change.parameter, _window(change, values)
+        if change.replaces and begins <= values[START] and ends == math.inf and name not in read:
+            replaced.add(name)
+        read |= sympy.Tuple(*change.own_values).free_symbols - {name}
+    return replaced

@@ -1,0 +1,117 @@
+"""An output at many sets of values, with an account of the sets that failed."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rubeola.engine.workers import Work, Workers
+from rubeola.errors import ComputationError, InputError, argument
+from rubeola.expr.evaluate import Floats
+from rubeola.model.core import Model
+from rubeola.model.schedule_warnings import WITHOUT_SCHEDULE
+from rubeola.studies.outputs import Output
+
+_MOST_VALUES = 50_000_000
+_CHUNK = 4096  # sets, of the cheapest output
+
+
+def evaluate(
+    output: Output, varied: Collection[str], columns: Floats, workers: Workers
+) -> tuple[Floats, list[str]]:
+    """The output by set, time and name, with `columns` as the varied parameters; and warnings."""
+    count = len(columns) * max(1, len(output.times)) * len(output.names)
+    if count > _MOST_VALUES:
+        what = f"this asks for {count:,} values, and the limit is {_MOST_VALUES:,}"
+        raise InputError(what, "Use fewer samples, or follow one output at one time.")
+    placed = _Placed(output, tuple(list(output.model.declared).index(name) for name in varied))
+    if not output.is_solved:
+        placed = _at_typical_values(placed, varied, columns)
+    chunk = max(16, min(_CHUNK // _cost(output), len(columns) // 8))
+    found = workers.map(
+        placed, columns, chunk if workers.scheduler is None else 4 * chunk, "Solving"
+    )
+    values, marked = found[:, :-1], found[:, -1, 0] > 0
+    failed = ~np.isfinite(values).all(axis=(1, 2))
+    values[failed] = np.nan
+    notes = [*_readings(output, varied), *_doubts(output, values, int((marked & ~failed).sum()))]
+    if failed.any():
+        first = columns[failed.argmax()]
+        example = ", ".join(f"{name} = {x:.4g}" for name, x in zip(varied, first, strict=True))
+        example += _reason(output, placed.filled(first[None])[0])
+        if failed.all():
+            raise ComputationError(
+                f"{output.text} could not be computed for any of the {len(columns):,} sets of values, "
+                f"the first at {example}",
+                "Try one of them with `simulate` or `analyze`, to see why.",
+            )
+        notes.insert(
+            0,
+            f"{failed.sum():,} of the {len(columns):,} sets of values failed, the first at {example}.",
+        )
+    return values, notes
+
+
+def _cost(output: Output) -> int:
+    """Of one set, roughly, in solves to one time."""
+    if output.kind == "endemic" or (output.is_solved and output.model.order_rules):
+        return 200
+    return 28 if output.kind in ("peak", "peak_time") else max(1, len(output.times) // 50)
+
+
+def _reason(output: Output, values: Floats) -> str:
+    for violation in output.model.checks.violations(values):
+        return f": {violation.objection[0]}"
+    error = output.observer.failure(values) if output.is_solved else None
+    return f": {error.problems[0].what}" if error else ""
+
+
+def _readings(output: Output, varied: Collection[str]) -> list[str]:
+    model = output.model
+    if not output.is_solved:
+        return [WITHOUT_SCHEDULE] if model.schedule else []
+    timing = {name.name for time in model.schedule.times for name in time.free_symbols}
+    late = model.late_campaigns(output.times[-1]) if timing.isdisjoint(varied) else []
+    return [*output.problem.warnings, *model.overridden(varied), *late]
+
+
+def _doubts(output: Output, values: Floats, marked: int) -> Iterator[str]:
+    if marked and output.kind == "endemic":
+        yield f"There is no endemic state in {marked:,} of the sets, so the disease-free one is taken."
+    elif marked:
+        yield f"A state falls below zero in {marked:,} of the sets, which then cannot describe people."
+    if output.kind == "peak_time" and (late := int((values >= output.times[-1]).sum())):
+        yield (
+            f"{late:,} sets are still rising at the end. A later {argument('until')} would find "
+            "their peaks."
+        )
+
+
+@dataclass(frozen=True)
+class _Placed:
+    """The output as a function of the varied parameters alone, so that only those are stored."""
+
+    output: Output
+    places: tuple[int, ...]
+
+    def filled(self, columns: Floats) -> Floats:
+        table = np.tile(np.array([*self.output.model.parameters.values()]), (len(columns), 1))
+        table[:, self.places] = columns
+        return table
+
+    def __call__(self) -> Work:
+        work = self.output()
+        return lambda columns: work(self.filled(columns))
+
+
+def _at_typical_values(placed: _Placed, varied: Collection[str], columns: Floats) -> _Placed:
+    """At a value such as 0 the model may have a structure that the other sets lack."""
+    model: Model = placed.output.model
+    typical = dict(zip(varied, np.quantile(columns, 0.4123, axis=0).tolist(), strict=True))
+    with suppress(InputError):
+        model = model.with_values(typical)
+    few = placed.filled(columns[:: max(1, len(columns) // 500)])
+    return replace(
+        placed, output=replace(placed.output, model=model, samples=few[model.checks.valid(few)])
+    )

@@ -1,0 +1,86 @@
+"""No solver steps over a pulse, however it is written. The references are quadratures."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+from support import model, python_value
+
+import rubeola
+
+YEARS = 365 * np.arange(10)
+# A rate of time, and times around which all of it lies, within a day and a half.
+PULSES = {
+    "2000*max(0, cos(2*pi*(t - 100)/365) - 0.9999)": 100 + YEARS,
+    "2000*max(0, (cos(2*pi*t/365) + sin(2*pi*t/365))/sqrt(2) - 0.9999)": 365 / 8 + YEARS,
+    "exp(50000*(cos(2*pi*(t - 100)/365) - 1))/10": 100 + YEARS,
+    "100*max(0, 0.004 - abs(sin(pi*t/365) - 0.5))/9": np.append(
+        365 / 6 + YEARS, 365 * 5 / 6 + YEARS
+    ),
+    "step(cos(2*pi*(t - 100)/365) - 0.99999)/4": 100 + YEARS,
+    "3*exp(-((t - 1234.5)/0.1)^2)": [1234.5],
+    "4*max(0, 0.25 - t^2 + 2000*t - 1000000)": [1000],
+    "5*step(t - 700)*step(700.2 - t)": [700],
+    "2*(tanh((t - 900)/0.01) - tanh((t - 900.2)/0.01))": [900],
+    "1e4*t^2*exp(-30*t)": [0],
+}
+
+
+def exposure(rate, centres):
+    def at(t):
+        return python_value(rate.replace("step(", "(lambda x: x >= 0)("), {"t": t})
+
+    edges = [np.linspace(max(centre - 2, 0), centre + 2, 41) for centre in centres]
+    return sum(quad(at, a, b, epsabs=1e-11)[0] for e in edges for a, b in pairwise(e))
+
+
+def pulsed(rate, **more):
+    return model({"S": f"-k*({rate})*S", "V": f"k*({rate})*S", **more}, {"k": 1}, {"S": 200})
+
+
+@pytest.mark.parametrize("rate", PULSES)
+def test_every_solver_sees_it(rate):
+    loaded, whole = pulsed(rate), exposure(rate, PULSES[rate])
+    left = 200 * math.exp(-whole)
+    assert 0.2 < whole < 4
+    assert rubeola.simulate(loaded, 3650).states["S"][-1] == pytest.approx(left, rel=1e-5)
+    swept = rubeola.sweep(loaded, "S@3650", vary={"k": [0.5, 1, 2]}).values["S@3650"]
+    assert swept == pytest.approx(200 * np.exp(-whole * np.array([0.5, 1, 2])), rel=1e-5)
+    stiff = rubeola.simulate(pulsed(rate, F="1e6*(S - F)"), 3650)
+    assert "Rodas" in stiff.method
+    assert stiff.states["S"][-1] == pytest.approx(left, rel=1e-5)
+    fractional = rubeola.simulate(pulsed(rate, F="-F"), 3650, order={"F": 0.7})
+    assert fractional.states["S"][-1] == pytest.approx(left, rel=1e-5)
+    sizes = rubeola.outbreak(loaded, 3650, observe="S", runs=500).final_sizes
+    assert sizes.mean() == pytest.approx(left, abs=4 * math.sqrt(left * (1 - left / 200) / 500))
+
+
+def test_the_given_pulses(run):
+    assert run("simulate yearly-pulse.toml --until 3650")["states"]["S"][-1] == pytest.approx(
+        1118.3, rel=1e-4
+    )
+    found = run("outbreak pulse-outbreak.toml --until 1000 --observe new(I) --runs 2000")
+    assert found["summary"]["mean"] == pytest.approx(39.35, abs=0.45)
+
+
+def test_a_pulse_follows_a_change_of_its_own_time():
+    text = 'flows = ["-> C: step(t - a)*step(a + 0.1 - t)"]\n[parameters]\na = 10\n'
+    text += '[[change]]\nparameter = "a"\nfrom = 50\nvalue = 777'
+    assert rubeola.simulate(rubeola.loads(text), 5000).states["C"][-1] == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize("where", ["equations", "definitions"])
+def test_step_takes_no_state(where):
+    tables = {"equations": {"S": "-x"}, "definitions": {"x": "S"}}
+    tables[where] = {"S": "-step(x - 1)"} if where == "equations" else {"x": "step(S)"}
+    with pytest.raises(rubeola.InputError, match="only time and parameters"):
+        model(**tables)
+
+
+def test_step_is_one_at_zero():
+    loaded = model({"y": "step(k - 1) + step(0)"}, {"k": 1})
+    assert rubeola.sweep(loaded, "y@1", vary={"k": [0.99, 1]}).values["y@1"] == pytest.approx(
+        [1, 2]
+    )
