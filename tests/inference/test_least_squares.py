@@ -78,8 +78,8 @@ def test_a_bound_is_kept_and_reported(series):
 @pytest.mark.parametrize(
     ("options", "told"),
     [
-        ({"free": ["beta"]}, "--observe"),
-        ({"observe": "I"}, "--free"),
+        ({"free": ["beta"]}, "observe='new"),
+        ({"observe": "I"}, "`free`"),
         ({"observe": "I", "free": ["bta"]}, "`beta`"),
         ({"observe": "I", "free": ["I"]}, "under .initial."),
         ({"observe": "new(beta)", "free": ["beta"]}, "takes a state"),

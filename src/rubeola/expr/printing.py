@@ -83,7 +83,7 @@ class _Printer:
             top.insert(0, decimal or str(abs(number.p)))
         if not decimal and number.q != 1:
             bottom.insert(0, str(number.q))
-        text = "-" * bool(number < 0) + "*".join(top)
+        text = ("-" if number < 0 else "") + "*".join(top)
         if not bottom:
             return text
         return f"{text}/{bottom[0]}" if len(bottom) == 1 else f"{text}/({'*'.join(bottom)})"

@@ -19,7 +19,13 @@ _WIDEST_AT_A_BOUND = math.log(2)
 
 @dataclass(frozen=True)
 class Estimate:
-    """`interval` is a 95% interval. An end that the data do not fix is None."""
+    """One fitted or derived quantity.
+
+    Attributes:
+        value: Its value at the greatest likelihood.
+        interval: Its 95% interval. An end that the data do not fix is None.
+        identifiable: Whether that spans less than a factor of four, or two where a bound closes it.
+    """
 
     value: float
     interval: tuple[float | None, float | None]
@@ -28,7 +34,13 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Profile:
-    """The greatest log-likelihood at each value. The interval is where it is above `cutoff`."""
+    """The profile likelihood of one parameter.
+
+    Attributes:
+        values: The values at which it was held.
+        log_likelihood: The greatest log-likelihood at each, over the other free parameters.
+        cutoff: The 95% interval is where the log-likelihood is above this.
+    """
 
     values: Floats
     log_likelihood: Floats

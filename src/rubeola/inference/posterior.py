@@ -18,7 +18,15 @@ _LARGEST_R_HAT, _FEWEST_EFFECTIVE = 1.05, 400
 
 @dataclass(frozen=True)
 class Summary:
-    """`median` and `interval` are None if the chains did not converge."""
+    """The posterior of one parameter.
+
+    Attributes:
+        median: Its median, or None if the chains did not converge.
+        interval: Its central 95% interval, or None if they did not.
+        r_hat: The split R-hat, which is near 1 when the chains agree.
+        effective_samples: How many independent draws the sample is worth.
+        prior: Its prior, in words.
+    """
 
     median: float | None
     interval: tuple[float, float] | None
@@ -29,6 +37,15 @@ class Summary:
 
 @dataclass(frozen=True)
 class Posterior:
+    """A sample of the posterior, by emcee's ensemble sampler.
+
+    Attributes:
+        converged: Whether each R-hat is below 1.05, with 400 effective samples or more.
+        acceptance: The share of proposed moves that were taken.
+        steps: The length of each chain.
+        parameters: The summary of each parameter, by name.
+    """
+
     converged: bool
     acceptance: float
     steps: int
