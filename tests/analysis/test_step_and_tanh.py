@@ -178,3 +178,9 @@ def test_latex(incidence, written, tmp_path):
     text = (tmp_path / "paper.tex").read_text()
     assert text.count(written) > 2
     assert "Step" not in text
+
+
+@pytest.mark.parametrize(("start", "proved"), [(0, True), (-10, None)])
+def test_time_is_not_taken_to_be_positive_before_zero(start, proved):
+    loaded = model({"S": "tanh(t) - S"}, initial={"S": 1}, top=f"start_time = {start}")
+    assert rubeola.analyze(loaded).region.nonnegative is proved

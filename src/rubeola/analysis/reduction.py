@@ -61,7 +61,9 @@ class ReducedModel:
 
     @cached_property
     def bounds(self) -> Bounds:
-        return bounds_of(self.model)
+        # A symbol with no bounds is taken to be positive, which t need not be.
+        early = {TIME: (-math.inf, math.inf)} if self.model.start_time < 0 else {}
+        return {**bounds_of(self.model), **early}
 
     @property
     def mixed_orders(self) -> bool:
