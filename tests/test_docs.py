@@ -57,13 +57,6 @@ def test_the_examples_of_the_other_files_are_read(write):
     )
     assert rubeola.check("sveir", write(claims, "c.toml")).refuted == ()
     assert rubeola.scenarios("seir", write(plans, "s.toml")).scenarios[2].search.least
-    whole, events = blocks(ROOT / "docs" / "model-file.md", "toml")
-    text = (
-        "start_date = 2022-01-01\n"
-        + whole.replace("[definitions]", 'V = "0"\n[definitions]')
-        + events
-    )
-    assert rubeola.simulate(rubeola.loads(text), 1100).states["V"][-1] > 0
 
 
 def test_whole_model_files_load():

@@ -133,7 +133,7 @@ def test_a_changed_model_is_written_with_its_comments():
     changed = rubeola.load("sveir").with_values(beta=3e-6, R=4, I=9)
     again = rubeola.loads(file_text(changed))
     assert (again.parameters, again.initial) == (changed.parameters, changed.initial)
-    assert "# The paper prints no initial state" in again.text
+    assert "# The paper prints no initial state" in again.document
 
 
 @pytest.mark.parametrize("name", library.entries("models"))

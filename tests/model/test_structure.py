@@ -69,7 +69,7 @@ def test_both_forms_give_the_same_answers():
     flows = """flows = ["-> S: (1 - e*p)*mu*N", "-> R: e*p*mu*N", "S -> E: force*S", "E -> I: sigma*E",
         "I -> R: gamma*I", "S ->: mu*S", "E ->: mu*E", "I ->: mu*I", "R ->: mu*R"]\n"""
     equations = rubeola.load("seir")
-    other = rubeola.loads(flows + equations.text[equations.text.index("[states]") :])
+    other = rubeola.loads(flows + equations.document[equations.document.index("[states]") :])
     assert arrows(other) == arrows(equations)
     assert rubeola.analyze(other).r0 == rubeola.analyze(equations).r0
     ours, theirs = (rubeola.simulate(each, 300).states["I"] for each in (equations, other))

@@ -104,8 +104,8 @@ class Model(Record):
     concentrations: tuple[str, ...] = ()  # states that an SBML file gives per unit of volume
     # Where it came from. No answer depends on these.
     path: Path | None = None
-    text: str = ""  # never edited: the writer takes comments and layout from it
-    changes: Mapping[str, float] = field(default_factory=dict)  # the values set since it was read
+    document: str = ""  # never edited: the writer takes comments and layout from it
+    values_set: Mapping[str, float] = field(default_factory=dict)  # since it was read
     file_warnings: tuple[str, ...] = ()
 
     @cached_property
@@ -255,7 +255,7 @@ class Model(Record):
             declared=declared,
             start_rules=start,
             uncertainty={**base.uncertainty, **held},
-            changes={**base.changes, **numbers},
+            values_set={**base.values_set, **numbers},
         ).checked("with the values set")
 
     def with_order(self, order: caputo.Order | None) -> "Model":
@@ -272,7 +272,7 @@ class Model(Record):
             return self
         named = dict(order) if isinstance(order, Mapping) else {None: order}
         declared, rules, faults = dict(self.declared), dict(self.order_rules), []
-        changes, place = dict(self.changes), Place(argument("order"))
+        values_set, place = dict(self.values_set), Place(argument("order"))
         for state, given in named.items():
             if state is not None and state not in self.states:
                 remedy = suggestion(state, self.states)
@@ -282,7 +282,10 @@ class Model(Record):
             else:
                 name = fresh_name(caputo.parameter_name(state), self.system.scope)
                 about = "order of the derivative" + (f" of {state}" if state else "s")
-                declared[name], changes[name] = Parameter(value, (caputo.LOWEST, 1.0), about), value
+                declared[name], values_set[name] = (
+                    Parameter(value, (caputo.LOWEST, 1.0), about),
+                    value,
+                )
                 rules |= dict.fromkeys(
                     [symbol(state)] if state else self.system.states, symbol(name)
                 )
@@ -292,7 +295,7 @@ class Model(Record):
             self,
             declared={name: each for name, each in declared.items() if name in in_use},
             order_rules=rules,
-            changes={name: value for name, value in changes.items() if name in in_use},
+            values_set={name: value for name, value in values_set.items() if name in in_use},
         )
 
     def with_order_parameters(self, names: Iterable[str]) -> "Model":
@@ -319,7 +322,7 @@ class Model(Record):
         return (
             *self.file_warnings,
             *schedule_warnings(self.schedule, self.start.values(), self._values_and_start),
-            *self.overridden(self.changes),
+            *self.overridden(self.values_set),
             *sign_warnings(equations, flows, self.values),
             *caputo.order_warnings(self.orders, self.time_unit),
         )

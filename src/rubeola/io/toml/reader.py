@@ -137,14 +137,14 @@ class _Reader:
             outcomes=outcomes,
             country=file.raw(("country",)),
             path=self.path,
-            text=file.text,
+            document=file.text,
         )
         for violation in model.violations():
             file.complain(violation.check.entry, *violation.objection)
         file.finish()
         return replace(
             model.with_order(order),
-            changes={},
+            values_set={},
             file_warnings=(*file.warnings, *self._unused()),
         )
 

@@ -22,7 +22,7 @@ class Settings:
 
 
 def read_settings(model: Model) -> Settings:
-    file, table = TomlFile(model.text, str(model.path or model.name)), ("country",)
+    file, table = TomlFile(model.document, str(model.path or model.name)), ("country",)
     if (
         model.country is None
         or model.time_unit != "month"

@@ -18,11 +18,11 @@ def run_record(
     yield "Version", f"rubeola {__version__}"
     if command:
         yield "Command", shlex.join(["rubeola", *command])
-    yield "Model", _identified(model.path, model.text.encode())
-    if model.changes:
+    yield "Model", _identified(model.path, model.document.encode())
+    if model.values_set:
         yield (
             "Values set",
-            ", ".join(f"{name} = {value!r}" for name, value in model.changes.items()),
+            ", ".join(f"{name} = {value!r}" for name, value in model.values_set.items()),
         )
     for path in dict.fromkeys(path for result in results for path in result._inputs() if path):
         yield "Input", _identified(path, path.read_bytes() if path.is_file() else b"")
