@@ -1,11 +1,11 @@
 """A writer writes every field of a model, or refuses by name."""
 
-import sympy
 import dataclasses
 import pickle
 from collections.abc import Mapping
 
 import pytest
+import sympy
 from support import CASES
 
 import rubeola

@@ -8,13 +8,13 @@ import numpy as np
 import sympy
 
 from rubeola.algebra import matrices
-from rubeola.analysis.caching import cached_property
 from rubeola.analysis.dynamics import Dynamics, Floats
 from rubeola.analysis.equilibria.closed_forms import ClosedForm, closed_form
 from rubeola.analysis.equilibria.local_stability import local_stability
 from rubeola.analysis.equilibria.steady_states import SteadyStates, steady_states
 from rubeola.analysis.reduction import ReducedModel
 from rubeola.analysis.reproduction.next_generation import NextGeneration, Values, spectral_radii
+from rubeola.caching import cached_property
 from rubeola.expr.evaluate import columnwise
 
 _TRIES_FOR_A_FORM = 5

@@ -15,8 +15,8 @@ from rubeola.algebra import budget, matrices
 from rubeola.algebra.balls import Balls
 from rubeola.algebra.ratio import Field, as_fmpq
 from rubeola.algebra.tidy import written
-from rubeola.analysis.caching import cached_property
 from rubeola.analysis.steps import Steps, steps_in
+from rubeola.caching import cached_property
 from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.expr.functions import TABLE, Max, Min, Step
 from rubeola.expr.symbolic import exact

@@ -11,9 +11,9 @@ import sympy
 from rubeola.algebra.budget import OverBudgetError
 from rubeola.algebra.ratio import is_zero
 from rubeola.algebra.signs import Bounds
-from rubeola.analysis.caching import cached_property
 from rubeola.analysis.dynamics import Dynamics, Substitution
 from rubeola.analysis.steps import parameters_of
+from rubeola.caching import cached_property
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.expr.symbolic import exact, is_negative, symbol

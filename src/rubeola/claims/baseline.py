@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import sympy
 
-from rubeola.analysis.caching import cached_property
 from rubeola.analysis.equilibria.closed_forms import ClosedForm, closed_forms
 from rubeola.analysis.equilibria.steady_states import SteadyStates, endemic_states
 from rubeola.analysis.reduction import ReducedModel
@@ -12,6 +11,7 @@ from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction
 from rubeola.analysis.reproduction.formula import R0Formula, r0_formula
 from rubeola.analysis.reproduction.herd import HerdImmunity, herd_immunity
 from rubeola.analysis.reproduction.influence import Influence, influences
+from rubeola.caching import cached_property
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,11 @@ import sympy
 
 from rubeola.algebra.balls import as_float
 from rubeola.algebra.precision import precision
-from rubeola.analysis.caching import cached_property
 from rubeola.analysis.equilibria.points import BITS, Point
 from rubeola.analysis.equilibria.steady_states import SteadyStates, steady_states
 from rubeola.analysis.reproduction.influence import crossings
 from rubeola.analysis.reproduction.next_generation import Values
+from rubeola.caching import cached_property
 from rubeola.claims.baseline import Baseline
 from rubeola.claims.reader import R0
 from rubeola.expr.evaluate import evaluate

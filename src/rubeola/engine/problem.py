@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 import sympy
 
+from rubeola.caching import cached_property
 from rubeola.engine.forcing import Forcing, forcing_of
 from rubeola.engine.weights import weighted
 from rubeola.errors import InputError

@@ -8,7 +8,7 @@ import numpy as np
 
 from rubeola.engine.progress import progress
 from rubeola.expr.evaluate import Floats
-from rubeola.inference.search import Objective, Points, Tether, descend, points_at
+from rubeola.inference.search import Objective, Penalty, Points, descend, points_at
 
 # Quantities are logarithms, or like them. One that can move this far has no end on that side.
 REACH = math.log(1000)
@@ -91,14 +91,14 @@ def _extend(
         np.array(part) for part in zip(*(_aim(t, rise) for t in active), strict=True)
     )
     steps = np.array([trace.step for trace in active])
-    tether = Tether(quantities, np.array([trace.which for trace in active]), targets, 30 / steps)
+    penalty = Penalty(quantities, np.array([trace.which for trace in active]), targets, 30 / steps)
     extra = np.array([trace.extra for trace in active])
     start = points_at(
         objective, np.clip(guesses, objective.space.lower, objective.space.upper), extra
     )
     if (lost := np.flatnonzero(start.cost == np.inf)).size:
         start[lost] = points_at(objective, nearest[lost], extra[lost])
-    found = descend(objective, start, 40, 2e-4, tether)
+    found = descend(objective, start, 40, 2e-4, penalty)
     reached = quantities(found.x)
     for index, trace in enumerate(active):
         _record(trace, reached[index, trace.which], found[[index]], rise)

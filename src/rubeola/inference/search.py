@@ -53,8 +53,8 @@ class Points:
 
 
 @dataclass(frozen=True)
-class Tether:
-    """A spring for each point, which pulls one of the `quantities` toward a target."""
+class Penalty:
+    """A quadratic penalty for each point, which pulls one of the `quantities` toward a target."""
 
     quantities: Callable[[Floats], Floats]
     which: np.ndarray
@@ -119,7 +119,7 @@ def descend(
     start: Points,
     most_steps: int,
     tolerance: float,
-    tether: Tether | None = None,
+    penalty: Penalty | None = None,
 ) -> Points:
     """Until the cost stops falling by `tolerance`. A loose one is met with cheaper derivatives."""
     points, noise = start[:], objective.noise
@@ -127,7 +127,7 @@ def descend(
     points.converged[:] = False
 
     def strained(cost: Floats, x: Floats, owners: np.ndarray) -> Floats:
-        total = cost if tether is None else cost + tether.strain(x, owners) ** 2 / 2
+        total = cost if penalty is None else cost + penalty.strain(x, owners) ** 2 / 2
         return np.where(total < np.inf, total, np.inf)
 
     for _ in range(most_steps):
@@ -143,8 +143,8 @@ def descend(
             )
             return (
                 found
-                if tether is None
-                else np.column_stack([found, tether.strain(x, rows[owners])])
+                if penalty is None
+                else np.column_stack([found, penalty.strain(x, rows[owners])])
             )
 
         x = points.x[rows]

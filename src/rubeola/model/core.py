@@ -4,7 +4,6 @@ import datetime
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
 from types import MappingProxyType
@@ -12,6 +11,7 @@ from typing import Any
 
 import sympy
 
+from rubeola.caching import cached_property
 from rubeola.errors import Fault, Place, argument, printable, raise_together, suggestion
 from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.expr.printing import fresh_name

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import sympy
 
+from rubeola.caching import cached_property
 from rubeola.expr.evaluate import reserved
 from rubeola.expr.functions import Switch
 from rubeola.model.record import Record

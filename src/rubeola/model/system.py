@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy
 
+from rubeola.caching import cached_property
 from rubeola.errors import InputError
 from rubeola.expr.evaluate import TIME
 from rubeola.expr.printing import formula

@@ -8,7 +8,7 @@ import sympy
 
 from rubeola.algebra.balls import as_float
 from rubeola.algebra.reals import Algebraic, rationals
-from rubeola.analysis.caching import cached_property
+from rubeola.caching import cached_property
 
 BITS = 192
 

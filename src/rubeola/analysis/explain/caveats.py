@@ -6,6 +6,7 @@ from rubeola.analysis.explain.control import herd_verdict
 from rubeola.analysis.pipeline import Derivation
 from rubeola.analysis.reproduction.herd import HerdImmunity
 from rubeola.expr.printing import formula
+from rubeola.model.schedule_warnings import WITHOUT_SCHEDULE
 from rubeola.results.numbers import listing
 
 
@@ -16,7 +17,7 @@ def warnings(derivation: Derivation) -> Iterator[str]:
         derivation.herd,
     )
     if derivation.model.schedule:
-        yield "The analysis is of the model at its parameters' own values, without its changes and campaigns."
+        yield WITHOUT_SCHEDULE
     if derivation.periodic:
         yield (
             "The rates depend on time, so there are no equilibria, and R0 is the periodic R0 "

@@ -8,13 +8,13 @@ from functools import cache
 import numpy as np
 import sympy
 
-from rubeola.analysis.caching import cached_property
 from rubeola.analysis.equilibria.disease_free import disease_free
 from rubeola.analysis.reduction import ReducedModel, reduced_model
 from rubeola.analysis.reproduction.basic import Reproduction
 from rubeola.analysis.reproduction.influence import crossings
 from rubeola.analysis.reproduction.next_generation import NextGeneration, Values
 from rubeola.analysis.steps import parameters_of, steps_of
+from rubeola.caching import cached_property
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import evaluate
 from rubeola.model.signs import counted_by

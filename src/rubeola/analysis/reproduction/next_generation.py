@@ -11,12 +11,12 @@ from rubeola.algebra import matrices
 from rubeola.algebra.balls import as_float
 from rubeola.algebra.precision import precision
 from rubeola.algebra.tidy import tidy
-from rubeola.analysis.caching import cached_property
 from rubeola.analysis.dynamics import Floats, Substitution, as_function, jacobian_of
 from rubeola.analysis.equilibria.disease_free import DiseaseFree
 from rubeola.analysis.equilibria.numeric_search import newton
 from rubeola.analysis.equilibria.points import BITS
 from rubeola.analysis.reduction import ReducedModel
+from rubeola.caching import cached_property
 
 Values = Mapping[sympy.Symbol, float]
 SymbolicMatrix = list[list[sympy.Expr]]

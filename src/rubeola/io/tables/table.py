@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
+from rubeola.caching import cached_property
 from rubeola.errors import InputError, Place, suggestion
 from rubeola.io.tables.dates import compact_label, read_label
 from rubeola.io.tables.grids import Cell, Grid, shown

@@ -3,11 +3,11 @@
 import re
 import tomllib
 from collections.abc import Collection, Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rubeola import files
+from rubeola.caching import cached_property
 from rubeola.errors import Fault, InputError, Place, raise_together, suggestion
 from rubeola.expr import limits
 from rubeola.expr.syntax import ExpressionError
