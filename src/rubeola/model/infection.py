@@ -4,14 +4,15 @@ Infection is a cycle: contact with some states moves people into others, from wh
 become (or to shed into) the first. The infected states are those on such a cycle.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy
 
 from rubeola.expr.functions import Max, Min
-from rubeola.model.flows import Flow
+from rubeola.model.flows import Flow, elementary
 from rubeola.model.terms import as_term, has_pool, is_pool
 
 States = frozenset[sympy.Symbol]
@@ -46,10 +47,10 @@ def infer(
         infected = _infected(flows, contacts, everyone)
         if declared_new and not declared_new.keys() <= infected:
             stated = [
-                _Contact(
-                    Flow(None, target, rate), None, _drivers(rate, everyone) - _sources(contacts)
+                _Contact(flow, None, _drivers(flow.rate, everyone) - _sources(contacts))
+                for flow in elementary(
+                    (Flow(None, *each) for each in declared_new.items()), everyone
                 )
-                for target, rate in declared_new.items()
             ]
             infected = infected.union(declared_new, *_cycles(flows, stated, everyone, frozenset()))
     if declared_new is not None:
@@ -70,6 +71,7 @@ def infer(
     )
 
 
+@lru_cache(maxsize=20_000)
 def _drivers(rate: sympy.Expr, states: States) -> States:
     """The states without which there is no flow: S and I in beta*S*I/N, but not all of N."""
     present = frozenset(rate.free_symbols & states)
@@ -100,11 +102,11 @@ def _innermost(rate: sympy.Expr, states: States) -> Iterable[sympy.Expr]:
 
 def _contacts(flows: Sequence[Flow], states: States) -> list[_Contact]:
     """The flows that need somebody besides those who move."""
-    losers = {
-        as_term(flow.rate, states).kernel: flow.source
-        for flow in flows
-        if flow.source in _drivers(flow.rate, states)
-    }
+    losers: dict[sympy.Expr, set[sympy.Symbol]] = defaultdict(set)
+    for flow in flows:
+        if flow.source in _drivers(flow.rate, states):
+            losers[as_term(flow.rate, states).kernel].add(flow.source)
+    exits = Counter(flow.source for flow in flows)
     contacts = []
     for flow in flows:
         drivers = _drivers(flow.rate, states)
@@ -117,7 +119,8 @@ def _contacts(flows: Sequence[Flow], states: States) -> list[_Contact]:
             if not meeting and not has_pool(kernel, states):
                 continue
             # In a rescaled model the loss and the gain differ by a factor, and so are unmatched.
-            source = losers.get(kernel)
+            sources = losers[kernel] - {flow.target} or losers[kernel]
+            source = min(sources, key=lambda each: (-exits[each], str(each)), default=None)
         if drivers - {source}:
             contacts.append(_Contact(flow, source, drivers - {source}))
     return contacts

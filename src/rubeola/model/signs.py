@@ -2,7 +2,9 @@
 
 import itertools
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
 
 import sympy
 
@@ -18,17 +20,26 @@ _MOST_SUBSETS = 64
 def sign_warnings(equations: Equations, flows: Sequence[Flow], values: Values) -> list[str]:
     """Each warning rests on a point at which an empty state still loses people."""
     states = equations.keys()
+    is_positive = _positivity(equations, values)
+    touching = defaultdict(list)
+    for flow in flows:
+        touching[flow.source].append(flow)
+        touching[flow.target].append(flow)
     warnings = []
     for state in states:
         suspects = [
             flow
-            for flow in flows
-            if (flow.source == state and flow.rate.xreplace({state: 0}) != 0)
-            or (flow.target == state and _can_be_negative(flow.rate, equations, values))
+            for flow in touching[state]
+            if (flow.source == state and not _vanishes(flow.rate, state))
+            or (
+                flow.target == state
+                and not is_positive(flow.rate)
+                and _can_be_negative(flow.rate, equations, values)
+            )
         ]
         if (
             suspects
-            and not any(has_pool(flow.rate, states) for flow in flows if flow.target == state)
+            and not any(has_pool(f.rate, states) for f in touching[state] if f.target == state)
             and _drains(equations[state].xreplace({state: 0}), equations, values)
             and (any(flow.target for flow in suspects) or not counted_by(state, equations, values))
         ):
@@ -57,6 +68,26 @@ def counted_by(
     return None
 
 
+def _vanishes(rate: sympy.Expr, state: sympy.Symbol) -> bool:
+    return state in sympy.Mul.make_args(rate) or rate.xreplace({state: 0}) == 0
+
+
+def _positivity(equations: Equations, values: Values) -> Callable[[sympy.Expr], bool]:
+    """A test of whether a rate's form shows that it is never negative, which spares sampling it."""
+
+    @cache
+    def is_positive(part: sympy.Expr) -> bool:
+        if part in equations or isinstance(part, sympy.exp):
+            return True
+        if (part.is_Add or part.is_Mul) and all(map(is_positive, part.args)):
+            return True
+        if part.is_Pow and is_positive(part.base):
+            return True
+        return part.free_symbols <= values.keys() and evaluate(part, values) >= 0
+
+    return is_positive
+
+
 def _can_be_negative(rate: sympy.Expr, equations: Equations, values: Values) -> bool:
     term = as_term(rate, equations.keys())
     plain = not rate.has(TIME) and all(f.is_Symbol for f in sympy.Mul.make_args(term.kernel))
@@ -77,9 +108,9 @@ def _drains(rate: sympy.Expr, equations: Equations, values: Values) -> bool:
 def _points(
     rate: sympy.Expr, equations: Equations, values: Values
 ) -> Iterator[Mapping[sympy.Symbol, float]]:
-    chance = random.Random(0)
+    rng = random.Random(0)
     present = rate.free_symbols
     states = [state for state in equations if state in present]
     for _ in range(_SAMPLES):
-        sizes = {state: 10 ** chance.uniform(-9, 12) for state in states}
-        yield {**values, **sizes, TIME: 10 ** chance.uniform(-2, 3)}
+        sizes = {state: 10 ** rng.uniform(-9, 12) for state in states}
+        yield {**values, **sizes, TIME: 10 ** rng.uniform(-2, 3)}

@@ -1,0 +1,19 @@
+"""Flows between states, and their recovery from a canonical form of the equations.
+
+`canonical` multiplies each equation out, `births` restores the births and deaths that cancel there,
+`processes` groups terms, `matching` pairs gains with losses, and `writing` factors each rate again.
+"""
+
+from rubeola.model.flows.flow import Equations, Flow, Values, equations_of, merged
+from rubeola.model.flows.recovery import ambiguities, elementary, recover
+
+__all__ = [
+    "Equations",
+    "Flow",
+    "Values",
+    "ambiguities",
+    "elementary",
+    "equations_of",
+    "merged",
+    "recover",
+]

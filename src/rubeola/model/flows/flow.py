@@ -1,0 +1,37 @@
+"""A flow between states, and the equations that flows add up to."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import sympy
+
+Equations = Mapping[sympy.Symbol, sympy.Expr]
+Values = Mapping[sympy.Symbol, float]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """People per unit of time. An end that is None lies outside the model."""
+
+    source: sympy.Symbol | None
+    target: sympy.Symbol | None
+    rate: sympy.Expr
+
+
+def equations_of(flows: Iterable[Flow], states: Iterable[sympy.Symbol]) -> Equations:
+    terms: dict[sympy.Symbol, list[sympy.Expr]] = {state: [] for state in states}
+    for flow in flows:
+        if flow.source is not None:
+            terms[flow.source].append(sympy.Mul(-1, *sympy.Mul.make_args(flow.rate)))
+        if flow.target is not None:
+            terms[flow.target].append(flow.rate)
+    return {state: sympy.Add(*parts) for state, parts in terms.items()}
+
+
+def merged(flows: Iterable[Flow]) -> list[Flow]:
+    """One flow for each pair of ends."""
+    rates = defaultdict(list)
+    for flow in flows:
+        rates[flow.source, flow.target].append(flow.rate)
+    return [Flow(*ends, sympy.Add(*parts)) for ends, parts in rates.items()]

@@ -1,0 +1,159 @@
+"""Flows from equations, and stated flows in the same form, however either was spelt."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import sympy
+
+from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.printing import formula
+from rubeola.expr.symbolic import is_negative
+from rubeola.model.flows.atoms import Atoms
+from rubeola.model.flows.births import stated_births
+from rubeola.model.flows.canonical import Expansion, canonical_system
+from rubeola.model.flows.flow import Equations, Flow, Values
+from rubeola.model.flows.matching import Move, Reading
+from rubeola.model.flows.monomials import Budget, Sum, TooMuchWorkError
+from rubeola.model.flows.processes import Grouping, Holders, leading
+from rubeola.model.flows.writing import written, written_out
+from rubeola.model.terms import as_term
+
+# Steps on monomials. A model of 200 states in which all groups meet takes a tenth of them.
+_MOST_STEPS = 1_500_000
+_STEPS_TO_WRITE = 20
+_LONGEST_QUOTED = 200
+
+
+def recover(equations: Equations, values: Values) -> list[Flow]:
+    """One flow for each process. They add up to the equations exactly."""
+    try:
+        atoms, reading = _read(equations, values)
+        return _in_order([_flow(move, atoms) for move in reading.moves], atoms.states)
+    except TooMuchWorkError:
+        return _as_typed(equations)
+
+
+def ambiguities(equations: Equations, flows: Iterable[Flow]) -> Mapping[sympy.Symbol, str]:
+    """For each state whose gross inflow the equations do not settle, the reading that was taken."""
+    inflows = defaultdict(list)
+    for flow in flows:
+        inflows[flow.target].append(flow.rate)
+    try:
+        unsettled = _unsettled(equations, inflows)
+        cause = "The equations do not settle"
+    except TooMuchWorkError:
+        unsettled = set(equations)
+        cause = "The equations are too large to work out"
+    sentences = {}
+    for state in filter(unsettled.__contains__, equations):
+        text = formula(sympy.Add(*inflows[state]), tuple(equations))
+        quoted = text if len(text) <= _LONGEST_QUOTED else f"{text[:_LONGEST_QUOTED]}…"
+        sentences[state] = (
+            f"{cause} how many enter {state}, so the rate was taken to be {quoted}; "
+            "write the model with `flows` to state it."
+        )
+    return sentences
+
+
+def elementary(flows: Iterable[Flow], states: Set[sympy.Symbol]) -> list[Flow]:
+    """Stated flows cut into one for each process, and written as recovered flows are."""
+    atoms = Atoms(sorted(states, key=str), Budget(_MOST_STEPS))
+    expansion, result = Expansion(atoms), []
+    for flow in flows:
+        try:
+            parts = _cut(expansion.canonical(flow.rate), flow.target, atoms)
+            rates = sorted((_rate(part, atoms) for part in parts), key=sympy.default_sort_key)
+        except TooMuchWorkError:
+            rates = [flow.rate]
+        result += [Flow(flow.source, flow.target, rate) for rate in rates]
+    return result
+
+
+def _cut(rate: Sum, target: sympy.Symbol | None, atoms: Atoms) -> list[Sum]:
+    if (
+        len(rate) > 1
+        and target is not None
+        and stated_births(rate, atoms.states.index(target), atoms)
+    ):
+        return [rate]
+    parts = Grouping(rate, None, atoms, Holders([])).processes()
+    is_gain = (any(size > 0 for size in leading(part, atoms).values()) for part in parts)
+    return parts if all(is_gain) else [rate]
+
+
+def _read(equations: Equations, values: Values | None) -> tuple[Atoms, Reading]:
+    atoms = Atoms(equations, Budget(_MOST_STEPS))
+    point = {**(values or {}), TIME: 0.0}
+
+    def value(total: Sum) -> float:
+        atoms.budget.spend(_STEPS_TO_WRITE * len(total))
+        return math.nan if values is None else evaluate(written_out(total, atoms), point)
+
+    return atoms, Reading(canonical_system(equations.values(), atoms), atoms, value)
+
+
+def _unsettled(
+    equations: Equations, inflows: Mapping[sympy.Symbol | None, list[sympy.Expr]]
+) -> set[sympy.Symbol]:
+    """The states in doubt, and those whose inflow is not the one that is read without values."""
+    atoms, reading = _read(equations, None)
+    doubtful = set(reading.doubtful)
+    expected: dict[int | None, set[sympy.Symbol]] = defaultdict(set)
+    for move in reading.moves:
+        rate = _rate(move.rate, atoms)
+        expected[move.target] |= rate.free_symbols
+        if move.source is None or move.target is None:
+            hidden = atoms.unexpanded.intersection(a for m in move.rate for a, _ in m)
+            sums = (atoms.table[atom] for atom in hidden)
+            if any(s.states or any(map(is_negative, s.expression.args)) for s in sums):
+                doubtful.add(move.state)
+    for state in reading.oriented:
+        if expected[state] != sympy.Tuple(*inflows[atoms.states[state]]).free_symbols:
+            doubtful.add(state)
+    return {atoms.states[state] for state in doubtful}
+
+
+def _rate(total: Sum, atoms: Atoms) -> sympy.Expr:
+    atoms.budget.spend(_STEPS_TO_WRITE * len(total))
+    return written(total, atoms)
+
+
+def _flow(move: Move, atoms: Atoms) -> Flow:
+    source, target = (
+        None if end is None else atoms.states[end] for end in (move.source, move.target)
+    )
+    return Flow(source, target, _rate(move.rate, atoms))
+
+
+def _in_order(flows: list[Flow], states: list[sympy.Symbol]) -> list[Flow]:
+    """Grouped by kernel, in the order of the states, so that a seed gives one run for any spelling."""
+    place = {state: index for index, state in enumerate(states)}
+
+    def first_met(flow: Flow) -> tuple[int, Any]:
+        ends = (place[end] for end in (flow.source, flow.target) if end is not None)
+        return min(ends), sympy.default_sort_key(flow.rate)
+
+    def transfers_first(flow: Flow) -> tuple[bool, bool, int]:
+        return flow.target is None, flow.source is None, place[flow.target or flow.source]
+
+    by_kernel = defaultdict(list)
+    for flow in sorted(flows, key=first_met):
+        by_kernel[as_term(flow.rate, place.keys()).kernel].append(flow)
+    return [flow for alike in by_kernel.values() for flow in sorted(alike, key=transfers_first)]
+
+
+def _as_typed(equations: Equations) -> list[Flow]:
+    """The last resort: a term is paired only with one that is spelt the same."""
+    terms = [(s, t) for s, rate in equations.items() for t in sympy.Add.make_args(rate) if t != 0]
+    losers = defaultdict(list)
+    for state, term in terms:
+        if is_negative(term):
+            losers[-term].append(state)
+    flows = [
+        Flow(losers[term].pop(0) if losers[term] else None, state, term)
+        for state, term in terms
+        if not is_negative(term)
+    ]
+    return flows + [Flow(state, None, rate) for rate, left in losers.items() for state in left]
