@@ -341,7 +341,7 @@ def test_new_infections_are_the_fall_in_susceptibles(force, gain):
     swept = rubeola.sweep(loaded, of="new(I)@100", vary={"r0": [2.5, 3]})
     assert swept.values["new(I)@100"][0] == pytest.approx(9990 - left, rel=1e-5)
     assert loaded.infected == ("I",)
-    assert rubeola.analyze(loaded).r0 == pytest.approx(2.5 * 0.999)
+    assert rubeola.analyze(loaded).r0.value == pytest.approx(2.5)
 
 
 def test_a_narrow_pulse_keeps_a_form_that_does_not_overflow():
