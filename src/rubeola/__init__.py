@@ -11,13 +11,14 @@ from rubeola.version import __version__ as __version__
 if TYPE_CHECKING:
     from rubeola.analysis.result import Analysis
     from rubeola.api.analysis import analyze, check
+    from rubeola.api.comparison import compare_methods
     from rubeola.api.country import country
     from rubeola.api.fitting import fit
     from rubeola.api.models import export, load, loads
     from rubeola.api.planning import outbreak, scenarios
     from rubeola.api.reports import plot, write_report
     from rubeola.api.simulation import simulate
-    from rubeola.api.studies import compare_methods, sensitivity, sweep
+    from rubeola.api.studies import sensitivity, sweep
     from rubeola.api.tables import read_cases
     from rubeola.claims.result import Check
     from rubeola.engine.simulation import Simulation
@@ -51,7 +52,7 @@ _HOMES = {
     "Sweep": "studies.sweep",
     "analyze": "api.analysis",
     "check": "api.analysis",
-    "compare_methods": "api.studies",
+    "compare_methods": "api.comparison",
     "country": "api.country",
     "export": "api.models",
     "fit": "api.fitting",

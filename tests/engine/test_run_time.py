@@ -163,3 +163,12 @@ def test_ctrl_c_ends_a_command_inside_one_long_solve():
         main()
     """)
     assert (status, said.splitlines()[-1]) == (130, "Stopped.")
+
+
+def test_campaigns_and_changes_run_without_numba():
+    script = "import sys; sys.modules['numba'] = None; import rubeola;"
+    script += "done = rubeola.sweep(sys.argv[1], 'new(I)@100', vary={'beta': [0.5, 1]});"
+    script += "print(done.values['new(I)@100'][0])"
+    assert float(python("-c", script, CASES / "time/campaign-share.toml")) == pytest.approx(
+        5020.2, rel=1e-4
+    )

@@ -192,3 +192,17 @@ def test_a_peak_at_a_change_whose_time_is_swept():
     times = np.array([0.123456, 3.3, 7.77777])
     found = rubeola.sweep(loaded, "peak(k*C)", vary={"x": times}, until=10).values["peak(k*C)"]
     assert found == pytest.approx(times, rel=1e-8)
+
+
+def test_a_running_count_is_a_level_in_random_runs_too():
+    text = COUNTER.replace('"-> C: k"', '"S -> I: 9*S", "-> C: 9*S"') + "[initial]\nS = 50\n"
+    runs = rubeola.outbreak(
+        rubeola.loads(text + change("rho", 4, 0.1)), 10, observe="rho*C", runs=5
+    )
+    assert runs.final_sizes == pytest.approx([5] * 5)
+
+
+def test_a_report_gives_the_values_in_force(tmp_path):
+    text = COUNTER + change("k", 2, "0.5*k") + change("k", 4, "0.5*k", 6)
+    tex = rubeola.export(rubeola.loads(text), tmp_path / "m.tex").read_text()
+    assert "0.5 from time 2, then 0.25 from time 4, then 0.5 from time 6" in tex

@@ -8,9 +8,6 @@ from rubeola.api.models import ModelLike, load
 from rubeola.engine.workers import Workers
 from rubeola.expr.evaluate import Floats
 from rubeola.model.core import as_names
-from rubeola.model.orders import Order
-from rubeola.studies import comparison
-from rubeola.studies.comparison import MethodComparison
 from rubeola.studies.sensitivity import sensitivity as global_sensitivity
 from rubeola.studies.sensitivity_result import Sensitivity
 from rubeola.studies.sweep import Sweep
@@ -102,30 +99,4 @@ def sweep(
     """
     return grid_sweep(
         load(model), of, vary=vary, until=until, rtol=rtol, workers=Workers(workers, scheduler)
-    )
-
-
-@checked
-def compare_methods(
-    model: ModelLike,
-    until: float,
-    *,
-    order: Order | None = None,
-    step: float | None = None,
-    tolerance: float = 0.01,
-) -> MethodComparison:
-    """Run every fixed-step method on a model, beside the adaptive one.
-
-    Args:
-        model: A `Model`, the path of a model file, or a built-in name. It may have no campaigns.
-        until: How long to run from the start, in the model's unit of time.
-        order: A Caputo order for all states, or a dict of orders by state.
-        step: The step of the fixed-step methods. By default there are 2,000 steps.
-        tolerance: How near the equilibrium counts as settled, as a share of each state's largest value.
-
-    Returns:
-        Each method's error, observed order, run time and settling time.
-    """
-    return comparison.compare_methods(
-        load(model).with_order(order), until, step=step, tolerance=tolerance
     )

@@ -68,6 +68,6 @@ def compare(
     """Compare the methods for Caputo derivatives on a model."""
     loaded = open_model(model, settings, orders)
     destination = Destination(as_json, output, plot, [loaded.path])
-    from rubeola.api.studies import compare_methods
+    from rubeola.api.comparison import compare_methods
 
     destination.send(compare_methods(loaded, until, step=step, tolerance=tolerance))

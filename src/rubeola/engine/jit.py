@@ -61,6 +61,11 @@ def vectorised(function: _Function) -> _Function:
     return compiled(function, fastmath={"contract", "reassoc"})
 
 
+def allocating_nothing(function: _Function) -> _Function:
+    """For a hot loop that makes no array, and so can do without counting references to any."""
+    return compiled(function, _nrt=False)
+
+
 def inlined(function: _Function) -> _Function:
     """For a small helper of a hot loop."""
     return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))

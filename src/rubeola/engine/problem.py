@@ -42,6 +42,14 @@ class Problem:
     checks: Checks = field(compare=False)
     warnings: tuple[str, ...] = field(compare=False)
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, as it is asked for on each solve."""
+        return hash((self.rates, self.start, self.orders, self.parameters))
+
     @property
     def size(self) -> int:
         return len(self.rates)

@@ -21,7 +21,9 @@ def weighted(
     name_of: Callable[[Total], sympy.Symbol],
 ) -> tuple[sympy.Expr, list[str]]:
     """The value in terms of the names that `name_of` gives, and the readings to warn of."""
-    sums, timed = dict(observation.sums), {TIME, *changed}
+    sums = {name: total for name, total in observation.sums if not total.is_level}
+    levels = {name: name_of(total) for name, total in observation.sums if total.is_level}
+    timed = {TIME, *changed}
     doubts: list[str] = []
 
     def is_linear(part: sympy.Expr) -> bool:
@@ -31,13 +33,13 @@ def weighted(
 
     def is_weight(factor: sympy.Expr) -> bool:
         present = factor.free_symbols
-        return bool(present & timed) and present.isdisjoint([*sums, *system.states])
+        return bool(present & timed) and present.isdisjoint([*sums, *levels, *system.states])
 
     def fold(part: sympy.Expr, weight: sympy.Expr) -> sympy.Expr:
         if part in sums:
             return name_of(replace(sums[part], weight=sums[part].weight * weight))
         if not part.has(*sums):
-            return weight * part
+            return weight * part.xreplace(levels)
         if part.is_Add and is_linear(part):
             return sympy.Add(*(fold(term, weight) for term in part.args))
         if not part.is_Mul:

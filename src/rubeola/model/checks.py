@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from rubeola.expr.evaluate import ArrayFunction, Floats, columns_of
 from rubeola.expr.symbolic import symbol
 from rubeola.model import orders
-from rubeola.model.flows import Equations
 from rubeola.model.schedule import INSTANT, Schedule
 
 Bounds = tuple[float, float]
+Rules = Sequence[tuple[sympy.Symbol, sympy.Expr]]  # for each state
 Objection = tuple[str, str]  # what is wrong, and the remedy
 Entry = tuple[str | int, ...]  # a place in the model file, such as ("campaign", 0)
 
@@ -48,9 +48,9 @@ class Checks:
 
     def __init__(
         self,
-        parameters: Mapping[str, Bounds],
-        start: Equations,
-        order_rules: Equations,
+        parameters: Sequence[tuple[str, Bounds]],
+        start: Rules,
+        order_rules: Rules,
         schedule: Schedule,
         counts_people: bool,
     ) -> None:
@@ -59,17 +59,17 @@ class Checks:
                 Check(
                     ("parameters", name), symbol(name), bounds, partial(out_of_bounds, name, bounds)
                 )
-                for name, bounds in parameters.items()
+                for name, bounds in parameters
             ),
             *_of_start(start, counts_people),
             *(
                 Check(("order",), rule, (orders.LOWEST, 1), orders.unsolvable)
-                for rule in dict.fromkeys(order_rules.values())
+                for rule in dict.fromkeys(rule for _, rule in order_rules)
             ),
-            *_of_changes(schedule, parameters),
+            *_of_changes(schedule, dict(parameters)),
             *_of_campaigns(schedule),
         ]
-        variables = [*map(symbol, parameters), INSTANT]
+        variables = [*(symbol(name) for name, _ in parameters), INSTANT]
         groups = defaultdict(list)
         for index, check in enumerate(self._all):
             groups[check.instants].append(index)
@@ -132,10 +132,10 @@ def _worded(what: str, remedy: str, scale: float = 1) -> Callable[[float], Objec
     return lambda value: (what.replace("{}", f"{scale * value:g}"), remedy)
 
 
-def _of_start(start: Equations, counts_people: bool) -> Iterator[Check]:
+def _of_start(start: Rules, counts_people: bool) -> Iterator[Check]:
     remedy = "An initial value must be a finite number, and not negative."
     bounds = (0 if counts_people else -math.inf, math.inf)
-    for state, value in start.items():
+    for state, value in start:
         yield Check(
             ("initial", state.name), value, bounds, _worded(f"`{state}` starts at {{}}", remedy)
         )

@@ -2,18 +2,20 @@
 
 import datetime
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
 import sympy
 
 from rubeola.caching import cached_property
 from rubeola.errors import Fault, Place, argument, printable, raise_together, suggestion
-from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.evaluate import TIME, ArrayFunction, evaluate
 from rubeola.expr.printing import fresh_name
 from rubeola.expr.symbolic import exact, read_number, symbol
 from rubeola.model import orders as caputo
@@ -22,7 +24,7 @@ from rubeola.model.distributions import Distribution
 from rubeola.model.flows import Equations
 from rubeola.model.observation import Observation
 from rubeola.model.record import Record
-from rubeola.model.schedule import START, Schedule
+from rubeola.model.schedule import INSTANT, START, Schedule
 from rubeola.model.schedule_warnings import replaced_from_start, schedule_warnings
 from rubeola.model.signs import sign_warnings
 from rubeola.model.system import System
@@ -133,7 +135,7 @@ class Model(Record):
         date = self.time_axis.start_date
         return date.date() if isinstance(date, datetime.datetime) else date
 
-    @property
+    @cached_property
     def start_time(self) -> sympy.Rational:
         return exact(self.time_axis.start_time)
 
@@ -175,6 +177,15 @@ class Model(Record):
             expression = expression.xreplace({TIME: TIME + self.start_time})
         return self.timetable.in_force(expression)
 
+    def value_at(self, expression: sympy.Expr, times: Sequence[float]) -> list[float]:
+        """Of an expression of parameters, as the changes leave them at these times since the start."""
+        timetable, values = self.timetable, self.values
+        function = ArrayFunction(
+            [timetable.in_force(expression)], [INSTANT, *values], timetable.definitions
+        )
+        (found,) = function([np.array(times), *np.array([*values.values()])])
+        return [*map(float, np.broadcast_to(found, len(times)))]
+
     def expressions(self, observations: Iterable[Observation] = ()) -> list[sympy.Expr]:
         """Every formula that bears on its course over time, and on what is observed of that."""
         schedule = self.schedule
@@ -190,9 +201,10 @@ class Model(Record):
 
     @cached_property
     def checks(self) -> Checks:
-        bounds = {name: parameter.bounds for name, parameter in self.declared.items()}
+        bounds = tuple((name, parameter.bounds) for name, parameter in self.declared.items())
+        start, orders = tuple(self.start.items()), tuple(self.order_rules.items())
         # Only a model with no infection in it may be about something other than people.
-        return Checks(bounds, self.start, self.order_rules, self.timetable, bool(self.infected))
+        return _checks(bounds, start, orders, self.timetable, bool(self.infected))
 
     def violations(self) -> list[Violation]:
         """The checks that fail at this model's values.
@@ -316,9 +328,11 @@ class Model(Record):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        shift = {TIME: TIME + self.start_time} if self.time_axis.start_time else {}
-        equations = {state: rate.xreplace(shift) for state, rate in self.system.equations.items()}
-        flows = [replace(flow, rate=flow.rate.xreplace(shift)) for flow in self.system.flows]
+        equations, flows = self.system.equations, self.system.flows
+        if self.time_axis.start_time:
+            shift = {TIME: TIME + self.start_time}
+            equations = {state: rate.xreplace(shift) for state, rate in equations.items()}
+            flows = tuple(replace(flow, rate=flow.rate.xreplace(shift)) for flow in flows)
         return (
             *self.file_warnings,
             *schedule_warnings(self.schedule, self.start.values(), self._values_and_start),
@@ -372,6 +386,7 @@ class Model(Record):
         return printable("\n".join(lines))
 
 
+_checks = lru_cache(maxsize=64)(Checks)  # models that differ only in their values share them
 _ANY_NUMBER = Parameter(0.0, (-math.inf, math.inf))
 
 

@@ -26,6 +26,7 @@ class Total:
     entering: sympy.Symbol | None = None
     doses: bool = False
     weight: sympy.Expr = sympy.S.One
+    is_level: bool = False  # it stands for a state that is a running count, and so takes no weight
 
 
 @dataclass(frozen=True)

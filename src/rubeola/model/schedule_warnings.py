@@ -16,6 +16,8 @@ Values = Mapping[sympy.Symbol, float]  # of the parameters, and of `START`
 
 def schedule_warnings(schedule: Schedule, start: Iterable[sympy.Expr], values: Values) -> list[str]:
     """`start` has the initial values, in terms of the parameters."""
+    if not schedule.changes:
+        return []
     windows = [_window(change, values) for change in schedule.changes]
     found = [
         *_out_of_order(schedule.changes, windows),

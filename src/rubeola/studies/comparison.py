@@ -13,7 +13,7 @@ from rubeola.analysis.equilibria.steady_states import endemic_states
 from rubeola.analysis.reduction import reduced_model
 from rubeola.analysis.stability.fixed_points import fixed_points
 from rubeola.engine.fractional.fixed_step import SCHEMES, FixedStep
-from rubeola.engine.problem import Problem, lower
+from rubeola.engine.problem import lower
 from rubeola.engine.simulation import ADAPTIVE, count_steps, relative_error
 from rubeola.engine.solver import Accuracy, Solver
 from rubeola.engine.solving import adaptive_solvers, choose
@@ -122,7 +122,7 @@ def compare_methods(
     adaptive = choose(problem, values, adaptive_solvers())
     schemes = {name: choose(problem, values, [FixedStep(name, steps)]) for name in SCHEMES}
     exact = adaptive.solve(problem, values, times, Accuracy(1e-11)).values
-    equilibrium = _destination(_as_left(model, problem, until), exact)
+    equilibrium = _destination(_as_left(model, until), exact)
 
     def solved(solver: Solver) -> Floats:
         return solver.solve(problem, values, times, Accuracy()).values
@@ -164,16 +164,13 @@ def compare_methods(
     )
 
 
-def _as_left(model: Model, problem: Problem, until: float) -> Model:
+def _as_left(model: Model, until: float) -> Model:
     """With each parameter as the changes leave it at the end, where the solution is to settle."""
-    changed = [*model.schedule.changed]
-    if not changed:
+    if not model.schedule.changes:
         return model
-    in_force = problem.function([model.from_start(name) for name in changed])
-    found = in_force([until, until, *np.zeros(problem.size), *np.array([*model.values.values()])])
     last = {
-        name.name: replace(model.declared[name.name], value=float(value))
-        for name, value in zip(changed, found, strict=True)
+        name.name: replace(model.declared[name.name], value=model.value_at(name, [until])[0])
+        for name in model.schedule.changed
     }
     start = {symbol(state): as_exact(value) for state, value in model.initial.items()}
     return replace(model, declared={**model.declared, **last}, start_rules=start)

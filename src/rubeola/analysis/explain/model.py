@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import sympy
-
 from rubeola.expr.evaluate import evaluate
 from rubeola.model.core import Model
 from rubeola.results.blocks import (
@@ -46,30 +44,36 @@ def model_section(model: Model) -> Section:
 
 
 def _events(model: Model) -> Iterator[Paragraph]:
-    def value(expression: sympy.Expr) -> str:
-        return number(evaluate(expression, model.values), 4)
-
-    for change in model.timetable.changes:
+    """With times counted from the start, and the values that are then in force."""
+    values, timetable = model.values, model.timetable
+    times = sorted({max(evaluate(time, values), 0) for time in timetable.change_times})
+    for name in dict.fromkeys(change.parameter for change in timetable.changes):
+        course = model.value_at(name, times)
         steps = [
-            f"{value(x)} from time {value(t)}"
-            for t, x in zip(change.times, change.values, strict=True)
+            f"{number(value, 4)} from time {number(time, 4)}"
+            for time, value, before in zip(times, course, [values[name], *course], strict=False)
+            if value != before
         ]
         shown = (
             steps if len(steps) < 6 else [*steps[:2], f"{len(steps) - 3} more values", steps[-1]]
         )
-        yield Paragraph(Math(change.parameter.name), f" is {', then '.join(shown)}.")
-    for each in model.timetable.campaigns:
-        size = (
-            f"reaches a share of {value(each.amount)} of"
-            if each.is_share
-            else f"gives {value(each.amount)} doses to"
+        yield Paragraph(
+            Math(name.name), f" is {', then '.join(shown) or 'left as it is by its changes'}."
         )
-        over = f" over {value(each.length)}" if each.length else ""
+    for each in timetable.campaigns:
+        rounds = [evaluate(time, values) for time in each.times]
+        amounts, efficacies = (
+            model.value_at(part, rounds) for part in (each.amount, each.efficacy)
+        )
+        amount = number(sum(amounts) / len(amounts), 4)
+        efficacy = " to ".join(dict.fromkeys(number(pick(efficacies), 4) for pick in (min, max)))
+        size = f"reaches a share of {amount} of" if each.is_share else f"gives {amount} doses to"
+        over = f" over {number(float(each.length), 4)}" if each.length else ""
         moves = listing([f"{source} to {target}" for source, target in each.moves])
         yield Paragraph(
-            f"{each.name or 'A campaign'}: at time {value(each.start)}{over}, it {size} "
-            f"{listing([state.name for state in each.among])}, and moves {moves} with efficacy "
-            f"{value(each.efficacy)}."
+            f"{each.name or 'A campaign'}: at time {number(evaluate(each.start, values), 4)}{over}, it "
+            f"{size} {listing([state.name for state in each.among])}, and moves {moves} with efficacy "
+            f"{efficacy}."
         )
 
 

@@ -24,6 +24,14 @@ _SOLVE = ctypes.CFUNCTYPE(None, *[_POINTER] * 5)
 _NEVER = np.array([np.inf])
 
 
+def _address(array: Floats) -> int:
+    """As `array.ctypes.data`, which alone would take a tenth as long as a small solve."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
+    except (TypeError, ValueError):  # it is empty, or cannot be written
+        return array.ctypes.data
+
+
 class Stepper(NamedTuple):
     """One solve, for a solver that takes its own steps: functions by address, and views of `memory`."""
 
@@ -40,7 +48,7 @@ class Stepper(NamedTuple):
 
 
 class Lanes(NamedTuple):
-    """What the explicit solver leaves."""
+    """What the explicit solver leaves. There are spare sets, to fill the last lanes."""
 
     values: Floats  # by set, time and unknown, with one spare time
     ends: Floats  # the status of each set
@@ -64,7 +72,8 @@ class Kernel:
 
     def _memory(self, settings: Settings, width: int) -> Floats:
         memory = np.zeros((self.program.layout.rows, width))
-        memory.T[:, : len(settings)] = settings
+        for lane in range(width):
+            memory[: len(settings), lane] = settings[:]
         return memory
 
     def run_lanes(self, table: Floats, times: Floats, settings: Settings, width: int) -> Lanes:
@@ -75,8 +84,8 @@ class Kernel:
         sets = -(-len(table) // width) * width
         out, ends = np.empty((sets, len(times) + 1, self.program.problem.size)), np.empty(sets)
         arrays = self._memory(settings, width), table, np.concatenate((times, _NEVER)), out, ends
-        self._solvers[width](*[array.ctypes.data for array in arrays])
-        return Lanes(out[: len(table)], ends[: len(table)], arrays[0])
+        self._solvers[width](*map(_address, arrays))
+        return Lanes(out, ends, arrays[0])
 
     def stepper(self, memory: Floats) -> Stepper:
         """To go on from a workspace of one lane."""
@@ -101,7 +110,7 @@ class Kernel:
         """A solve at its initial state, before its first stretch."""
         stepper = self.stepper(self._memory(settings, 1))
         stepper.memory[self.program.layout.parameters] = values
-        _OF_WORK(stepper.begin)(stepper.memory.ctypes.data)
+        _OF_WORK(stepper.begin)(_address(stepper.memory))
         return stepper
 
     @property
@@ -120,7 +129,7 @@ def skip_stretch(stepper: Stepper) -> float:
     """Go on to the next stretch without solving this one. Gives the new one's end."""
     header = stepper.header[0]
     header["time"], header["status"] = header["end"], status.DONE
-    _OF_WORK(stepper.next_stretch)(stepper.memory.ctypes.data)
+    _OF_WORK(stepper.next_stretch)(_address(stepper.memory))
     return float(header["end"])
 
 

@@ -31,7 +31,7 @@ class Adaptive(Solver):
         kernel, method = kernel_of(problem), "Dormand-Prince"
         table = np.ascontiguousarray(values)[None]
         out, ends, memory = kernel.run_lanes(table, times, accuracy.settings(problem, times), 1)
-        if (end := ends[0]) in (status.STIFF, status.STEP_TOO_SMALL):
+        if (end := ends.item()) in (status.STIFF, status.STEP_TOO_SMALL):
             from rubeola.engine.ode.rodas import rodas  # which loads numba
 
             stepper, regrowing = kernel.stepper(memory), np.zeros(problem.size, dtype=bool)
@@ -52,10 +52,10 @@ class Adaptive(Solver):
         """In SIMD lanes. A set that is stiff, or fails there, goes on alone."""
         settings = accuracy.settings(problem, times, len(table))
         lanes = kernel_of(problem).run_lanes(np.ascontiguousarray(table), times, settings, LANES)
-        out, regrown = lanes.values[:, :-1], lanes.ends == status.REGROWN
-        if regrown.any():
+        out, ends = lanes.values[: len(table), :-1], lanes.ends[: len(table)]
+        if (regrown := ends == status.REGROWN).any():
             strict = replace(accuracy, strict=True)
             out[regrown] = self.solve_many(problem, table[regrown], times, strict)
-        if (alone := (lanes.ends != status.DONE) & ~regrown).any():
+        if (alone := (ends != status.DONE) & ~regrown).any():
             out[alone] = super().solve_many(problem, table[alone], times, accuracy)
         return out

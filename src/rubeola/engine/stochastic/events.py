@@ -34,7 +34,7 @@ def events_of(model: Model, observation: Observation) -> Events:
     copies, sums, warnings = {}, dict(observation.sums), [*system.ambiguities.values()]
     for state in counts:
         if counted(system.inflow(state), real)[1] == 0:
-            sums[name := total_symbol(len(sums))] = Total(system.inflow(state))
+            sums[name := total_symbol(len(sums))] = Total(system.inflow(state), is_level=True)
             copies[state] = round(model.initial[state.name]) + name
         elif observation.value.has(state) or any(t.entering == state for t in sums.values()):
             warnings.append(f"{state} counts no flow whole, so its events are drawn on their own.")
@@ -53,7 +53,11 @@ def events_of(model: Model, observation: Observation) -> Events:
     totals = tuple(
         (
             name,
-            Total(t.rate.xreplace(copies), None if t.entering in copies else t.entering, t.doses),
+            replace(
+                t,
+                rate=t.rate.xreplace(copies),
+                entering=None if t.entering in copies else t.entering,
+            ),
         )
         for name, t in sums.items()
         if value.has(name)

@@ -10,7 +10,7 @@ import numpy as np
 
 from rubeola.engine import control
 from rubeola.engine.codegen.kernel import Stepper
-from rubeola.engine.jit import Flags, Integers, call, call_on, compiled, inlined
+from rubeola.engine.jit import Flags, Integers, allocating_nothing, call, call_on, compiled, inlined
 from rubeola.expr.evaluate import Floats
 
 DONE, TOO_LONG, NO_RATE, INTERRUPTED = range(4)
@@ -52,13 +52,20 @@ def run_many(stepper: Stepper, plan: Plan, seed: int, stop_flag: Flags, out: Flo
     `stepper.rates` gives each event's rate, then what else each total gains, then each one's weight.
     """
     np.random.seed(seed)
-    network, y, end = plan.network, stepper.state, plan.holds[-1]
-    sources, targets, counts, _, is_infected = network
-    size, states, events = len(y), len(is_infected), len(sources)
-    rates = np.empty(events + 2 * (size - states))
+    size, states, events = len(stepper.state), len(plan.network.is_read), len(plan.network.sources)
     leap = _Leap(
         np.empty(states), np.empty(states), np.empty(states), np.empty(size), np.empty(events)
     )
+    return _runs(stepper, plan, leap, np.empty(events + 2 * (size - states)), stop_flag, out)
+
+
+@allocating_nothing
+def _runs(
+    stepper: Stepper, plan: Plan, leap: _Leap, rates: Floats, stop_flag: Flags, out: Floats
+) -> int:
+    network, y, end = plan.network, stepper.state, plan.holds[-1]
+    sources, targets, counts, _, is_infected = network
+    size, states, events = len(y), len(is_infected), len(sources)
     for run in range(len(out)):
         call_on(stepper.begin, stepper.memory)
         for i in range(size):
@@ -118,7 +125,7 @@ def _usable(sources: Integers, targets: Integers, rates: Floats, y: Floats) -> f
     return total
 
 
-@compiled
+@allocating_nothing
 def _pick(rates: Floats, count: int, total: float) -> int:
     left, chosen = np.random.random() * total, 0
     for j in range(count):
@@ -129,7 +136,7 @@ def _pick(rates: Floats, count: int, total: float) -> int:
     return chosen
 
 
-@compiled
+@allocating_nothing
 def _fire(
     sources: Integers,
     targets: Integers,
@@ -151,7 +158,7 @@ def _fire(
         y[len(y) - totals + k] += moved * counts[k, j] * rates[len(rates) - totals + k]
 
 
-@compiled
+@allocating_nothing
 def _leap_length(network: Network, rates: Floats, y: Floats, leap: _Leap) -> float:
     """Also fills in `leap`, but for its middle."""
     drift, variance, losses, _, critical = leap
@@ -174,7 +181,7 @@ def _leap_length(network: Network, rates: Floats, y: Floats, leap: _Leap) -> flo
     return tau
 
 
-@compiled
+@allocating_nothing
 def _leap(
     stepper: Stepper,
     network: Network,

@@ -1,6 +1,5 @@
 """libSBML's expression trees as text in model-file syntax."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,7 +8,6 @@ from rubeola.io.sbml import library
 
 _TEMPLATES = {
     "CONSTANT_E": "exp(1)",
-    "CONSTANT_PI": repr(math.pi),
     "NAME_AVOGADRO": "6.02214179e23",
     "DIVIDE": "{0}/{1}",
     "POWER": "{0}^{1}",
@@ -38,9 +36,9 @@ def operand(text: str) -> str:
 
 
 class Translator:
-    def __init__(self, functions: Mapping[str, Any], time: str) -> None:
-        """`time` is the text for SBML's time."""
-        sbml, self._time = library(), time
+    def __init__(self, functions: Mapping[str, Any], time: str, pi: str) -> None:
+        """`time` and `pi` are the texts for those."""
+        sbml, self._symbols = library(), {"NAME_TIME": time, "CONSTANT_PI": pi}
         self._functions = functions
         self._kinds = {
             getattr(sbml, f"AST_{name}"): name
@@ -50,7 +48,7 @@ class Translator:
                 "MINUS",
                 "TIMES",
                 "NAME",
-                "NAME_TIME",
+                *self._symbols,
                 "FUNCTION",
                 "FUNCTION_MIN",
                 "FUNCTION_MAX",
@@ -68,8 +66,8 @@ class Translator:
         if (argument := _step_argument(node)) is not None:
             return f"step({self(argument, name, depth + 1)})"
         kind = self._kinds.get(node.getType())
-        if kind == "NAME_TIME":
-            return self._time
+        if kind in self._symbols:
+            return self._symbols[kind]
         if kind is None:
             raise UnsupportedError(f"the operator `{node.getName() or node.getOperatorName()}`")
         children = [node.getChild(index) for index in range(node.getNumChildren())]

@@ -148,8 +148,9 @@ class _Conversion:
         self._model, self._notes = model, notes
         functions = {f.getId(): f for f in model.getListOfFunctionDefinitions()}
         start = notes.get("start_time")  # SBML's time is 0 at the start
-        self._translate = Translator(functions, f"(t - ({start!r}))" if start else "t")
-        self._translate_at_start = Translator(functions, "0")
+        pi = repr(math.pi) if model.getElementBySId("pi") else "pi"
+        self._translate = Translator(functions, f"(t - ({start!r}))" if start else "t", pi)
+        self._translate_at_start = Translator(functions, "0", pi)
         self._noted_concentrations = notes.pop("concentrations", [])
         quantities = (
             *model.getListOfSpecies(),

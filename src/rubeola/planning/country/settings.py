@@ -28,13 +28,14 @@ def read_settings(model: Model) -> Settings:
         or model.time_unit != "month"
         or not model.fit_defaults.observe
         or model.schedule
+        or model.system.depends_on_time  # each month is a solve of its own, in which t starts again
         or model.is_fractional
     ):
         remedy = "Start from a copy of the built-in one: rubeola new my.toml --from country."
         file.complain(
             table,
             "this is not a model of a country: by month, with [country] and [fit], and with no "
-            "schedule or order",
+            "changes, campaigns, order or t",
             remedy,
         )
         file.finish()
