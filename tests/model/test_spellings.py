@@ -197,7 +197,9 @@ def check_spellings(rng, numbers=False):
     found = [Flow(back.get(f.source), back.get(f.target), f.rate.xreplace(back)) for f in found]
     assert_same(reading(found, order, point), reading(usual, states, point))
     stated = elementary(true, set(states))
-    if not doubts and not numbers:
+    infected = reading(stated, states, point)[1]
+    has_exit = any(f.source in infected and f.target not in infected for f in stated)
+    if has_exit and not doubts and not numbers:
         assert r0_of(found, order, point) == pytest.approx(r0_of(stated, states, point), rel=1e-6)
 
     again = [Flow(f.source, f.target, respelt(f.rate, states, rng)) for f in true]
@@ -254,6 +256,7 @@ SETTLED = {
     "a logistic decline": ["S>I: b*S*I/(1 + exp(k*(t - T)))", "I>R: g*I"],
     "a capacity": [*SIR, "I>R: min(r*I, c)"],
     "powers": ["S>I: b*S^2*I^(a + 1)", "I>R: g*sqrt(I)"],
+    "imported cases among births": [">S: m*(S + I + R)", *SIR, *DEATHS, "S>I: u*S", "R>I: u*R"],
     "fixed doses": [">S: L", "S>R: h", *SIR],
 }
 

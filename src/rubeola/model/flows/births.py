@@ -147,9 +147,18 @@ class Births:
 
     def _take_shares(self, population: Population) -> None:
         """Other multiples of a population that gives birth, such as the -p*mu*N of (1 - p)*mu*N."""
+        atoms = self._atoms
+        born = (terms for (_, parents), terms in self.found.items() if parents == population)
+        birth_rates = {atoms.coefficient(monomial) for terms in born for monomial in terms}
         for state, row in enumerate(self._rows):
-            self._atoms.budget.spend(len(row) // 4)
-            shares = list(_shares(state, population, _linear_terms(row, self._atoms)))
+            atoms.budget.spend(len(row) // 4)
+            rates = _linear_terms(row, atoms)
+            # A state's own share can have cancelled only with deaths, which are at a birth rate.
+            shares = [
+                (rate, size)
+                for rate, size in _shares(state, population, rates)
+                if rate in birth_rates or state not in population or rates[rate].get(state) == size
+            ]
             if (state, population) in self.found or any(size > 0 for _, size in shares):
                 for rate, size in shares:
                     self._take(state, rate, dict.fromkeys(population, size))
