@@ -84,3 +84,16 @@ def test_step_is_one_at_zero():
     assert rubeola.sweep(loaded, "y@1", vary={"k": [0.99, 1]}).values["y@1"] == pytest.approx(
         [1, 2]
     )
+
+
+@pytest.mark.parametrize(
+    ("rate", "expected"),
+    [
+        ("max(0, 1 - (max(0, t - 20.1) - max(0, t - 30.1))/10)", 25.1),
+        ("exp(2*sin(t)*cos(t) - sin(2*t))", 1000),
+    ],
+)
+def test_a_sum_that_cancels_makes_no_breaks_of_its_rounding(rate, expected):
+    run = rubeola.simulate(model({"y": rate}), 1000)
+    assert run.states["y"][-1] == pytest.approx(expected)
+    assert run.steps < 2000

@@ -15,7 +15,7 @@ _MOST_BREAKS = 300_000
 def breaks_of(problem: Problem, values: Floats, until: float) -> Floats:
     """The times between 0 and `until` at which a state or a rate jumps, kinks, or tops a pulse."""
     timetable = problem.timetable
-    if not (timetable.breakpoints or timetable.campaigns or problem.forcing.indicators):
+    if not (timetable.breakpoints or timetable.campaigns or problem.forcing.in_stretch):
         return np.empty(0)
     kernel = kernel_of(problem)
     stepper, found = kernel.start(values, Settings(until)), []

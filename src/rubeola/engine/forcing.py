@@ -15,15 +15,24 @@ from rubeola.expr.functions import Max, Min, Step
 
 _WAVES = (sympy.sin, sympy.cos)
 _GENTLE_POWERS = (2, 3, 4)
+_ROUNDING = sympy.Rational(1, 10**13)
 
 
 @dataclass(frozen=True)
 class Forcing:
-    """A solver stops at each of `breaks`, and wherever one of `indicators` changes its sign."""
+    """A solver stops at `breaks`, at `turns`, and wherever one of `indicators` changes its sign."""
 
     breaks: tuple[sympy.Expr, ...]
+    turns: tuple[
+        tuple[sympy.Expr, sympy.Expr], ...
+    ]  # of each wave: one such time, and their spacing
     indicators: tuple[sympy.Expr, ...]
     frequencies: tuple[sympy.Expr, ...]  # of the waves in the indicators, in radians
+
+    @property
+    def in_stretch(self) -> list[sympy.Expr]:
+        """What is worked out afresh for each stretch."""
+        return [*itertools.chain(*self.turns), *self.indicators, *self.frequencies]
 
 
 def forcing_of(
@@ -34,20 +43,56 @@ def forcing_of(
     """`changing` are the symbols that differ from one stretch between breaks to the next."""
     seen: set[tuple[sympy.Expr, bool]] = set()
     parts = {part for each in expressions for part in _inner_parts(each, set(states), False, seen)}
-    breaks, indicators = set(), set()
+    breaks, turns, indicators = set(), set(), set()
     for part in parts:
         slope = part.diff(TIME)
-        if slope.has(TIME) or part.has(Step, *changing):
+        if part.func in _WAVES and (zero := _root(part.args[0])) is not None:
+            turns.add(sympy.Tuple(zero, sympy.pi / 2 / sympy.Abs(part.args[0].diff(TIME))))
+        elif not part.has(*changing) and (zero := _root(part)) is not None:
+            breaks.add(zero)
+        else:
             indicators |= {each for each in (part, slope) if each.has(TIME)}
-        elif slope != 0:
-            breaks.add(-part.xreplace({TIME: sympy.S.Zero}) / slope)
     waves = {wave for each in indicators for wave in each.atoms(*_WAVES)}
-    frequencies = {wave.args[0].diff(TIME) for wave in waves}
-    return Forcing(*(_in_order(found) for found in (breaks, indicators, frequencies)))
+    return Forcing(
+        _in_order(breaks),
+        tuple(tuple(each) for each in _in_order(turns)),
+        _in_order({each + _rounding_error(each) for each in indicators}),
+        _in_order({wave.args[0].diff(TIME) for wave in waves}),
+    )
 
 
 def _in_order(found: set[sympy.Expr]) -> tuple[sympy.Expr, ...]:
     return tuple(sorted(found - {sympy.S.Zero}, key=sympy.default_sort_key))
+
+
+def _root(part: sympy.Expr) -> sympy.Expr | None:
+    """If it is a straight line in time."""
+    slope = part.diff(TIME)
+    if slope == 0 or slope.has(TIME) or part.has(Step):
+        return None
+    return -part.xreplace({TIME: sympy.S.Zero}) / slope
+
+
+def _rounding_error(indicator: sympy.Expr) -> sympy.Expr:
+    """A bound on it. Without this, the sign of a sum that cancels, as a ramp's end does, would flicker."""
+
+    def size(part: sympy.Expr) -> sympy.Expr:
+        if not part.has(TIME) or part.func not in (
+            sympy.Add,
+            sympy.Mul,
+            sympy.Abs,
+            Min,
+            Max,
+            *_WAVES,
+        ):
+            return abs(part) if part.is_number else sympy.Abs(part, evaluate=False)
+        sizes = [*map(size, part.args), *([sympy.S.One] if part.func in _WAVES else [])]
+        return sympy.Mul(*sizes) if part.is_Mul else sympy.Add(*sizes)
+
+    can_cancel = any(
+        factor.is_Add and factor.has(TIME) for factor in sympy.Mul.make_args(indicator)
+    )
+    return _ROUNDING * size(indicator) if can_cancel else sympy.S.Zero
 
 
 def _is_gentle(part: sympy.Expr) -> bool:

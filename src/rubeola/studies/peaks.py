@@ -26,7 +26,7 @@ class Peaks:
         self._problem, self._until, self._accuracy = problem, until, accuracy
         # Even steps, and before them ever shorter ones, as a first outbreak may be brief.
         self._grid = until * np.union1d(np.linspace(0, 1, 1001), np.geomspace(1e-5, 0.049, 400))
-        timing = [*problem.timetable.times, *problem.forcing.indicators]
+        timing = [*problem.timetable.times, *problem.forcing.in_stretch]
         timing += needed(timing, problem.timetable.definitions).values()
         used = set().union(*(each.free_symbols for each in timing))
         self._moves_breaks = [name in used for name in problem.parameters]

@@ -76,9 +76,12 @@ class _Solver:
             [code.array(size) for _ in STAGES],
         )
         # Copies of these can stay in registers.
-        fields, state = (work.time, work.row, work.steps, work.status), work[program.layout.state]
+        fields, state = (
+            (work.time, work.row, work.steps, work.step, work.status),
+            work[program.layout.state],
+        )
         copies = [code.variable(field.now) for field in fields]
-        self.t, self.row, self.steps, self.status = copies
+        self.t, self.row, self.steps, self.step, self.status = copies
         for i in code.each(size):
             self.y[i] = state[i]
         self._run()
@@ -108,6 +111,7 @@ class _Solver:
     def _run(self) -> None:
         code = self.code
         planned = self._first_step()
+        planned.set(planned.now.at_least(self.step.now))
         self.due = code.variable(self.times.gather(self.row.now))
         last_log, growth, stiff_steps = code.variable(-13), code.variable(10), code.variable(0)
         with code.loop(lambda: self._running().any()):
@@ -122,6 +126,7 @@ class _Solver:
 
             squared_error, at_edge = self._attempt(t, h, reached)
             accepted = (squared_error <= 1) & self._running()
+            self.step.set(wanted, accepted)
             self._interpolate(accepted, t, h, reached)
             for i in code.each(self.size):
                 self.y[i] = accepted.choose(self.points[-1][i], self.y[i])

@@ -25,8 +25,7 @@ class Program:
         self._rates = [constants.hoist(rate) for rate in rates]
         forcing, campaigns = problem.forcing, problem.timetable.campaigns
         others = [
-            *forcing.indicators,
-            *forcing.frequencies,
+            *forcing.in_stretch,
             *(part for each in campaigns for part in (each.start, each.amount, each.efficacy)),
             *(total.weight for total in problem.totals if campaigns),
         ]

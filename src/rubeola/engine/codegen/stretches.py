@@ -43,7 +43,7 @@ def _begin(program: Program, code: Code) -> Function:
         size = abs(work[layout.state][row])
         smallest.set(size.at_most(smallest.now), size > 0)
     work.floor.set(1e-3 * smallest.now)
-    for field in (work.time, work.end, work.instant, work.steps):
+    for field in (work.time, work.end, work.instant, work.steps, work.step):
         field.set(0)
     work.status.set(status.DONE)
     return code.function("begin", "ptr %work")
@@ -76,15 +76,20 @@ def _next_stretch(program: Program, code: Code) -> Function:
             time = work[program.layout.breaks][row]
             end.set(time, (time > t) & (time < end.now))
         look_up(0.5 * (t + end.now))
+        for turns in problem.forcing.turns:
+            first, spacing = program.values(work, t, turns)
+            time = first + spacing * (((t - first) / spacing + 1e-9).call("floor") + 1)
+            end.set(time, (time > t) & (time < end.now))
         if problem.forcing.indicators:
-            end.set(_first_turn(program, work, starting, end.now))
+            end.set(_change_of_sign(program, work, starting, end.now))
+        if problem.forcing.in_stretch:
             look_up(0.5 * (t + end.now))
         work.end.set(end.now, starting)
         work.status.set(status.RUNNING, starting)
     return code.function("next_stretch", "ptr %work")
 
 
-def _first_turn(program: Program, work: Work, lanes: Mask, end: Value) -> Value:
+def _change_of_sign(program: Program, work: Work, lanes: Mask, end: Value) -> Value:
     """The first time before `end` at which an indicator changes its sign, or else `end`.
 
     Strides grow from very short ones until a sign differs, and bisection then finds the time to the

@@ -32,6 +32,7 @@ _PROGRESS = (
     "instant",  # at which the constants hold
     "status",
     "steps",
+    "step",  # the explicit solver's last, with which it begins the next stretch
     "row",  # the next of the output
     "out_at",  # where this lane's output begins
     "floor",  # below this size a state is followed in absolute terms
