@@ -74,3 +74,11 @@ def test_both_forms_give_the_same_answers():
     assert rubeola.analyze(other).r0 == rubeola.analyze(equations).r0
     ours, theirs = (rubeola.simulate(each, 300).states["I"] for each in (equations, other))
     assert ours == pytest.approx(theirs, rel=1e-7)
+
+
+def test_an_ambiguous_new_infection_is_named_wherever_r0_is():
+    equations = {"S": "1 - (a - b)*S*I - S", "I": "(a - b)*S*I - I"}
+    loaded = model(equations, {"a": 3, "b": 1})
+    for result in (rubeola.analyze(loaded), rubeola.sweep(loaded, vary={"a": [3, 4]})):
+        assert any("`flows`" in warning for warning in result.warnings)
+    assert rubeola.simulate(loaded, 1).warnings == ()

@@ -206,3 +206,8 @@ def test_a_report_gives_the_values_in_force(tmp_path):
     text = COUNTER + change("k", 2, "0.5*k") + change("k", 4, "0.5*k", 6)
     tex = rubeola.export(rubeola.loads(text), tmp_path / "m.tex").read_text()
     assert "0.5 from time 2, then 0.25 from time 4, then 0.5 from time 6" in tex
+
+
+def test_a_check_of_claims_says_so_too():
+    done = rubeola.check(CASES / "format-1/model.toml", CASES / "format-1/claims.toml")
+    assert any("without its changes" in warning for warning in done.warnings)

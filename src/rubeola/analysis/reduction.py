@@ -20,6 +20,7 @@ from rubeola.expr.symbolic import exact, is_negative, symbol
 from rubeola.model.core import Model
 from rubeola.model.flows import Flow
 from rubeola.model.orders import LOWEST
+from rubeola.model.schedule_warnings import WITHOUT_SCHEDULE
 
 _LARGEST_POWER = 10_000
 _MOST_STEPS = 4
@@ -259,3 +260,8 @@ def _origins(
             return healthy
         upstream += [source for source in dict.fromkeys(sources[target]) if source not in upstream]
     return []
+
+
+def analysis_caveats(model: Model) -> list[str]:
+    """What holds for all that is derived from a model, in whichever command."""
+    return [*([WITHOUT_SCHEDULE] if model.schedule else []), *model.system.doubts_of_r0]

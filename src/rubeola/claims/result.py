@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rubeola.analysis.reduction import reduced_model
+from rubeola.analysis.reduction import analysis_caveats, reduced_model
 from rubeola.claims.baseline import Baseline
 from rubeola.claims.judge import Verdict, judge
 from rubeola.claims.reader import read_claims
@@ -134,5 +134,5 @@ def check(model: Model, claims: PathLike) -> Check:
         claims=tuple(verdicts),
         source=file.source,
         path=file.path,
-        warnings=(*model.warnings, *file.warnings),
+        warnings=(*model.warnings, *file.warnings, *analysis_caveats(model)),
     )

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rubeola.analysis.reduction import analysis_caveats
 from rubeola.engine.solver import RTOL
 from rubeola.errors import ComputationError, InputError, Place, argument, check_seed
 from rubeola.expr.evaluate import Floats
@@ -21,7 +22,6 @@ from rubeola.inference.search import Points
 from rubeola.inference.setup import Setup, set_up
 from rubeola.io.tables.cases import Cases, label
 from rubeola.model.core import FitDefaults, Model
-from rubeola.model.schedule_warnings import WITHOUT_SCHEDULE
 from rubeola.results.numbers import listing
 from rubeola.results.uncertain import Band
 
@@ -192,8 +192,8 @@ def _doubts(
     points = len(noise.observed)
     for name, side, bound in curvature.at_bounds():
         yield f"{name} is at its {side} bound, {bound:g}, so the bound and not the data set it."
-    if ranges.derived and setup.model.schedule.changes:
-        yield f"R0 is derived from the estimates. {WITHOUT_SCHEDULE}"
+    for caveat in analysis_caveats(setup.model) if ranges.derived else ():
+        yield f"R0 is derived from the estimates. {caveat}"
     if points < _POINTS_PER_PARAMETER * free:
         yield (
             f"Too few points: {points} for {free} free parameters. A close fit says little with "

@@ -56,6 +56,18 @@ class System(Record):
         """For each state whose inflow the equations do not settle, the reading that was taken."""
         return {} if self.typed_flows else ambiguities(self.equations, self.flows)
 
+    @property
+    def doubts_of_r0(self) -> list[str]:
+        """The ambiguities that bear on which flows are new infections."""
+        infection = self.infection
+        if infection.new_declared:
+            return []
+        return [
+            text
+            for state, text in self.ambiguities.items()
+            if state in (infection.states or [state])
+        ]
+
     def inflow(self, state: sympy.Symbol) -> sympy.Expr:
         """The rate at which people enter a state, of which `new(X)` is the sum."""
         return sympy.Add(*(flow.rate for flow in self.flows if flow.target == state))

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rubeola.analysis.reduction import analysis_caveats
 from rubeola.engine.workers import Work, Workers
 from rubeola.errors import ComputationError, InputError, argument
 from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
-from rubeola.model.schedule_warnings import WITHOUT_SCHEDULE
 from rubeola.studies.outputs import Output
 
 _MOST_VALUES = 50_000_000
@@ -70,7 +70,7 @@ def _reason(output: Output, values: Floats) -> str:
 def _readings(output: Output, varied: Collection[str]) -> list[str]:
     model = output.model
     if not output.is_solved:
-        return [WITHOUT_SCHEDULE] if model.schedule else []
+        return analysis_caveats(model)
     timing = {name.name for time in model.schedule.times for name in time.free_symbols}
     late = model.late_campaigns(output.times[-1]) if timing.isdisjoint(varied) else []
     return [*output.problem.warnings, *model.overridden(varied), *late]
