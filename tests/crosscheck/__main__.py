@@ -1,10 +1,13 @@
 """Run any number of seeds, print each failure, and tally the outcomes by command."""
 
 import argparse
+import faulthandler
 import sys
 from collections import Counter
 
 from crosscheck.runner import run, shrink
+
+PATIENCE = 900  # seconds, after which a seed is taken to hang and the run ends with its traceback
 
 
 def print_tally(tally):
@@ -25,6 +28,8 @@ def main():
     options = parser.parse_args()
     tally = Counter()
     for seed in range(options.first, options.first + options.count):
+        print(f"seed {seed}", end="\r", file=sys.stderr)
+        faulthandler.dump_traceback_later(PATIENCE, exit=True)
         verdict = run(seed, options.without)
         tally[verdict.command, verdict.outcome] += 1
         if verdict.outcome != "right":

@@ -14,6 +14,7 @@ def with_values(trial):
         values[rng.choice(["I", "R"])] = rng.randint(10, 120)
     trial.log.append(f"model = model.with_values({values})")
     trial.model, trial.spec = trial.model.with_values(values), spec.with_values(values)
+    trial.spec.parameters[name].distribution = None  # A value that is set is no longer drawn.
 
 
 def export(trial, name):

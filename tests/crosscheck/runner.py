@@ -11,9 +11,11 @@ from crosscheck.features import generate
 from crosscheck.routes import CANNOT_TAKE, ROUTES, fitted
 from crosscheck.trial import DisagreementError, Trial
 
-# Where a command solves for hundreds of draws, these take seconds, so only a share of seeds has them.
+# Where a command solves for hundreds of draws, these take seconds, and far longer with many breaks.
+# So a small share of those seeds may have them, and then in place of the breaks.
 SLOW_FEATURES = ("order", "stiff")
-SLOW_SHARE = 0.2
+MANY_BREAKS = ("pulse", "periodic_pulse", "step")
+SLOW_SHARE = 0.15
 
 
 @dataclass
@@ -36,8 +38,8 @@ def run(seed, without=()):
     route = rng.choice(ROUTES) if command.takes_a_route else ()
     route = [step for step in route if step.__name__ not in without]
     barred = [name for step in route for name in CANNOT_TAKE.get(step, ())]
-    if rng.random() > SLOW_SHARE and (command.name in ("fit", "scenarios") or fitted in route):
-        barred += SLOW_FEATURES
+    if command.name in ("fit", "scenarios") or fitted in route:
+        barred += MANY_BREAKS if rng.random() < SLOW_SHARE else SLOW_FEATURES
     spec = generate(seed, {*without, *command.without, *barred})
     with tempfile.TemporaryDirectory() as folder:
         trial = Trial(seed, spec, folder)
