@@ -155,3 +155,17 @@ def test_the_periodic_r0_is_the_threshold_where_the_average_is_not():
     )
     assert np.abs(np.linalg.eigvals(monodromy)).max() == pytest.approx(1, rel=1e-7)
     assert abs(r0 - 3) > 0.05
+
+
+def test_rounds_at_times_that_binary_cannot_hold():
+    loaded = scheduled(CAMPAIGN + "at = 1.1\nover = 2.2\ndoses = 1", {"S": 24}, k=0.1)
+    dosed = sum(math.exp(0.1 * (1.1 + (n + 0.5) * 2.2 / 3)) for n in range(3)) / 3
+    assert ends(loaded, 16)[0] == pytest.approx((24 - dosed) * math.exp(-1.6), rel=1e-7)
+
+
+@pytest.mark.parametrize("at", [0.1, 0.2, 0.4, 0.7, 1.4, 2.3])
+def test_output_at_the_time_of_a_round_is_from_before_it(at):
+    run = rubeola.simulate(
+        scheduled(CAMPAIGN + f"at = {at}\nover = 0.2\nshare = 1", {"S": 1}), 3, every=0.1
+    )
+    assert run.states["V"].argmax() == round(10 * at) + 2

@@ -40,7 +40,8 @@ class Peaks:
             found = self._within(self._around(breaks), breaks, table[rows], 0)
             time = found.values[:, 1]
             nearest = breaks[np.searchsorted((breaks[:-1] + breaks[1:]) / 2, time)]
-            time[:] = np.where(np.abs(time - nearest) <= 2 * _SIDE * self._until, nearest, time)
+            at_break = np.abs(time - nearest) <= 2 * _SIDE * self._until
+            time[at_break] = [float(f"{each:.13g}") for each in nearest[at_break]]
             out.values[rows], out.negative[rows] = found
         return out
 

@@ -10,6 +10,10 @@ from rubeola.engine.codegen.ir import Mask, Value, Variable
 from rubeola.engine.codegen.program import Program
 from rubeola.engine.codegen.workspace import Work
 
+# A stretch ends a few bits after a round's time. However that time was rounded, the round is then
+# due, an output at the same time comes before it, and a change at the same time is in force.
+_JUST_AFTER = 1 + 4e-15
+
 
 def hold_rounds(program: Program, work: Work, lanes: Mask) -> Value:
     """Hold each round that is due in these lanes, in the file's order. Gives the time of the next."""
@@ -19,7 +23,7 @@ def hold_rounds(program: Program, work: Work, lanes: Mask) -> Value:
         campaign = _Rounds(program, work, index, lanes)
         with code.loop(lambda campaign=campaign: campaign.is_due().any()):  # type: ignore[misc]
             campaign.hold(campaign.is_due())
-        following = campaign.next_time().at_most(following)
+        following = (campaign.next_time() * _JUST_AFTER).at_most(following)
     return following
 
 
