@@ -57,7 +57,7 @@ def seir(contact, vaccination, top="", extra=""):
     }
     values = {"beta": BETA, "mu": MU, "sigma": SIGMA, "gamma": GAMMA, "v": 0.5, "day": 100}
     loaded = model(equations, values, {"S": 0.99, "I": 0.01}, top)
-    return rubeola.loads(loaded.text + extra) if extra else loaded
+    return rubeola.loads(loaded.document + extra) if extra else loaded
 
 
 def assert_is_r0(r0, contact, vaccination, beta=BETA):
