@@ -81,7 +81,7 @@ def simulate(
     step: float | None = None,
     rtol: float = RTOL,
 ) -> Simulation:
-    accuracy, names = Accuracy(rtol), model.states
+    accuracy, names = _accuracy(rtol), model.states
     times = output_times(until, every, len(names))
     if method == ADAPTIVE and step is None:
         problem, parameters, solver = _ready(model)
@@ -92,11 +92,12 @@ def simulate(
             times = output_times(until, until / steps)
         solution = _stepped(model, times, method, steps, notes)
     values = solution.values
-    times.flags.writeable = values.flags.writeable = False
+    times.setflags(write=False)
+    values.setflags(write=False)
     return Simulation(
         model=model,
         time=times,
-        states=dict(zip(names, values.T, strict=True)),
+        states={name: values[:, index] for index, name in enumerate(names)},
         method=solution.method,
         steps=solution.steps,
         warnings=(
@@ -106,6 +107,9 @@ def simulate(
             *_negative_states(model, times, values),
         ),
     )
+
+
+_accuracy = lru_cache(maxsize=4)(Accuracy)
 
 
 @lru_cache(maxsize=16)
@@ -211,7 +215,7 @@ def _output_times(until: float, every: float | None, width: int) -> Floats:
 
 
 def _negative_states(model: Model, times: Floats, values: Floats) -> list[str]:
-    if not model.system.infection.states or values.min() >= 0:
+    if not model.system.infection.states or np.minimum.reduce(values, axis=None) >= 0:
         return []
     below = values < 0
     return [

@@ -3,7 +3,7 @@
 import enum
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -48,8 +48,7 @@ class Accuracy:
         return Settings(horizon, self.rtol, longest, self.most_steps, self.strict, sets, len(times))
 
 
-@dataclass(frozen=True)
-class Solution:
+class Solution(NamedTuple):
     values: Floats  # by time and unknown
     method: str
     steps: int

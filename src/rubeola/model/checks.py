@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from rubeola.expr.evaluate import ArrayFunction, Floats, columns_of
+from rubeola.expr.evaluate import ArrayFunction, Floats, columns_of, evaluate
 from rubeola.expr.symbolic import symbol
 from rubeola.model import orders
 from rubeola.model.schedule import INSTANT, Schedule
@@ -31,6 +31,11 @@ class Check:
     bounds: Bounds
     objection: Callable[[float], Objection]
     instants: tuple[sympy.Expr, ...] = ()
+
+    @property
+    def always_holds(self) -> bool:
+        value = evaluate(self.quantity, {}) if self.quantity.is_Number else math.nan
+        return math.isfinite(value) and self.bounds[0] <= value <= self.bounds[1]
 
 
 @dataclass(frozen=True)
@@ -54,13 +59,12 @@ class Checks:
         schedule: Schedule,
         counts_people: bool,
     ) -> None:
-        self._all = [
-            *(
-                Check(
-                    ("parameters", name), symbol(name), bounds, partial(out_of_bounds, name, bounds)
-                )
-                for name, bounds in parameters
-            ),
+        self._of_parameters = [
+            Check(("parameters", name), symbol(name), bounds, partial(out_of_bounds, name, bounds))
+            for name, bounds in parameters
+        ]
+        self._low, self._high = _finite([bounds for _, bounds in parameters])
+        others = [
             *_of_start(start, counts_people),
             *(
                 Check(("order",), rule, (orders.LOWEST, 1), orders.unsolvable)
@@ -69,50 +73,60 @@ class Checks:
             *_of_changes(schedule, dict(parameters)),
             *_of_campaigns(schedule),
         ]
-        variables = [*(symbol(name) for name, _ in parameters), INSTANT]
         groups = defaultdict(list)
-        for index, check in enumerate(self._all):
-            groups[check.instants].append(index)
-        self._groups = [
-            (
-                members,
-                ArrayFunction(instants or [sympy.S.Zero], variables[:-1]),
-                ArrayFunction(
-                    [self._all[i].quantity for i in members], variables, schedule.definitions
-                ),
-            )
-            for instants, members in groups.items()
-        ]
-        self._low, self._high = np.array([check.bounds for check in self._all], dtype=float).T
+        for check in (check for check in others if not check.always_holds):
+            groups[check.instants].append(check)
+        names = [symbol(name) for name, _ in parameters]
+        self._groups = [_Group(checks, names, schedule) for checks in groups.values()]
 
-    def _measured(self, table: Floats) -> Floats:
-        """By set and check: the quantity, at an instant where it is invalid if there is one."""
-        columns, out = columns_of(table), np.empty((len(table), len(self._all)))
-        for members, instants, quantities in self._groups:
-            # A change that began before the start is judged there.
-            times = np.broadcast_arrays(*map(np.atleast_2d, instants(columns)))
-            for i, value in zip(
-                members, quantities([*columns, np.maximum(np.hstack(times), 0)]), strict=True
-            ):
-                if np.ndim(value) and value.shape[1] > 1:
-                    valid = (self._low[i] <= value) & (value <= self._high[i]) & np.isfinite(value)
-                    value = np.take_along_axis(value, valid.argmin(axis=1)[:, None], axis=1)
-                out[:, i : i + 1] = value
-        return out
-
-    def _within(self, values: Floats) -> NDArray[np.bool_]:
-        return np.asarray((self._low <= values) & (values <= self._high) & np.isfinite(values))
+    def _in_bounds(self, table: Floats) -> NDArray[np.bool_]:
+        return np.asarray((self._low <= table) & (table <= self._high))
 
     def valid(self, table: Floats) -> NDArray[np.bool_]:
         """For each row of parameter values, whether it passes every check."""
-        return np.asarray(self._within(self._measured(table)).all(axis=1))
+        valid = np.asarray(self._in_bounds(table).all(axis=1))
+        columns = columns_of(table) if self._groups else []
+        for group in self._groups:
+            for _, _, holds in group.measure(columns):
+                valid &= holds.all(axis=1)
+        return valid
 
     def violations(self, values: Sequence[float] | Floats) -> list[Violation]:
-        """The checks that one set of values fails."""
-        found = self._measured(np.array([values], dtype=float))[0]
-        return [
-            Violation(self._all[i], float(found[i])) for i in np.flatnonzero(~self._within(found))
-        ]
+        """The checks that one set of values fails, each at the first instant at which it does."""
+        row = np.array(values, dtype=float)
+        beyond = np.flatnonzero(~self._in_bounds(row))
+        found = [Violation(self._of_parameters[i], float(row[i])) for i in beyond]
+        for group in self._groups:
+            for check, value, holds in group.measure(columns_of(row[None])):
+                found += [Violation(check, float(each)) for each in value[~holds][:1]]
+        return found
+
+
+class _Group:
+    """Checks that are made at the same instants."""
+
+    def __init__(
+        self, checks: list[Check], parameters: list[sympy.Symbol], schedule: Schedule
+    ) -> None:
+        self._checks, self._bounds = checks, _finite([check.bounds for check in checks]).T
+        self._instants = ArrayFunction(checks[0].instants, parameters)
+        quantities = [check.quantity for check in checks]
+        self._quantities = ArrayFunction(quantities, [*parameters, INSTANT], schedule.definitions)
+
+    def measure(self, columns: list[Floats]) -> Iterator[tuple[Check, Floats, NDArray[np.bool_]]]:
+        """Each quantity by set and instant, and where it is valid. Either axis may be of one."""
+        instants = None
+        if times := self._instants(columns):
+            # A change that began before the start is judged there.
+            instants = np.maximum(np.hstack(np.broadcast_arrays(*map(np.atleast_2d, times))), 0)
+        values = map(np.atleast_2d, self._quantities([*columns, instants]))
+        for check, value, (low, high) in zip(self._checks, values, self._bounds, strict=True):
+            yield check, value, (low <= value) & (value <= high)
+
+
+def _finite(bounds: list[Bounds]) -> Floats:
+    """The lower and the upper bounds, made such that no infinity lies within them."""
+    return np.asarray(np.nan_to_num(np.array(bounds, dtype=float).reshape(-1, 2).T))
 
 
 def out_of_bounds(name: str, bounds: Bounds, value: float) -> Objection:
@@ -153,14 +167,13 @@ def _of_changes(schedule: Schedule, parameters: Mapping[str, Bounds]) -> Iterato
             "Correct the value. A share is written 0.95, not 95.",
         )
         yield Check(entry, times[0], (-math.inf, math.inf), backwards)
-        for gap in (later - earlier for earlier, later in itertools.pairwise(times)):
-            if not (gap.is_Number and gap >= 0):
-                yield Check(entry, gap, (0, math.inf), backwards)
+        for earlier, later in itertools.pairwise(times):
+            yield Check(entry, later - earlier, (0, math.inf), backwards)
         for value in dict.fromkeys(change.own_values):
             if value.free_symbols & changed:
                 quantity = schedule.in_force(name)
                 compound[name] = Check(entry, quantity, bounds, objection, schedule.change_times)
-            elif not (value.is_Number and low <= float(value) <= high):
+            else:
                 yield Check(entry, value, bounds, objection)
         changed.add(name)
     yield from compound.values()

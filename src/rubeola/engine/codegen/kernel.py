@@ -13,7 +13,7 @@ from rubeola.engine.codegen.ir import Function
 from rubeola.engine.codegen.machine import COMPILING, MachineCode
 from rubeola.engine.codegen.program import Program
 from rubeola.engine.codegen.stretches import stretch_functions
-from rubeola.engine.codegen.workspace import HEADER, Settings
+from rubeola.engine.codegen.workspace import FIELDS, HEADER, Settings
 from rubeola.engine.problem import Problem
 from rubeola.expr.evaluate import Floats
 
@@ -21,7 +21,6 @@ _POINTER = ctypes.c_void_p
 _OF_WORK = ctypes.CFUNCTYPE(None, _POINTER)
 _RATES = ctypes.CFUNCTYPE(None, _POINTER, ctypes.c_double, _POINTER, _POINTER)
 _SOLVE = ctypes.CFUNCTYPE(None, *[_POINTER] * 5)
-_NEVER = np.array([np.inf])
 
 
 def _address(array: Floats) -> int:
@@ -52,44 +51,44 @@ class Lanes(NamedTuple):
 
     values: Floats  # by set, time and unknown, with one spare time
     ends: Floats  # the status of each set
-    memory: Floats  # the workspace of the last sets
+    memory: Floats  # it begins with the workspace of the last sets
 
 
 class Kernel:
     """Addresses are valid for as long as this object lives."""
 
     def __init__(self, program: Program) -> None:
-        self.program = program
+        self.program, self._size = program, program.problem.size
         self._modules: dict[object, MachineCode] = {}
         self._solvers: dict[int, Callable[..., None]] = {}
 
     def _module(self, key: object, functions: Callable[[], list[Function]]) -> MachineCode:
         # Two copies must never be made, as the one that is dropped may be running.
-        with COMPILING:
-            if key not in self._modules:
-                self._modules[key] = MachineCode(functions())
-            return self._modules[key]
-
-    def _memory(self, settings: Settings, width: int) -> Floats:
-        memory = np.zeros((self.program.layout.rows, width))
-        for lane in range(width):
-            memory[: len(settings), lane] = settings[:]
-        return memory
+        if key not in self._modules:
+            with COMPILING:
+                if key not in self._modules:
+                    self._modules[key] = MachineCode(functions())
+        return self._modules[key]
 
     def run_lanes(self, table: Floats, times: Floats, settings: Settings, width: int) -> Lanes:
         """Run the explicit solver on a contiguous table, `width` sets at a time."""
         if width not in self._solvers:
             code = self._module(width, lambda: solver_functions(self.program, width))
             self._solvers[width] = _SOLVE(code.address("solve"))
-        sets = -(-len(table) // width) * width
-        out, ends = np.empty((sets, len(times) + 1, self.program.problem.size)), np.empty(sets)
-        arrays = self._memory(settings, width), table, np.concatenate((times, _NEVER)), out, ends
-        self._solvers[width](*map(_address, arrays))
-        return Lanes(out, ends, arrays[0])
+        sets, rows = -(-len(table) // width) * width, self.program.layout.rows * width
+        # The workspace, the times and the ends share one array, as each array costs a microsecond.
+        memory = np.zeros(rows + len(times) + 1 + sets)
+        for lane in range(width):
+            memory[lane : len(settings) * width : width] = settings[:]
+        memory[rows : -1 - sets], memory[-1 - sets] = times, np.inf
+        out, work = np.empty((sets, len(times) + 1, self._size)), _address(memory)
+        times_at, ends_at = work + 8 * rows, work + 8 * (len(memory) - sets)
+        self._solvers[width](work, _address(table), times_at, _address(out), ends_at)
+        return Lanes(out, memory[-sets:], memory)
 
     def stepper(self, memory: Floats) -> Stepper:
         """To go on from a workspace of one lane."""
-        program, layout, flat = self.program, self.program.layout, memory.reshape(-1)
+        program, layout = self.program, self.program.layout
         code = self._module(
             "stepper", lambda: [*stretch_functions(program, 1), program.rates.function("rates")]
         )
@@ -97,19 +96,20 @@ class Kernel:
             code.address("begin"),
             code.address("next_stretch"),
             code.address("rates"),
-            flat,
-            flat[: HEADER.itemsize // flat.itemsize].view(HEADER),
-            flat[layout.state],
-            flat[layout.constants],
-            flat[layout.orders],
-            flat[layout.phase],
-            flat[layout.dice],
+            memory,
+            memory[: len(FIELDS)].view(HEADER),
+            memory[layout.state],
+            memory[layout.constants],
+            memory[layout.orders],
+            memory[layout.phase],
+            memory[layout.dice],
         )
 
     def start(self, values: Floats, settings: Settings) -> Stepper:
         """A solve at its initial state, before its first stretch."""
-        stepper = self.stepper(self._memory(settings, 1))
-        stepper.memory[self.program.layout.parameters] = values
+        memory = np.zeros(self.program.layout.rows)
+        memory[: len(settings)], memory[self.program.layout.parameters] = settings[:], values
+        stepper = self.stepper(memory)
         _OF_WORK(stepper.begin)(_address(stepper.memory))
         return stepper
 

@@ -39,14 +39,14 @@ _PROGRESS = (
 )
 # The single numbers of a workspace of one lane, as NumPy and numba read them.
 HEADER = np.dtype([(name, float) for name in (*Settings._fields, *_PROGRESS)])
-_SCALARS = {name: row for row, name in enumerate(HEADER.names or ())}
+FIELDS = {name: row for row, name in enumerate(HEADER.names or ())}
 
 
 class Layout:
     """The rows of each array, after those of the header."""
 
     def __init__(self, problem: Problem, constants: int) -> None:
-        self.rows = len(_SCALARS)
+        self.rows = len(FIELDS)
         campaigns = problem.timetable.campaigns
         self.parameters = self._take(len(problem.parameters))
         self.constants = self._take(constants)
@@ -76,7 +76,7 @@ class Work:
 
     def __getattr__(self, name: str) -> Variable:
         """A field of the header."""
-        return Variable(self.memory.skip(_SCALARS[name]))
+        return Variable(self.memory.skip(FIELDS[name]))
 
     def __getitem__(self, rows: slice) -> Array:
         return self.memory.skip(rows.start)

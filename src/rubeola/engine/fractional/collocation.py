@@ -10,6 +10,7 @@ import numpy as np
 
 from rubeola.engine import control, status
 from rubeola.engine.codegen.kernel import Stepper, kernel_of
+from rubeola.engine.codegen.workspace import FIELDS
 from rubeola.engine.failure import failure
 from rubeola.engine.fractional.weights import (
     AT_START,
@@ -60,7 +61,7 @@ class Collocation(Solver):
             out[:] = stepper.state
         elif _collocate(stepper, kernel.jacobian, ladder_table(), times, out) != status.DONE:
             raise failure(problem, values, stepper)
-        return Solution(out, "Radau collocation", int(stepper.header[0]["steps"]))
+        return Solution(out, "Radau collocation", int(stepper.memory[FIELDS["steps"]]))
 
 
 class _Step(NamedTuple):

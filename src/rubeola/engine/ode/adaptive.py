@@ -6,7 +6,7 @@ import numpy as np
 
 from rubeola.engine import status
 from rubeola.engine.codegen.kernel import kernel_of
-from rubeola.engine.codegen.workspace import HEADER
+from rubeola.engine.codegen.workspace import FIELDS
 from rubeola.engine.failure import failure
 from rubeola.engine.problem import Problem
 from rubeola.engine.solver import Accuracy, Feature, Solution, Solver
@@ -14,7 +14,6 @@ from rubeola.errors import InputError
 from rubeola.expr.evaluate import Floats
 
 LANES = 4
-_STEPS = (HEADER.names or ()).index("steps")
 
 
 class Adaptive(Solver):
@@ -29,7 +28,7 @@ class Adaptive(Solver):
         self, problem: Problem, values: Floats, times: Floats, accuracy: Accuracy
     ) -> Solution:
         kernel, method = kernel_of(problem), "Dormand-Prince"
-        table = np.ascontiguousarray(values)[None]
+        table = values[None].copy()
         out, ends, memory = kernel.run_lanes(table, times, accuracy.settings(problem, times), 1)
         if (end := ends.item()) in (status.STIFF, status.STEP_TOO_SMALL):
             from rubeola.engine.ode.rodas import rodas  # which loads numba
@@ -41,7 +40,7 @@ class Adaptive(Solver):
             )
             end = rodas(stepper, kernel.jacobian, regrowing, times, out[0])
         if end == status.DONE:
-            return Solution(out[0, :-1], method, int(memory[_STEPS, 0]))
+            return Solution(out[0, :-1], method, int(memory[FIELDS["steps"]]))
         if end == status.REGROWN:
             return self.solve(problem, values, times, replace(accuracy, strict=True))
         raise failure(problem, values, kernel.stepper(memory))
