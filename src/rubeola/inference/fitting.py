@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rubeola.analysis.reduction import analysis_caveats
-from rubeola.engine.solver import RTOL
 from rubeola.errors import ComputationError, InputError, Place, argument, check_seed
 from rubeola.expr.evaluate import Floats
 from rubeola.inference import search
@@ -21,11 +20,11 @@ from rubeola.inference.saving import fitted_model
 from rubeola.inference.search import Points
 from rubeola.inference.setup import Setup, set_up
 from rubeola.io.tables.cases import Cases, label
-from rubeola.model.core import FitDefaults, Model
+from rubeola.model.core import Model
+from rubeola.model.parameters import FitDefaults
 from rubeola.results.numbers import listing
 from rubeola.results.uncertain import Band
 
-STARTS = 16
 _MOST_STARTS = 10_000
 _RESTARTS = 5
 _NEARBY = 1e-3  # in the search's coordinates, which are like logarithms
@@ -36,15 +35,15 @@ def fit(
     model: Model,
     cases: Cases,
     *,
-    observe: str | None = None,
-    free: Sequence[str] | None = None,
-    noise: str | None = None,
-    profile: bool = False,
-    posterior: bool = False,
-    origin: str | float | datetime.date | None = None,
-    starts: int = STARTS,
-    seed: int = 0,
-    rtol: float = RTOL,
+    observe: str | None,
+    free: Sequence[str] | None,
+    noise: str | None,
+    profile: bool,
+    posterior: bool,
+    origin: str | float | datetime.date | None,
+    starts: int,
+    seed: int,
+    rtol: float,
 ) -> Fit:
     check_seed(seed)
     if not 1 <= starts <= _MOST_STARTS:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rubeola.expr.evaluate import Floats
-from rubeola.model.core import Draws, FitDefaults, Model
+from rubeola.model.core import Model
+from rubeola.model.parameters import Draws, FitDefaults
 
 
 def fitted_model(

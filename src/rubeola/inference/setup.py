@@ -27,8 +27,9 @@ from rubeola.inference.search import Objective
 from rubeola.inference.space import Space
 from rubeola.inference.timeline import periods_of, placed
 from rubeola.io.tables.cases import Cases
-from rubeola.model.core import Model, Parameter, as_names
+from rubeola.model.core import Model, as_names
 from rubeola.model.observation import Observation, read_observation
+from rubeola.model.parameters import Parameter
 
 _REPORTING = Parameter(0.5, (0.0, 1.0), "share of cases reported")
 

@@ -19,54 +19,16 @@ from rubeola.expr.evaluate import TIME, ArrayFunction, evaluate
 from rubeola.expr.printing import fresh_name
 from rubeola.expr.symbolic import exact, read_number, symbol
 from rubeola.model import orders as caputo
-from rubeola.model.checks import Checks, Objection, Violation, out_of_bounds
-from rubeola.model.distributions import Distribution
+from rubeola.model.checks import Checks, Violation
 from rubeola.model.flows import Equations
 from rubeola.model.observation import Observation
+from rubeola.model.parameters import Draws, FitDefaults, Parameter
 from rubeola.model.record import Record
 from rubeola.model.schedule import INSTANT, START, Schedule
 from rubeola.model.schedule_warnings import replaced_from_start, schedule_warnings
 from rubeola.model.signs import sign_warnings
 from rubeola.model.system import System
 from rubeola.model.time_axis import TimeAxis
-
-
-@dataclass(frozen=True)
-class Parameter:
-    value: float
-    bounds: tuple[float, float] = (0.0, math.inf)
-    about: str = ""
-    distribution: Distribution | None = None
-
-    def objection(self, name: str) -> Objection | None:
-        """What is wrong with the value and how to mend it, if anything is."""
-        if math.isfinite(self.value) and self.bounds[0] <= self.value <= self.bounds[1]:
-            return None
-        return out_of_bounds(name, self.bounds, self.value)
-
-
-@dataclass(frozen=True)
-class FitDefaults:
-    observe: str | None = None
-    free: tuple[str, ...] = ()
-    noise: str | None = None
-
-
-@dataclass(frozen=True)
-class Draws:
-    """Plausible values of a parameter, in place of its distribution. They apply only at `estimate`."""
-
-    estimate: float
-    values: tuple[float, ...]
-
-    @classmethod
-    def held(cls, value: float) -> "Draws":
-        """Of a parameter that was set, and is not to be drawn."""
-        return cls(value, (value,))
-
-    @property
-    def is_held(self) -> bool:
-        return self.values == (self.estimate,)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +61,7 @@ class Model(Record):
     about: str = ""
     source: str = ""
     meanings: Mapping[str, str] = field(default_factory=dict)
-    fit_defaults: FitDefaults = FitDefaults()
+    fit_defaults: FitDefaults = field(default_factory=FitDefaults)
     uncertainty: Mapping[str, Draws] = field(default_factory=dict)
     outcomes: Mapping[str, str] = field(default_factory=dict)
     country: Mapping[str, Any] | None = None  # as it stands in the file

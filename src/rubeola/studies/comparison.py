@@ -109,8 +109,8 @@ def compare_methods(
     model: Model,
     until: float,
     *,
-    step: float | None = None,
-    tolerance: float = 0.01,
+    step: float | None,
+    tolerance: float,
 ) -> MethodComparison:
     if not 0 < tolerance < 1:
         raise InputError(

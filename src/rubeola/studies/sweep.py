@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import sympy
 
-from rubeola.engine.solver import RTOL
 from rubeola.engine.workers import Workers
 from rubeola.errors import ComputationError, InputError, Place, argument
 from rubeola.expr.evaluate import Floats
@@ -98,12 +97,12 @@ class Sweep(Result):
 
 def sweep(
     model: Model,
-    of: str = "R0",
+    of: str,
     *,
     vary: Mapping[str, Sequence[float] | Floats],
-    until: float | None = None,
-    rtol: float = RTOL,
-    workers: Workers = Workers(),  # noqa: B008 (it is immutable)
+    until: float | None,
+    rtol: float,
+    workers: Workers,
 ) -> Sweep:
     model = model.with_order_parameters(vary)
     grid = {name: np.array(values, dtype=float).ravel() for name, values in vary.items()}

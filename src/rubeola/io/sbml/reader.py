@@ -151,7 +151,8 @@ class _Conversion:
         pi = repr(math.pi) if model.getElementBySId("pi") else "pi"
         self._translate = Translator(functions, f"(t - ({start!r}))" if start else "t", pi)
         self._translate_at_start = Translator(functions, "0", pi)
-        self._noted_concentrations = notes.pop("concentrations", [])
+        noted = notes.pop("concentrations", [])
+        self._noted_concentrations = noted if isinstance(noted, list) else []
         quantities = (
             *model.getListOfSpecies(),
             *model.getListOfParameters(),
@@ -247,7 +248,9 @@ class _Conversion:
     def concentrations(self) -> tuple[str, ...]:
         species = (state for state in self._states if self._model.getSpecies(state))
         found = [self._name(state) for state in species if self._volume(state) != "1"]
-        return tuple(found or map(str, self._noted_concentrations))
+        return tuple(
+            found or (n for n in map(self._name, self._states) if n in self._noted_concentrations)
+        )
 
     def _dynamics(self) -> dict[str, Any]:
         """As flows where each reaction is one, and otherwise as equations."""

@@ -9,8 +9,9 @@ import sympy
 
 from rubeola.expr.printing import formula
 from rubeola.expr.symbolic import exact
-from rubeola.model.core import Model, Parameter
+from rubeola.model.core import Model
 from rubeola.model.orders import parameter_name
+from rubeola.model.parameters import Parameter
 from rubeola.model.schedule import START, Campaign, Change
 from rubeola.model.system import System
 from rubeola.model.time_axis import YEARS, TimeAxis, decimal

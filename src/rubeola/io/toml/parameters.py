@@ -8,8 +8,8 @@ from rubeola.errors import suggestion
 from rubeola.expr.syntax import ExpressionError
 from rubeola.io.toml.expressions import is_number, read_constant
 from rubeola.io.toml.file import Key, TomlFile
-from rubeola.model.core import Draws, Parameter
 from rubeola.model.distributions import Distribution, read_distribution
+from rubeola.model.parameters import Draws, Parameter
 
 
 def read_parameter(file: TomlFile, name: str, declared: Collection[str]) -> Parameter | None:

@@ -24,10 +24,11 @@ from rubeola.io.toml.parameters import read_parameter, read_uncertainty
 from rubeola.io.toml.schedule import ScheduleReader
 from rubeola.io.toml.times import read_time_axis
 from rubeola.model import flows, infection
-from rubeola.model.core import FitDefaults, Model, Parameter
+from rubeola.model.core import Model
 from rubeola.model.flows import Flow
 from rubeola.model.observation import observation_faults
 from rubeola.model.orders import parameter_name
+from rubeola.model.parameters import FitDefaults, Parameter
 from rubeola.model.system import System, Vaccination
 
 _TOP_KEYS = (

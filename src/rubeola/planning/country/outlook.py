@@ -37,13 +37,13 @@ def country(
     births: CasesLike,
     population: CasesLike,
     campaigns: CasesLike,
-    last: object = None,
-    horizon: int = 24,
-    campaign_at: object = None,
-    campaign_coverage: float = 0.9,
-    column: str | None = None,
+    last: object,
+    horizon: int,
+    campaign_at: object,
+    campaign_coverage: float,
+    column: str | None,
     model: Model,
-    seed: int = 0,
+    seed: int,
 ) -> Outlook:
     """The work of `rubeola.country`, which documents the arguments."""
     check_seed(seed)

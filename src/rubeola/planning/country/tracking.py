@@ -15,8 +15,9 @@ from rubeola.engine.solver import Accuracy
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import Floats, columnwise
 from rubeola.expr.symbolic import symbol
-from rubeola.model.core import Model, Parameter
+from rubeola.model.core import Model
 from rubeola.model.observation import read_observation
+from rubeola.model.parameters import Parameter
 from rubeola.planning.country.settings import Settings
 from rubeola.studies.indices import design
 

@@ -13,8 +13,9 @@ from rubeola.engine.solver import Accuracy
 from rubeola.engine.workers import Workers
 from rubeola.expr.evaluate import ArrayFunction, Floats
 from rubeola.expr.symbolic import symbol
-from rubeola.model.core import Model, Parameter
+from rubeola.model.core import Model
 from rubeola.model.observation import Observation, Total, read_observation, total_symbol
+from rubeola.model.parameters import Parameter
 from rubeola.model.schedule import START
 from rubeola.planning.scenarios.draws import Sample
 from rubeola.planning.scenarios.reader import Alternative
