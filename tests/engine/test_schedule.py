@@ -169,3 +169,14 @@ def test_output_at_the_time_of_a_round_is_from_before_it(at):
         scheduled(CAMPAIGN + f"at = {at}\nover = 0.2\nshare = 1", {"S": 1}), 3, every=0.1
     )
     assert run.states["V"].argmax() == round(10 * at) + 2
+
+
+@pytest.mark.parametrize("gap", [1e-15, 3e-14, 1e-13, 1e-12, 1e-10])
+@pytest.mark.parametrize(
+    ("more", "order"), [({}, None), ({"F": "1e7*(S - F)"}, None), ({"F": "-F"}, {"F": 0.5})]
+)
+def test_two_breaks_that_all_but_meet(gap, more, order):
+    loaded = scheduled(
+        "", {"S": 1}, {**STILL, **more}, 'breakpoints = [5, "5 + gap"]', k=0.1, gap=gap
+    )
+    assert ends(loaded, 10, order=order)[0] == pytest.approx(1 / math.e, rel=1e-6)

@@ -75,7 +75,8 @@ def rodas(stepper: Stepper, jacobian: int, regrowing: Flags, times: Floats, out:
         if t >= header.end or h == 0:
             end = control.next_stretch(stepper) if t >= header.end else header.end
             call(stepper.rates, stages.slope, t, y, stepper.constants)
-            h = control.first_step(y, stages.slope, header.floor, end - t)
+            # Where two breaks all but meet, a share of the stretch is too short to add to the time.
+            h = max(control.first_step(y, stages.slope, header.floor, end - t), 1e-12 * t)
         header.steps += 1
         if header.steps > most_steps + row:
             return control.finish(stepper, status.TOO_MANY_STEPS, t)
