@@ -130,3 +130,13 @@ def test_only_what_changed_is_written_again():
 def test_setting_the_last_initial_value_keeps_the_order_of_the_states():
     loaded = rubeola.loads('flows = ["A -> B: A", "B -> C: B"]\n[initial]\nC = 1\nB = 2')
     assert rubeola.loads(file_text(loaded.with_values(A=3))).states == ("A", "B", "C")
+
+
+def test_a_fits_draws_still_apply_after_sbml(tmp_path):
+    pytest.importorskip("libsbml")
+    fitted = rubeola.load(STORED / "saved-fit.toml")
+    plain = dataclasses.replace(fitted, schedule=type(fitted.schedule)())
+    path = rubeola.export(plain, tmp_path / "m.xml")
+    assert rubeola.load(path).parameters == fitted.parameters
+    path.write_text(path.read_text().replace('value="0.994301362124735"', 'value="2"'))
+    assert rubeola.load(path).parameters["beta"] == 2

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
-from support import model, python_value
+from scipy.integrate import quad, solve_ivp
+from support import model, python_rates, python_value
 
 import rubeola
 
@@ -97,3 +97,39 @@ def test_a_sum_that_cancels_makes_no_breaks_of_its_rounding(rate, expected):
     run = rubeola.simulate(model({"y": rate}), 1000)
     assert run.states["y"][-1] == pytest.approx(expected)
     assert run.steps < 2000
+
+
+def test_a_step_at_its_very_edge_is_on_in_every_command():
+    equations = {"S": "10 - f*S*I - 0.01*S", "I": "f*S*I - 0.21*I"}
+    contact = {"f": "b*(1 - 0.9*step(p*q - 0.56))"}  # 0.7*0.8 is below 0.56 in binary
+    edge = model(
+        equations, {"b": 0.001, "p": 0.7, "q": 0.8}, {"S": 990, "I": 10}, definitions=contact
+    )
+    analysis = rubeola.analyze(edge)
+    assert (analysis.r0.value, len(analysis.equilibria)) == (pytest.approx(0.1 / 0.21), 1)
+    swept = rubeola.sweep(edge, "I@9", vary={"p": [0.7, 0.9]})
+    assert swept.r0 == pytest.approx([0.1 / 0.21] * 2)
+    assert swept.values["I@9"] == pytest.approx([rubeola.simulate(edge, 9).states["I"][-1]] * 2)
+
+
+def test_a_state_that_starts_empty_has_events_once_its_inflow_is_on():
+    loaded = rubeola.loads('flows = ["-> I: 0.1*step(t - 3)", "I ->: 0.1*I"]')
+    sizes = rubeola.outbreak(loaded, 20, observe="I").final_sizes
+    assert [sizes.mean(), sizes.var()] == pytest.approx([1 - math.exp(-1.7)] * 2, rel=0.06)
+
+
+@pytest.mark.parametrize("beta", [2.2, 2.8])
+def test_the_highest_of_many_sharp_epidemics(beta):
+    force = "beta*(1 + 0.2*cos(2*pi*t/365))*S*(I + 1)/1e6"
+    equations = {"S": f"100 - {force} - 1e-4*S", "I": f"{force} - 0.2*I"}
+    loaded = model(equations, {"beta": beta, "x": 0}, {"S": 66000, "I": 300})
+    times = np.linspace(0, 18250, 200_001)
+    course = solve_ivp(
+        python_rates(loaded), (0, 18250), [66000, 300], "DOP853", times, rtol=1e-10
+    ).y[1]
+    height, time = (
+        rubeola.sweep(loaded, what, vary={"x": [0, 1]}, until=18250).values[what][0]
+        for what in ("peak(I)", "peak_time(I)")
+    )
+    # The epidemics of a settled cycle are equally high, so the time may be that of any of them.
+    assert [height, np.interp(time, times, course)] == pytest.approx([course.max()] * 2, rel=1e-4)

@@ -8,7 +8,7 @@ import flint
 import sympy
 
 from rubeola.algebra.ratio import as_fmpq
-from rubeola.expr.functions import BY_CLASS
+from rubeola.expr.functions import BY_CLASS, operands
 
 _UNDEFINED = flint.arb("nan")
 
@@ -43,7 +43,7 @@ class Balls:
             if expression.is_Rational:
                 value = flint.arb(as_fmpq(expression))
             elif operation := _OPERATIONS.get(expression.func):
-                value = operation(*map(self, expression.args))
+                value = operation(*map(self, operands(expression)))
             else:
                 value = _UNDEFINED
             self._known[expression] = value

@@ -11,7 +11,7 @@ from rubeola.caching import cached_property
 from rubeola.engine.forcing import Forcing, forcing_of
 from rubeola.engine.weights import weighted
 from rubeola.errors import InputError
-from rubeola.expr.evaluate import TIME, ArrayFunction, Floats, columnwise
+from rubeola.expr.evaluate import TIME, ArrayFunction, Floats, columnwise, evaluate
 from rubeola.expr.functions import Step
 from rubeola.model.checks import Checks
 from rubeola.model.core import Model
@@ -76,6 +76,20 @@ class Problem:
         """Of the time, the instant, each unknown and each parameter."""
         variables = [TIME, INSTANT, *self.unknowns, *self.parameters]
         return ArrayFunction(expressions, variables, self.timetable.definitions)
+
+    def windows(self, values: Floats, until: float) -> dict[str, tuple[float, float]]:
+        """For each parameter that moves a break in proportion, the values that put that in the run."""
+        found: dict[str, tuple[float, float]] = {}
+        point = dict(zip(self.parameters, values.tolist(), strict=True))
+        for time in self.timetable.times:
+            for name in time.free_symbols:
+                if (slope := time.diff(name)).is_Number and slope != 0:
+                    now = evaluate(time, point)
+                    first, last = sorted(
+                        point[name] + (end - now) / float(slope) for end in (0, until)
+                    )
+                    found.setdefault(name.name, (first, last))
+        return found
 
     def is_fractional(self, table: Floats) -> np.ndarray:
         """For each row of parameter values, whether some order is below 1."""

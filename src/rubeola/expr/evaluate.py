@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from rubeola.expr.functions import BY_CLASS
+from rubeola.expr.functions import BY_CLASS, operands
 
 Floats = NDArray[np.float64]
 
@@ -51,7 +51,7 @@ def _walk(expression: sympy.Expr, values: Mapping[sympy.Symbol, float]) -> float
         return float(expression.p / expression.q)
     if not expression.args or expression.func not in _ON_SCALARS:
         return float(expression)
-    arguments = [_walk(argument, values) for argument in expression.args]
+    arguments = [_walk(argument, values) for argument in operands(expression)]
     if any(math.isnan(x) for x in arguments[: 1 if expression.func is sympy.Heaviside else None]):
         return math.nan
     return _ON_SCALARS[expression.func](*arguments)
@@ -76,7 +76,7 @@ class ArrayFunction:
         def place_of(part: sympy.Expr) -> int:
             if part not in places:
                 if part.args and part.func in _ON_ARRAYS:
-                    step = _ON_ARRAYS[part.func], [place_of(each) for each in part.args]
+                    step = _ON_ARRAYS[part.func], [place_of(each) for each in operands(part)]
                 else:
                     number = np.float64(math.nan if part.args else evaluate(part, {}))
                     step = (lambda: number), []

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 import sympy
 
+_ROUNDING = sympy.Rational(1, 10**15)
+
 
 class _Unordered:
     """SymPy's Min and Max try to order their symbols, which is slow and raises on 1/0."""
@@ -60,6 +62,17 @@ class Switch(sympy.Function):  # type: ignore[misc]
     """Switch(now, time, later, earlier) is `later` from `time` on, and `earlier` before it."""
 
     is_real = True
+
+
+def operands(expression: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    """The arguments to evaluate. A step's is raised by its rounding error, so that 0.7*0.8 - 0.56 is 0."""
+    if expression.func is not Step:
+        return tuple(expression.args)
+    terms = sympy.Add.make_args(expression.args[0])
+    size = sympy.Add(*(sympy.Abs(term, evaluate=term.is_number) for term in terms))
+    return (
+        sympy.Add(expression.args[0], sympy.Mul(_ROUNDING, size, evaluate=False), evaluate=False),
+    )
 
 
 @dataclass(frozen=True)

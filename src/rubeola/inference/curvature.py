@@ -17,7 +17,7 @@ _WIDEST = 5.0  # in coordinates, for a direction that the data do not see
 
 class Curvature:
     def __init__(self, objective: Objective, best: Points) -> None:
-        self._problem, self._best = objective, best
+        self._objective, self._best = objective, best
         noise, self.names = objective.noise, objective.space.names
         self.rise, self._reach = noise.rise(len(self.names)), noise.reach(len(self.names))
         self._slopes = slopes_of(
@@ -39,7 +39,7 @@ class Curvature:
 
     def widths(self, quantities: Callable[[Floats], Floats]) -> Floats:
         """Half the 95% interval of each, were the likelihood normal."""
-        gradients = slopes_of(lambda x, _: quantities(x), self._best.x, self._problem.space)[0]
+        gradients = slopes_of(lambda x, _: quantities(x), self._best.x, self._objective.space)[0]
         along = self._axes @ gradients
         # What is left of a quantity that a flat direction does not move is rounding.
         along[np.abs(along) < 1e-5 * np.linalg.norm(gradients, axis=0)] = 0
@@ -56,19 +56,23 @@ class Curvature:
 
     def at_bounds(self) -> Iterator[tuple[str, str, float]]:
         """A search only nears a bound, so the test is whether the bound itself fits as well."""
-        space, best, count = self._problem.space, self._best, len(self.names)
+        space, best, count = self._objective.space, self._best, len(self.names)
         for side, bounds, edges in (
             ("lower", space.low, space.lower),
             ("upper", space.high, space.upper),
         ):
             moved = np.where(np.eye(count, dtype=bool), edges, best.x)
-            costs = points_at(self._problem, moved, np.repeat(best.extra, count)).cost
-            for index in np.flatnonzero(np.isfinite(bounds) & (costs <= best.cost[0] + 1e-5)):
+            costs = points_at(self._objective, moved, np.repeat(best.extra, count)).cost
+            # Outside the data one time fits as well as another, however far it is from a bound.
+            near = ~space.is_time | (np.abs(best.x[0] - edges) < 0.01)
+            for index in np.flatnonzero(
+                np.isfinite(bounds) & near & (costs <= best.cost[0] + 1e-5)
+            ):
                 yield self.names[index], side, float(bounds[index])
 
     def combinations(self, loose: list[int]) -> list[str]:
         """Products of powers, or sums, of the parameters `loose` that the data do fix near the optimum."""
-        space, x = self._problem.space, self._best.x[0]
+        space, x = self._objective.space, self._best.x[0]
         values = space.values(x)[loose]
         others = np.delete(self._slopes, loose, axis=1)
         slopes = self._slopes[:, loose] * np.tanh(x[loose])
@@ -94,7 +98,7 @@ class Curvature:
         A ray bends to follow a curved ridge, as in geodesic acceleration (Transtrum and Sethna, 2012).
         A straight one leaves every ridge on its outer side, which biases all that is predicted.
         """
-        objective, best, space = self._problem, self._best, self._problem.space
+        objective, best, space = self._objective, self._best, self._objective.space
         normal = rng.standard_normal((DRAWS // 2, len(self._sizes)))
         along = np.concatenate([normal, -normal]) * np.minimum(1 / self._sizes, _WIDEST)
         rays = along @ self._axes

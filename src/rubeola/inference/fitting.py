@@ -56,7 +56,7 @@ def fit(
     objective, space, rng = setup.objective, setup.objective.space, np.random.default_rng(seed)
     with np.errstate(all="ignore"):
         found = search.multi_start(objective, search.starting_points(objective, starts, seed))
-        best, curvature, ranges = _settled(setup, found[:1], profile)
+        best, curvature, ranges = _settled(setup, found, profile or bool(space.is_time.any()))
         near = curvature.draws(rng)
         sampled, x, extra = (
             sample(setup.model, objective, near, seed) if posterior else (None, near.x, near.extra)
@@ -78,7 +78,9 @@ def fit(
         )
         effective = effective_over_time(fitted, setup.observer, table[:101], setup.periods.levels)
         loose = [
-            index for index, each in enumerate(ranges.estimates.values()) if not each.identifiable
+            index
+            for index, each in enumerate(ranges.estimates.values())
+            if not (each.identifiable or space.is_time[index])
         ]
         combinations = curvature.combinations(loose) if len(loose) > 1 else []
         warnings = [*dropped, *_doubts(setup, best, curvature, ranges, combinations)]
@@ -108,7 +110,7 @@ def fit(
         predicted=means[0],
         band=_band(means[0], repeats),
         effective_r=None if effective is None else _band(effective[0], effective[1:]),
-        starts=starts,
+        starts=len(found.x),
         starts_agreeing=max(1, int((found.cost < best.cost[0] + 0.05).sum())),
         seed=seed,
         rtol=rtol,
@@ -124,9 +126,9 @@ def _band(middle: Floats, draws: Floats) -> Band:
     return Band(middle, low, high)
 
 
-def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvature, Intervals]:
+def _settled(setup: Setup, found: Points, profile: bool) -> tuple[Points, Curvature, Intervals]:
     """A profile can find a better optimum than the search did, and then it all starts again from there."""
-    objective, space = setup.objective, setup.objective.space
+    objective, space, best = setup.objective, setup.objective.space, found[:1]
     if best.cost[0] == np.inf:
         if error := setup.observer.failure(space.all_values(space.start[None])[0]):
             raise error
@@ -142,11 +144,11 @@ def _settled(setup: Setup, best: Points, profile: bool) -> tuple[Points, Curvatu
         values = dict(zip(space.names, space.values(best.x[0]).tolist(), strict=True))
         curvature = Curvature(objective, best)
         derived = derived_values(setup.model.with_values(values), space.names)
-        ranges = intervals(objective, best, curvature, derived, profile)
+        ranges = intervals(objective, best, curvature, derived, profile, found)
         doubtful = not all(each.identifiable for each in ranges.estimates.values())
         if doubtful and not (profile or setup.model.order_rules):
             # The curvature cannot be trusted where it shows a wide or flat likelihood.
-            ranges = intervals(objective, best, curvature, derived, True)
+            ranges = intervals(objective, best, curvature, derived, True, found)
         if ranges.better is None:
             _check_possible(setup, best)
             return best, curvature, ranges
@@ -191,6 +193,13 @@ def _doubts(
     points = len(noise.observed)
     for name, side, bound in curvature.at_bounds():
         yield f"{name} is at its {side} bound, {bound:g}, so the bound and not the data set it."
+    if ranges.rival is not None:
+        space = setup.objective.space
+        rival = zip(space.names, space.values(ranges.rival), strict=True)
+        yield (
+            f"Other values fit about as well: {', '.join(f'{name} = {x:.6g}' for name, x in rival)}. "
+            "The intervals take them in, but the bands and the saved draws are of the best fit alone."
+        )
     for caveat in analysis_caveats(setup.model) if ranges.derived else ():
         yield f"R0 is derived from the estimates. {caveat}"
     if points < _POINTS_PER_PARAMETER * free:
@@ -202,7 +211,8 @@ def _doubts(
         fixed = f" Near the estimates they do fix {listing(combinations)}." if combinations else ""
         yield (
             f"Not all the parameters are identified by the data. For {listing(loose)}, the 95% "
-            f"interval spans more than a factor of four, or only a bound closes it.{fixed}"
+            f"interval spans more than a factor of four (for a time, a third of the data), or only a "
+            f"bound closes it.{fixed}"
         )
     if loose and not ranges.profiles and setup.model.order_rules:
         yield (

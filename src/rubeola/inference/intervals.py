@@ -15,6 +15,7 @@ from rubeola.inference.search import Objective, Points
 # A value is identified if the data fix it to within a factor of two either way.
 _WIDEST = math.log(4)
 _WIDEST_AT_A_BOUND = math.log(2)
+_APART = 0.02  # in coordinates, between two optima that are not the same one
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Estimate:
         value: Its value at the greatest likelihood.
         interval: Its 95% interval. An end that the data do not fix is None.
         identifiable: Whether that spans less than a factor of four, or two where a bound closes it.
+            For a time, whether it spans less than about a third of the data.
     """
 
     value: float
@@ -53,6 +55,7 @@ class Intervals:
     derived: Mapping[str, Estimate]
     profiles: Mapping[str, Profile]
     better: Floats | None  # a point that beats the supposed optimum
+    rival: Floats | None  # another optimum that fits about as well, and that the intervals take in
 
 
 def intervals(
@@ -61,7 +64,9 @@ def intervals(
     curvature: Curvature,
     derived: list[Derived],
     by_profile: bool,
+    others: Points,
 ) -> Intervals:
+    """`others` are where the search ended from its other starts."""
     space, free = objective.space, len(objective.space.names)
 
     def quantities(x: Floats) -> Floats:
@@ -81,7 +86,9 @@ def intervals(
         if by_profile and curvature.rise < math.inf
         else []
     )
-    estimates, profiles = [], []
+    as_good = others.x[others.converged & (others.cost < best.cost[0] + curvature.rise)]
+    rivals = quantities(as_good) if len(as_good) else centre[None]
+    estimates, profiles, rival = [], [], None
     for index in range(len(centre)):
         sides = traces[2 * index : 2 * index + 2]
         edges = (space.lower[index], space.upper[index]) if index < free else (-math.inf, math.inf)
@@ -97,6 +104,12 @@ def intervals(
             edge if held and end is not None and abs(end - edge) < 1e-3 else end
             for end, edge in zip(ends, edges, strict=True)
         ]
+        for place, side in enumerate((-1, 1)):
+            far = int(np.nan_to_num(side * rivals[:, index], nan=-np.inf).argmax())
+            if (end := ends[place]) is not None:
+                half = abs(end - centre[index])
+                if side * (rivals[far, index] - end) > half + _APART:
+                    ends[place], rival = rivals[far, index] + side * half, as_good[far]
         span = np.ptp(np.clip(np.array(ends, dtype=float), *edges))
         fixed = bool(
             span < (_WIDEST_AT_A_BOUND if held else _WIDEST) and not (index < free and flat[index])
@@ -119,6 +132,7 @@ def intervals(
         {each.name: estimate for each, estimate in zip(derived, estimates[free:], strict=True)},
         dict(zip(space.names, profiles, strict=False)),
         lowest[1] if lowest[0] < best.cost[0] - 0.005 else None,
+        rival,
     )
 
 

@@ -64,6 +64,12 @@ def _priors(model: Model, objective: Objective) -> tuple[Callable[[Floats], Floa
         elif math.isfinite(parameter.bounds[1] - parameter.bounds[0]):
             laws[index] = np.zeros_like
             words.append("uniform within its bounds")
+        elif space.is_time[index]:
+            laws[index], (low[index], high[index]) = (
+                np.zeros_like,
+                (x[index] for x in space.around(0)),
+            )
+            words.append("uniform across the span of the data")
         else:
             low[index], high[index] = np.clip(
                 space.centre[index] + np.array([-REACH, REACH]), low[index], high[index]

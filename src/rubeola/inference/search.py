@@ -17,6 +17,7 @@ _SCREENED_PER_START = 16
 _SCOUTING_STEPS = 25
 _FINISHING_STEPS = 500
 _FINALISTS = 4
+_TIME_STARTS = 12
 _DIFFERENCE = 1e-4
 _LONGEST_STEP = 2.0
 _DAMPINGS = np.array([0.03, 0.3, 3])
@@ -198,7 +199,8 @@ def starting_points(objective: Objective, starts: int, seed: int) -> Floats:
                 .ranked()
                 .x[:share]
             )
-    return np.concatenate(chosen)
+    # A time can have an optimum between each two observations, and none shows from another.
+    return np.concatenate([*chosen, space.across_times(_TIME_STARTS)])
 
 
 def multi_start(objective: Objective, x: Floats) -> Points:

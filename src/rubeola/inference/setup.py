@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from rubeola.engine.observer import Observer, Periods
-from rubeola.engine.problem import lower
+from rubeola.engine.problem import Problem, lower
 from rubeola.engine.solver import Accuracy
 from rubeola.engine.workers import shared
 from rubeola.errors import (
@@ -89,7 +89,8 @@ def set_up(
             "look like new cases in each period. If so, observe new(…), or do not read the "
             "fitted rates literally."
         )
-    observer, space = Observer(problem, periods, Accuracy.for_many(rtol)), Space(model, names)
+    observer = Observer(problem, periods, Accuracy.for_many(rtol))
+    space = Space(model, names, _windows(model, problem, float(periods.ends[-1])))
     least = 4 if model.order_rules else 48
 
     def predict(x: Floats) -> Floats:
@@ -97,6 +98,16 @@ def set_up(
 
     objective = Objective(predict, NOISES[noise](observed[present]), space)
     return Setup(model, observation, periods, observed, observer, objective, warnings)
+
+
+def _windows(model: Model, problem: Problem, until: float) -> dict[str, tuple[float, float]]:
+    """Of the parameters that set a time, as far as their bounds allow."""
+    found = {}
+    for name, (first, last) in problem.windows(np.array([*model.values.values()]), until).items():
+        low, high = model.declared[name].bounds
+        if (first := max(first, low)) < (last := min(last, high)):
+            found[name] = first, last
+    return found
 
 
 def _observed(model: Model, observe: str | None) -> str:

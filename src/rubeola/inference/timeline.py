@@ -1,6 +1,7 @@
 """Where a table's periods lie on a model's time axis."""
 
 import datetime
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from rubeola.io.tables.times import read_bound
 from rubeola.model.core import Model
 from rubeola.model.observation import Observation
 from rubeola.model.schedule import START
+from rubeola.model.time_axis import UNITS
 
 
 def placed(
@@ -39,7 +41,11 @@ def placed(
         axis = axis.dated_from(anchor)
     axis = axis if start is None else axis.starting_at(start)
     moved = replace(model, time_axis=axis).checked(argument("origin"))
-    return moved, [*warnings, *_uneven_months(model, cases)]
+    return moved, [
+        *warnings,
+        *_uneven_months(model, cases),
+        *_plain_times(moved, cases, observation),
+    ]
 
 
 def _names_times(model: Model, observation: Observation) -> bool:
@@ -56,6 +62,24 @@ def _uneven_months(model: Model, cases: Cases) -> Iterator[str]:
             "Each calendar month is one unit of this model's time, so a day counts 11% more in "
             "February than in January. The data's periods are not whole months, and a time_unit of "
             "day, week or year would treat them evenly."
+        )
+
+
+def _plain_times(model: Model, cases: Cases, observation: Observation) -> Iterator[str]:
+    """Where numbers are taken as values of t, and the table or the model suggests something else."""
+    if cases.dated:
+        return
+    heading = " ".join(cases.time_columns)
+    named = [unit for unit in UNITS if re.search(rf"(?<![a-z]){unit}s?(?![a-z])", heading.lower())]
+    if named and model.time_unit not in (None, *named):
+        yield (
+            f"The numbers under “{heading}” are taken as values of t, which is in {model.time_unit}s. "
+            f"If they are {named[0]}s, give dates or {model.time_unit}s in their place."
+        )
+    if observation.sums and not cases.marked_at_end and model.time_axis.start_time < 0:
+        yield (
+            "The data's first time is 0, so each count is taken to cover the stretch that starts at its "
+            "time. If each covers the one that ends there, leave out the first row."
         )
 
 

@@ -82,14 +82,19 @@ class TimeAxis:
         return float(decimal(days) / UNITS[self.unit or "day"])
 
     def monthly(self, first: float, count: int) -> dict[str, float]:
-        """Times a month apart from `first`, by the name of the month where there is a calendar."""
+        """The times from `first` to the same day of each month on, or to its last if it has none such.
+
+        They are by the name of the month, where there is a calendar.
+        """
         if not self.has_calendar:
-            month = self.length_of(UNITS["month"])
-            return {f"month {k + 1}": first + k * month for k in range(count)}
+            return {f"month {k + 1}": k * self.length_of(UNITS["month"]) for k in range(count)}
         day = self.date_at(first)
         months = (divmod(12 * day.year + day.month - 1 + k, 12) for k in range(count))
-        days = [datetime.date(year, month + 1, min(day.day, 28)) for year, month in months]
-        return {f"{each:%Y-%m}": max(self.elapsed(each), 0.0) for each in days}
+        days = (
+            day.replace(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+            for year, month in months
+        )
+        return {f"{each:%Y-%m}": float(self.t_of(each) - self.t_of(day)) for each in days}
 
     def dated_from(self, date: datetime.date) -> "TimeAxis":
         """With `date` as its start, if it has no calendar yet."""

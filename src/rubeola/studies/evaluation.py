@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rubeola.analysis.reduction import analysis_caveats
+from rubeola.analysis.reduction import analysis_caveats, reduced_model
+from rubeola.analysis.reproduction.basic import basic_reproduction
 from rubeola.engine.workers import Work, Workers
-from rubeola.errors import ComputationError, InputError, argument
+from rubeola.errors import ComputationError, InputError, RubeolaError, argument
 from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
 from rubeola.studies.outputs import Output
@@ -63,8 +64,17 @@ def _cost(output: Output) -> int:
 def _reason(output: Output, values: Floats) -> str:
     for violation in output.model.checks.violations(values):
         return f": {violation.objection[0]}"
-    error = output.observer.failure(values) if output.is_solved else None
-    return f": {error.problems[0].what}" if error else ""
+    if output.is_solved:
+        error = output.observer.failure(values)
+        return f": {error.problems[0].what if error else 'it is not a finite number there'}"
+    try:
+        model = output.model.with_values(
+            dict(zip(output.model.declared, values.tolist(), strict=True))
+        )
+        why = basic_reproduction(reduced_model(model)).why_no_r0
+    except RubeolaError as refusal:
+        why = refusal.problems[0].what
+    return f": {why or 'it is undecided there'}"
 
 
 def _readings(output: Output, varied: Collection[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """The height and time of a peak, for many sets at once.
 
-A grid of times finds it roughly, finer grids close in, and a parabola gives the top. The grid has
-both sides of every break, and no parabola reaches across one.
+A grid of times finds the tops roughly, finer grids close in on the highest, and a parabola gives the
+last digits. The grid has both sides of every break, and no parabola reaches across one.
 """
 
 import numpy as np
@@ -12,9 +12,15 @@ from rubeola.engine.problem import Problem
 from rubeola.engine.solver import Accuracy
 from rubeola.expr.evaluate import Floats, needed
 
+# The even steps of a grid. One that is too coarse to rank several tops gives way to the next.
+_GRIDS = (1000, 8000, 64_000)
+_MOST_VALUES = 2_000_000  # on a grid, at one time
 _CLOSER_TIMES = 101
 _MOST_ZOOMS = 3
-_FLAT = 2e-3  # a parabola is trusted where the neighbours are within this share of the top
+_CANDIDATES = 3  # tops that get a closer look
+# As shares of the highest value: the fall to its neighbours within which a top's parabola is trusted,
+# and that within which it is good enough to rank the tops.
+_FLAT, _ROUGH = 2e-3, 2e-2
 # As shares of the whole time: how far from a break its two sides are, and the nearest other time.
 _SIDE, _CLEARANCE = 1e-11, 1e-6
 
@@ -24,8 +30,6 @@ class Peaks:
 
     def __init__(self, problem: Problem, until: float, accuracy: Accuracy) -> None:
         self._problem, self._until, self._accuracy = problem, until, accuracy
-        # Even steps, and before them ever shorter ones, as a first outbreak may be brief.
-        self._grid = until * np.union1d(np.linspace(0, 1, 1001), np.geomspace(1e-5, 0.049, 400))
         timing = [*problem.timetable.times, *problem.forcing.in_stretch]
         timing += needed(timing, problem.timetable.definitions).values()
         used = set().union(*(each.free_symbols for each in timing))
@@ -37,7 +41,7 @@ class Peaks:
         for group in range(groups.max() + 1):
             rows = groups == group
             breaks = np.append(0.0, breaks_of(self._problem, table[rows][0], self._until))
-            found = self._within(self._around(breaks), breaks, table[rows], 0)
+            found = self._on_grid(breaks, table[rows], 0)
             time = found.values[:, 1]
             nearest = breaks[np.searchsorted((breaks[:-1] + breaks[1:]) / 2, time)]
             at_break = np.abs(time - nearest) <= 2 * _SIDE * self._until
@@ -45,32 +49,94 @@ class Peaks:
             out.values[rows], out.negative[rows] = found
         return out
 
-    def _around(self, breaks: Floats) -> Floats:
-        """The grid, with the two sides of each break in place of the times nearest to it."""
+    def _grid(self, steps: int, breaks: Floats) -> Floats:
+        """Even steps; ever shorter ones before them, as a first outbreak may be brief; and the breaks."""
+        grid = self._until * np.union1d(
+            np.linspace(0, 1, steps + 1), np.geomspace(1e-5, 49 / steps, 400)
+        )
         clearance, side = _CLEARANCE * self._until, _SIDE * self._until
-        before, after = (np.searchsorted(breaks, self._grid + x) for x in (-clearance, clearance))
-        times = [self._grid[before == after], breaks - side, breaks + side, [self._until]]
+        before, after = (np.searchsorted(breaks, grid + x) for x in (-clearance, clearance))
+        times = [grid[before == after], breaks - side, breaks + side, [self._until]]
         return np.unique(np.clip(np.concatenate(times), 0, self._until))
 
-    def _within(self, times: Floats, breaks: Floats, table: Floats, zooms: int) -> Observed:
-        observer = Observer(self._problem, Periods.up_to(times), self._accuracy)
-        values, negative = observer.observe(table)
-        top = np.nan_to_num(values[:, :, 0], nan=np.inf).argmax(axis=1)
-        stretches = np.searchsorted(breaks, times)
-        around = np.clip(top[:, None] + [-1, 0, 1], 0, len(times) - 1)
-        around = np.where(stretches[around] == stretches[top, None], around, top[:, None])
-        heights = np.take_along_axis(values[:, :, 0], around, axis=1)
-        found = _vertex(times[around], heights)
-        # At the end of a stretch, one closer look shows whether the top lies just inside it.
-        width = around[:, 2] - around[:, 0]
+    def _observe(self, times: Floats, table: Floats) -> Observed:
+        found = Observer(self._problem, Periods.up_to(times), self._accuracy).observe(table)
+        return Observed(found.values[:, :, 0], found.negative)
+
+    def _on_grid(self, breaks: Floats, table: Floats, level: int) -> Observed:
+        times = self._grid(_GRIDS[level], breaks)
+        values, negative = self._observe(times, table)
+        rows, around = _tops(values, np.searchsorted(breaks, times))
+        heights = values[rows[:, None], around]
+        highest = values.max(axis=1)[rows]
+        is_rough = (np.diff(around) == 1).all(axis=1) & (
+            np.ptp(heights, axis=1) > _ROUGH * np.abs(highest)
+        )
+        several = np.bincount(rows, minlength=len(table)) > 1
+        coarse = several & (np.bincount(rows, is_rough, len(table)) > 0) & (level + 1 < len(_GRIDS))
+        near = ~coarse[rows] & ~(heights[:, 1] < highest - _ROUGH * np.abs(highest))
+        rows, around, heights = rows[near], around[near], heights[near]
+        best = _best(rows, _vertex(times[around], heights)[:, 0], _CANDIDATES)
+        rows, found = (
+            rows[best],
+            self._refined(times, around[best], heights[best], table[rows[best]], 0),
+        )
+        out, best = np.empty((len(table), 2)), _best(rows, found[:, 0], 1)
+        out[rows[best]] = found[best]
+        if coarse.any():
+            parts = -(-coarse.sum() * _GRIDS[level + 1] // _MOST_VALUES)
+            for part in np.array_split(np.flatnonzero(coarse), parts):
+                out[part] = self._on_grid(breaks, table[part], level + 1).values
+        return Observed(out, negative)
+
+    def _refined(
+        self, times: Floats, around: np.ndarray, heights: Floats, table: Floats, zooms: int
+    ) -> Floats:
+        """The height and time of each top, from the places and heights of it and its two neighbours."""
+        found, width = _vertex(times[around], heights), around[:, 2] - around[:, 0]
         is_sharp = np.ptp(heights, axis=1) > _FLAT * np.abs(heights[:, 1])
+        # At the end of a stretch, one closer look shows whether the top lies just inside it.
         closer = np.where(width == 2, is_sharp & (zooms < _MOST_ZOOMS), (width == 1) & (zooms == 0))
-        for place in np.unique(top[closer]):
-            rows = np.flatnonzero(closer & (top == place))
+        for place in np.unique(around[closer, 1]):
+            rows = np.flatnonzero(closer & (around[:, 1] == place))
             first, _, last = times[around[rows[0]]]
             finer = np.linspace(first, last, _CLOSER_TIMES)
-            found[rows] = self._within(finer, breaks, table[rows], zooms + 1).values
-        return Observed(found, negative)
+            values = self._observe(finer, table[rows]).values
+            inner = _neighbours(_highest(values), np.zeros(len(finer)))
+            tops = np.take_along_axis(values, inner, axis=1)
+            found[rows] = self._refined(finer, inner, tops, table[rows], zooms + 1)
+        return found
+
+
+def _highest(values: Floats) -> np.ndarray:
+    """The place in each row, or that of a NaN, so that a set that failed stays failed."""
+    return np.asarray(np.nan_to_num(values, nan=np.inf).argmax(axis=1))
+
+
+def _neighbours(places: np.ndarray, stretches: np.ndarray) -> np.ndarray:
+    """Each place between its two neighbours. It stands in for one that lies across a break."""
+    around = np.clip(places[:, None] + [-1, 0, 1], 0, len(stretches) - 1)
+    return np.where(stretches[around] == stretches[places, None], around, places[:, None])
+
+
+def _tops(values: Floats, stretches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each local maximum within a stretch: its row, and its place between its neighbours."""
+    rises, joined = values[:, 1:] > values[:, :-1], stretches[1:] == stretches[:-1]
+    is_top = np.ones(values.shape, dtype=bool)
+    is_top[:, 1:] &= rises | ~joined
+    is_top[:, :-1] &= ~(rises & joined)
+    is_top[:, 0] = False  # the start is alone in its stretch, and counts only if it is the highest
+    is_top[np.arange(len(values)), _highest(values)] = True
+    rows, places = np.nonzero(is_top)
+    return rows, _neighbours(places, stretches)
+
+
+def _best(rows: np.ndarray, heights: Floats, count: int) -> np.ndarray:
+    """The positions of the highest few in each row. Of equal ones the earliest comes first."""
+    order = np.lexsort((-np.nan_to_num(heights, nan=np.inf), rows))
+    return np.asarray(
+        order[np.arange(len(rows)) - np.searchsorted(rows[order], rows[order]) < count]
+    )
 
 
 def _vertex(times: Floats, heights: Floats) -> Floats:

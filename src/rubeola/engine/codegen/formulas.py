@@ -9,7 +9,7 @@ import sympy
 
 from rubeola.engine.codegen.ir import Array, Code, Function, Value
 from rubeola.expr.evaluate import TIME, needed
-from rubeola.expr.functions import BY_CLASS
+from rubeola.expr.functions import BY_CLASS, operands
 
 Slots = Mapping[sympy.Symbol, tuple[Array, int]]
 
@@ -97,7 +97,7 @@ class Translator:
         return self._known[expression]
 
     def _translate(self, expression: sympy.Expr) -> Value:
-        code, parts = self._code, expression.args
+        code, parts = self._code, operands(expression)
         if expression.is_Symbol:
             array, index = self._places[expression]
             return array[index]

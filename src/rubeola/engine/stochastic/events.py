@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import sympy
 
 from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.functions import Max, Min
 from rubeola.model.core import Model
 from rubeola.model.flows import Flow
 from rubeola.model.observation import Observation, Total, total_symbol
@@ -71,11 +72,17 @@ def events_of(model: Model, observation: Observation) -> Events:
 
 def _is_total(model: Model, total: sympy.Symbol, parts: Sequence[sympy.Symbol]) -> bool:
     """Whether it starts as their sum, and changes as that does at an arbitrary point."""
-    start, rates, rng = model.initial, model.system.equations, random.Random(0)
+    start, rng = model.initial, random.Random(0)
+    rates = sympy.Tuple(*(model.system.equations[state] for state in (total, *parts)))
     point = {part: rng.uniform(1, 9) for part in parts}
     point |= {total: sum(point.values()), TIME: rng.random()}
     point |= {name: value * rng.uniform(0.5, 1) or 0.1 for name, value in model.values.items()}
-    slopes = [evaluate(rates[state], point) for state in (total, *parts)]
+    # A step or a pulse is 0 at most times, and would hide the flow that it switches.
+    switches = sorted(rates.atoms(sympy.Function, Min, Max), key=sympy.default_sort_key)
+    arbitrary = {
+        f: sympy.Float(rng.uniform(1, 2)) for f in switches if not f.has(*model.system.states)
+    }
+    slopes = [evaluate(rate.xreplace(arbitrary), point) for rate in rates]
     agrees = abs(slopes[0] - sum(slopes[1:])) <= 1e-11 * sum(map(abs, slopes))
     return agrees and math.isclose(start[total.name], sum(start[part.name] for part in parts))
 

@@ -318,7 +318,11 @@ class _Conversion:
                         value, "" if element.getName() == identifier else element.getName()
                     )
         for name, settings in self._notes.pop("parameters", {}).items():
-            constants.get(name, {}).update(settings)
+            entry, whole = constants.get(name, {}), settings.pop("value", None)
+            # Another tool may have edited the value, and left the annotation as it was.
+            if isinstance(whole, float) and float(f"{whole:.15g}") == entry.get("value"):
+                entry["value"] = whole
+            entry.update(settings)
         meanings = {
             self._name(s): self._elements[s].getName() for s in self._states if s in self._elements
         }

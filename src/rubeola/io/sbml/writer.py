@@ -138,11 +138,14 @@ def _settings(model: Model, identifiers: dict[str, str]) -> dict[str, Any]:
         for state, rule in model.order_rules.items()
         if all(name.name in known for name in rule.free_symbols)
     }
-    parameters = {
-        name: {key: entry[key] for key in ("bounds", "distribution") if key in entry}
-        for name, entry in content.get("parameters", {}).items()
-        if isinstance(entry, dict)
-    }
+    parameters = {}
+    for name, entry in content.get("parameters", {}).items():
+        details = {**entry} if isinstance(entry, dict) else {"value": entry}
+        details.pop("about", None)
+        # libSBML writes 15 digits, and a fit's draws apply only at the very estimate.
+        if float(f"{details['value']:.15g}") == details["value"]:
+            del details["value"]
+        parameters[name] = details
     return {
         **{key: entry for key, entry in content.items() if key not in _IN_SBML},
         "order": orders,

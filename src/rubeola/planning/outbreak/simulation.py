@@ -58,6 +58,10 @@ def outbreak(
         np.array([*model.values.values()]),
     )
     notes = [*_whole_people(model), *events.warnings, *problem.warnings]
+    if not model.infected:
+        notes.append(
+            "No state is infected, so durations and the chance of ending say nothing here."
+        )
     if problem.depends_on_time:
         notes.append(
             f"Rates that depend on t are held fixed over steps of at most {until / HELD_RATES:.3g}."

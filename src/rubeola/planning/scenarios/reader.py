@@ -62,8 +62,10 @@ def read_scenarios(source: PathLike, model: Model, until: float | None) -> Scena
             file.complain(
                 ("until",),
                 "the scenarios need a time to stop at, after the start",
-                f"Add until = 365 at the top, or give {argument('until')}.",
+                f"Add until = {float(model.start_time) + 365:g} at the top, as a value of t, or give "
+                f"{argument('until')}.",
             )
+            until = math.inf
     outcomes = {**model.outcomes, **read_outcomes(file, scope, model.states)}
     outcomes = {"cases": outcomes.get("cases") or model.system.new_cases(), **outcomes}
     entries = file.raw(("scenario",))
@@ -147,6 +149,11 @@ def _check_schedule(file: TomlFile, key: Key, model: Model, base: Schedule, unti
         match violation.check.entry:
             case (str(kind), int(index)) if index >= before[kind]:
                 file.complain((*key, kind, index - before[kind]), *violation.objection)
+    for index, change in enumerate(model.timetable.changes[before["change"] :]):
+        if change.times[0].is_Number and change.times[0] >= until:
+            file.warn(
+                (*key, "change", index), "this change begins after the end, and has no effect."
+            )
     for index, campaign in enumerate(model.timetable.campaigns[before["campaign"] :]):
         if (start := evaluate(campaign.start, model.values)) >= until:
             what = f"this campaign is at time {start:g}, outside the period from 0 to {until:g}"

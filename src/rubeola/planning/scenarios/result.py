@@ -10,7 +10,7 @@ from rubeola.model.core import Model
 from rubeola.planning.scenarios.search import Search
 from rubeola.results.base import Result, by_column
 from rubeola.results.blocks import Block, Details, Paragraph, Section, Table
-from rubeola.results.numbers import number
+from rubeola.results.numbers import literal, number, percent
 from rubeola.results.uncertain import Band, Spread, written
 
 
@@ -132,18 +132,27 @@ class Scenarios(Result):
 
 
 def _finding(each: Scenario) -> str:
-    search, lead = each.search, f"“{each.name}”"
-    if search and search.best_month:
-        lead += f" is best begun in {search.best_month}, and then"
-    elif search and search.least:
-        least = (
-            written(search.least, 100, "%") if search.find == "coverage" else written(search.least)
-        )
-        what = "a coverage of" if search.find == "coverage" else f"{search.find} ="
-        lead += f" needs {what} {least}, and then"
-    elif search:
-        lead += f" cannot meet its target at any {search.find}. At the most, it"
-    cases = each.averted["cases"]
+    search, cases = each.search, each.averted["cases"]
+    sentence = f"“{each.name}”{_found(search) if search else ''} averts "
     if cases.value < 0:
-        return f"{lead} averts no cases: there are {number(float(f'{-cases.value:.3g}'))} more."
-    return f"{lead} averts {written(cases)} cases."
+        sentence += f"no cases: there are {number(float(f'{-cases.value:.3g}'))} more."
+    else:
+        sentence += f"{written(cases)} cases."
+    if search and search.least and search.chance_of_meeting not in (None, 1):
+        sentence += (
+            f" In {percent(1 - search.chance_of_meeting)} of the draws, no value meets the target."
+        )
+    return sentence
+
+
+def _found(search: Search) -> str:
+    if search.best_month:
+        return f" is best begun in {search.best_month}, and then"
+    is_share = search.find == "coverage"
+    what = "a coverage of" if is_share else f"{search.find} ="
+    value, digits = search._reported
+    plain = f"{number(100 * value, 3)}%" if is_share else literal(value, digits)
+    if search.least is None:
+        return f" cannot meet its target at any {search.find} that was tried. At the best, {what} {plain}, it"
+    least = written(search.least, 100, "%") if is_share else written(search.least)
+    return f" needs {what} {least if '(' in least else plain}, and then"

@@ -16,7 +16,6 @@ from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model
 from rubeola.model.observation import Observation, Total, read_observation, total_symbol
 from rubeola.model.parameters import Parameter
-from rubeola.model.schedule import START
 from rubeola.planning.scenarios.draws import Sample
 from rubeola.planning.scenarios.reader import Alternative
 
@@ -54,6 +53,7 @@ class Runner:
         self.names = [*(name for name in outcomes if name != "doses"), "doses"]
         observations = [read_observation(model.system, outcomes[name]) for name in self.names[:-1]]
         problem = lower(model, [*observations, _doses(model, outcomes.get("doses", "0"))])
+        self.searches_a_time = searched in problem.windows(self._table[0], times[-1])
         self._course, self._end = (
             Observer(problem, Periods.up_to(each), accuracy) for each in (times, times[-1:])
         )
@@ -96,7 +96,7 @@ class Runner:
 
 
 def _with_search_parameter(alternative: Alternative) -> Model:
-    """With the coverage or the start of the last campaign as a parameter, if that is to be found."""
+    """With the coverage or the delay of the last campaign as a parameter, if that is to be found."""
     model, searched = alternative.model, symbol(_SEARCHED)
     if alternative.find not in ("coverage", "month"):
         return model
@@ -104,7 +104,7 @@ def _with_search_parameter(alternative: Alternative) -> Model:
     if alternative.find == "coverage":
         last, most = replace(last, amount=searched, is_share=True), 1.0
     else:
-        last, most = replace(last, start=START + searched), math.inf
+        last, most = replace(last, start=last.start + searched), math.inf
     return replace(
         model,
         declared={**model.declared, _SEARCHED: Parameter(0, (0, most))},
