@@ -12,6 +12,7 @@ from support import ANSWERS, model
 
 import rubeola
 from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.functions import BY_NAME
 from rubeola.expr.symbolic import exact, read_expression, symbol
 from rubeola.model.flows import Flow, ambiguities, elementary, equations_of, merged, recover
 from rubeola.model.infection import infer
@@ -23,7 +24,7 @@ QUICK = settings(
 
 class Names(dict):
     def __contains__(self, name):
-        return name not in ("t", "pi", "exp", "cos", "sin", "min", "sqrt", "step", "gammafn")
+        return name not in ("t", "pi", *BY_NAME)
 
     def __missing__(self, name):
         return symbol(name)
@@ -42,6 +43,24 @@ def read_flows(arrows, **definitions):
     return flows
 
 
+# Never negative where t1 < t2 and m < b.
+WINDOWS = [
+    "step(t - 3) - step(t - 13)",
+    "step(t - t1) - step(t - t2)",
+    "step(t - 2020.25) - step(t - 2020.5)",
+    "step(t - 3) + step(13 - t) - 1",
+    "step(t - 3) - step(t - 5) + 2*step(t - 7) - 2*step(t - 13)",
+    "tanh(t - 3) - tanh(t - 13)",
+    "1/(1 + exp(3 - t)) - 1/(1 + exp(13 - t))",
+    "min(t, 13) - min(t, 3)",
+    "max(t - 3, 0) - max(t - 13, 0)",
+    "(t - t1)*step(t - t1) - (t - t2)*step(t - t2)",
+    "step(sin(t)) - step(sin(t) - 0.5)",
+    "step(p - 0.2) - step(p - 0.4)",
+    "step(p - 0.5) - step(p - 0.7)",
+    "(t - t1)*(step(t - t1) - step(t - t2))",
+    "exp(-m*t) - exp(-b*t)",
+]
 FORCES = [
     "beta*I",
     "beta*I/N",
@@ -103,11 +122,19 @@ def random_model(rng):
     if often(0.2):
         states.append("C")
         arrows.append(">C: " + rng.choice(["force*S", "rho*gamma*I"]))
-    flows = read_flows(arrows, N=total, force=force)
+    # Two logistics have several shortest forms, so mixed spellings are reported and not paired.
+    windows = [each for each in WINDOWS if "/" not in each]
+    window = read(rng.choice(windows).replace("b*t", "t2*t").replace("(p ", "(x "))
+    if often(0.4):
+        arrows.append(rng.choice(["I>: j*W*I", "S>: j*W*S", ">I: j*W", f"I>{recovered}: j*W*I"]))
+    elif often(0.3):
+        force *= window
+    flows = read_flows(arrows, N=total, force=force, W=window)
     states = [symbol(name) for name in states]
     names = sorted(sympy.Tuple(*(f.rate for f in flows)).free_symbols - {*states, TIME}, key=str)
     values = {name: rng.randint(100, 900) / 1000 for name in names}
     values |= {symbol("beta"): 2.5, symbol("K"): 40.0, symbol("M"): 90.0, symbol("mu"): 0.013}
+    values |= {symbol("t1"): 3.0, symbol("t2"): 23.0}
     return states, flows, values
 
 
@@ -119,7 +146,7 @@ def over_one_denominator(rate):
 def respelt(rate, states, rng):
     def factored(rate):
         # SymPy's factor takes minutes on some of these, unless it sees only plain symbols.
-        parts = rate.atoms(sympy.Function) | {
+        parts = rate.atoms(sympy.Function, sympy.Min, sympy.Max) | {
             p for p in rate.atoms(sympy.Pow) if p.exp.free_symbols
         }
         hidden = {part: sympy.Dummy() for part in sorted(parts, key=str)}
@@ -272,6 +299,7 @@ def test_the_usual_readings(name, spell):
     rng = random.Random(0)
     names = sorted(sympy.Tuple(*equations.values()).free_symbols | {TIME}, key=str)
     point = {name: rng.uniform(0.1, 0.9) for name in names}
+    point[symbol("b0")] = 1.0  # above the season's amplitude, so that the rate stays positive
     flows = recover(equations, point)
     assert reading(flows, states, point)[0] == pytest.approx(reading(true, states, point)[0])
     assert not ambiguities(equations, flows)
@@ -412,3 +440,138 @@ def check_sums(rng):
 @given(st.integers(0, 10**6))
 def test_the_flows_of_any_equations_add_up_to_them(seed):
     check_sums(random.Random(seed))
+
+
+WINDOW = "(step(t - 3) - step(t - 13))"
+VALUES = {"b": 0.5, "g": 0.1, "q": 0.02, "L": 4, "m": 0.01, "p": 0.3, "t1": 3, "t2": 13}
+USES = {
+    "culling": [*SIR, "I>: q*w*I"],
+    "culling of susceptibles": [*SIR, "S>: q*w*S"],
+    "importation": [">I: 2*w", "I>: g*I"],
+    "vaccination at birth": [">S: L*(1 - q*w)", ">V: L*q*w", *SIR, "S>: m*S"],
+    "transmission": ["S>I: b*w*S*I", "I>R: g*I"],
+    "a lockdown": ["S>I: b*(1 - q*w)*S*I", "I>R: g*I"],
+    "isolation": [*SIR, "I>Q: q*w*I"],
+}
+
+
+def check_flows(arrows, spell=sympy.S, **definitions):
+    true = read_flows(arrows, **definitions)
+    states = sorted({end for f in true for end in (f.source, f.target) if end}, key=str)
+    values = {symbol(name): value for name, value in VALUES.items()}
+    equations = {state: spell(rate) for state, rate in equations_of(true, states).items()}
+    flows = recover(equations, values)
+    assert not ambiguities(equations, flows)
+    stated = elementary(true, set(states))
+    for time in (1, 4, 8, 14, 2020.3):
+        point = {**values, **dict.fromkeys(states, 0.2), TIME: time}
+        expected = reading(true, states, point)
+        if np.isfinite([*expected[0].values()]).all():
+            for each in (flows, stated):
+                found = reading(each, states, point)
+                assert found[0] == pytest.approx(expected[0], abs=1e-12)
+                assert found[1] == expected[1]
+                assert min(evaluate(flow.rate, point) for flow in each) > -1e-12
+
+
+@pytest.mark.parametrize("spell", [sympy.S, sympy.expand])
+@pytest.mark.parametrize("use", USES)
+@pytest.mark.parametrize("window", WINDOWS)
+def test_a_difference_of_functions_is_one_factor(window, use, spell):
+    check_flows(USES[use], spell, w=read(window))
+
+
+@pytest.mark.parametrize(
+    "arrows",
+    [
+        [">S: L*(1 + p*cos(t))*(S + I + R)", *SIR, "S>: m*S", "I>: m*I", "R>: m*R"],
+        [">I: b*(1 + p*cos(t))*I", "I>: g*I"],
+        [">I: exp(b)*I", "I>: exp(g)*I"],
+        ["S>I: b*(1 + cos(t)/4 - cos(2*t)/5)*S*I", "I>R: g*I"],
+        [*SIR, f"I>Q: q*{WINDOW}*I", "I>T: q*(step(t - 13) - step(t - 20))*I"],
+        [*SIR, "S>V: -log(1 - p)*S"],
+        [">S: m*(1 - S - I)", "S>I: b*S*I", "I>: g*I"],
+        [">S: m*(L - S - I)", "S>I: b*S*I", "I>: g*I"],
+        [">I: m*(1 - S - I - R)", "S>: b*S*I", "I>R: g*I"],
+    ],
+    ids=lambda arrows: arrows[0] + arrows[-1],
+)
+def test_separate_processes_stay_apart_and_pools_whole(arrows):
+    check_flows(arrows)
+
+
+@pytest.mark.parametrize(
+    "factor",
+    [
+        "t - t^2/T",
+        "cos(t) - cos(2*t)",
+        "step(t - 2020) - 2*step(t - 2020.5) + step(t - 2020.6)",
+        "a*step(t - 3) - c*step(t - 13)",
+        "tanh(t - 3)",
+        "1 + 2*cos(t)",
+    ],
+)
+def test_a_factor_with_no_one_direction_is_reported(factor):
+    assert recovered({"I": f"q*({factor}) - g*I"})[1] == "I"
+
+
+def test_culling_in_a_window_adds_no_infections():
+    equations = {"S": "-b*S*I", "I": f"b*S*I - g*I - q*{WINDOW}*I", "R": "g*I"}
+    loaded = model(equations, {"b": 0.0005, "q": 0.2, "g": 0.1}, {"S": 990, "I": 10})
+
+    def slopes(_, y, removal):
+        return [-0.0005 * y[0] * y[1], (0.0005 * y[0] - removal) * y[1]]
+
+    y = [990, 10]
+    for span, removal in (((0, 3), 0.1), ((3, 13), 0.3), ((13, 100), 0.1)):
+        y = solve_ivp(slopes, span, y, args=(removal,), rtol=1e-10, atol=1e-10).y[:, -1]
+    swept = rubeola.sweep(loaded, of="new(I)@100", vary={"q": [0.2, 0.3]})
+    assert swept.values["new(I)@100"][0] == pytest.approx(990 - y[0], rel=1e-5)
+    assert not loaded.warnings
+
+
+@pytest.mark.parametrize("window", WINDOWS)
+def test_a_window_drains_no_state(window):
+    loaded = model({"I": f"2*({window}) - g*I"}, VALUES, {"I": 1})
+    assert not loaded.system.ambiguities
+    assert not any("below zero" in warning for warning in loaded.warnings)
+
+
+def test_a_pool_in_bare_numbers_is_reported():
+    assert "S" in recovered({"S": "0.05*(1 - S - I) - 0.5*S*I", "I": "0.5*S*I - 0.1*I"})[1]
+
+
+def test_bare_numbers_keep_the_infection_of_a_reduced_model():
+    loaded = model({"I": "0.5*I*(1 - I - R) - 0.1*I", "R": "0.1*I"}, None, {"I": 0.01})
+    assert loaded.infected == ("I",)
+    assert rubeola.analyze(loaded).r0.value == pytest.approx(5)
+
+
+def test_the_rescaling_of_shares_is_no_infection():
+    equations = {"S": "B - B*S - b*S*I + a*S*I", "I": "b*S*I - (g + a + B)*I + a*I^2"}
+    flows, doubts = recovered(equations)
+    point = {symbol(name): 0.3 for name in "BSIabg"}
+    assert inflow(flows, symbol("I"), point) == pytest.approx(0.3**3)
+    assert doubts == "S"
+
+
+@pytest.mark.parametrize("births", ["0.02", "0.02*(S + E + I + R)"])
+@pytest.mark.parametrize("born", ["0.006*E + 0.004*I", "0.006*E", "0.02*E", "0.004*I"])
+def test_children_born_infected_in_bare_numbers_are_counted_or_reported(births, born):
+    equations = {
+        "S": f"{births} - ({born}) - 0.5*S*I - 0.02*S",
+        "E": f"0.5*S*I + {born} - 0.22*E",
+        "I": "0.2*E - 0.12*I",
+        "R": "0.1*I - 0.02*R",
+    }
+    flows, doubts = recovered(equations)
+    point = dict.fromkeys(map(symbol, "SEIR"), 0.25)
+    true = evaluate(read(f"0.5*S*I + {born}"), point)
+    assert "E" in doubts or inflow(flows, symbol("E"), point) == pytest.approx(true)
+
+
+def test_a_transfer_that_two_spellings_hide_is_paired_or_reported():
+    rate = read("q*I*(1/(1 + exp(3 - t)) - 1/(1 + exp(13 - t)))")
+    equations = {symbol("I"): -over_one_denominator(rate), symbol("R"): rate}
+    flows = recover(equations, {symbol("q"): 0.2})
+    assert len(flows) == 1 or ambiguities(equations, flows).keys() == equations.keys()

@@ -1,6 +1,7 @@
 """Flows between states, and their recovery from a canonical form of the equations.
 
-`canonical` multiplies each equation out, `births` restores the births and deaths that cancel there,
+`canonical` multiplies each equation out, `profiles` joins sums of functions of time again, `pools`
+finds eliminated states, `births` restores the births and deaths that cancel in the equations,
 `processes` groups terms, `matching` pairs gains with losses, and `writing` factors each rate again.
 """
 

@@ -11,7 +11,7 @@ from rubeola.expr.functions import Max, Min
 from rubeola.model.flows.monomials import Budget, Monomial, Sum
 
 # Functions that take both signs. All else is taken to be positive, as rates and people are.
-_SIGNED = (sympy.sin, sympy.cos, sympy.tanh, sympy.log)
+SIGNED = (sympy.sin, sympy.cos, sympy.tanh, sympy.log)
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Atoms:
         ]
         self.divisors: dict[int, Sum] = {}  # irreducible denominators, multiplied out
         self.unexpanded: set[int] = set()  # sums that were too large to multiply out
+        self.signed: set[int] = set()  # sums of functions that may take both signs
+        self.unknown: set[int] = set()  # those of them that showed no sign at all
         self.spellings: dict[Monomial, sympy.Expr] = {}  # of exponentials, as they were typed
         self._states = {state: index for index, state in enumerate(self.states)}
         self._numbers: dict[Hashable, int] = dict(self._states.items())
@@ -66,7 +68,8 @@ class Atoms:
     def is_signed(self, monomial: Monomial) -> bool:
         """Whether it swings about zero, as a seasonal term does."""
         return any(
-            self.table[atom].has_time and isinstance(self.table[atom].expression, _SIGNED)
+            atom in self.signed
+            or (self.table[atom].has_time and isinstance(self.table[atom].expression, SIGNED))
             for atom, _ in monomial
         )
 

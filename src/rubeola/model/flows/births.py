@@ -21,7 +21,7 @@ class Births:
 
     def __init__(self, rows: Sequence[Sum], atoms: Atoms) -> None:
         self._rows, self._atoms, self._holders = rows, atoms, Holders(rows)
-        self._linear = [_linear_terms(row, atoms) for row in rows]
+        self._linear = [linear_terms(row, atoms) for row in rows]
         self._infectious: set[int] = set()
         self._infected_from: dict[int, set[int]] = defaultdict(set)
         self.found: dict[tuple[int, Population], Sum] = defaultdict(dict)
@@ -99,6 +99,8 @@ class Births:
         least = min(counts)
         fits = any(parents.get(each) == least for each in infected)
         if fits and (len(counts) == 1 or not self._has_constant_inflow(state)):
+            if len(counts) > 1:
+                self.doubtful.update(each for each in infected if parents.get(each) == least)
             return least
         self.doubtful.discard(state)
         return None
@@ -108,6 +110,9 @@ class Births:
     ) -> Fraction | None:
         """Where the infected die at the common rate but bear no children."""
         sizes = {*parents.values(), *(self._deaths(each, rate) for each in infected)}
+        is_even = len(parents) > len(set(parents.values())) == 1
+        if not rate and is_even and len(sizes) > 1 and not self._deaths(state, rate):
+            self.doubtful |= {state, *infected}  # their children may all be born infected
         if (
             len(sizes) > 1
             or self._deaths(state, rate)
@@ -152,7 +157,7 @@ class Births:
         birth_rates = {atoms.coefficient(monomial) for terms in born for monomial in terms}
         for state, row in enumerate(self._rows):
             atoms.budget.spend(len(row) // 4)
-            rates = _linear_terms(row, atoms)
+            rates = linear_terms(row, atoms)
             # A state's own share can have cancelled only with deaths, which are at a birth rate.
             shares = [
                 (rate, size)
@@ -213,7 +218,8 @@ class Births:
             for other, size in sizes.items()
             if size > 0 and other in self._infected_from[state] and self._loss(other, rate)
         ]
-        dies = any(self._deaths(state, rate) > 0 for rate in self._linear[state])
+        steady = (rate for rate in self._linear[state] if not self._atoms.has_time(rate))
+        dies = any(self._deaths(state, rate) > 0 for rate in steady)
         if not returns or dies or any(state == born for born, _ in self.found):
             return False
         rates = {rate for rate, _ in returns}
@@ -222,7 +228,7 @@ class Births:
         return bool(len(rates) > 1 or len(parents) > 1 or is_open)
 
 
-def _linear_terms(row: Sum, atoms: Atoms) -> dict[Monomial, Sizes]:
+def linear_terms(row: Sum, atoms: Atoms) -> dict[Monomial, Sizes]:
     """The terms c*Y by their rate c. The S of S*(1 - exp(-beta*I)) is none of them."""
     escapes = {
         (times(m, exponential, -1), -size)
@@ -257,6 +263,6 @@ def _shares(
 
 def stated_births(rate: Sum, target: int, atoms: Atoms) -> bool:
     """Whether a stated flow is a share of a population that holds its target, as mu*N is."""
-    rates = _linear_terms(rate, atoms)
+    rates = linear_terms(rate, atoms)
     births = [each for each, sizes in rates.items() if _whole_population(target, sizes)]
     return all(any(divides(each, monomial) for each in births) for monomial in rate)

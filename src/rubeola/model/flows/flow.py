@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy
 
@@ -17,6 +17,8 @@ class Flow:
     source: sympy.Symbol | None
     target: sympy.Symbol | None
     rate: sympy.Expr
+    # For a recovered flow, the values that gave it its direction.
+    read_at: Values | None = field(default=None, compare=False, repr=False)
 
 
 def equations_of(flows: Iterable[Flow], states: Iterable[sympy.Symbol]) -> Equations:

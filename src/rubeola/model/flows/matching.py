@@ -24,6 +24,7 @@ from rubeola.model.flows.monomials import (
     negated,
 )
 from rubeola.model.flows.own_terms import OwnTerms
+from rubeola.model.flows.pools import hidden_losses, rescaled, returns
 from rubeola.model.flows.processes import Grouping, Holders, connected, leading
 
 
@@ -54,12 +55,16 @@ class Reading:
         self._atoms, self._value = atoms, value
         self._rows = [dict(row) for row in rows]
         self._ranks = _ranks(rows, atoms)
+        restored = self._restore_losses()
+        returning = self._take_returns()
         births = Births(self._rows, atoms)
         self._holders = Holders(self._rows)
         self._born = {m for rate in births.found.values() for m, size in rate.items() if size < 0}
         self.doubtful = set(births.doubtful)  # states whose inflow has another reading
         self.oriented: set[int] = set()  # states with a flow that values could turn round
         self.moves = [Move(None, state, rate) for (state, _), rate in births.found.items() if rate]
+        self.moves += restored + returning
+        self.doubtful.update(move.source for move in restored if move.source is not None)
         self._pair_equal_terms()
         gains, losses = self._unpaired()
         self._pair_sums(gains, losses)
@@ -67,7 +72,34 @@ class Reading:
         self._pair_shares(gains, losses)
         left = [move for move in (*gains, *losses) if move.rate]
         self._doubt(left)
+        self._doubt_eliminated(left)
+        self._doubt_rescaled(rows, left)
         self.moves += left
+
+    def _restore_losses(self) -> list[Move]:
+        moves = []
+        for state, row in enumerate(self._rows):
+            for target, size in hidden_losses(state, self._rows, self._atoms).items():
+                rate: Sum = {((state, 1),): size}
+                moves.append(Move(state, target, rate))
+                add_to(row, rate)
+                if target is not None:
+                    add_to(self._rows[target], rate, -1)
+        return moves
+
+    def _take_returns(self) -> list[Move]:
+        moves, holders = [], Holders(self._rows)
+        for state, row in enumerate(self._rows):
+            for rate in list(returns(state, row, self._atoms)):
+                # A term that another state gains is a transfer.
+                if not any(size < 0 and self._is_gained(m, holders) for m, size in rate.items()):
+                    moves.append(Move(None, state, rate))
+        for move in moves:
+            add_to(self._rows[move.state], move.rate, -1)
+        return moves
+
+    def _is_gained(self, term: Monomial, holders: Holders) -> bool:
+        return bool(self._atoms.kernel(term) and holders.gaining(term))
 
     def _processes(self, state: int) -> list[Sum]:
         return Grouping(self._rows[state], state, self._atoms, self._holders).processes()
@@ -246,6 +278,40 @@ class Reading:
                 self.doubtful |= {
                     end for end in ends if any(end in atoms.carriers(m) for m in move.rate)
                 }
+
+    def _doubt_eliminated(self, unpaired: list[Move]) -> None:
+        """A loss in proportion to another state may be part of an inflow: a pool, or births."""
+        atoms = self._atoms
+        entered = {move.target for move in (*self.moves, *unpaired) if move.source is None}
+        for move in unpaired:
+            if move.target is not None or move.source not in entered or self._is_carried(move):
+                continue
+            for term in move.rate:
+                if (other := atoms.lone_state(term)) is None:
+                    continue
+                if not atoms.coefficient(term):
+                    # Children born infected are hidden in the bare number of their state's losses.
+                    self.doubtful |= {move.state, other}
+                elif not self._holders.opposite(term, move.rate) & {other}:
+                    self.doubtful.add(move.state)  # unless it is a total, which copies deaths
+
+    def _doubt_rescaled(self, rows: Sequence[Sum], unpaired: list[Move]) -> None:
+        """Terms that only keep shares adding up to 1 bring nobody in.
+
+        The stages of an infection with a latent period are spared: a doubt of theirs would also be
+        one of R0, on which these terms have no bearing.
+        """
+        entered, infectious = set(), set()
+        for move in self.moves:
+            carriers = frozenset().union(*map(self._atoms.carriers, move.rate))
+            if move.source is not None and len(carriers) > 1:
+                entered.add(move.state)
+                infectious |= carriers - {move.source}
+        spared = entered ^ infectious
+        gained = {(m.target, term) for m in unpaired if m.source is None for term in m.rate}
+        for state, term in rescaled(rows, self._atoms):
+            if (state, term) in gained and state not in spared:
+                self.doubtful.add(state)
 
     def _size(self, rate: Sum) -> float:
         """The value of the coefficient of the lowest kernel."""

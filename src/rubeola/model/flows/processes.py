@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from rubeola.model.flows.atoms import Atoms
-from rubeola.model.flows.monomials import Monomial, Sum, degree, divides, is_mixed
+from rubeola.model.flows.monomials import Monomial, Sum, degree, divides, is_mixed, times
 
 Item = TypeVar("Item", bound=Hashable)
 
@@ -18,6 +18,7 @@ class Holders:
     """Which equations have each monomial, and with which sign."""
 
     def __init__(self, rows: Sequence[Sum]) -> None:
+        self.gains = [[m for m, size in row.items() if size > 0] for row in rows]
         self._states: dict[tuple[Monomial, bool], set[int]] = defaultdict(set)
         for state, row in enumerate(rows):
             for monomial, size in row.items():
@@ -111,6 +112,14 @@ class Grouping:
             best = max(fits.values(), default=None)
             yield from ((base, term) for base, fit in fits.items() if fit == best)
 
+    def _rescales(self, base: Monomial, term: Monomial, state: int) -> bool:
+        """Whether they are -a*I + a*I^2, the fall of a share by deaths, beside new infections."""
+        atoms, row = self.atoms, self.row
+        if not atoms.coefficient(base) or term != times(base, ((state, 1),)):
+            return False
+        is_infected = any(len(atoms.carriers(m)) > 1 for m in self.holders.gains[state])
+        return is_infected and row[term] == -row[base]
+
     def _scales(self, base: Monomial, term: Monomial) -> bool:
         """Whether `term` lessens `base`, and is not a process of its own in the other direction."""
         atoms, state = self.atoms, self.state
@@ -131,7 +140,7 @@ class Grouping:
         if self.row[term] > 0:
             more_people = atoms.people(term) != atoms.people(base)
             if more_people and atoms.lone_state(base) == state:
-                return False
+                return not ends and self._rescales(base, term, state)
             is_contact = atoms.carriers(base) > {state}
             damps = more_people and is_contact and bool(ends & base_ends)
             return damps or (multiple and together)

@@ -14,9 +14,12 @@ from rubeola.model.flows.atoms import Atoms
 from rubeola.model.flows.births import stated_births
 from rubeola.model.flows.canonical import Expansion, canonical_system
 from rubeola.model.flows.flow import Equations, Flow, Values
+from rubeola.model.flows.guards import contradicted
 from rubeola.model.flows.matching import Move, Reading
 from rubeola.model.flows.monomials import Budget, Sum, TooMuchWorkError
+from rubeola.model.flows.probes import Probe
 from rubeola.model.flows.processes import Grouping, Holders, leading
+from rubeola.model.flows.profiles import Profiles
 from rubeola.model.flows.writing import written, written_out
 from rubeola.model.terms import as_term
 
@@ -28,9 +31,11 @@ _LONGEST_QUOTED = 200
 
 def recover(equations: Equations, values: Values) -> list[Flow]:
     """One flow for each process. They add up to the equations exactly."""
+    names = sympy.Tuple(*equations.values()).free_symbols
+    values = {name: value for name, value in values.items() if name in names}
     try:
         atoms, reading = _read(equations, values)
-        return _in_order([_flow(move, atoms) for move in reading.moves], atoms.states)
+        return _in_order([_flow(move, atoms, values) for move in reading.moves], atoms.states)
     except TooMuchWorkError:
         return _as_typed(equations)
 
@@ -38,10 +43,12 @@ def recover(equations: Equations, values: Values) -> list[Flow]:
 def ambiguities(equations: Equations, flows: Iterable[Flow]) -> Mapping[sympy.Symbol, str]:
     """For each state whose gross inflow the equations do not settle, the reading that was taken."""
     inflows = defaultdict(list)
+    values: Values = {}
     for flow in flows:
+        values = flow.read_at or values
         inflows[flow.target].append(flow.rate)
     try:
-        unsettled = _unsettled(equations, inflows)
+        unsettled = _unsettled(equations, inflows, values)
         cause = "The equations do not settle"
     except TooMuchWorkError:
         unsettled = set(equations)
@@ -61,9 +68,11 @@ def elementary(flows: Iterable[Flow], states: Set[sympy.Symbol]) -> list[Flow]:
     """Stated flows cut into one for each process, and written as recovered flows are."""
     atoms = Atoms(sorted(states, key=str), Budget(_MOST_STEPS))
     expansion, result = Expansion(atoms), []
+    profiles = Profiles(atoms, Probe({}, atoms.budget))
     for flow in flows:
         try:
-            parts = _cut(expansion.canonical(flow.rate), flow.target, atoms)
+            (rate,) = profiles.sealed([expansion.canonical(flow.rate)])
+            parts = _cut(rate, flow.target, atoms)
             rates = sorted((_rate(part, atoms) for part in parts), key=sympy.default_sort_key)
         except TooMuchWorkError:
             rates = [flow.rate]
@@ -79,27 +88,34 @@ def _cut(rate: Sum, target: sympy.Symbol | None, atoms: Atoms) -> list[Sum]:
     ):
         return [rate]
     parts = Grouping(rate, None, atoms, Holders([])).processes()
-    is_gain = (any(size > 0 for size in leading(part, atoms).values()) for part in parts)
-    return parts if all(is_gain) else [rate]
+    leads = [leading(part, atoms) for part in parts]
+    # A part whose sign only the values can tell may be what lessens another.
+    if any(atom in atoms.signed for lead in leads for m in lead for atom, _ in m):
+        return [rate]
+    return parts if all(any(size > 0 for size in lead.values()) for lead in leads) else [rate]
 
 
-def _read(equations: Equations, values: Values | None) -> tuple[Atoms, Reading]:
+def _read(equations: Equations, values: Values, orient: bool = True) -> tuple[Atoms, Reading]:
+    """Without `orient`, the values give only the signs of functions, and compare no rates."""
     atoms = Atoms(equations, Budget(_MOST_STEPS))
-    point = {**(values or {}), TIME: 0.0}
+    point = {**values, TIME: 0.0}
 
     def value(total: Sum) -> float:
         atoms.budget.spend(_STEPS_TO_WRITE * len(total))
-        return math.nan if values is None else evaluate(written_out(total, atoms), point)
+        return evaluate(written_out(total, atoms), point) if orient else math.nan
 
-    return atoms, Reading(canonical_system(equations.values(), atoms), atoms, value)
+    rows = canonical_system(equations.values(), atoms)
+    rows = Profiles(atoms, Probe(values, atoms.budget)).sealed(rows)
+    return atoms, Reading(rows, atoms, value)
 
 
 def _unsettled(
-    equations: Equations, inflows: Mapping[sympy.Symbol | None, list[sympy.Expr]]
+    equations: Equations, inflows: Mapping[sympy.Symbol | None, list[sympy.Expr]], values: Values
 ) -> set[sympy.Symbol]:
     """The states in doubt, and those whose inflow is not the one that is read without values."""
-    atoms, reading = _read(equations, None)
-    doubtful = set(reading.doubtful)
+    atoms, reading = _read(equations, values, orient=False)
+    taken = _read(equations, values) if reading.oriented else (atoms, reading)
+    doubtful = reading.doubtful | contradicted(taken[1].moves, taken[0], values)
     expected: dict[int | None, set[sympy.Symbol]] = defaultdict(set)
     for move in reading.moves:
         rate = _rate(move.rate, atoms)
@@ -120,11 +136,11 @@ def _rate(total: Sum, atoms: Atoms) -> sympy.Expr:
     return written(total, atoms)
 
 
-def _flow(move: Move, atoms: Atoms) -> Flow:
+def _flow(move: Move, atoms: Atoms, values: Values) -> Flow:
     source, target = (
         None if end is None else atoms.states[end] for end in (move.source, move.target)
     )
-    return Flow(source, target, _rate(move.rate, atoms))
+    return Flow(source, target, _rate(move.rate, atoms), values)
 
 
 def _in_order(flows: list[Flow], states: list[sympy.Symbol]) -> list[Flow]:
