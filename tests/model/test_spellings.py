@@ -126,7 +126,8 @@ def random_model(rng):
     windows = [each for each in WINDOWS if "/" not in each]
     window = read(rng.choice(windows).replace("b*t", "t2*t").replace("(p ", "(x "))
     if often(0.4):
-        arrows.append(rng.choice(["I>: j*W*I", "S>: j*W*S", ">I: j*W", f"I>{recovered}: j*W*I"]))
+        uses = ["I>: j*W*I", ">I: j*W", f"I>{recovered}: j*W*I"]
+        arrows.append(rng.choice([*uses, "S>: j*W*S"] if immune else uses))
     elif often(0.3):
         force *= window
     flows = read_flows(arrows, N=total, force=force, W=window)
@@ -575,3 +576,16 @@ def test_a_transfer_that_two_spellings_hide_is_paired_or_reported():
     equations = {symbol("I"): -over_one_denominator(rate), symbol("R"): rate}
     flows = recover(equations, {symbol("q"): 0.2})
     assert len(flows) == 1 or ambiguities(equations, flows).keys() == equations.keys()
+
+
+@pytest.mark.parametrize(
+    ("rate", "count"),
+    [("(b*w*I + m)*S", 2), ("w*(b*I + m)*S", 2), ("(b - q*w)*S*I", 1), ("b*(1 - w*I/L)*S*I", 1)],
+)
+@pytest.mark.parametrize("window", ["step(t - t1) - step(t - t2)", "exp(-m*t) - exp(-b*t)"])
+def test_a_stated_flow_is_cut_only_into_positive_parts(window, rate, count):
+    states = [symbol("S"), symbol("I")]
+    flows = elementary(read_flows([f"S>I: {rate}"], w=read(window)), set(states))
+    point = {symbol(name): value for name, value in (VALUES | {"S": 1, "I": 1}).items()}
+    assert [evaluate(flow.rate, {**point, TIME: 5}) > 0 for flow in flows] == [True] * count
+    assert infer(states, [*flows, *read_flows(["I>: g*I"])], None, None).states == (symbol("I"),)

@@ -301,7 +301,8 @@ class Reading:
         The stages of an infection with a latent period are spared: a doubt of theirs would also be
         one of R0, on which these terms have no bearing.
         """
-        entered, infectious = set(), set()
+        entered: set[int] = set()
+        infectious: set[int] = set()
         for move in self.moves:
             carriers = frozenset().union(*map(self._atoms.carriers, move.rate))
             if move.source is not None and len(carriers) > 1:

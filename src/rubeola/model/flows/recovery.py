@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Set
+from itertools import permutations
 from typing import Any
 
 import sympy
@@ -16,9 +17,17 @@ from rubeola.model.flows.canonical import Expansion, canonical_system
 from rubeola.model.flows.flow import Equations, Flow, Values
 from rubeola.model.flows.guards import contradicted
 from rubeola.model.flows.matching import Move, Reading
-from rubeola.model.flows.monomials import Budget, Sum, TooMuchWorkError
+from rubeola.model.flows.monomials import (
+    Budget,
+    Monomial,
+    Sum,
+    TooMuchWorkError,
+    added,
+    divides,
+    negated,
+)
 from rubeola.model.flows.probes import Probe
-from rubeola.model.flows.processes import Grouping, Holders, leading
+from rubeola.model.flows.processes import Grouping, Holders, connected, leading
 from rubeola.model.flows.profiles import Profiles
 from rubeola.model.flows.writing import written, written_out
 from rubeola.model.terms import as_term
@@ -87,12 +96,39 @@ def _cut(rate: Sum, target: sympy.Symbol | None, atoms: Atoms) -> list[Sum]:
         and stated_births(rate, atoms.states.index(target), atoms)
     ):
         return [rate]
+    by_profile: dict[frozenset[int], Sum] = defaultdict(dict)
+    for monomial, size in rate.items():
+        by_profile[frozenset(atoms.signed.intersection(dict(monomial)))][monomial] = size
+    parts: list[Sum] = []
+    for profiles, terms in by_profile.items():
+        # Only the values can tell the sign of these, so either may be the positive one.
+        found = _gains(terms, atoms)
+        if profiles and not found:
+            found = [negated(part) for part in _gains(negated(terms), atoms)]
+        if not found:
+            return [rate]
+        parts += found
+    if not any(by_profile):
+        return parts
+    atoms.budget.spend(len(rate) ** 2 // 4)
+    links = [
+        (i, j)
+        for (i, first), (j, second) in permutations(enumerate(parts), 2)
+        if any(_may_lessen(term, base, atoms) for term in first for base in second)
+    ]
+    return [added(parts[i] for i in group) for group in connected(range(len(parts)), links)]
+
+
+def _gains(rate: Sum, atoms: Atoms) -> list[Sum]:
+    """Its processes, or none if one of them would run backwards."""
     parts = Grouping(rate, None, atoms, Holders([])).processes()
-    leads = [leading(part, atoms) for part in parts]
-    # A part whose sign only the values can tell may be what lessens another.
-    if any(atom in atoms.signed for lead in leads for m in lead for atom, _ in m):
-        return [rate]
-    return parts if all(any(size > 0 for size in lead.values()) for lead in leads) else [rate]
+    is_gain = (any(size > 0 for size in leading(part, atoms).values()) for part in parts)
+    return parts if all(is_gain) else []
+
+
+def _may_lessen(term: Monomial, base: Monomial, atoms: Atoms) -> bool:
+    is_akin = atoms.kernel(term) == atoms.kernel(base) or divides(base, term)
+    return is_akin and not atoms.signed.isdisjoint(dict(term))
 
 
 def _read(equations: Equations, values: Values, orient: bool = True) -> tuple[Atoms, Reading]:
