@@ -82,3 +82,27 @@ def test_an_ambiguous_new_infection_is_named_wherever_r0_is():
     for result in (rubeola.analyze(loaded), rubeola.sweep(loaded, vary={"a": [3, 4]})):
         assert any("`flows`" in warning for warning in result.warnings)
     assert rubeola.simulate(loaded, 1).warnings == ()
+
+
+def test_a_term_that_rescales_shares_is_named_in_new_and_not_in_r0():
+    equations = {
+        "s": "m - m*s - b*s*i + a*i*s",
+        "e": "b*s*i - (k + m)*e + a*i*e",
+        "i": "k*e - (g + a + m)*i + a*i^2",
+    }
+    shares = model(equations, {"m": 0.1, "b": 3, "a": 0.2, "k": 1, "g": 0.5}, {"s": 0.9, "i": 0.1})
+    assert any(
+        "enter e" in w for w in rubeola.sweep(shares, "new(e)@5", vary={"b": [2, 3]}).warnings
+    )
+    assert not any(
+        "`flows`" in warning for warning in rubeola.sweep(shares, vary={"b": [2, 3]}).warnings
+    )
+
+
+@pytest.mark.parametrize(
+    ("start", "sign"), [(2020, "(t - 2000)"), (20, "(step(t - 3) + step(13 - t) - 1)")]
+)
+def test_a_trend_has_the_sign_that_it_has_from_the_start_on(start, sign):
+    equations = {"S": f"-b*{sign}*S*I", "I": f"b*{sign}*S*I - I"}
+    loaded = model(equations, {"b": 0.1}, top=f"start_time = {start}")
+    assert (loaded.infected, loaded.system.ambiguities) == (("I",), {})

@@ -12,7 +12,7 @@ import rubeola
 from rubeola.io.toml.writer import file_text
 
 # Where a model came from is no part of it.
-PROVENANCE = {"path", "document", "values_set", "file_warnings"}
+PROVENANCE = {"path", "document", "values_set", "file_warnings", "read_at"}
 # SBML has reactions with their rates written out, so the author's spelling is not kept.
 SPELLING = {"typed_equations", "typed_definitions", "typed_flows"}
 STORED = CASES / "format-1"

@@ -56,17 +56,13 @@ class System(Record):
         """For each state whose inflow the equations do not settle, the reading that was taken."""
         return {} if self.typed_flows else ambiguities(self.equations, self.flows)
 
-    @property
+    @cached_property
     def doubts_of_r0(self) -> list[str]:
         """The ambiguities that bear on which flows are new infections."""
-        infection = self.infection
-        if infection.new_declared:
+        if self.infection.new_declared or not self.ambiguities:
             return []
-        return [
-            text
-            for state, text in self.ambiguities.items()
-            if state in (infection.states or [state])
-        ]
+        found = ambiguities(self.equations, self.flows, of_r0=True)
+        return [found[state] for state in self.infection.states or self.states if state in found]
 
     def inflow(self, state: sympy.Symbol) -> sympy.Expr:
         """The rate at which people enter a state, of which `new(X)` is the sum."""

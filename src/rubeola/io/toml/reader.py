@@ -105,7 +105,7 @@ class _Reader:
         file.finish()
 
         declared = {name: p for name, p in parameters.items() if p is not None}
-        equations, processes = self._dynamics(rates, declared)
+        equations, processes = self._dynamics(rates, declared, float(axis.start_time))
         system = System(
             equations=equations,
             parameters=tuple(map(symbol, declared)),
@@ -297,13 +297,13 @@ class _Reader:
         return [*self.tables["parameters"], *map(parameter_name, [None, *self.states])]
 
     def _dynamics(
-        self, rates: list[sympy.Expr], parameters: Mapping[str, Parameter]
+        self, rates: list[sympy.Expr], parameters: Mapping[str, Parameter], start_time: float
     ) -> tuple[flows.Equations, list[Flow]]:
         states = [symbol(name) for name in self.states]
         if not self.arrows:
             equations = dict(zip(states, rates, strict=True))
             values = {symbol(name): parameter.value for name, parameter in parameters.items()}
-            return equations, flows.recover(equations, values)
+            return equations, flows.recover(equations, {**values, TIME: start_time})
         stated = [arrow.flow(rate) for arrow, rate in zip(self.arrows, rates, strict=True)]
         return flows.equations_of(stated, states), flows.elementary(stated, set(states))
 

@@ -220,7 +220,9 @@ class Births:
         ]
         steady = (rate for rate in self._linear[state] if not self._atoms.has_time(rate))
         dies = any(self._deaths(state, rate) > 0 for rate in steady)
-        if not returns or dies or any(state == born for born, _ in self.found):
+        # Even one that dies may, where two rates bring the infected of a two-state model back.
+        twice = len({rate for rate, _ in returns}) > 1 and len(self._rows) == 2
+        if not returns or (dies and not twice) or any(state == born for born, _ in self.found):
             return False
         rates = {rate for rate, _ in returns}
         parents = {y for r in rates for y, size in self._linear[state][r].items() if size > 0}

@@ -61,6 +61,7 @@ class Reading:
         self._holders = Holders(self._rows)
         self._born = {m for rate in births.found.values() for m, size in rate.items() if size < 0}
         self.doubtful = set(births.doubtful)  # states whose inflow has another reading
+        self.rescaled: set[int] = set()  # those whose inflow has a term that only rescales shares
         self.oriented: set[int] = set()  # states with a flow that values could turn round
         self.moves = [Move(None, state, rate) for (state, _), rate in births.found.items() if rate]
         self.moves += restored + returning
@@ -296,23 +297,11 @@ class Reading:
                     self.doubtful.add(move.state)  # unless it is a total, which copies deaths
 
     def _doubt_rescaled(self, rows: Sequence[Sum], unpaired: list[Move]) -> None:
-        """Terms that only keep shares adding up to 1 bring nobody in.
-
-        The stages of an infection with a latent period are spared: a doubt of theirs would also be
-        one of R0, on which these terms have no bearing.
-        """
-        entered: set[int] = set()
-        infectious: set[int] = set()
-        for move in self.moves:
-            carriers = frozenset().union(*map(self._atoms.carriers, move.rate))
-            if move.source is not None and len(carriers) > 1:
-                entered.add(move.state)
-                infectious |= carriers - {move.source}
-        spared = entered ^ infectious
+        """Terms that only keep shares adding up to 1 bring nobody in."""
         gained = {(m.target, term) for m in unpaired if m.source is None for term in m.rate}
         for state, term in rescaled(rows, self._atoms):
-            if (state, term) in gained and state not in spared:
-                self.doubtful.add(state)
+            if (state, term) in gained:
+                self.rescaled.add(state)
 
     def _size(self, rate: Sum) -> float:
         """The value of the coefficient of the lowest kernel."""

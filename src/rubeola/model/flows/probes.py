@@ -18,7 +18,7 @@ _ROUNDING = 1e-9
 
 
 class Probe:
-    """Samples from t = 0 on, and closely about each time at which a function turns."""
+    """Samples from the start on, and closely about each time at which a function turns."""
 
     def __init__(self, values: Values, budget: Budget) -> None:
         self._values, self._budget = values, budget
@@ -26,12 +26,15 @@ class Probe:
     def signs(self, factor: sympy.Expr) -> list[int]:
         """Each sign that it takes, the earliest first. Empty if that cannot be told.
 
-        A factor that is zero throughout has the signs that other values would give it.
+        A factor that is zero throughout has the signs that earlier times or other values would give it.
         """
         names = factor.free_symbols - {TIME}
         if not names <= self._values.keys():
             return []
         found = self.signs_along(factor, TIME)
+        if not found and factor.has(TIME):
+            earlier = {**self._values, TIME: self._values.get(TIME, 0.0) - _OFFSETS[-1]}
+            found = Probe(earlier, self._budget).signs_along(factor, TIME)
         if not found:
             for name in sorted(names, key=str):
                 found += self.signs_along(factor, name)
@@ -53,7 +56,7 @@ class Probe:
         whole = sympy.Tuple(*parts)
         self._budget.spend(20 * len(parts))
         point = {name: self._values.get(name, math.nan) for name in whole.free_symbols}
-        point[TIME] = 0.0
+        point[TIME] = self._values.get(TIME, 0.0)
         grid = _grid(whole, variable, point) if whole.has(variable) else np.zeros(1)
         arrays = {name: np.float64(value) for name, value in point.items()} | {variable: grid}
         found = ArrayFunction(parts, list(arrays))(list(arrays.values()))
@@ -69,11 +72,12 @@ def _uncancelled(factor: sympy.Expr) -> sympy.Expr:
 
 def _grid(whole: sympy.Basic, variable: sympy.Symbol, point: Values) -> Floats:
     zeros = {_zero(each, variable, point) for each in _arguments(whole) if each.has(variable)}
-    marks = np.array(sorted({0.0, *filter(math.isfinite, zeros)})[:_MOST_LANDMARKS])
+    first = point[TIME] if variable == TIME else 0.0
+    marks = np.array(sorted({first, *filter(math.isfinite, zeros)})[:_MOST_LANDMARKS])
     near = marks[:, None] + np.concatenate([-_OFFSETS, _OFFSETS])
     grid = np.unique(np.concatenate([near.ravel(), (marks[1:] + marks[:-1]) / 2]))
     # At a jump itself, step(t - 3) and step(3 - t) are both 1.
-    return np.asarray(grid[(grid > 0) & ~np.isin(grid, marks)])
+    return np.asarray(grid[(grid > first) & ~np.isin(grid, marks)])
 
 
 def _arguments(whole: sympy.Basic) -> Iterator[sympy.Expr]:

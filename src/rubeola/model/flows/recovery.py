@@ -39,7 +39,10 @@ _LONGEST_QUOTED = 200
 
 
 def recover(equations: Equations, values: Values) -> list[Flow]:
-    """One flow for each process. They add up to the equations exactly."""
+    """One flow for each process. They add up to the equations exactly.
+
+    `values` has the parameters, and `TIME` at the start if that is not 0.
+    """
     names = sympy.Tuple(*equations.values()).free_symbols
     values = {name: value for name, value in values.items() if name in names}
     try:
@@ -49,15 +52,20 @@ def recover(equations: Equations, values: Values) -> list[Flow]:
         return _as_typed(equations)
 
 
-def ambiguities(equations: Equations, flows: Iterable[Flow]) -> Mapping[sympy.Symbol, str]:
-    """For each state whose gross inflow the equations do not settle, the reading that was taken."""
+def ambiguities(
+    equations: Equations, flows: Iterable[Flow], *, of_r0: bool = False
+) -> Mapping[sympy.Symbol, str]:
+    """For each state whose gross inflow the equations do not settle, the reading that was taken.
+
+    With `of_r0`, terms that only rescale shares are no cause for doubt, as R0 does not see them.
+    """
     inflows = defaultdict(list)
     values: Values = {}
     for flow in flows:
         values = flow.read_at or values
         inflows[flow.target].append(flow.rate)
     try:
-        unsettled = _unsettled(equations, inflows, values)
+        unsettled = _unsettled(equations, inflows, values, of_r0)
         cause = "The equations do not settle"
     except TooMuchWorkError:
         unsettled = set(equations)
@@ -134,7 +142,7 @@ def _may_lessen(term: Monomial, base: Monomial, atoms: Atoms) -> bool:
 def _read(equations: Equations, values: Values, orient: bool = True) -> tuple[Atoms, Reading]:
     """Without `orient`, the values give only the signs of functions, and compare no rates."""
     atoms = Atoms(equations, Budget(_MOST_STEPS))
-    point = {**values, TIME: 0.0}
+    point = {TIME: 0.0, **values}
 
     def value(total: Sum) -> float:
         atoms.budget.spend(_STEPS_TO_WRITE * len(total))
@@ -146,12 +154,16 @@ def _read(equations: Equations, values: Values, orient: bool = True) -> tuple[At
 
 
 def _unsettled(
-    equations: Equations, inflows: Mapping[sympy.Symbol | None, list[sympy.Expr]], values: Values
+    equations: Equations,
+    inflows: Mapping[sympy.Symbol | None, list[sympy.Expr]],
+    values: Values,
+    of_r0: bool,
 ) -> set[sympy.Symbol]:
     """The states in doubt, and those whose inflow is not the one that is read without values."""
     atoms, reading = _read(equations, values, orient=False)
     taken = _read(equations, values) if reading.oriented else (atoms, reading)
     doubtful = reading.doubtful | contradicted(taken[1].moves, taken[0], values)
+    doubtful |= set() if of_r0 else reading.rescaled
     expected: dict[int | None, set[sympy.Symbol]] = defaultdict(set)
     for move in reading.moves:
         rate = _rate(move.rate, atoms)
