@@ -126,4 +126,4 @@ def test_a_year_that_is_found_has_its_digits(write):
     plans = write('until = 2023\n[[scenario]]\nfind = "when"\ntarget = { cases = 167.1 }', "s.toml")
     done = rubeola.scenarios(loaded, plans)
     assert done.scenarios[1].search.least.value == pytest.approx(2021.329, abs=1e-4)
-    assert "when = 2021.329" in str(done)
+    assert "when = 2021.329" in " ".join(str(done).split())

@@ -9,7 +9,7 @@ from rubeola.engine.problem import Problem
 from rubeola.engine.solver import Accuracy
 from rubeola.engine.solving import failure_of, solve_valid
 from rubeola.errors import RubeolaError
-from rubeola.expr.evaluate import Floats, columns_of
+from rubeola.expr.evaluate import Floats, columns_of, needed
 
 _CHUNK_VALUES = 400_000  # so that a chunk's solutions stay in the processor's cache
 
@@ -35,37 +35,44 @@ class Observed(NamedTuple):
 class Observer:
     def __init__(self, problem: Problem, periods: Periods, accuracy: Accuracy) -> None:
         self.problem, self.accuracy = problem, accuracy
-        needed = np.array(periods if problem.totals else [periods.levels] * 3, dtype=float)
-        self._times, rows = np.unique(np.append(needed, 0.0), return_inverse=True)
+        wanted = np.array(periods if problem.totals else [periods.levels] * 3, dtype=float)
+        self._times, rows = np.unique(np.append(wanted, 0.0), return_inverse=True)
         self._levels, self._starts, self._ends = rows[:-1].reshape(3, -1)
         self._readout = problem.function(problem.observed)
-        present = set().union(*(each.free_symbols for each in problem.observed))
+        definitions = needed(problem.observed, problem.timetable.definitions).values()
+        present = set().union(*(each.free_symbols for each in (*problem.observed, *definitions)))
         self._read = [state in present for state in problem.states]
+        self._reads_parameters = not present.isdisjoint(problem.parameters)
         self._chunk = max(1, _CHUNK_VALUES // (len(self._times) * problem.size * LANES)) * LANES
 
     def __call__(self, table: Floats) -> Floats:
-        return self.observe(table).values
+        return self._run(table, None)
 
     def observe(self, table: Floats) -> Observed:
+        negative = np.zeros(len(table), dtype=bool)
+        return Observed(self._run(table, negative if self.problem.infected else None), negative)
+
+    def _run(self, table: Floats, negative: np.ndarray | None) -> Floats:
         problem, valid = self.problem, self.problem.checks.valid(table)
         out = np.empty((len(table), len(self._levels), len(problem.observed)))
-        negative, states = np.zeros(len(table), dtype=bool), len(problem.states)
         for first in range(0, len(table), self._chunk):
             part = slice(first, first + self._chunk)
             found = solve_valid(problem, table[part], valid[part], self._times, self.accuracy)
             for index, value in enumerate(self._readout(self._arguments(found, table[part]))):
                 out[part, :, index] = value
-            out[part][np.isnan(found[:, 0, 0])] = np.nan
-            if problem.infected:
-                negative[part] = found[:, :, :states].min(axis=(1, 2)) < 0
-        return Observed(out, negative)
+            if np.count_nonzero(failed := np.isnan(found[:, 0, 0])):
+                out[part][failed] = np.nan
+            if negative is not None:
+                negative[part] = found[:, :, : len(problem.states)].min(axis=(1, 2)) < 0
+        return out
 
     def _arguments(self, found: Floats, table: Floats) -> list[Floats | None]:
         times = self._times[self._levels]
         levels = [found[:, self._levels, i] if read else None for i, read in enumerate(self._read)]
         totals = range(len(levels), self.problem.size)
         sums = [found[:, self._ends, i] - found[:, self._starts, i] for i in totals]
-        return [times, times, *levels, *sums, *columns_of(table)]
+        values = columns_of(table) if self._reads_parameters else [None] * table.shape[1]
+        return [times, times, *levels, *sums, *values]
 
     def failure(self, values: Floats) -> RubeolaError | None:
         """Why a set gave NaN, if its checks or its solver have a reason."""

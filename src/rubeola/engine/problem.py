@@ -1,6 +1,6 @@
 """A model lowered once, to all that any solver needs to know of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -91,11 +91,16 @@ class Problem:
                     found.setdefault(name.name, (first, last))
         return found
 
+    @cached_property
+    def _orders_of(self) -> Callable[[Floats], Floats] | None:
+        orders = set(self.orders) - {sympy.S.One}
+        return columnwise([*orders], self.parameters) if orders else None
+
     def is_fractional(self, table: Floats) -> np.ndarray:
         """For each row of parameter values, whether some order is below 1."""
-        if all(order == 1 for order in self.orders):
+        if self._orders_of is None:
             return np.zeros(len(table), dtype=bool)
-        return np.asarray((columnwise([*set(self.orders)], self.parameters)(table) < 1).any(axis=1))
+        return np.asarray((self._orders_of(table) < 1).any(axis=1))
 
 
 def lower(

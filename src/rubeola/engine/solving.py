@@ -8,7 +8,7 @@ import numpy as np
 from rubeola.engine.ode.adaptive import Adaptive
 from rubeola.engine.problem import Problem
 from rubeola.engine.solver import Accuracy, Feature, Method, Solver
-from rubeola.errors import Fault, InputError, RubeolaError, raise_together
+from rubeola.errors import Fault, RubeolaError, raise_together
 from rubeola.expr.evaluate import Floats
 
 _Method = TypeVar("_Method", bound=Method)
@@ -30,13 +30,13 @@ def choose(problem: Problem, values: Floats, methods: Iterable[_Method]) -> _Met
 
 def _able(problem: Problem, is_fractional: bool, methods: Iterable[_Method]) -> _Method:
     needs = {Feature.CAPUTO: is_fractional, Feature.CAMPAIGNS: problem.timetable.campaigns}
-    refusal = InputError("there is no solver")
+    refusals = []
     for method in methods:
         lacking = [each for each, needed in needs.items() if needed and each not in method.supports]
         if not lacking:
             return method
-        refusal = method.refusal(lacking[0])
-    raise refusal
+        refusals.append(method.refusal(lacking[0]))
+    raise refusals[-1]
 
 
 def solve_many(problem: Problem, table: Floats, times: Floats, accuracy: Accuracy) -> Floats:
@@ -49,16 +49,13 @@ def solve_valid(
 ) -> Floats:
     """As `solve_many`, for a part of a table that was checked as a whole."""
     fractional = problem.is_fractional(table)
-    parts = [
-        (rows, _able(problem, kind, adaptive_solvers()))
-        for kind in (True, False)
-        if (rows := valid & (fractional == kind)).any()
-    ]
-    if len(parts) == 1 and valid.all():
-        return parts[0][1].solve_many(problem, table, times, accuracy)
+    if np.count_nonzero(valid) == len(table) and not np.count_nonzero(fractional):
+        return _able(problem, False, adaptive_solvers()).solve_many(problem, table, times, accuracy)
     out = np.full((len(table), len(times), problem.size), np.nan)
-    for rows, solver in parts:
-        out[rows] = solver.solve_many(problem, table[rows], times, accuracy)
+    for kind in (True, False):
+        if (rows := valid & (fractional == kind)).any():
+            solver = _able(problem, kind, adaptive_solvers())
+            out[rows] = solver.solve_many(problem, table[rows], times, accuracy)
     return out
 
 

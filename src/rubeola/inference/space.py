@@ -52,7 +52,7 @@ class Space:
 
     def all_values(self, x: Floats) -> Floats:
         """Every parameter of the model, for each row of coordinates."""
-        table = np.tile(self._all, (len(x), 1))
+        table = self._all[None].repeat(len(x), axis=0)
         table[:, self._where] = self.values(x)
         return table
 

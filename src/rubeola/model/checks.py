@@ -84,11 +84,9 @@ class Checks:
 
     def valid(self, table: Floats) -> NDArray[np.bool_]:
         """For each row of parameter values, whether it passes every check."""
-        valid = np.asarray(self._in_bounds(table).all(axis=1))
-        columns = columns_of(table) if self._groups else []
+        valid: NDArray[np.bool_] = np.logical_and.reduce(self._in_bounds(table), axis=1)
         for group in self._groups:
-            for _, _, holds in group.measure(columns):
-                valid &= holds.all(axis=1)
+            valid &= np.logical_and.reduce(group.measure(table)[1], axis=(0, 1))
         return valid
 
     def violations(self, values: Sequence[float] | Floats) -> list[Violation]:
@@ -97,7 +95,7 @@ class Checks:
         beyond = np.flatnonzero(~self._in_bounds(row))
         found = [Violation(self._of_parameters[i], float(row[i])) for i in beyond]
         for group in self._groups:
-            for check, value, holds in group.measure(columns_of(row[None])):
+            for check, value, holds in zip(group.checks, *group.measure(row[None]), strict=True):
                 found += [Violation(check, float(each)) for each in value[~holds][:1]]
         return found
 
@@ -108,20 +106,24 @@ class _Group:
     def __init__(
         self, checks: list[Check], parameters: list[sympy.Symbol], schedule: Schedule
     ) -> None:
-        self._checks, self._bounds = checks, _finite([check.bounds for check in checks]).T
+        self.checks = checks
+        self._low, self._high = _finite([check.bounds for check in checks])[:, :, None, None]
         self._instants = ArrayFunction(checks[0].instants, parameters)
         quantities = [check.quantity for check in checks]
         self._quantities = ArrayFunction(quantities, [*parameters, INSTANT], schedule.definitions)
 
-    def measure(self, columns: list[Floats]) -> Iterator[tuple[Check, Floats, NDArray[np.bool_]]]:
-        """Each quantity by set and instant, and where it is valid. Either axis may be of one."""
-        instants = None
-        if times := self._instants(columns):
+    def measure(self, table: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+        """By check, instant and set: the quantity, and whether it is valid."""
+        count = len(self.checks[0].instants)
+        columns, instants = [*table.T], None
+        if count:
+            columns = [column.T for column in columns_of(table)]
             # A change that began before the start is judged there.
-            instants = np.maximum(np.hstack(np.broadcast_arrays(*map(np.atleast_2d, times))), 0)
-        values = map(np.atleast_2d, self._quantities([*columns, instants]))
-        for check, value, (low, high) in zip(self._checks, values, self._bounds, strict=True):
-            yield check, value, (low <= value) & (value <= high)
+            instants = np.maximum(np.vstack(np.broadcast_arrays(*self._instants(columns))), 0)
+        values = np.empty((len(self.checks), max(count, 1), len(table)))
+        for place, value in enumerate(self._quantities([*columns, instants])):
+            values[place] = value
+        return values, (self._low <= values) & (values <= self._high)
 
 
 def _finite(bounds: list[Bounds]) -> Floats:

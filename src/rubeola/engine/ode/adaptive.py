@@ -52,6 +52,8 @@ class Adaptive(Solver):
         settings = accuracy.settings(problem, times, len(table))
         lanes = kernel_of(problem).run_lanes(np.ascontiguousarray(table), times, settings, LANES)
         out, ends = lanes.values[: len(table), :-1], lanes.ends[: len(table)]
+        if not np.count_nonzero(ends != status.DONE):
+            return out
         if (regrown := ends == status.REGROWN).any():
             strict = replace(accuracy, strict=True)
             out[regrown] = self.solve_many(problem, table[regrown], times, strict)
