@@ -39,6 +39,13 @@ def test_a_factor_of_an_outcome_is_summed_with_the_flow(run):
         ("2*rho*(new(C) + total(3) + C)@10", 8 * 2.6 + 2 * 0.1 * 10),
         ("sqrt(rho*new(C))@10", math.sqrt(2.6)),
         ("rho*new(C)/total(2)@10", 2.6 / 20),
+        ("total(2)/(rho*new(C))@10", 20 / 2.6),
+        ("rho*new(C)/new(C)@10", 0.26),
+        ("1 - (rho*new(C))/new(C)@10", 0.74),
+        ("t*new(C)/new(C)@10", 5),
+        ("(rho*total(t))/(rho*new(C))@10", (0.5 * 8 + 0.1 * 42) / 2.6),
+        ("(rho*new(C))^2@10", 2.6**2),
+        ("-rho*new(C)*rho@10", -1.06),
         ("exp(-t)*new(C)@10", 1 - math.exp(-10)),
         ("step(t - 7)*new(C)@10", 3),
         ("rho*C@4", 0.4),
@@ -51,7 +58,8 @@ def test_factors_in_any_spelling(what, expected):
 
 
 @pytest.mark.parametrize(
-    ("what", "expected"), [("rho*new(C)^2@10", 10), ("new(C)/(1 + C)@10", 10 / 11)]
+    ("what", "expected"),
+    [("rho*new(C)^2@10", 10), ("total(C)/t@10", 5), ("new(C)/(1 + C)@10", 10 / 11)],
 )
 def test_a_factor_that_is_not_summed_is_named(what, expected):
     value, warnings = observed(COUNTER + change("rho", 4, 0.1), what)
@@ -211,3 +219,32 @@ def test_a_report_gives_the_values_in_force(tmp_path):
 def test_a_check_of_claims_says_so_too():
     done = rubeola.check(CASES / "format-1/model.toml", CASES / "format-1/claims.toml")
     assert any("without its changes" in warning for warning in done.warnings)
+
+
+def test_a_divisor_between_two_sums_is_named():
+    value, warnings = observed(COUNTER + change("rho", 4, 0.1), "new(C)/rho/total(2)@10")
+    assert value == pytest.approx(68 / 20)
+    assert "above the line" in warnings
+
+
+@pytest.mark.parametrize(
+    ("rate", "entries", "values", "count"),
+    [
+        ("a", change("a", 10, "a - 2"), [1, 3, 4], 1),
+        ("1 + a*cos(t/10)", "", [0.5, 1.1, 1.5], 2),
+        ("step(t - a) - step(t - 13)", "", [3, 13, 13.01], 1),
+    ],
+)
+def test_a_counted_flow_that_turns_negative_is_named(rate, entries, values, count, write):
+    text = f'flows = ["-> C: {rate}"]\n[parameters]\na = {{ value = 0.5, bounds = [-9, 20] }}\n'
+    loaded = rubeola.loads(text + entries)
+    told = "The rate of the flow to C is negative"
+    warnings = rubeola.sweep(loaded, "new(C)@50", vary={"a": values}).warnings
+    assert any(told in each and f"in {count} of the 3" in each for each in warnings)
+    backward = loaded.with_values(a=values[0 if entries else -1])
+    plans = write('until = 50\n[outcomes]\ncases = "new(C)"\n[[scenario]]', "s.toml")
+    for result in (
+        rubeola.outbreak(backward, 50, observe="C", runs=9),
+        rubeola.scenarios(backward, plans),
+    ):
+        assert any(told[1:] in each for each in result.warnings)

@@ -1,6 +1,6 @@
 """A model lowered once, to all that any solver needs to know of it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -9,10 +9,11 @@ import sympy
 
 from rubeola.caching import cached_property
 from rubeola.engine.forcing import Forcing, forcing_of
-from rubeola.engine.weights import weighted
+from rubeola.engine.weights import Weighting
 from rubeola.errors import InputError
 from rubeola.expr.evaluate import TIME, ArrayFunction, Floats, columnwise, evaluate
 from rubeola.expr.functions import Step
+from rubeola.expr.symbolic import symbol
 from rubeola.model.checks import Checks
 from rubeola.model.core import Model
 from rubeola.model.flows import Flow
@@ -39,6 +40,8 @@ class Problem:
     infected: tuple[sympy.Symbol, ...]
     events: tuple[Flow, ...]  # for runs with whole people
     observed: tuple[sympy.Expr, ...] = field(compare=False)  # in terms of `unknowns`
+    # For each flow that is counted and could turn negative: its name, and its factor that has no state.
+    signs: tuple[tuple[str, sympy.Expr], ...] = field(compare=False)
     checks: Checks = field(compare=False)
     warnings: tuple[str, ...] = field(compare=False)
 
@@ -109,7 +112,7 @@ def lower(
     """Raises `InputError` for what no solver could do."""
     structure = (
         model.system,
-        tuple(model.declared),
+        tuple((name, each.bounds) for name, each in model.declared.items()),
         tuple(model.order_rules.items()),
         tuple(model.start.values()),
         model.schedule,
@@ -165,6 +168,7 @@ def _lowered(request: _Request) -> Problem:
         infected=system.infection.states,
         events=tuple(replace(flow, rate=_held(flow.rate)) for flow in events),
         observed=tuple(observed),
+        signs=tuple(_signs(model, request.events or _counted(model, sums))),
         checks=model.checks,
         warnings=tuple(dict.fromkeys(warnings)),
     )
@@ -181,13 +185,28 @@ def _observed(
 
     values, warnings = [], []
     for observation in observations:
-        value, doubts = weighted(observation, model.system, model.schedule.changed, name_of)
-        values.append(model.from_start(value))
-        warnings += doubts
+        weighting = Weighting(observation, model, name_of)
+        values.append(model.from_start(weighting.value))
+        warnings += weighting.doubts
     for state in (total.entering for total in names if total.entering is not None):
         if state in model.system.ambiguities:
             warnings.append(model.system.ambiguities[state])
     return values, [*names], warnings
+
+
+def _counted(model: Model, totals: Sequence[Total]) -> list[Flow]:
+    entered = {total.entering for total in totals} - {None}
+    return [flow for flow in model.system.flows if flow.target in entered]
+
+
+def _signs(model: Model, flows: Sequence[Flow]) -> Iterator[tuple[str, sympy.Expr]]:
+    positive = {symbol(name) for name, each in model.declared.items() if each.bounds[0] >= 0}
+    for flow in flows:
+        factors = [f for f in sympy.Mul.make_args(flow.rate) if not f.has(*model.system.states)]
+        if not all(f.is_Number or f.as_base_exp()[0] in positive for f in factors):
+            ends = (("from", flow.source), ("to", flow.target))
+            name = " ".join(f"{word} {end}" for word, end in ends if end is not None)
+            yield name, model.from_start(sympy.Mul(*factors))
 
 
 def _held(rate: sympy.Expr) -> sympy.Expr:

@@ -1,77 +1,94 @@
 """Factors of `new` and `total` that change over time, taken inside the sum.
 
 Deaths written as cfr*new(I) are the sum of cfr times the flow, and not the last cfr times all cases.
+A factor goes with the one sum that it multiplies, in the product in which it was written.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import sympy
 
 from rubeola.expr.evaluate import TIME
 from rubeola.expr.printing import formula
-from rubeola.model.observation import Observation, Total
-from rubeola.model.system import System
+from rubeola.model.core import Model
+from rubeola.model.observation import Observation, Total, Written
+
+_REMEDY = "To sum it with a flow, write it inside total(…)."
 
 
-def weighted(
-    observation: Observation,
-    system: System,
-    changed: Collection[sympy.Symbol],
-    name_of: Callable[[Total], sympy.Symbol],
-) -> tuple[sympy.Expr, list[str]]:
-    """The value in terms of the names that `name_of` gives, and the readings to warn of."""
-    sums = {name: total for name, total in observation.sums if not total.is_level}
-    levels = {name: name_of(total) for name, total in observation.sums if total.is_level}
-    timed = {TIME, *changed}
-    doubts: list[str] = []
+class Weighting:
+    """`value` is in terms of the names that `name_of` gives. `doubts` are the readings to warn of."""
 
-    def is_linear(part: sympy.Expr) -> bool:
-        if part.is_Add:
-            return any(map(is_linear, part.args))
-        return part in sums or (part.is_Mul and sum(map(is_linear, part.args)) == 1)
+    def __init__(
+        self, observation: Observation, model: Model, name_of: Callable[[Total], sympy.Symbol]
+    ) -> None:
+        self._text, self._model, self._name_of = observation.text, model, name_of
+        self._sums = {name: total for name, total in observation.sums if not total.is_level}
+        self._levels = {name: name_of(total) for name, total in observation.sums if total.is_level}
+        self.doubts: list[str] = []
+        self.value = self._fold(observation.value, sympy.S.One)
 
-    def is_weight(factor: sympy.Expr) -> bool:
-        present = factor.free_symbols
-        return bool(present & timed) and present.isdisjoint([*sums, *levels, *system.states])
+    def _is_linear(self, part: sympy.Expr) -> bool:
+        """Whether a factor of it is a factor of one sum in each of its terms that has any."""
+        if part.is_Add or part.func is Written:
+            return any(map(self._is_linear, part.args))
+        return part in self._sums or (part.is_Mul and sum(map(self._is_linear, part.args)) == 1)
 
-    def fold(part: sympy.Expr, weight: sympy.Expr) -> sympy.Expr:
-        if part in sums:
-            return name_of(replace(sums[part], weight=sums[part].weight * weight))
-        if not part.has(*sums):
-            return weight * part.xreplace(levels)
-        if part.is_Add and is_linear(part):
-            return sympy.Add(*(fold(term, weight) for term in part.args))
-        if not part.is_Mul:
-            inside = part.func(*(fold(each, sympy.S.One) for each in part.args))
-            return _outside(observation, weight, doubts) * inside
-        weights, others = sympy.sift(part.args, is_weight, binary=True)
-        weight *= sympy.Mul(*weights)
-        doubts.extend(_levels(observation, [f for f in others if not f.has(*sums)], system))
-        carrier = next(filter(is_linear, others)) if is_linear(part) else None
-        factors = (fold(f, weight if f is carrier else sympy.S.One) for f in others)
-        return sympy.Mul(
-            *factors, 1 if carrier is not None else _outside(observation, weight, doubts)
-        )
+    def _is_weight(self, factor: sympy.Expr) -> bool:
+        present, model = factor.free_symbols, self._model
+        fixed = present.isdisjoint([TIME, *model.schedule.changed])
+        return not fixed and present.isdisjoint([*self._sums, *self._levels, *model.system.states])
 
-    return fold(observation.value, sympy.S.One), doubts
+    def _fold(self, part: sympy.Expr, weight: sympy.Expr) -> sympy.Expr:
+        if part in self._sums:
+            return self._name_of(replace(self._sums[part], weight=weight))
+        if part.func is Written:
+            return self._fold(part.args[0], weight)
+        if not part.has(*self._sums):
+            return weight * part.replace(Written, lambda inner: inner).xreplace(self._levels)
+        if part.is_Mul:
+            return self._product(part, weight)
+        if part.is_Add and self._is_linear(part):
+            return sympy.Add(*(self._fold(term, weight) for term in part.args))
+        inside = part.func(*(self._fold(each, sympy.S.One) for each in part.args))
+        return self._at_one_instant(weight) * inside
 
-
-def _outside(observation: Observation, weight: sympy.Expr, doubts: list[str]) -> sympy.Expr:
-    if weight != 1:
-        doubts.append(
-            f"In {observation.text}, {formula(weight)} changes over time, but is no factor of a single "
-            "sum, so it is read at one instant. To sum it with a flow, write it inside total(…)."
-        )
-    return weight
-
-
-def _levels(observation: Observation, factors: list[sympy.Expr], system: System) -> Iterator[str]:
-    for factor in factors:
-        present = factor.free_symbols & {*system.states}
-        slope = sympy.Add(*(factor.diff(state) * system.equations[state] for state in present))
-        if present and sympy.expand_mul(sympy.factor_terms(slope)) != 0:
-            yield (
-                f"In {observation.text}, a factor with a state in it is a level, read at one instant. "
-                "To sum it with a flow, write it inside total(…)."
+    def _product(self, product: sympy.Expr, weight: sympy.Expr) -> sympy.Expr:
+        weights, others = sympy.sift(product.args, self._is_weight, binary=True)
+        with_sums, levels = sympy.sift(others, lambda f: f.has(*self._sums), binary=True)
+        self._doubt_levels(levels)
+        if not self._is_linear(product):
+            outside = self._at_one_instant(sympy.Mul(weight, *weights))
+            return sympy.Mul(outside, *(self._fold(each, sympy.S.One) for each in others))
+        # A mean over time, as total(I)/t is, has no value at the start and so cannot be summed.
+        means, weights = sympy.sift(weights, self._is_undefined_at_start, binary=True)
+        if len(with_sums) > 1 and (divisors := [w for w in weights if sympy.denom(w) != 1]):
+            self.doubts.append(
+                f"In {self._text}, {formula(sympy.Mul(*divisors))} is summed with the flow above the "
+                "line. To sum it with one below, put the two in brackets."
             )
+        carrier, weight = next(filter(self._is_linear, others)), sympy.Mul(weight, *weights)
+        factors = (self._fold(each, weight if each is carrier else sympy.S.One) for each in others)
+        return sympy.Mul(self._at_one_instant(sympy.Mul(*means)), *factors)
+
+    def _is_undefined_at_start(self, weight: sympy.Expr) -> bool:
+        return bool(weight.xreplace({TIME: self._model.start_time}).has(sympy.zoo, sympy.nan))
+
+    def _at_one_instant(self, weight: sympy.Expr) -> sympy.Expr:
+        if weight != 1:
+            self.doubts.append(
+                f"In {self._text}, {formula(weight)} changes over time, but is read at one instant. {_REMEDY}"
+            )
+        return weight
+
+    def _doubt_levels(self, factors: list[sympy.Expr]) -> None:
+        """Of those that have states in them, unless they are conserved."""
+        equations = self._model.system.equations
+        for factor in factors:
+            present = factor.free_symbols & equations.keys()
+            slope = sympy.Add(*(factor.diff(state) * equations[state] for state in present))
+            if present and sympy.expand_mul(sympy.factor_terms(slope)) != 0:
+                self.doubts.append(
+                    f"In {self._text}, a factor with a state in it is a level, read at one instant. {_REMEDY}"
+                )

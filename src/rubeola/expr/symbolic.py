@@ -54,13 +54,7 @@ def is_mixed(total: sympy.Expr) -> bool:
     return any(map(is_negative, total.args))
 
 
-def read_expression(
-    text: str,
-    scope: Scope,
-    source: str,
-    functions: Functions = FUNCTIONS,
-    states: Collection[sympy.Symbol] = (),
-) -> sympy.Expr:
+def read_expression(text: str, scope: Scope, source: str) -> sympy.Expr:
     """Read an expression that stands outside any file, such as the value of an option."""
 
     def problem(fault: ExpressionError) -> Fault:
@@ -69,8 +63,8 @@ def read_expression(
 
     try:
         tree = parse(text)
-        raise_together(map(problem, name_faults(tree, scope, functions)))
-        return to_sympy(tree, scope, functions, states)
+        raise_together(map(problem, name_faults(tree, scope)))
+        return to_sympy(tree, scope)
     except ExpressionError as fault:
         raise InputError(fault.what, fault.remedy, problem(fault).place) from None
 

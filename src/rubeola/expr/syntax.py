@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 from rubeola.expr import limits
 
@@ -75,6 +75,20 @@ def children(node: Node) -> tuple[Node, ...]:
         case Power(base=base, exponent=exponent):
             return base, exponent
     return ()
+
+
+def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
+    """With `change` applied to each node, from the leaves up."""
+    match node:
+        case Call(arguments=arguments):
+            node = replace(node, arguments=tuple(rebuilt(each, change) for each in arguments))
+        case Sum(terms=terms):
+            node = replace(node, terms=tuple((sign, rebuilt(each, change)) for sign, each in terms))
+        case Product(factors=factors):
+            node = replace(node, factors=tuple((op, rebuilt(each, change)) for op, each in factors))
+        case Power(base=base, exponent=exponent):
+            node = replace(node, base=rebuilt(base, change), exponent=rebuilt(exponent, change))
+    return change(node)
 
 
 def walk(node: Node) -> Iterator[Node]:

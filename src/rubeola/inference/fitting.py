@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rubeola.analysis.reduction import analysis_caveats
+from rubeola.engine.reversals import reversals
 from rubeola.errors import ComputationError, InputError, Place, argument, check_seed
 from rubeola.expr.evaluate import Floats
 from rubeola.inference import search
@@ -85,6 +86,7 @@ def fit(
         combinations = curvature.combinations(loose) if len(loose) > 1 else []
         warnings = [*dropped, *_doubts(setup, best, curvature, ranges, combinations)]
         warnings += _at_a_limit(setup, best)
+        warnings += reversals(setup.observer.problem, table[:1], setup.periods.ends[-1])
         before = objective.predict(space.start[None])[0] - objective.noise.observed
     if sampled and not sampled.converged:
         warnings.append(

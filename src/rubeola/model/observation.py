@@ -7,12 +7,23 @@ import sympy
 
 from rubeola.errors import Fault, Place, argument, raise_together, suggestion
 from rubeola.expr.evaluate import reserved
-from rubeola.expr.symbolic import FUNCTIONS, name_faults, read_expression
-from rubeola.expr.syntax import Call, ExpressionError, Name, Node, parse, walk
+from rubeola.expr.symbolic import FUNCTIONS, name_faults, to_sympy
+from rubeola.expr.syntax import Call, ExpressionError, Name, Node, Product, parse, rebuilt, walk
 from rubeola.model.system import System
 
 _SUMS = ("new", "total")
+_WRITTEN = "(written)"  # no text can name this function
 _FIRST_TOTAL = 100_000  # of the numbers of reserved symbols
+
+
+class Written(sympy.Function):  # type: ignore[misc]
+    """A product with a sum in it, as it was written. SymPy can move no factor into it or out of it."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, product: sympy.Expr) -> sympy.Expr | None:
+        return None if product.is_Mul else product
 
 
 @dataclass(frozen=True)
@@ -57,23 +68,36 @@ def read_observation(system: System, text: str, source: str = "") -> Observation
     """`source` is where the text is from, for an error."""
     source = source or argument("observe")
     faults = observation_faults(text, system.scope, [state.name for state in system.states])
-    raise_together(
-        Fault(f.what, f.remedy, Place(source, None, text, f.start, f.end - f.start)) for f in faults
-    )
-    placeholders: dict[Total, sympy.Symbol] = {}
+    sums: dict[sympy.Symbol, Total] = {}
     varying = [*system.states]
 
     def total(rate: sympy.Expr, entering: sympy.Symbol | None = None) -> sympy.Symbol:
-        varying.append(name := total_symbol(len(placeholders)))
-        return placeholders.setdefault(Total(rate, entering), name)
+        # A name for each mention, so that none cancels before it has been given its factors.
+        varying.append(name := total_symbol(len(sums)))
+        sums[name] = Total(rate, entering)
+        return name
 
     functions = {
         **FUNCTIONS,
         "total": total,
         "new": lambda state: total(system.inflow(state), state),
+        _WRITTEN: Written,
     }
-    value = read_expression(text, system.scope, source, functions, varying)
-    return Observation(text, value, tuple((name, each) for each, name in placeholders.items()))
+    try:
+        if not faults:
+            value = to_sympy(rebuilt(parse(text), _kept_whole), system.scope, functions, varying)
+    except ExpressionError as fault:
+        faults = [fault]
+    raise_together(
+        Fault(f.what, f.remedy, Place(source, None, text, f.start, f.end - f.start)) for f in faults
+    )
+    return Observation(text, value, tuple(sums.items()))
+
+
+def _kept_whole(node: Node) -> Node:
+    if isinstance(node, Product) and _sums(node):
+        return Call(node.start, node.end, Name(node.start, node.end, _WRITTEN), (node,))
+    return node
 
 
 def observation_faults(

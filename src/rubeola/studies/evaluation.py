@@ -8,6 +8,7 @@ import numpy as np
 
 from rubeola.analysis.reduction import analysis_caveats, reduced_model
 from rubeola.analysis.reproduction.basic import basic_reproduction
+from rubeola.engine.reversals import reversals
 from rubeola.engine.workers import Work, Workers
 from rubeola.errors import ComputationError, InputError, RubeolaError, argument
 from rubeola.expr.evaluate import Floats
@@ -37,6 +38,8 @@ def evaluate(
     failed = ~np.isfinite(values).all(axis=(1, 2))
     values[failed] = np.nan
     notes = [*_readings(output, varied), *_doubts(output, values, int((marked & ~failed).sum()))]
+    if output.is_solved and output.problem.signs:
+        notes += reversals(output.problem, placed.filled(columns), output.times[-1])
     if failed.any():
         first = columns[failed.argmax()]
         example = ", ".join(f"{name} = {x:.4g}" for name, x in zip(varied, first, strict=True))

@@ -6,6 +6,7 @@ import numpy as np
 import sympy
 
 from rubeola.engine.problem import lower
+from rubeola.engine.reversals import reversals
 from rubeola.engine.simulation import check_lengths
 from rubeola.engine.solving import choose
 from rubeola.engine.stochastic.events import events_of
@@ -58,6 +59,7 @@ def outbreak(
         np.array([*model.values.values()]),
     )
     notes = [*_whole_people(model), *events.warnings, *problem.warnings]
+    notes += reversals(problem, values[None], until)
     if not model.infected:
         notes.append(
             "No state is infected, so durations and the chance of ending say nothing here."

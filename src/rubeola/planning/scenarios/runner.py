@@ -9,6 +9,7 @@ import sympy
 
 from rubeola.engine.observer import Observed, Observer, Periods
 from rubeola.engine.problem import lower
+from rubeola.engine.reversals import reversals
 from rubeola.engine.solver import Accuracy
 from rubeola.engine.workers import Workers
 from rubeola.expr.evaluate import ArrayFunction, Floats
@@ -90,6 +91,8 @@ class Runner:
                 f"{lead} {failed.sum()} of the {len(failed)} draws could not be used, and are left out."
                 + (f" In the first, {error.problems[0].what}." if error else "")
             )
+        for text in reversals(self._course.problem, table, self.times[-1]):
+            yield f"{lead} {text[0].lower()}{text[1:]}"
         if observed.negative.any():
             where = "at the model's values" if observed.negative[0] else "in some of the draws"
             yield f"{lead} a state falls below zero {where}, and then cannot describe people."

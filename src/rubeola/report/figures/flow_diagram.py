@@ -13,7 +13,7 @@ from rubeola.analysis.explain.notation import folded
 from rubeola.expr.printing import formula
 from rubeola.expr.syntax import NAME
 from rubeola.model.core import Model
-from rubeola.model.flows import merged
+from rubeola.model.flows import Flow, merged
 from rubeola.report.figures.labels import letter
 from rubeola.report.figures.lock import DRAWING
 from rubeola.report.figures.style import BLUE, GREY, INK, RED
@@ -46,7 +46,10 @@ def flow_diagram(model: Model) -> bytes | None:
             color=RED if infected else BLUE,
             fillcolor="#fbe9dc" if infected else "#e3f0f8",
         )
-    infections = {(flow.source, flow.target) for flow in system.infection.new}
+    new = system.infection.new
+    infections = {(flow.source, flow.target) for flow in new}
+    # Declared new infections have no source, but are the flow into that state at that rate.
+    infections |= {(f.source, f.target) for f in flows if Flow(None, f.target, f.rate) in new}
     for index, flow in enumerate(flows):
         ends = [nodes.get(end, f"outside{index}") for end in (flow.source, flow.target)]
         inside = flow.source is not None and flow.target is not None

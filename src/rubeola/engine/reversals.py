@@ -1,0 +1,47 @@
+"""Flows that run backward for some set of values, so that counting them subtracts people."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rubeola.engine.problem import Problem
+from rubeola.expr.evaluate import ArrayFunction, Floats, columns_of
+
+# Shares of the whole time, spread by the golden ratio so that no season falls between them.
+_SHARES = np.arange(256) * (np.sqrt(5) - 1) / 2 % 1
+_SETS_AT_ONCE = 1024
+_ROUNDING = 1e-12
+
+
+def reversals(problem: Problem, table: Floats, until: float) -> Iterator[str]:
+    """A warning for each counted flow whose factor of parameters and time is seen below zero.
+
+    It is looked at over the whole time, and just after each break.
+    """
+    if not problem.signs:
+        return
+    factors = problem.function([factor for _, factor in problem.signs])
+    breaks = ArrayFunction(problem.timetable.breakpoints, problem.parameters)
+    counts, valid = np.zeros(len(problem.signs), dtype=int), table[problem.checks.valid(table)]
+    for first in range(0, len(valid), _SETS_AT_ONCE):
+        part = valid[first : first + _SETS_AT_ONCE]
+        columns = columns_of(part)
+        after = [np.atleast_2d(time) + 1e-9 * until for time in breaks(columns)]
+        rows = max(map(len, after), default=1)
+        times = np.hstack(
+            [np.broadcast_to(x, (rows, x.shape[1])) for x in (until * _SHARES[None], *after)]
+        )
+        times = np.where((times > 0) & (times < until), times, 0.5 * until)
+        for index, value in enumerate(factors([times, times, *[None] * problem.size, *columns])):
+            value = np.atleast_2d(value)
+            below = (
+                value < -_ROUNDING * np.maximum(np.abs(value).max(axis=1, keepdims=True), 1e-3)
+            ).any(axis=1)
+            counts[index] += np.broadcast_to(below, len(part)).sum()
+    for (flow, _), count in zip(problem.signs, counts, strict=True):
+        if count:
+            where = f" in {count:,} of the {len(table):,} sets of values" if len(table) > 1 else ""
+            yield (
+                f"The rate of the flow {flow} is negative at some time{where}. People then move the "
+                "other way, and are subtracted where that flow is counted."
+            )
