@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -119,6 +120,14 @@ class Spec:
     @property
     def counts_calendar_years(self):
         return self.time_unit == "year" and not self.start_date and self.start_time > 1900
+
+    def names_times(self, observation):
+        """Whether anything happens at a set value of t."""
+        texts = [flow.rate for flow in self.flows]
+        texts += map(str, [*self.definitions.values(), *self.initial.values(), observation])
+        is_changed = any(c.table or (c.start, c.until) != (None, None) for c in self.changes)
+        has_t = any(re.search(r"\bt\b", text) for text in texts)
+        return bool(has_t or is_changed or self.campaigns or self.breakpoints)
 
     def time_of(self, day):
         """The value of t on a date."""

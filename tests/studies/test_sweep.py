@@ -129,6 +129,16 @@ def test_a_brief_peak_in_a_long_run():
     assert found == pytest.approx(1000 - 1000 / beta * (1 + np.log(0.999 * beta)), rel=1e-4)
 
 
+@pytest.mark.parametrize("width", [0.1, 0.3, 0.5])
+def test_a_peak_on_a_sharp_bend(width):
+    """Logarithms of cosh give y exactly. It is so flat that a coarse parabola looks good enough."""
+    loaded = model({"y": f"-k*y*(0.8 + tanh((t - 64.1)/{width}))"}, {"k": 1}, {"y": 1})
+    k, top = np.array([0.01, 0.02]), 64.1 - width * np.arctanh(0.8)
+    fall = 0.8 * top + width * np.log(np.cosh((top - 64.1) / width) / np.cosh(64.1 / width))
+    found = rubeola.sweep(loaded, "peak(y)", vary={"k": k}, until=256).values["peak(y)"]
+    assert found == pytest.approx(np.exp(-k * fall), rel=2e-6)
+
+
 def test_a_peak_at_a_sudden_change():
     cut = 'change = [{ parameter = "k", from = 2.53, value = -9 }]'
     found = rubeola.sweep(

@@ -20,7 +20,7 @@ _MOST_ZOOMS = 3
 _CANDIDATES = 3  # tops that get a closer look
 # As shares of the highest value: the fall to its neighbours within which a top's parabola is trusted,
 # and that within which it is good enough to rank the tops.
-_FLAT, _ROUGH = 2e-3, 2e-2
+_FLAT, _ROUGH = 1e-5, 2e-2
 # As shares of the whole time: how far from a break its two sides are, and the nearest other time.
 _SIDE, _CLEARANCE = 1e-11, 1e-6
 

@@ -116,6 +116,9 @@ def fit_and_check(trial, rng):
     trial.compare(f"predicted at {name} = {estimate}", result.predicted, right, tolerance)
     trial.compare(f"the estimate of {name}", estimate, truth, 20 * tolerance, slack=0)
     fitted = design.spec.with_values({name: estimate})
+    has_dates = spec.start_date or spec.counts_calendar_years
+    if is_dated and not has_dates and not spec.names_times(observation):
+        fitted.start_time = spec.start_time  # With no places to keep, it falls on the origin.
     fitted.parameters[name].distribution = None  # The fit's draws take its place.
     fitted.features.append("fitted")
     return result.model, fitted
