@@ -192,6 +192,7 @@ def pulse(spec, rng):
             (f"max(0, min(1, 2 - abs{away}/{width}))", [-2, -1, 1, 2]),
             (f"exp(-({away}/{width})^2)", [-6, -2, 0, 2, 6]),
             (f"exp(-abs{away}/{width})", [-25, -5, 0, 5, 25]),
+            (f"(1/(1 + ({away}/{width})^{rng.choice([4, 6, 8])}))", [-30, -5, -1, 1, 5, 30]),
         ]
     )
     add_pulse(spec, rng, shape, width)
@@ -213,6 +214,21 @@ def periodic_pulse(spec, rng):
     )
     add_pulse(spec, rng, shape, 2 * width)
     spec.turns += [Turn(widths * width, period) for widths in reach]
+
+
+def scale_up(spec, rng):
+    """A polynomial or a Hill curve in the time since the start, which may be a calendar year."""
+    since, power = f"(t - ({spec.start_time}))", rng.randint(2, 8)
+    half = number(rng, spec.span / 4, spec.span)
+    even = 2 * (power // 2)  # A fit may move the start, and no rate may then turn negative.
+    curve = rng.choice(
+        [
+            f"({since}^{even}/({half}^{even} + {since}^{even}))",
+            f"(1 + {since}^{even}/{2 * spec.span}^{even})",
+            f"((1 - {since}/{9 * spec.span})^{power})",
+        ]
+    )
+    flow_from(spec, "S").factors.insert(1, curve)
 
 
 def tanh(spec, rng):
@@ -381,6 +397,7 @@ FEATURES = [
     Feature(season, 0.25),
     Feature(pulse, 0.15),
     Feature(periodic_pulse, 0.08),
+    Feature(scale_up, 0.1),
     Feature(tanh, 0.1),
     Feature(step, 0.12),
     Feature(linked_start, 0.45),

@@ -8,7 +8,7 @@ from rubeola.engine.problem import Problem
 from rubeola.errors import ComputationError, argument
 from rubeola.expr.evaluate import Floats, columnwise
 
-_NO_VALUE = "Look for a division by zero, or a root or logarithm of a negative number."
+_NO_VALUE = "Look for a division by zero, a root or logarithm of a negative number, or an exp that overflows."
 
 
 def failure(problem: Problem, values: Floats, stepper: Stepper) -> ComputationError:

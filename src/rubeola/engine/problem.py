@@ -195,8 +195,9 @@ def _observed(
 
 
 def _counted(model: Model, totals: Sequence[Total]) -> list[Flow]:
+    """With those that leave a counted state, since people enter by them if they run backward."""
     entered = {total.entering for total in totals} - {None}
-    return [flow for flow in model.system.flows if flow.target in entered]
+    return [flow for flow in model.system.flows if {flow.source, flow.target} & entered]
 
 
 def _signs(model: Model, flows: Sequence[Flow]) -> Iterator[tuple[str, sympy.Expr]]:

@@ -43,5 +43,5 @@ def reversals(problem: Problem, table: Floats, until: float) -> Iterator[str]:
             where = f" in {count:,} of the {len(table):,} sets of values" if len(table) > 1 else ""
             yield (
                 f"The rate of the flow {flow} is negative at some time{where}. People then move the "
-                "other way, and are subtracted where that flow is counted."
+                "other way. A count subtracts them where that flow ends, and misses them where it starts."
             )

@@ -61,8 +61,8 @@ class Weighting:
         if not self._is_linear(product):
             outside = self._at_one_instant(sympy.Mul(weight, *weights))
             return sympy.Mul(outside, *(self._fold(each, sympy.S.One) for each in others))
-        # A mean over time, as total(I)/t is, has no value at the start and so cannot be summed.
-        means, weights = sympy.sift(weights, self._is_undefined_at_start, binary=True)
+        # A mean over time, as total(I)/t is, divides by the time so far, which is no factor of a flow.
+        means, weights = sympy.sift(weights, self._divides_by_time, binary=True)
         if len(with_sums) > 1 and (divisors := [w for w in weights if sympy.denom(w) != 1]):
             self.doubts.append(
                 f"In {self._text}, {formula(sympy.Mul(*divisors))} is summed with the flow above the "
@@ -72,8 +72,10 @@ class Weighting:
         factors = (self._fold(each, weight if each is carrier else sympy.S.One) for each in others)
         return sympy.Mul(self._at_one_instant(sympy.Mul(*means)), *factors)
 
-    def _is_undefined_at_start(self, weight: sympy.Expr) -> bool:
-        return bool(weight.xreplace({TIME: self._model.start_time}).has(sympy.zoo, sympy.nan))
+    def _divides_by_time(self, weight: sympy.Expr) -> bool:
+        """Whether it has no value at the start, or at t = 0."""
+        times = (self._model.start_time, sympy.S.Zero)
+        return any(weight.xreplace({TIME: time}).has(sympy.zoo, sympy.nan) for time in times)
 
     def _at_one_instant(self, weight: sympy.Expr) -> sympy.Expr:
         if weight != 1:

@@ -89,9 +89,19 @@ def _is_total(model: Model, total: sympy.Symbol, parts: Sequence[sympy.Symbol]) 
 
 def counted(rate: sympy.Expr, flows: Sequence[sympy.Expr]) -> tuple[list[int], sympy.Expr]:
     """The flows that make up a rate, whose events are counted, and the rest, which is integrated."""
-    left, marks = set(sympy.Add.make_args(sympy.expand_mul(rate))), []
+    left, marks = _terms(rate), []
     for flow in flows:
-        terms = set(sympy.Add.make_args(sympy.expand_mul(flow)))
+        terms = _terms(flow)
         marks.append(int(terms <= left))
         left -= terms if marks[-1] else set()
-    return marks, sympy.Add(*left)
+    rest = []
+    for part in sympy.Add.make_args(rate):
+        # Multiplied out it could lose digits, so a part that no flow touches stays as it was written.
+        if (terms := _terms(part)) <= left:
+            rest.append(part)
+            left -= terms
+    return marks, sympy.Add(*rest, *left)
+
+
+def _terms(rate: sympy.Expr) -> set[sympy.Expr]:
+    return set(sympy.Add.make_args(sympy.expand_mul(rate)))

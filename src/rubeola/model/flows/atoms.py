@@ -33,7 +33,10 @@ class Atoms:
             Atom(s, frozenset([i]), False, frozenset([i])) for i, s in enumerate(self.states)
         ]
         self.divisors: dict[int, Sum] = {}  # irreducible denominators, multiplied out
-        self.unexpanded: set[int] = set()  # sums that were too large to multiply out
+        self.unexpanded: set[int] = (
+            set()
+        )  # sums that were too large to multiply out, or might cancel
+        self.differences: set[int] = set()  # sums in t, such as t - 2020, which may take both signs
         self.signed: set[int] = set()  # sums of functions that may take both signs
         self.unknown: set[int] = set()  # those of them that showed no sign at all
         self.spellings: dict[Monomial, sympy.Expr] = {}  # of exponentials, as they were typed
@@ -69,8 +72,9 @@ class Atoms:
         """Whether it swings about zero, as a seasonal term does."""
         return any(
             atom in self.signed
+            or (atom in self.differences and power % 2 == 1)
             or (self.table[atom].has_time and isinstance(self.table[atom].expression, SIGNED))
-            for atom, _ in monomial
+            for atom, power in monomial
         )
 
     def lone_state(self, monomial: Monomial) -> int | None:

@@ -1,4 +1,9 @@
-"""The canonical form of a rate: multiplied out, over irreducible denominators, in fewest terms."""
+"""The canonical form of a rate: multiplied out, over irreducible denominators, in fewest terms.
+
+Flows are written from this form and then evaluated in floating point, so it must be as accurate as the
+rate that was typed. The terms of (t - 2020)^8 cancel to 20 digits. Hence a difference that may be far
+smaller than its terms is never multiplied by itself, or by another in `t`: it becomes one atom.
+"""
 
 import math
 from collections import Counter
@@ -8,9 +13,19 @@ from fractions import Fraction
 import sympy
 
 from rubeola.expr import limits
+from rubeola.expr.evaluate import TIME
 from rubeola.model.flows.atoms import Atoms
 from rubeola.model.flows.denominators import shortest
-from rubeola.model.flows.monomials import ONE, Monomial, Sum, added, degree, product, times
+from rubeola.model.flows.monomials import (
+    ONE,
+    Monomial,
+    Sum,
+    added,
+    degree,
+    is_mixed,
+    product,
+    times,
+)
 from rubeola.model.flows.writing import factored, written_out
 
 # A sum stays whole where multiplying it out would pass one of these.
@@ -58,6 +73,7 @@ class Expansion:
         self._known: dict[sympy.Expr, Sum] = {}
         self._reciprocals: dict[sympy.Expr, Sum] = {}
         self._divisors: dict[_Shape, tuple[int, Fraction, Monomial]] = {}
+        self._differences: dict[_Shape, tuple[int, Fraction]] = {}
 
     def canonical(self, expression: sympy.Expr) -> Sum:
         return shortest(self._expanded(expression), self._atoms)
@@ -106,6 +122,39 @@ class Expansion:
         self._atoms.unexpanded.add(number)
         return {((number, power),): ONE}
 
+    def _difference(self, expression: sympy.Expr, power: int = 1) -> Sum:
+        """A power of a sum with no state in it, as an atom that the sum's multiples share."""
+        terms = sorted(self._expanded(expression).items())
+        size = terms[0][1]
+        shape = tuple((monomial, each / size) for monomial, each in terms)
+        if shape not in self._differences:
+            number = self._atoms.number(("difference", shape), expression)
+            self._atoms.differences.add(number)
+            self._differences[shape] = number, size
+        number, first_size = self._differences[shape]
+        return {((number, power),): (size / first_size) ** power}
+
+    def _is_shifted_time(self, total: Sum) -> bool:
+        """Whether it is like t - 2020: a sum with no state, and with t itself in a term."""
+        table = self._atoms.table
+        return (
+            len(total) > 1
+            and not any(map(self._atoms.kernel, total))
+            and any(
+                table[a].expression is TIME and table[a].base is None for m in total for a, _ in m
+            )
+        )
+
+    def _may_cancel(self, total: Sum) -> bool:
+        """Whether it is a difference, other than what a share leaves over: 1 - p, or 1 - exp(-k*t)."""
+        if not is_mixed(total):
+            return False
+        if len(total) > 2 or () not in total:
+            return True
+        share, atoms = max(total), self._atoms
+        is_ratio = any(power < 0 for _, power in times(share, atoms.exponential(share), -1))
+        return bool(is_ratio or atoms.kernel(share) or not abs(total[share]) <= abs(total[()]) == 1)
+
     def _times(self, first: Sum, second: Sum) -> Sum:
         self._atoms.budget.spend(len(first) * len(second))
         return product(first, second)
@@ -115,12 +164,15 @@ class Expansion:
         too_large = len(sizes) > _MOST_SUMS or (
             len(sizes) > 1 and math.prod(sizes) > _LARGEST_PRODUCT
         )
+        shifted = [each for each in expression.args if self._is_shifted_time(self._expanded(each))]
         total: Sum = {(): ONE}
         for factor in sorted(expression.args, key=lambda each: len(self._expanded(each))):
             parts = self._expanded(factor)
-            total = self._times(
-                total, self._whole(factor) if too_large and len(parts) > 1 else parts
-            )
+            if len(shifted) > 1 and factor in shifted:
+                parts = self._difference(factor)
+            elif too_large and len(parts) > 1:
+                parts = self._whole(factor)
+            total = self._times(total, parts)
         return total
 
     def _power(self, expression: sympy.Expr) -> Sum:
@@ -149,6 +201,14 @@ class Expansion:
     def _whole_power(self, base: sympy.Expr, power: int) -> Sum:
         if base.is_Add and abs(power) > _MOST_SUMS:
             return self._whole(base, power)
+        if 1 < abs(power) <= _MOST_SUMS:
+            terms = self._expanded(base)
+            is_timed = base.has(TIME) and not any(map(self._atoms.kernel, terms))
+            if self._is_shifted_time(terms) or (is_timed and self._may_cancel(terms)):
+                return self._difference(base, power)
+            # A square loses too few digits to matter, unless it is of a calendar time.
+            if abs(power) > 2 and self._may_cancel(terms):
+                return self._whole(base, power)
         parts = self._expanded(base) if power > 0 else self._reciprocal(base)
         if abs(power) > 1 and any(
             abs(power) * _weight(*term) > _HEAVIEST for term in parts.items()

@@ -64,10 +64,20 @@ class Probe:
 
 
 def _uncancelled(factor: sympy.Expr) -> sympy.Expr:
-    """Its size if no terms cancelled, which sets the scale of its rounding error."""
-    if factor.is_Add or factor.is_Mul:
-        return factor.func(*map(_uncancelled, factor.args), evaluate=False)
-    return sympy.Abs(factor, evaluate=False)
+    """The scale of its rounding error, to first order. The errors of a product's factors add."""
+    size = sympy.Abs(factor, evaluate=False)
+    if factor.is_Add:
+        return sympy.Add(*map(_uncancelled, factor.args), evaluate=False)
+    if not factor.is_Mul:
+        return size
+    errors = []
+    for index, part in enumerate(factor.args):
+        if part.is_Add:
+            others = sympy.Mul(*factor.args[:index], *factor.args[index + 1 :])
+            errors.append(
+                sympy.Mul(_uncancelled(part), sympy.Abs(others, evaluate=False), evaluate=False)
+            )
+    return sympy.Add(size, *errors, evaluate=False)
 
 
 def _grid(whole: sympy.Basic, variable: sympy.Symbol, point: Values) -> Floats:

@@ -89,14 +89,20 @@ class Profiles:
         varying = {shape: size for shape, size in factor.items() if shape}
         if not varying or self._are_rates(varying, rest):
             return None
-        if () in factor and self._signs(factor) == [-1 if factor[()] > 0 else 1]:
+        table, used = self._atoms.table, {atom for shape in varying for atom, _ in shape}
+        is_trend = any(a in self._atoms.differences or table[a].expression is TIME for a in used)
+
+        def opposes(total: Sum, size: Fraction) -> bool:
+            # A trend is meant for the years that follow the start, whatever sign it comes to later.
+            signs = self._signs(total)
+            return (signs[:1] if is_trend else signs) == [-1 if size > 0 else 1]
+
+        if () in factor and opposes(factor, factor[()]):
             return factor
         if is_mixed(varying):
             return varying
-        table = self._atoms.table
-        if any(table[atom].expression.has(*SIGNED) for m in varying for atom, _ in m):
-            looks = 1 if next(iter(varying.values())) > 0 else -1
-            return varying if self._signs(varying) == [-looks] else None
+        if is_trend or any(table[atom].expression.has(*SIGNED) for atom in used):
+            return varying if opposes(varying, next(iter(varying.values()))) else None
         return None
 
     def _are_rates(self, varying: Sum, rest: Monomial) -> bool:
