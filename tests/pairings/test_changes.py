@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 import pytest
-from support import CASES
+from support import CASES, model
 
 import rubeola
 
@@ -248,3 +248,24 @@ def test_a_counted_flow_that_turns_negative_is_named(rate, entries, values, coun
         rubeola.scenarios(backward, plans),
     ):
         assert any(told[1:] in each for each in result.warnings)
+
+
+HALF_VACCINATED = 'campaign = [{ move = { S = "V" }, at = 5, share = 0.5 }]'
+
+
+@pytest.mark.parametrize(
+    ("text", "is_level"),
+    [("new(I)/(S + I)", True), ("V*new(I)", True), ("new(I)/(S + I + V)", False)],
+)
+def test_a_total_that_a_campaign_does_not_conserve(text, is_level):
+    loaded = model({"S": "-k*S", "I": "k*S", "V": "0"}, {"k": 0.1}, {"S": 100}, HALF_VACCINATED)
+    found = rubeola.sweep(loaded, text, vary={"k": [0.1, 0.2]}, until=10)
+    assert any("read at one instant" in each for each in found.warnings) == is_level
+
+
+@pytest.mark.parametrize(("doses", "twice"), [("new(V)", True), ("total(k*S)", False)])
+def test_routine_doses_that_take_in_a_campaign(write, doses, twice):
+    loaded = model({"S": "-k*S", "V": "k*S"}, {"k": 0.1}, {"S": 100})
+    plans = f'until = 9\n[outcomes]\ncases = "total(S)"\ndoses = "{doses}"\n[[scenario]]\n{HALF_VACCINATED}'
+    found = rubeola.scenarios(loaded, write(plans, "s.toml"))
+    assert any("on top of the campaign's own" in each for each in found.warnings) == twice

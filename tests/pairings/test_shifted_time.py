@@ -75,3 +75,18 @@ def test_people_who_enter_by_a_flow_that_runs_backward_are_warned_of():
     loaded = model({}, {"q": 1}, {"S": 9, "V": 9}, f'{TOP}flows = ["V -> S: q*V*(t - 2021)"]')
     found = rubeola.sweep(loaded, "new(V)", vary={"q": [1, 2]}, until=2)
     assert any("from V to S is negative" in each for each in found.warnings)
+
+
+def test_a_range_of_calendar_times_keeps_its_digits():
+    loaded = vaccination("q*S*step(t - c)", "flows", {"q": 0.1, "c": 2021.2})
+    found = rubeola.sensitivity(loaded, "V@5", ranges={"c": (2021.1, 2021.45)})
+    assert found.to_dict()["ranges"]["c"] == "2021.1 to 2021.45"
+
+
+@pytest.mark.parametrize(("heading", "rate", "warns"), [("t", 10 / 365, True), ("day", 10, False)])
+def test_times_in_data_that_look_like_years(write, heading, rate, warns):
+    loaded = model({"I": "a"}, {"a": 1}, {"I": 0}, 'time_unit = "day"')
+    data = write(f"{heading},cases\n1825,9\n1826,10\n1827,11\n", "d.csv")
+    found = rubeola.fit(loaded, data, observe="new(I)", free="a", noise="poisson")
+    assert found.estimates["a"].value == pytest.approx(rate, rel=1e-4)
+    assert any("taken as calendar years" in each for each in found.warnings) == warns

@@ -87,10 +87,12 @@ class Weighting:
     def _doubt_levels(self, factors: list[sympy.Expr]) -> None:
         """Of those that have states in them, unless they are conserved."""
         equations = self._model.system.equations
+        moves = {move for campaign in self._model.schedule.campaigns for move in campaign.moves}
         for factor in factors:
             present = factor.free_symbols & equations.keys()
             slope = sympy.Add(*(factor.diff(state) * equations[state] for state in present))
-            if present and sympy.expand_mul(sympy.factor_terms(slope)) != 0:
+            jumps = [factor.diff(source) - factor.diff(target) for source, target in moves]
+            if any(sympy.expand_mul(sympy.factor_terms(each)) != 0 for each in (slope, *jumps)):
                 self.doubts.append(
                     f"In {self._text}, a factor with a state in it is a level, read at one instant. {_REMEDY}"
                 )

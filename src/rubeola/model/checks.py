@@ -188,7 +188,7 @@ def _of_campaigns(schedule: Schedule) -> Iterator[Check]:
 
     doses = (0, math.inf), _worded("this campaign has {} doses", "Give a number from 0 up.")
     early = _worded(
-        "this campaign is at time {}, before the model starts",
+        "this campaign is before the model starts: counted from the start, it is at time {}",
         "Move it later, or count its effect in [initial].",
     )
     for index, campaign in enumerate(schedule.campaigns):

@@ -14,6 +14,13 @@ def number(value: float | None, digits: int = 6) -> str:
     return literal(value, digits)
 
 
+def span(low: float, high: float) -> str:
+    """To four digits, and one more for each that the two ends share, as calendar years do."""
+    ratio = max(abs(low), abs(high)) / (high - low) if low < high else 1
+    digits = 4 + (math.floor(math.log10(ratio)) if 1 < ratio < 1e12 else 0)
+    return f"{number(low, digits)} to {number(high, digits)}"
+
+
 def literal(value: float, digits: int = 6) -> str:
     """In model-file syntax, for use inside a formula."""
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")

@@ -42,7 +42,7 @@ def evaluate(
         notes += reversals(output.problem, placed.filled(columns), output.times[-1])
     if failed.any():
         first = columns[failed.argmax()]
-        example = ", ".join(f"{name} = {x:.4g}" for name, x in zip(varied, first, strict=True))
+        example = ", ".join(f"{name} = {x:.6g}" for name, x in zip(varied, first, strict=True))
         example += _reason(output, placed.filled(first[None])[0])
         if failed.all():
             raise ComputationError(

@@ -11,7 +11,7 @@ from rubeola.errors import Fault, InputError, Place, argument, raise_together, s
 from rubeola.expr.evaluate import Floats
 from rubeola.expr.symbolic import symbol
 from rubeola.model.distributions import Distribution
-from rubeola.results.numbers import number
+from rubeola.results.numbers import span
 from rubeola.studies.outputs import Output
 
 SPREAD = 0.2
@@ -25,7 +25,7 @@ class Range:
 
     def __str__(self) -> str:
         if self.distribution.family == "uniform":
-            return f"{number(self.low, 4)} to {number(self.high, 4)}"
+            return span(self.low, self.high)
         return str(self.distribution)
 
     def at(self, shares: Floats) -> Floats:
@@ -97,7 +97,7 @@ def read_ranges(
             law.family == "uniform" or np.diff(law.frozen().cdf([cut.low, cut.high]))[0] < 0.999
         ):
             notes.append(
-                f"Samples of {name} are kept within its bounds: from {cut.low:.4g} to {cut.high:.4g}."
+                f"Samples of {name} are kept within its bounds: from {span(cut.low, cut.high)}."
             )
     raise_together(faults)
     if spread is not None and ranges.keys() <= given.keys():

@@ -136,6 +136,11 @@ def whole_stamps(
         units != {"year"} or not (says(name, "day") or says(name, "week") or any(labels.values()))
     ):
         stamps |= compact
+        if units == {"year"} and says(name, "time") and not (dated or says(name, "year")):
+            calendar.warnings.append(
+                f"The numbers under “{name}” are taken as calendar years, each from 1 January. If they "
+                "are values of t, head the column “day” or “week”. To confirm them, head it “year”."
+            )
     elif (
         numbers
         and all(SERIALS[0] <= x <= SERIALS[1] for x in numbers.values())

@@ -53,7 +53,10 @@ class Runner:
         self.bounds = model.declared[searched].bounds if searched else (0.0, 0.0)
         self.names = [*(name for name in outcomes if name != "doses"), "doses"]
         observations = [read_observation(model.system, outcomes[name]) for name in self.names[:-1]]
-        problem = lower(model, [*observations, _doses(model, outcomes.get("doses", "0"))])
+        doses = _doses(model, outcomes.get("doses", "0"))
+        entered = {target for campaign in model.schedule.campaigns for _, target in campaign.moves}
+        self._counts_doses_twice = any(total.entering in entered for _, total in doses.sums)
+        problem = lower(model, [*observations, doses])
         self.searches_a_time = searched in problem.windows(self._table[0], times[-1])
         self._course, self._end = (
             Observer(problem, Periods.up_to(each), accuracy) for each in (times, times[-1:])
@@ -90,6 +93,11 @@ class Runner:
             yield (
                 f"{lead} {failed.sum()} of the {len(failed)} draws could not be used, and are left out."
                 + (f" In the first, {error.problems[0].what}." if error else "")
+            )
+        if self._counts_doses_twice:
+            yield (
+                f"{lead} doses counts those whom a campaign moves, on top of the campaign's own doses. "
+                'For routine doses alone, give their rate: doses = "total(…)".'
             )
         for text in reversals(self._course.problem, table, self.times[-1]):
             yield f"{lead} {text[0].lower()}{text[1:]}"
