@@ -90,3 +90,39 @@ def test_times_in_data_that_look_like_years(write, heading, rate, warns):
     found = rubeola.fit(loaded, data, observe="new(I)", free="a", noise="poisson")
     assert found.estimates["a"].value == pytest.approx(rate, rel=1e-4)
     assert any("taken as calendar years" in each for each in found.warnings) == warns
+
+
+@pytest.mark.parametrize("season", ["1", "(1 + a*sin(2*pi*t/4 + 4))", "(1 - 0.3*cos(2*pi*t))"])
+@pytest.mark.parametrize(
+    "trend",
+    [
+        "(t - c)/10",
+        "(t - 2020)^2/(64 + (t - 2020)^2)",
+        "(1 - (t - 2020)/288)^3",
+        "(1 + 0.1*(t - 2020) - 0.001*(t - 2020)^2)",
+    ],
+)
+def test_a_trend_times_a_season_is_one_infection(trend, season):
+    rate, values = f"b*{trend}*{season}*S*I", {"b": 0.001, "a": 0.4, "g": 0.2, "c": 2020}
+    loaded = model({"S": f"-{rate}", "I": f"{rate} - g*I"}, values, {"S": 990, "I": 10}, TOP)
+    new = rubeola.sweep(loaded, "new(I)", vary={"g": [0.2, 0.3]}, until=5).values["new(I)"]
+    assert new[0] == pytest.approx(990 - rubeola.simulate(loaded, 5).states["S"][-1], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("times", "told"),
+    [
+        ("from = 3", ["do not count from the start"]),
+        ("from = 2015, until = 2019", ["has no effect"]),
+        ("from = 2015, until = 2021", []),
+    ],
+)
+def test_a_change_before_the_start(times, told):
+    change = f'change = [{{ parameter = "a", value = "2*a", {times} }}]'
+    warnings = rubeola.simulate(model({"I": "a"}, {"a": 1}, {"I": 0}, TOP + change), 5).warnings
+    assert all(words in warning for words, warning in zip(told, warnings, strict=True))
+
+
+def test_a_default_range_for_a_calendar_year():
+    loaded = vaccination("q*S*step(t - c)", "flows", {"q": 0.1, "c": 2022})
+    assert any("spans centuries" in each for each in rubeola.sensitivity(loaded, "V@5").warnings)

@@ -15,12 +15,12 @@ def failure(problem: Problem, values: Floats, stepper: Stepper) -> ComputationEr
     """`stepper` stands where the solve gave up."""
     names = [*map(str, problem.states), *["the observed total"] * len(problem.totals)]
     header, y, slope = stepper.header[0], stepper.state, slope_at(stepper)
-    when = f"the solve failed at t = {header['time']:.6g}"
+    when = f"the solve failed at t = {header['time']:.6g}, counted from the start"
     if header["status"] == status.TOO_MANY_STEPS:
         return ComputationError(
             f"{when}: it reached the limit on steps",
-            f"Shorten the time or loosen {argument('rtol')}, and check that all rates are in the "
-            "same unit.",
+            f"Shorten the time or loosen {argument('rtol')}. Check that all rates are in the same "
+            "unit, and that no exp overflows there.",
         )
     undefined = ~(np.isfinite(slope) & np.isfinite(y))
     if undefined.any() and header["status"] == status.BAD_START:

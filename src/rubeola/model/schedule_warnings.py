@@ -7,6 +7,7 @@ import sympy
 
 from rubeola.expr.evaluate import evaluate
 from rubeola.model.schedule import START, Change, Schedule
+from rubeola.model.time_axis import YEARS
 
 WITHOUT_SCHEDULE = (
     "The analysis is of the model at its parameters' own values, without its changes and campaigns."
@@ -21,6 +22,7 @@ def schedule_warnings(schedule: Schedule, start: Iterable[sympy.Expr], values: V
     windows = [_window(change, values) for change in schedule.changes]
     found = [
         *_out_of_order(schedule.changes, windows),
+        *_before_start(schedule.changes, windows, values[START]),
         *_own_values(schedule, windows, sympy.Tuple(*start), values[START]),
     ]
     return list(dict.fromkeys(found))
@@ -50,6 +52,23 @@ def _out_of_order(changes: tuple[Change, ...], windows: list[tuple[float, float]
                     f"The change of {earlier.parameter} reads {name} without the change of {name} "
                     "that is written below it. If it should follow that change, write it after it."
                 )
+
+
+def _before_start(
+    changes: tuple[Change, ...], windows: list[tuple[float, float]], start: float
+) -> Iterator[str]:
+    """A change may begin before the start, as a table of past values does. These look like slips."""
+    for change, (begins, ends) in zip(changes, windows, strict=True):
+        if ends <= start:
+            yield (
+                f"The change of {change.parameter} ends at t = {ends:g}, and the model starts at "
+                f"t = {start:g}, so it has no effect."
+            )
+        elif begins < YEARS.start and math.floor(start) in YEARS:
+            yield (
+                f"The change of {change.parameter} begins at t = {begins:g}, long before the model "
+                f"starts at t = {start:g}. Its times are values of t, and do not count from the start."
+            )
 
 
 def _own_values(

@@ -10,7 +10,9 @@ from rubeola.analysis.reduction import bounds_of
 from rubeola.errors import Fault, InputError, Place, argument, raise_together, suggestion
 from rubeola.expr.evaluate import Floats
 from rubeola.expr.symbolic import symbol
+from rubeola.model.core import Model
 from rubeola.model.distributions import Distribution
+from rubeola.model.time_axis import YEARS
 from rubeola.results.numbers import span
 from rubeola.studies.outputs import Output
 
@@ -77,6 +79,11 @@ def read_ranges(
         )
         if name not in given and spread is None and parameter.distribution:
             notes += unlikely(name, parameter.value, law := parameter.distribution)
+        elif name not in given and _is_calendar_time(model, name):
+            notes.append(
+                f"{name} looks like a calendar year, so a share of it either way spans centuries. "
+                f"Give its range with {argument('ranges')}."
+            )
         low, high = law.arguments if law.family == "uniform" else map(float, law.frozen().support())
         ranges[name] = cut = Range(law, max(low, least), min(high, most))
         if not cut.low < cut.high or (law.family == "uniform" and math.isinf(high - low)):
@@ -109,3 +116,9 @@ def read_ranges(
             "no parameter has a range to vary over", f"Give one with {argument('ranges')}."
         )
     return ranges, notes
+
+
+def _is_calendar_time(model: Model, name: str) -> bool:
+    return all(
+        math.floor(x) in YEARS for x in (model.time_axis.start_time, model.values[symbol(name)])
+    )

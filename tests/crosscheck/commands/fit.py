@@ -89,6 +89,8 @@ def some_question(design, rng):
     names = [name for name in spec.parameters if not name.startswith("delay")]
     while True:
         observation = some_observation(spec, rng)
+        if "1 - rho" in str(observation) and "rho" in (observation.total or ""):
+            continue  # rho*(1 - rho) is the same at two values.
         before, _ = design.predict(observation, {})
         for name in rng.sample(names, 3):
             truth = spec.values[name] * rng.choice([0.9, 1.08])

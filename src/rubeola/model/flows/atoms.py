@@ -37,6 +37,7 @@ class Atoms:
             set()
         )  # sums that were too large to multiply out, or might cancel
         self.differences: set[int] = set()  # sums in t, such as t - 2020, which may take both signs
+        self.shifted_times: set[sympy.Expr] = set()  # such sums that were multiplied out
         self.signed: set[int] = set()  # sums of functions that may take both signs
         self.unknown: set[int] = set()  # those of them that showed no sign at all
         self.spellings: dict[Monomial, sympy.Expr] = {}  # of exponentials, as they were typed

@@ -89,7 +89,9 @@ class Expansion:
         if expression.is_Add:
             parts = [self._expanded(part) for part in expression.args]
             self._atoms.budget.spend(sum(map(len, parts)))
-            return added(parts)
+            if self._is_shifted_time(total := added(parts)):
+                self._atoms.shifted_times.add(expression)
+            return total
         if expression.is_Mul:
             return self._product(expression)
         if expression.is_Pow or isinstance(expression, sympy.exp) or expression is sympy.E:

@@ -72,7 +72,8 @@ class Profiles:
         """For each product of states and plain rates, its factor in each equation."""
         table = self._atoms.table
         functions = set(filter(self._is_function, range(len(table))))
-        moments = {name for atom in functions for name in _moments(table[atom].expression)}
+        timed = (*(table[atom].expression for atom in functions), *self._atoms.shifted_times)
+        moments = {name for each in timed for name in _moments(each)}
         groups: dict[Monomial, dict[int, Sum]] = defaultdict(lambda: defaultdict(dict))
         for index, row in enumerate(rows if functions else ()):
             for monomial, size in row.items():
@@ -90,20 +91,22 @@ class Profiles:
         if not varying or self._are_rates(varying, rest):
             return None
         table, used = self._atoms.table, {atom for shape in varying for atom, _ in shape}
-        is_trend = any(a in self._atoms.differences or table[a].expression is TIME for a in used)
-
-        def opposes(total: Sum, size: Fraction) -> bool:
-            # A trend is meant for the years that follow the start, whatever sign it comes to later.
-            signs = self._signs(total)
-            return (signs[:1] if is_trend else signs) == [-1 if size > 0 else 1]
-
-        if () in factor and opposes(factor, factor[()]):
+        has_difference = not used.isdisjoint(self._atoms.differences)
+        is_trend = has_difference or any(table[atom].expression is TIME for atom in used)
+        if () in factor and self._belies(factor, factor[()], is_trend):
             return factor
         if is_mixed(varying):
             return varying
-        if is_trend or any(table[atom].expression.has(*SIGNED) for atom in used):
-            return varying if opposes(varying, next(iter(varying.values()))) else None
+        swings = any(table[atom].expression.has(*SIGNED) for atom in used)
+        if swings or has_difference:
+            looks = next(iter(varying.values()))
+            return varying if self._belies(varying, looks, not swings) else None
         return None
+
+    def _belies(self, total: Sum, looks: Fraction, is_trend: bool) -> bool:
+        """Whether its sign is the other one: always, or for a trend, in the time that follows the start."""
+        signs = self._signs(total)
+        return (signs[:1] if is_trend else signs) == [-1 if looks > 0 else 1]
 
     def _are_rates(self, varying: Sum, rest: Monomial) -> bool:
         """Whether each is a rate by itself, as in exp(log_beta)*I - exp(log_gamma)*I."""
