@@ -117,6 +117,8 @@ def is_valid(spec):
             if not low <= value <= high:
                 return False
     for campaign in spec.campaigns:
+        if elapsed(spec, campaign.at) < 0:
+            return False
         for time in rounds(spec, campaign):
             values = in_force(spec, time)
             if not all(

@@ -126,3 +126,8 @@ def test_a_change_before_the_start(times, told):
 def test_a_default_range_for_a_calendar_year():
     loaded = vaccination("q*S*step(t - c)", "flows", {"q": 0.1, "c": 2022})
     assert any("spans centuries" in each for each in rubeola.sensitivity(loaded, "V@5").warnings)
+
+
+def test_a_warning_quotes_a_rate_in_the_models_own_time():
+    loaded = vaccination("q*S*(2030 - t)", "flows", {"q": 0.1})
+    assert any("can fall below zero" in each and "2030" in each for each in loaded.warnings)

@@ -290,16 +290,11 @@ class Model(Record):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        equations, flows = self.system.equations, self.system.flows
-        if self.time_axis.start_time:
-            shift = {TIME: TIME + self.start_time}
-            equations = {state: rate.xreplace(shift) for state, rate in equations.items()}
-            flows = tuple(replace(flow, rate=flow.rate.xreplace(shift)) for flow in flows)
         return (
             *self.file_warnings,
             *schedule_warnings(self.schedule, self.start.values(), self._values_and_start),
             *self.overridden(self.values_set),
-            *sign_warnings(equations, flows, self.values),
+            *sign_warnings(self.system.equations, self.system.flows, self.values, self.start_time),
             *caputo.order_warnings(self.orders, self.time_unit),
         )
 

@@ -17,8 +17,15 @@ _SAMPLES = 40
 _MOST_SUBSETS = 64
 
 
-def sign_warnings(equations: Equations, flows: Sequence[Flow], values: Values) -> list[str]:
-    """Each warning rests on a point at which an empty state still loses people."""
+def sign_warnings(
+    equations: Equations, flows: Sequence[Flow], values: Values, start: sympy.Expr
+) -> list[str]:
+    """Each warning rests on a point after `start` at which an empty state still loses people."""
+
+    def from_start(rate: sympy.Expr) -> sympy.Expr:
+        return rate.xreplace({TIME: TIME + start}) if start else rate
+
+    equations = {state: from_start(rate) for state, rate in equations.items()}
     states = equations.keys()
     is_positive = _positivity(equations, values)
     touching = defaultdict(list)
@@ -34,7 +41,7 @@ def sign_warnings(equations: Equations, flows: Sequence[Flow], values: Values) -
             or (
                 flow.target == state
                 and not is_positive(flow.rate)
-                and _can_be_negative(flow.rate, equations, values)
+                and _can_be_negative(from_start(flow.rate), equations, values)
             )
         ]
         if (

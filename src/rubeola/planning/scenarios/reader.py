@@ -59,10 +59,11 @@ def read_scenarios(source: PathLike, model: Model, until: float | None) -> Scena
         end = timing.time(("until",))
         until = math.nan if end is None else evaluate(end - model.start_time, model.values)
         if not 0 < until < 1e200 and (end is not None or file.raw(("until",)) is None):
+            a_year_on = float(model.start_time) + model.time_axis.length_of(365)
             file.complain(
                 ("until",),
                 "the scenarios need a time to stop at, after the start",
-                f"Add until = {float(model.start_time) + 365:g} at the top, as a value of t, or give "
+                f"Add until = {round(a_year_on)} at the top, as a value of t, or give "
                 f"{argument('until')}.",
             )
             until = math.inf
