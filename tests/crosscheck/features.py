@@ -26,6 +26,10 @@ CAMPAIGN_LENGTHS = {
 }
 
 
+# In widths: where the reference cuts a pulse that falls off as a power.
+LONG_TAILS = [-30, -10, -5, -3, -2, -1.4, -1, -0.6, 0.6, 1, 1.4, 2, 3, 5, 10, 30]
+
+
 def number(rng, low, high):
     return float(f"{rng.uniform(low, high):.3g}")
 
@@ -192,7 +196,7 @@ def pulse(spec, rng):
             (f"max(0, min(1, 2 - abs{away}/{width}))", [-2, -1, 1, 2]),
             (f"exp(-({away}/{width})^2)", [-6, -2, 0, 2, 6]),
             (f"exp(-abs{away}/{width})", [-25, -5, 0, 5, 25]),
-            (f"(1/(1 + ({away}/{width})^{rng.choice([4, 6, 8])}))", [-30, -5, -1, 1, 5, 30]),
+            (f"(1/(1 + ({away}/{width})^{rng.choice([4, 6, 8])}))", LONG_TAILS),
         ]
     )
     add_pulse(spec, rng, shape, width)
