@@ -15,7 +15,7 @@ def failure(problem: Problem, values: Floats, stepper: Stepper) -> ComputationEr
     """`stepper` stands where the solve gave up."""
     names = [*map(str, problem.states), *["the observed total"] * len(problem.totals)]
     header, y, slope = stepper.header[0], stepper.state, slope_at(stepper)
-    when = f"the solve failed at t = {header['time']:.6g}, counted from the start"
+    when = f"the solve failed at t = {header['time']:.6g}"
     if header["status"] == status.TOO_MANY_STEPS:
         return ComputationError(
             f"{when}: it reached the limit on steps",
