@@ -33,9 +33,7 @@ class Atoms:
             Atom(s, frozenset([i]), False, frozenset([i])) for i, s in enumerate(self.states)
         ]
         self.divisors: dict[int, Sum] = {}  # irreducible denominators, multiplied out
-        self.unexpanded: set[int] = (
-            set()
-        )  # sums that were too large to multiply out, or might cancel
+        self.unexpanded: set[int] = set()  # sums that are too large, or might cancel
         self.differences: set[int] = set()  # sums in t, such as t - 2020, which may take both signs
         self.shifted_times: set[sympy.Expr] = set()  # such sums that were multiplied out
         self.signed: set[int] = set()  # sums of functions that may take both signs
