@@ -76,6 +76,9 @@ def run(arguments: Sequence[str]) -> int:
         return 0 if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
     except RubeolaError as error:
         return _fail(str(error), arguments)
+    except MemoryError:
+        remedy = "Close other programs, or ask for less at once."
+        return _fail(f"this needs more memory than is free\n  {remedy}", arguments)
     except Exception as error:
         if os.environ.get("RUBEOLA_DEBUG"):
             raise

@@ -25,18 +25,38 @@ _OPTIONS = {
     "where": Annotated[
         list[str] | None, Option(metavar="COL=VALUE", help="Keep just these rows. Repeatable.")
     ],
+    "exclude": Annotated[
+        list[str] | None, Option(metavar="COL=VALUE", help="Leave out these rows. Repeatable.")
+    ],
     "first": _text("--from", "D", "The first date or time to keep."),
     "last": _text("--to", "D", "The last date or time to keep."),
     "cumulative": Annotated[bool, Option("--cumulative", help="The counts are running totals.")],
+    "restart": _text("--restart", "WHEN", "Whether running totals start again: year or never."),
+    "count_rows": Annotated[bool, Option("--count-rows", help="Each row is one case.")],
     "per": _text("--per", "UNIT", "Count by day, week, month, quarter or year."),
-    "repeats": _text("--repeats", "HOW", "For rows with the same time: sum, first or last."),
+    "repeats": _text(
+        "--repeats", "HOW", "For rows with the same time or ID: sum, all, first or last."
+    ),
+    "absent": _text("--absent", "WHAT", "For a period or place with no row: missing or zero."),
     "time": _text("--time", "C", "The column of times, or several as year,month."),
-    "sheet": _text("--sheet", "NAME", "The sheet of a workbook."),
+    "marks": _text("--marks", "EDGE", "Whether a time is its period's start or end."),
+    "sheet": _text("--sheet", "NAME", "The sheet of a workbook, or the file in a zip."),
+    "header": Annotated[int | None, Option(metavar="ROW", help="The header's row, or 0 for none.")],
+    "layout": _text("--layout", "KIND", "long, or wide if the headings are times."),
     "dates": _text("--dates", "ORDER", "day-first or month-first."),
     "weeks": _text("--weeks", "KIND", "iso or mmwr."),
     "decimal": _text("--decimal", "MARK", "The decimal mark: . or ,"),
     "encoding": _text("--encoding", "NAME", "The code page of a text file, such as cp1251."),
 }
+_SWITCHES = ("cumulative", "count_rows")
+
+
+def _excluded(given: list[str] | None) -> dict[str, list[str]]:
+    values: dict[str, list[str]] = {}
+    for text in given or ():
+        for name, value in pairs([text], "--exclude", "area=Total").items():
+            values.setdefault(name, []).append(value)
+    return values
 
 
 def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
@@ -49,12 +69,9 @@ def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
         def read(file: str) -> "Cases":
             from rubeola.api.tables import read_cases
 
+            where = pairs(chosen["where"], "--where", "country=Pakistan", once=True)
             return read_cases(
-                file,
-                **{
-                    **chosen,
-                    "where": pairs(chosen["where"], "--where", "country=Pakistan", once=True),
-                },
+                file, **{**chosen, "where": where, "exclude": _excluded(chosen["exclude"])}
             )
 
         command(**arguments, read=read)
@@ -67,7 +84,7 @@ def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
     ]
     added = [
         inspect.Parameter(
-            name, keyword, default=False if name == "cumulative" else None, annotation=kind
+            name, keyword, default=False if name in _SWITCHES else None, annotation=kind
         )
         for name, kind in _OPTIONS.items()
     ]

@@ -1,5 +1,6 @@
 """A small document model. A result says what it found once, and each medium renders that."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -56,6 +57,22 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Bars:
+    """A small picture of a series, for a terminal or a notebook. A report has a figure in its place."""
+
+    values: Sequence[float | None]  # None is missing
+    start: str
+    end: str
+
+    def heights(self, most: int) -> list[float | None]:
+        """At most so many, each the highest of its values, so that no peak is lost."""
+        size = len(self.values)
+        edges = [size * k // min(size, most) for k in range(min(size, most) + 1)]
+        shares = (self.values[a:b] for a, b in itertools.pairwise(edges))
+        return [max((x for x in share if x is not None), default=None) for share in shares]
+
+
+@dataclass(frozen=True)
 class Details:
     """Working that most readers skip: folded on a page, and left out of a terminal unless asked."""
 
@@ -63,7 +80,7 @@ class Details:
     blocks: Sequence["Block"]
 
 
-Block = Heading | Paragraph | Bullets | Equations | Matrix | Table | Details
+Block = Heading | Paragraph | Bullets | Equations | Matrix | Table | Bars | Details
 
 
 @dataclass(frozen=True)

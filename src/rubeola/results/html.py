@@ -7,6 +7,7 @@ from latex2mathml.converter import convert
 
 from rubeola.errors import printable
 from rubeola.results.blocks import (
+    Bars,
     Block,
     Bullets,
     Details,
@@ -19,6 +20,7 @@ from rubeola.results.blocks import (
     Section,
     Table,
 )
+from rubeola.results.numbers import number
 from rubeola.results.typeset import latex, latex_terms
 
 _NAMESPACE = ' xmlns="http://www.w3.org/1998/Math/MathML"'
@@ -66,6 +68,24 @@ def _row(cells: Sequence[Inline], tag: str, align: str) -> str:
     return f"<tr>{''.join(parts)}</tr>"
 
 
+def _bars(bars: Bars) -> str:
+    """A missing count is a pale column."""
+    heights = bars.heights(200)
+    top = max(height or 0 for height in heights)
+    shares = [1 if height is None else height / (top or 1) for height in heights]
+    shapes = "".join(
+        f'<rect x="{k}" y="{1 - share:.3f}" width=".9" height="{share:.3f}" '
+        f'opacity="{0.1 if height is None else 0.7}"/>'
+        for k, (height, share) in enumerate(zip(heights, shares, strict=True))
+    )
+    caption = text(f"From {bars.start} up to {bars.end}. The highest is {number(top, 4)}.")
+    return (
+        f'<svg role="img" aria-label="{caption}" viewBox="0 0 {len(heights)} 1" fill="currentColor" '
+        f'preserveAspectRatio="none" style="width:100%;max-width:32em;height:5em">{shapes}</svg>'
+        f"<p>{caption}</p>"
+    )
+
+
 def _block(block: Block) -> str:
     match block:
         case Heading(text=words):
@@ -91,5 +111,7 @@ def _block(block: Block) -> str:
             return (
                 f'<div class="scroll"><table class="data">{head}<tbody>{body}</tbody></table></div>'
             )
+        case Bars():
+            return _bars(block)
         case Details(summary=summary, blocks=blocks):
             return f"<details><summary>{text(summary)}</summary>{blocks_html(blocks)}</details>"

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from rubeola.errors import printable
 from rubeola.results.blocks import (
+    Bars,
     Block,
     Bullets,
     Details,
@@ -128,5 +129,7 @@ def _block(block: Block) -> str:
             return rf"\[{_fitted(matrix, '')}\]"
         case Table():
             return _table(block)
+        case Bars():
+            return ""  # a paper has figures of its own
         case Details(summary=summary, blocks=blocks):
             return "\n\n".join([rf"\textbf{{{_text(summary)}.}}", *map(_block, blocks)])

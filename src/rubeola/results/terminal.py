@@ -1,6 +1,8 @@
 """Sections as plain text."""
 
+import math
 import shutil
+import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 
@@ -8,6 +10,7 @@ from rich.cells import cell_len
 
 from rubeola.errors import printable
 from rubeola.results.blocks import (
+    Bars,
     Block,
     Bullets,
     Details,
@@ -19,8 +22,10 @@ from rubeola.results.blocks import (
     Section,
     Table,
 )
+from rubeola.results.numbers import number
 
 _WIDEST = 100
+_EIGHTHS, _BAR_LINES, _MOST_BARS = " ▁▂▃▄▅▆▇█", 4, 64
 
 
 def as_text(sections: Iterable[Section], *, details: bool = False) -> str:
@@ -57,6 +62,8 @@ def _block(block: Block, width: int, details: bool) -> str:
             return f"  {_inline(name)} =\n" + "\n".join(f"    [ {row} ]" for row in _grid(rows, ""))
         case Table(header=header, rows=rows, align=align):
             return "\n".join(f"  {row}".rstrip() for row in _grid([header, *rows], align))
+        case Bars():
+            return "\n".join(f"  {line}".rstrip() for line in _bars(block, width))
         case Details(summary=summary, blocks=blocks):
             return f"{_inline(summary)}:\n\n{_blocks(blocks, width, details)}" if details else ""
 
@@ -81,3 +88,26 @@ def _grid(rows: Sequence[Sequence[Inline]], align: str) -> list[str]:
         return gap + cell if align[column : column + 1] == "r" else cell + gap
 
     return ["  ".join(padded(cell, column) for column, cell in enumerate(row)) for row in cells]
+
+
+def _bars(bars: Bars, width: int) -> list[str]:
+    """A count above 0 always shows, and a missing one is a question mark on the axis."""
+    room = min(_MOST_BARS, width - 16)
+    heights = bars.heights(room)
+    heights = [height for height in heights for _ in range(min(4, room // len(heights)))]
+    top = max(height or 0 for height in heights)
+    eighths = [math.ceil(8 * _BAR_LINES * ((height or 0) / (top or 1))) for height in heights]
+    marks = _EIGHTHS if _can_print(_EIGHTHS) else " ....####"
+    lines = [
+        "".join(marks[min(max(size - 8 * line, 0), 8)] for size in eighths)
+        for line in reversed(range(_BAR_LINES))
+    ]
+    lines.append("".join("?" if height is None else "-" for height in heights))
+    lines.append(f"{bars.start}  {bars.end.rjust(len(heights) - len(bars.start) - 2)}")
+    scale = [number(top, 4), *[""] * (_BAR_LINES - 1), "0", ""]
+    return [f"{text:>{len(scale[0])}} {line}" for text, line in zip(scale, lines, strict=True)]
+
+
+def _can_print(text: str) -> bool:
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return "?" not in text.encode(encoding, "replace").decode(encoding)

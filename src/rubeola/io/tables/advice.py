@@ -11,6 +11,10 @@ def with_rows(name: str, value: str) -> str:
     return _quoted("where", {name: value}, f"{name}={value}")
 
 
+def without_rows(name: str, value: str) -> str:
+    return _quoted("exclude", {name: value}, f"{name}={value}")
+
+
 def _quoted(name: str, value: object, text: str) -> str:
     """A value that stands apart from its argument goes in double quotes, which every shell reads."""
     alone, whole = argument(name), argument(name, value)

@@ -1,18 +1,29 @@
 """A series of counts over periods, and how those periods lie on a model's clock."""
 
 import datetime
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from rubeola.io.tables.dates import unit_of
 from rubeola.results.base import Result
-from rubeola.results.blocks import Block, Section, Table
+from rubeola.results.blocks import Bars, Block, Section, Table
 from rubeola.results.numbers import number
 
 Moment = float | datetime.date
-_UNDERSTOOD = ("column", "sheet", "header_row", "layout", "time_columns", "spacing", "notes")
-_MOST_SHOWN = 30
+_UNDERSTOOD = (
+    "column",
+    "sheet",
+    "header_row",
+    "layout",
+    "time_columns",
+    "spacing",
+    "rows",
+    "notes",
+)
+_MOST_SHOWN, _MOST_RUNS = 30, 8
 
 
 @dataclass(frozen=True)
@@ -30,6 +41,36 @@ class Period:
     value: float | None
 
 
+@dataclass(frozen=True)
+class LeftOut:
+    """Rows that were left out for one reason.
+
+    Attributes:
+        reason: Why, in a few words.
+        rows: Their numbers in the file or sheet, counted from 1.
+    """
+
+    reason: str
+    rows: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """What became of a table's rows. Each is used, filtered out, or left out.
+
+    Attributes:
+        total: How many there are, other than the header and blank ones.
+        used: How many went into a count.
+        filtered: How many were not chosen, by their values or their times.
+        left_out: The others, by reason.
+    """
+
+    total: int
+    used: int
+    filtered: int
+    left_out: tuple[LeftOut, ...]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Cases(Result):
     """Counts in order of time, and how their table was understood. `read_cases` gives them.
@@ -41,11 +82,12 @@ class Cases(Result):
         spacing: The length of the periods, in words: "day", "week", "month", "quarter" or "year",
             or else the number of days or of plain units, or their range.
         column: The heading of the counts. It is "cases" for a line list, and "value" for a wide table.
-        sheet: The workbook's sheet that was read. None for any other source.
+        sheet: The workbook's sheet or the zip's file that was read. None for any other source.
         header_row: The row where the header starts, counted from 1. None if there is no header.
         layout: "long" for a row to each period, "wide" for a column to each, or "line list" for a
             row to each case.
         time_columns: The headings of the columns that gave the times.
+        rows: What became of each row of the table.
         notes: The readings that were taken, such as "day first" or "ISO weeks".
         warnings: What may have been misread, and which counts are missing.
     """
@@ -60,6 +102,7 @@ class Cases(Result):
     header_row: int | None = None
     layout: str = "long"
     time_columns: tuple[str, ...] = ()
+    rows: Rows = Rows(0, 0, 0, ())
     notes: tuple[str, ...] = ()
     are_new: bool = False  # whether these look like new cases, and not like a level
 
@@ -77,17 +120,10 @@ class Cases(Result):
             low, high = (number(pick(lengths), 4) for pick in (min, max))  # type: ignore[arg-type]
             return low if low == high else f"{low} to {high}"
         days = sorted(length.days for length in lengths)  # type: ignore[union-attr]
-        usual = {
-            "day": (1, 1),
-            "week": (7, 7),
-            "month": (28, 31),
-            "quarter": (89, 92),
-            "year": (365, 366),
-        }
-        fits = (
-            name for name, (least, most) in usual.items() if least <= days[0] and days[-1] <= most
-        )
-        return next(fits, f"{days[0]} days" if len(days) == 1 else f"{days[0]} to {days[-1]} days")
+        units = {unit_of(length) for length in days}
+        if len(units) == 1 and (unit := units.pop()):
+            return unit
+        return f"{days[0]} days" if len(days) == 1 else f"{days[0]} to {days[-1]} days"
 
     @property
     def dated(self) -> bool:
@@ -111,12 +147,6 @@ class Cases(Result):
         return {key: [getattr(p, key) for p in self.periods] for key in ("start", "end", "value")}
 
     def _sections(self) -> list[Section]:
-        rows = [
-            [label(p.start), label(p.end), "missing" if p.value is None else number(p.value)]
-            for p in self.periods
-        ]
-        if len(rows) > _MOST_SHOWN:
-            rows[_MOST_SHOWN // 2 : -_MOST_SHOWN // 2] = [["…", "…", "…"]]
         first, last = label(self.periods[0].start), label(self.periods[-1].end)
         total = sum(period.value or 0 for period in self.periods)
         understood = {
@@ -127,16 +157,50 @@ class Cases(Result):
             "Counts": f"{self.column}, {number(total, 9)} in all",
             "Period": self.spacing,
             "Range": f"{len(self.periods):,} periods, from {first} up to {last}",
-            "Missing": stretches(self, self.gaps) or "none",
+            "Missing": stretches(self.gaps, self.marked_at_end) or "none",
             "Read as": "; ".join(self.notes),
         }
         blocks: list[Block] = [
             Table(
                 ["File", self.source], [[name, text] for name, text in understood.items() if text]
             ),
-            Table(["From", "Up to", "Value"], rows, "llr"),
+            self._tally(),
+            Bars([period.value for period in self.periods], first, last),
+            self._some_periods(),
         ]
         return [Section("data", "Data", blocks)]
+
+    def _tally(self) -> Table:
+        rows = [["used", f"{self.rows.used:,}", ""]]
+        if self.rows.filtered:
+            rows.append(["filtered out", f"{self.rows.filtered:,}", ""])
+        rows += [
+            [f"left out: {each.reason}", f"{len(each.rows):,}", _row_numbers(each.rows)]
+            for each in self.rows.left_out
+        ]
+        return Table(["Rows", f"{self.rows.total:,}", ""], rows, "lrl")
+
+    def _some_periods(self) -> Table:
+        def row(period: Period) -> list[str]:
+            value = "missing" if period.value is None else number(period.value)
+            return [label(period.start), label(period.end), value]
+
+        half = _MOST_SHOWN // 2
+        if len(self.periods) > _MOST_SHOWN:
+            rows = [*map(row, self.periods[:half]), ["…"] * 3, *map(row, self.periods[-half:])]
+        else:
+            rows = [*map(row, self.periods)]
+        return Table(["From", "Up to", "Value"], rows, "llr")
+
+
+def _row_numbers(rows: tuple[int, ...]) -> str:
+    neighbours = itertools.groupby(enumerate(rows), lambda placed: placed[1] - placed[0])
+    runs = [[row for _, row in run] for _, run in neighbours]
+    texts = [
+        str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs[:_MOST_RUNS]
+    ]
+    more = ", …" if len(runs) > _MOST_RUNS else ""
+    return f"row{'s' if len(rows) > 1 else ''} {', '.join(texts)}{more}"
 
 
 def as_json(time: Moment) -> float | str:
@@ -147,19 +211,28 @@ def label(time: Moment) -> str:
     return time.isoformat() if isinstance(time, datetime.date) else number(time, 8)
 
 
-def stretches(cases: Cases, chosen: Sequence[Period]) -> str:
-    """Some of the periods in words, with neighbours run together."""
-    runs: list[list[Period]] = []
+def period_name(start: Any, end: Any) -> str:
+    """By its start, which for a month or a year needs no day."""
+    if not isinstance(start, datetime.date) or start.day != 1:
+        return label(start)
+    unit = unit_of((end - start).days)
+    return label(start)[
+        : 4 if unit == "year" and start.month == 1 else 7 if unit == "month" else None
+    ]
+
+
+def stretches(chosen: Sequence[Any], marked_at_end: bool) -> str:
+    """Some periods in words, with neighbours run together."""
+    runs: list[list[Any]] = []  # the first and last of each
     for period in chosen:
-        if runs and runs[-1][-1].end == period.start:
-            runs[-1].append(period)
+        if runs and runs[-1][1].end == period.start:
+            runs[-1][1] = period
         else:
-            runs.append([period])
-    width = {"month": 7, "year": 4}.get(cases.spacing)
+            runs.append([period, period])
 
-    def name(period: Period) -> str:
-        return label(period.end if cases.marked_at_end else period.start)[:width]
+    def name(period: Any) -> str:
+        return label(period.end) if marked_at_end else period_name(period.start, period.end)
 
-    texts = [" to ".join(dict.fromkeys((name(run[0]), name(run[-1])))) for run in runs]
-    more = f" and {len(texts) - 8} more stretches" if len(texts) > 8 else ""
-    return ", ".join(texts[:8]) + more
+    texts = [" to ".join(dict.fromkeys(map(name, run))) for run in runs[:_MOST_RUNS]]
+    more = f" and {len(runs) - _MOST_RUNS} more stretches" if len(runs) > _MOST_RUNS else ""
+    return ", ".join(texts) + more

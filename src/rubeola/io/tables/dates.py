@@ -9,6 +9,9 @@ from rubeola.io.tables.words import MONTHS, folded
 
 Unit = Literal["day", "week", "month", "quarter", "year"]
 Span = tuple[datetime.date, datetime.date]
+UNITS: tuple[Unit, ...] = ("day", "week", "month", "quarter", "year")
+DAY, WEEK = datetime.timedelta(1), datetime.timedelta(7)
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _CENTURY_TURN = 40  # 39 is 2039, and 40 is 1940
 
 
@@ -21,11 +24,13 @@ class Label(NamedTuple):
     day: int = 1
     either: str = ""  # the separator of a date such as 01/02/2024
     short: bool = False  # as Oct-23, whose number might be a day
+    weekday: int | None = None  # on which a week starts, where its label says: Monday is 0
 
 
 _CLOCK = re.compile(
     r"(?:[ t]|, )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?$"
 )
+_ISO_DAY = re.compile(r"([12]\d{3})-(\d\d)-(\d\d)", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _WEEK = r"(?:w|wk|kw|week|s|se|ew|sem|semaine|semana) ?-?"
 _FORMS: list[tuple[Unit, re.Pattern[str]]] = [
@@ -41,7 +46,7 @@ _FORMS: list[tuple[Unit, re.Pattern[str]]] = [
     for unit, pattern in (
         ("day", r"Y[-/. ]N[-/. ]D"),
         # Of a range, the first day.
-        ("day", r"(?:week \d\d? )?Y-N-D(?:/| - | to )\d{4}-\d\d-\d\d"),
+        ("day", r"(?:week \d\d?:? )?Y-N-D(?:/| - | to )\d{4}-\d\d-\d\d"),
         ("day", r"D ?- ?\d\d? (?P<name>[a-z]+),? Y"),
         ("day", r"D (?P<name>[a-z]+) Y ?- ?\d\d? [a-z]+ \d{4}"),
         ("day", r"D (?P<name>[a-z]+) ?- ?\d\d? (?!jan|ene)[a-z]+,? Y"),
@@ -50,6 +55,7 @@ _FORMS: list[tuple[Unit, re.Pattern[str]]] = [
         ("month", r"N[-/]Y"),
         ("week", rf"Y[-/ ]*{_WEEK}N"),
         ("week", rf"{_WEEK}N[-/, ]+Y"),
+        ("week", rf"Y(?P<weekday>{'|'.join(_WEEKDAYS)})wN"),  # as DHIS2 writes them
         ("quarter", r"Y[-/ ]?[qt](?P<n>[1-4])"),
         ("quarter", r"[qt](?P<n>[1-4])[-/ ]?Y"),
         ("day", r"D(?:st|nd|rd|th|er)?[-/. ]*(?P<name>[a-z]+)[-/., ]*(?P<y>[12]\d{3}|\d\d)"),
@@ -66,6 +72,8 @@ def read_label(text: str) -> Label | None:
     """None for anything else, and for a bare number, whose meaning depends on its column."""
     if not 4 < len(text) < 60:
         return None
+    if plain := _ISO_DAY.fullmatch(text):  # by far the commonest, so worth a short cut
+        return Label("day", int(plain[1]), int(plain[2]), int(plain[3]))
     text = re.sub(r"[‐-―−]", "-", " ".join(folded(text).split())).lstrip("'")
     text = re.sub(r" del? ", " ", _WEEKDAY.sub("", _CLOCK.sub("", text)))
     text = re.sub("[年月]", "-", text).removesuffix("日").removesuffix("-")
@@ -82,6 +90,7 @@ def read_label(text: str) -> Label | None:
                 int(parts.get("d", 1)),
                 parts.get("either", ""),
                 unit == "month" and year < 100,
+                _WEEKDAYS.index(parts["weekday"]) if "weekday" in parts else None,
             )
     return None
 
@@ -111,25 +120,41 @@ def months_later(date: datetime.date, months: int) -> datetime.date:
 def span_of(label: Label, weeks: str = "iso") -> Span:
     """The first day, and the day after the last. Raises `ValueError` if there is no such time."""
     if label.unit == "week":
-        import epiweeks
-
-        first = epiweeks.Week(
-            label.year, label.number, "iso" if weeks == "iso" else "cdc"
-        ).startdate()
-        return first, first + datetime.timedelta(7)
+        first = _week_start(
+            label, _first_weekday(weeks) if label.weekday is None else label.weekday
+        )
+        return first, first + WEEK
     if label.unit == "day":
         first = datetime.date(label.year, label.number, label.day)
-        return first, first + datetime.timedelta(1)
+        return first, first + DAY
     months = {"month": 1, "quarter": 3, "year": 12}[label.unit]
     first = datetime.date(label.year, (label.number - 1) * months + 1, 1)
     return first, months_later(first, months)
 
 
+def _first_weekday(weeks: str) -> int:
+    return _WEEKDAYS.index("mon" if weeks == "iso" else "sun")
+
+
+def _week_start(label: Label, weekday: int) -> datetime.date:
+    """For ISO, MMWR and DHIS2 alike, week 1 is the one that holds 4 January."""
+    fourth = datetime.date(label.year, 1, 4)
+    first = fourth - (fourth.weekday() - weekday) % 7 * DAY + (label.number - 1) * WEEK
+    if middle_day(first).year != label.year:
+        raise ValueError(f"{label.year} has no week {label.number}")
+    return first
+
+
+def middle_day(week_start: datetime.date) -> datetime.date:
+    """It decides the month and the year that a week belongs to."""
+    return week_start + 3 * DAY
+
+
 def span_around(date: datetime.date, unit: str, weeks: str) -> Span:
     """The day, week, month, quarter or year in which a date falls."""
     if unit == "week":
-        first = date - datetime.timedelta((date.weekday() + (weeks != "iso")) % 7)
-        return first, first + datetime.timedelta(7)
+        first = date - (date.weekday() - _first_weekday(weeks)) % 7 * DAY
+        return first, first + WEEK
     labels = {
         "day": day_label(date),
         "month": Label("month", date.year, date.month),
@@ -137,3 +162,10 @@ def span_around(date: datetime.date, unit: str, weeks: str) -> Span:
         "year": Label("year", date.year),
     }
     return span_of(labels[unit])
+
+
+def unit_of(days: int) -> Unit | None:
+    """The unit whose periods may have this length."""
+    lengths = ((1, 1), (7, 7), (28, 31), (89, 92), (365, 366))
+    fits = (unit for unit, (low, high) in zip(UNITS, lengths, strict=True) if low <= days <= high)
+    return next(fits, None)

@@ -1,55 +1,106 @@
 """A table with one row for each case."""
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
+import datetime
+from collections import Counter, defaultdict
+from typing import Any
 
 from rubeola.errors import InputError, argument
-from rubeola.io.tables import periods
-from rubeola.io.tables.advice import with_column, with_rows
-from rubeola.io.tables.periods import Series
+from rubeola.io.tables.advice import without_rows
+from rubeola.io.tables.columns import Role
+from rubeola.io.tables.dates import UNITS, span_around
+from rubeola.io.tables.grids import shown
+from rubeola.io.tables.kinds import Reading
+from rubeola.io.tables.numbers import is_missing
+from rubeola.io.tables.options import Options
+from rubeola.io.tables.periods import MOST_PERIODS, Series, series_of, too_many, with_zeros
 from rubeola.io.tables.records import Record
-from rubeola.io.tables.repeats import added, by_time
-from rubeola.io.tables.roles import TimeColumns, possible_counts
-from rubeola.io.tables.table import Table
-from rubeola.io.tables.times import Calendar
-from rubeola.io.tables.words import says
+from rubeola.io.tables.remarks import Remarks, first_few
+from rubeola.io.tables.words import key, says
 
 
-def count_cases(records: list[Record], table: Table, per: str | None, calendar: Calendar) -> Series:
-    starts = sorted({record.start for record in records})
-    distinct = len(starts) == len(records)
-    if (
-        per is None
-        and distinct
-        and not periods.series_of(
-            [replace(records[0], start=s, end=None) for s in starts], False
-        ).uneven
-    ):
+def count_cases(
+    records: list[Record], reading: Reading, options: Options, weeks: str, remarks: Remarks
+) -> Series:
+    """A line list has every case, so a period with no row has none."""
+    if options.absent == "missing":
+        remarks.no_effect("absent", "a line list has every case")
+    _warn_of_discarded(reading, remarks)
+    records = _once_each(records, reading, options.repeats, remarks)
+    if not isinstance(records[0].start, datetime.date):
+        return _by_plain_times(records, reading, options)
+    examples = {record[:2]: record for record in records}
+    spans = {time: _period(record, options.per, weeks) for time, record in examples.items()}
+    rows = defaultdict[tuple[Any, Any], list[int]](list)
+    for record in records:
+        rows[spans[record[:2]]] += record.rows
+    counts = [Record(*span, float(len(each)), tuple(each)) for span, each in sorted(rows.items())]
+    return with_zeros(series_of(counts, None))
+
+
+def _period(record: Record, per: str | None, weeks: str) -> tuple[Any, Any]:
+    if record.end is not None and per in (None, record.unit):
+        return record.start, record.end
+    if per in UNITS[: UNITS.index(record.unit)]:
+        what = f"the cases are listed by {record.unit}, so they cannot be counted by {per}"
+        raise InputError(what, f"Leave out {argument('per')}, or choose a longer period.")
+    return span_around(record.day, per or "day", weeks)
+
+
+def _by_plain_times(records: list[Record], reading: Reading, options: Options) -> Series:
+    if not options.count_rows or any(record.start % 1 for record in records):
         remedy = (
-            f"Name it with {argument('column')}. If each row is one case, add "
-            f"{argument('per', 'day')}, week or month."
+            f"Name a column of counts with {argument('column')}. If each row is one case, and the "
+            f"times are whole numbers, add {argument('count_rows', True)}."
         )
-        raise InputError("has no column of counts", remedy, table.whole)
-    if records[0].end is not None:
-        ones = [added(group) for group in by_time(records)]
-        series = Series(
-            [replace(p, value=p.value or 0.0) for p in periods.series_of(ones, False).periods]
-        )
-        return periods.coarsened(series, per, calendar.week_system) if per else series
-    if per == "week":
-        calendar.notes.append(f"{calendar.week_system.upper()} weeks")
-    return periods.counted(records, per or "day", calendar.week_system)
+        raise InputError("has no dates to count cases by", remedy, reading.table.whole)
+    rows = defaultdict[int, list[int]](list)
+    for record in records:
+        rows[int(record.start)] += record.rows
+    if max(rows) - min(rows) > MOST_PERIODS:
+        raise too_many(min(rows), max(rows))
+    times = range(min(rows), max(rows) + 1)
+    counts = [Record(float(t), None, float(len(rows[t])), tuple(rows[t])) for t in times]
+    return series_of(counts, options.marks, [0, 1] if len(counts) == 1 else None)
 
 
-def line_list_doubts(table: Table, times: TimeColumns) -> Iterator[str]:
-    if numeric := possible_counts(table, times):
-        name = table.names[numeric[0]]
-        yield f"Each row is counted as one case. If “{name}” holds counts, add {with_column(name)}."
-    for column, name in enumerate(table.names):
-        texts = Counter(cell for cell in table.cells(column) if isinstance(cell, str))
+def _once_each(
+    records: list[Record], reading: Reading, repeats: str | None, remarks: Remarks
+) -> list[Record]:
+    """An ID may come twice by mistake, or be used in two districts. So it is named, and kept."""
+    table, roles = reading.table, reading.roles
+    columns = [c for role in (Role.CASE_ID, Role.ROW_ID) for c in roles if roles[c] is role]
+    if not columns:
+        if repeats in ("first", "last"):
+            remarks.no_effect("repeats", "no column tells the cases apart")
+        return records
+    groups = defaultdict[str, list[int]](list)
+    for row in sorted(record.rows[0] for record in records):
+        if not is_missing(cell := table.cell(row, columns[0])):
+            groups[key(shown(cell))].append(row)
+    repeated = [rows for rows in groups.values() if len(rows) > 1]
+    if repeats in ("first", "last"):
+        dropped = {
+            row for rows in repeated for row in (rows[1:] if repeats == "first" else rows[:-1])
+        }
+        remarks.leave_out(dropped, "its ID is repeated")
+        return [record for record in records if record.rows[0] not in dropped]
+    if repeated and repeats != "all":
+        names = first_few(shown(table.cell(rows[0], columns[0])) for rows in repeated)
+        remarks.warnings.append(
+            f"These values of “{table.names[columns[0]]}” are repeated, and each row is counted: {names} "
+            f"({remarks.lines(row for rows in repeated for row in rows)}). To count each once, add "
+            f"{argument('repeats', 'first')} or last. If they are different cases, add "
+            f"{argument('repeats', 'all')}."
+        )
+    return records
+
+
+def _warn_of_discarded(reading: Reading, remarks: Remarks) -> None:
+    for column in reading.roles:
+        name = reading.table.names[column]
+        texts = Counter(cell for cell in reading.table.cells(column) if isinstance(cell, str))
         for text in (t for t in texts if len(texts) < 20 and len(t) < 30 and says(t, "discarded")):
-            yield (
+            remarks.warnings.append(
                 f"{texts[text]:,} rows with {name} = {text} are counted as cases. "
-                f"To choose rows, add {with_rows(name, '…')}."
+                f"To leave them out, add {without_rows(name, text)}."
             )

@@ -8,37 +8,8 @@ from functools import lru_cache
 from rubeola.io.tables.grids import Cell
 
 _MISSING = {
-    *(
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "#n/a",
-        "nan",
-        "null",
-        "none",
-        "nd",
-        "n/d",
-        "n.d.",
-        "s/d",
-        "nr",
-    ),
-    *(
-        "missing",
-        "unknown",
-        "no data",
-        "not available",
-        "not reported",
-        "?",
-        "-",
-        "--",
-        "–",
-        "—",
-        ".",
-        "..",
-        "...",
-    ),
+    *"na n/a n.a. n.a #n/a nan nat null none nd n/d n.d. s/d nr ? - -- – — . .. ... …".split(),  # noqa: SIM905
+    *("", "missing", "unknown", "no data", "not available", "not reported"),
 }
 _SHAPE = re.compile(r"[-+]?(?:\d[\d., ]{0,40}|[.,]\d{1,40})(?:e[-+]?\d\d?)?", re.ASCII)
 _GROUPED = {
@@ -65,6 +36,8 @@ def is_missing(cell: Cell) -> bool:
 def read_number(cell: Cell, decimal: str = ".") -> float | None:
     if not isinstance(cell, str):
         return cell if isinstance(cell, float) else None
+    if cell.isascii() and cell.isdigit() and len(cell) < 16:
+        return float(cell)
     if not _SHAPE.fullmatch(text := _plain(cell)):
         return None
     whole, _, fraction = text.partition(decimal)
@@ -80,22 +53,35 @@ def is_number(cell: Cell) -> bool:
     return read_number(cell) is not None or read_number(cell, ",") is not None
 
 
-def decimal_mark(cells: Iterable[Cell], separator: str | None) -> tuple[str | None, str | None]:
-    """The column's decimal mark, and a cell that could be read either way. No mark if that decides it."""
-    votes, doubtful, whole = {".": 0, ",": 0}, None, []
+def decimal_mark(
+    cells: Iterable[Cell], separator: str | None, *, whole_expected: bool = False
+) -> tuple[str | None, str | None]:
+    """The column's decimal mark, and a cell that could be read either way. No mark if that decides it.
+
+    `whole_expected` says that the numbers count people, so that a fraction would be odd.
+    """
+    votes, marked, whole = {".": 0, ",": 0}, [], []
+    typed = False  # whether some cells are numbers and not text, as in a workbook
     for cell in dict.fromkeys(cells):
         point, comma = read_number(cell, "."), read_number(cell, ",")
         if point is None or comma is None:
             votes["."] += point is not None
             votes[","] += comma is not None
         elif point != comma:
-            doubtful = doubtful or str(cell)
+            marked.append(str(cell))
         else:
             whole.append(abs(point))
-    if doubtful is None or any(votes.values()):
+            typed = typed or isinstance(cell, float)
+    if not marked or any(votes.values()):
         return max(votes, key=votes.__getitem__), None
     # Every marked number has three digits after its mark, as 1,234 and 1.234 have.
-    beside_counts = 0 < max(whole, default=0) < 1000
-    if separator != ";":
-        return ".", doubtful if "." in doubtful and beside_counts else None
-    return ("," if "." in doubtful else ".") if beside_counts else None, doubtful
+    doubtful = marked[0]
+    if separator == ";":
+        beside_counts = 0 < max(whole, default=0) < 1000
+        return ("," if "." in doubtful else ".") if beside_counts else None, doubtful
+    if "." not in doubtful or any(number % 1 for number in whole):
+        return ".", None
+    # What writes a fraction as 1.450 would not write a whole number as 12.
+    if any(whole) and (typed or any(text.endswith("0") for text in marked)):
+        return None, doubtful
+    return ".", doubtful if any(whole) or whole_expected else None

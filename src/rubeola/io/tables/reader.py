@@ -1,202 +1,214 @@
-"""`read_cases`: a user's table as counts over periods."""
+"""`read_cases`: a user's table as counts over periods.
+
+One pass: the table in the file, its kind, its records, one record for each time, and periods.
+"""
 
 import datetime
-from collections.abc import Mapping
+import itertools
+import math
 from dataclasses import replace
 from typing import Any
 
-from rubeola.errors import InputError, Place, argument, check_choice
-from rubeola.io.tables import periods
+from rubeola.errors import InputError, Place, argument
+from rubeola.io.tables import periods, running
 from rubeola.io.tables.cases import Cases, Period, label, stretches
-from rubeola.io.tables.grids import shown
-from rubeola.io.tables.line_list import count_cases, line_list_doubts
-from rubeola.io.tables.opening import CasesLike, open_table
-from rubeola.io.tables.records import read_records
+from rubeola.io.tables.coarsening import coarsened
+from rubeola.io.tables.kinds import Kind, Reading, decide
+from rubeola.io.tables.line_list import count_cases
+from rubeola.io.tables.mixed import without_overlaps
+from rubeola.io.tables.opening import CasesLike, Opened, enough_memory, open_table
+from rubeola.io.tables.options import Options
+from rubeola.io.tables.periods import Series
+from rubeola.io.tables.records import Record, read_records
+from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.repeats import one_for_each_time
-from rubeola.io.tables.roles import TimeColumns, count_column, time_columns
+from rubeola.io.tables.strays import without_unwanted_strays
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.times import DATE_ORDERS, WEEK_SYSTEMS, Calendar, read_bound
-from rubeola.io.tables.words import key, says
+from rubeola.io.tables.tally import tally
+from rubeola.io.tables.time_columns import time_columns
+from rubeola.io.tables.times import Calendar
+from rubeola.io.tables.window import Window
+from rubeola.io.tables.words import says
 
-_UNITS = ("day", "week", "month", "quarter", "year")
-_FEWEST_RISING = 6
 
-
-def read_cases(
-    data: CasesLike,
-    *,
-    column: str | None = None,
-    where: Mapping[str, object] | None = None,
-    first: object = None,
-    last: object = None,
-    cumulative: bool = False,
-    per: str | None = None,
-    repeats: str | None = None,
-    time: str | None = None,
-    sheet: str | None = None,
-    dates: str | None = None,
-    weeks: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> Cases:
-    """The work of `rubeola.read_cases`, which documents the arguments."""
-    choices = {
-        "per": (per, _UNITS),
-        "repeats": (repeats, ("sum", "first", "last")),
-        "dates": (dates, DATE_ORDERS),
-        "weeks": (weeks, WEEK_SYSTEMS),
-        "decimal": (decimal, (".", ",")),
-    }
-    for name, (choice, known) in choices.items():
-        if choice is not None:
-            check_choice(choice, known, name)
-    conditions = dict(where or {})
+def read_cases(data: CasesLike, options: Options) -> Cases:
+    """The work of `rubeola.read_cases`."""
 
     def interpret(table: Table) -> None:
-        time_columns(table, time)
-        for name in (*conditions, *([column] if column and not table.across else [])):
+        time_columns(table, options.time, options.column)
+        named = [options.column] if options.column and not table.across else []
+        for name in (*(options.where or ()), *(options.exclude or ()), *named):
             table.column(name)
 
-    whole, path, warnings = open_table(data, interpret, sheet, encoding)
-    table = whole.where(conditions) if conditions else whole
-    times, calendar = time_columns(whole, time), Calendar(dates, weeks)
-    table, index = _counts(table, times, column, per is not None)
-    records, aside = read_records(whole, table, times, index, calendar, decimal)
-    if not any(record.value is not None for record in records):
-        remedy = f"Check {argument('column')} and {argument('where')}."
-        raise InputError("holds no counts", remedy, table.whole)
-    heading = " ".join(table.names[part] for part in times.parts.values())
-    listed = index is None and not table.across
-    if (listed or per) and not isinstance(records[0].start, datetime.date):
-        raise InputError(
-            "has no dates to count cases by",
-            f"Give a column of counts, and leave out {argument('per')}.",
-            table.whole,
-        )
-    if listed:
-        series = count_cases(records, table, per, calendar)
-        warnings += line_list_doubts(table, times)
-    else:
-        records = one_for_each_time(
-            records, table, {*times.parts.values(), times.end, index}, repeats, warnings
-        )
-        ending = says(heading, "end")
-        series = (
-            periods.differenced(records, ending, says(heading, "start"))
-            if cumulative
-            else periods.series_of(records, ending)
-        )
-        if cumulative and (lacking := [label(r.start) for r in records if r.value is None]):
-            warnings.append(
-                f"{len(lacking):,} of the running totals are missing, the first at {lacking[0]}. "
-                "Counts run from one known total to the next."
-            )
-        series = periods.coarsened(series, per, calendar.week_system) if per else series
-    name = "cases" if listed else "value" if index is None else table.names[index]
-    cases = Cases(
-        periods=tuple(series.periods),
-        column=name,
-        source=table.grid.source,
-        path=path,
-        marked_at_end=series.marked_at_end,
-        sheet=table.grid.sheet,
-        header_row=table.grid.lines[table.header[0]] if table.header else None,
-        layout="line list" if listed else "wide" if table.across else "long",
-        time_columns=tuple(
-            table.names[part] for part in (*times.parts.values(), times.end) if part is not None
-        ),
-        notes=_notes(calendar, aside, cumulative),
-        are_new=listed
-        or cumulative
-        or (not says(name, "level") and (says(name, "count") or bool(table.across))),
-    )
-    cases = _within(cases, first, last)
-    if series.uneven:
-        warnings.append(
-            "The times are unevenly spaced, so each count is taken to fill the gap between two rows."
-        )
-    if "month" in times.parts and not cases.dated:
-        warnings.append(
-            "The months have no year, so they are taken as plain times, with January as 1."
-        )
-    return _checked(cases, [*warnings, *calendar.warnings], cumulative or listed)
+    with enough_memory(data):
+        return cases_in(open_table(data, interpret, options), options)
 
 
 def as_cases(data: CasesLike) -> Cases:
-    return data if isinstance(data, Cases) else read_cases(data)
+    return data if isinstance(data, Cases) else read_cases(data, Options())
 
 
-def _notes(calendar: Calendar, rows_left_out: int, cumulative: bool) -> tuple[str, ...]:
-    notes = list(dict.fromkeys(calendar.notes))
-    if rows_left_out:
-        notes.append(f"{rows_left_out} rows of totals or notes left out")
-    if cumulative:
-        notes.append("running totals turned into new counts")
-    return tuple(notes)
+def cases_in(opened: Opened, options: Options) -> Cases:
+    whole, remarks = opened.table, opened.remarks
+    times = time_columns(whole, options.time, options.column)
+    remarks.warnings += filter(None, [times.doubt])
+    reading = decide(_chosen(whole, options), times, options, remarks)
+    calendar = Calendar(remarks, options.dates, options.weeks)
+    records, every_time = read_records(whole, reading, calendar, options.decimal)
+    _check_records(records, reading, options, calendar)
+    window = Window.of(options, isinstance(records[0].start, datetime.date), calendar.week_system)
+    near, far = without_unwanted_strays(records, window, remarks)
+    apart = without_overlaps(near, reading, options.per, remarks)
+    if reading.kind is Kind.LINE_LIST:
+        series = count_cases(apart, reading, options, calendar.week_system, remarks)
+    else:
+        series = _counts(apart, reading, options, calendar, window, every_time)
+    kept, beyond = _within(series, window, reading)
+    kept = _without_negatives(kept, series.marked_at_end, remarks)
+    table, name = reading.table, _name(reading)
+    is_incidence = not says(name, "level") and (says(name, "count") or bool(table.across))
+    return Cases(
+        periods=tuple(Period(*period[:3]) for period in kept),
+        column=name,
+        source=table.grid.source,
+        path=opened.path,
+        marked_at_end=series.marked_at_end,
+        sheet=table.grid.sheet,
+        header_row=table.grid.lines[table.header[0]] if table.header else None,
+        layout=reading.layout,
+        time_columns=tuple(table.names[column] for column in times.columns),
+        rows=tally(table, records, kept, beyond + far, remarks),
+        notes=tuple(dict.fromkeys(remarks.notes)),
+        are_new=reading.kind is not Kind.COUNTS or is_incidence,
+        warnings=tuple(dict.fromkeys(remarks.warnings)),
+    )
+
+
+def _chosen(whole: Table, options: Options) -> Table:
+    table = whole.where(options.where or {})
+    if not options.exclude:
+        return table
+    allowed = set(whole.without(options.exclude).body)
+    if not (body := [row for row in table.body if row in allowed]):
+        raise InputError("has no rows left", f"Check {argument('exclude')}.", whole.whole)
+    return replace(table, body=body)
+
+
+def _name(reading: Reading) -> str:
+    if reading.column is not None:
+        return reading.table.names[reading.column]
+    return "cases" if reading.kind is Kind.LINE_LIST else "value"
+
+
+def _check_records(
+    records: list[Record], reading: Reading, options: Options, calendar: Calendar
+) -> None:
+    """That there are counts, and that each option has something to act on."""
+    whole, remarks = reading.table.whole, calendar.remarks
+    if not any(record.value is not None for record in records):
+        remedy = f"Check {argument('column')} and {argument('where')}."
+        raise InputError("holds no counts", remedy, whole)
+    dated = isinstance(records[0].start, datetime.date)
+    if options.per and not dated:
+        remedy = f"Give a column of dates, or leave out {argument('per')}."
+        raise InputError("has no dates to count cases by", remedy, whole)
+    if "month" in reading.times.parts and not dated:
+        remarks.warnings.append(
+            "The months have no year, so they are taken as plain times, with January as 1."
+        )
+    if options.per == "week" and records[0].end is None and reading.kind is Kind.LINE_LIST:
+        remarks.notes.append(f"{calendar.week_system.upper()} weeks")
+    if options.weeks and not calendar.has_weeks and options.per != "week":
+        remarks.no_effect("weeks", "no week here is known by its number alone")
+    if options.marks and (records[0].end is not None or (dated and reading.kind is Kind.LINE_LIST)):
+        remarks.no_effect("marks", "each row gives its own period")
+    if options.decimal and reading.kind is Kind.LINE_LIST:
+        remarks.no_effect("decimal", "a line list has no column of numbers to read")
 
 
 def _counts(
-    table: Table, times: TimeColumns, column: str | None, by_rows: bool
-) -> tuple[Table, int | None]:
-    if table.measures:
-        chosen = [name for name in table.measures if column is None or key(name) == key(column)]
-        if len(chosen) != 1:
-            remedy = f"Choose one with {argument('column')}: {', '.join(table.measures)}."
-            raise InputError("has several columns under each time", remedy, table.whole)
-        return replace(table, across=table.measures[chosen[0]]), None
-    if column is None:
-        return table, None if table.across else count_column(table, times, by_rows)
-    if table.across and table.find(column) not in table.across:
-        # Turned on its side, a table has its variables as rows.
-        for index in set(range(len(table.names))) - set(table.across):
-            if key(column) in {key(shown(cell)) for cell in table.cells(index)}:
-                return table.where({f"#{index + 1}": column}), None
-        remedy = f"Leave out {argument('column')}, and choose rows with {argument('where')}."
-        raise InputError(
-            f"has times as its columns, and no row called `{column}`", remedy, table.whole
+    records: list[Record],
+    reading: Reading,
+    options: Options,
+    calendar: Calendar,
+    window: Window,
+    every_time: list[Any],
+) -> Series:
+    remarks, zero = calendar.remarks, options.absent == "zero"
+    records, restarts = one_for_each_time(records, reading, options, remarks)
+    marks = options.marks or _marks(reading.heading, records[0])
+    series = periods.series_of(records, marks, every_time if zero else None)
+    if zero:
+        _remark_on_zeros(series, remarks)
+    if reading.kind is Kind.RUNNING_TOTALS:
+        running.warn_of_missing_totals(records, remarks)
+        series = running.differenced(series, records[0], marks, restarts=restarts, carried=zero)
+        yearly = " that restart each year" if restarts else ""
+        remarks.notes.append(f"running totals{yearly} turned into new counts")
+    else:
+        _doubt_counts(records, series, reading, remarks)
+        if zero:  # the user's bounds may reach as far as the table's other rows do
+            earliest = None if window.low is None else max(window.low, every_time[0])
+            latest = None if window.high is None else min(window.high, every_time[-1])
+            series = periods.with_zeros(series, earliest, latest)
+    if not options.per:
+        return series
+    complete = zero and reading.kind is Kind.COUNTS
+    return coarsened(series, options.per, calendar.week_system, complete=complete)
+
+
+def _marks(heading: str, first: Record) -> str | None:
+    if not isinstance(first.start, datetime.date):
+        return None
+    return next((edge for edge in ("end", "start") if says(heading, edge)), None)
+
+
+def _doubt_counts(
+    records: list[Record], series: Series, reading: Reading, remarks: Remarks
+) -> None:
+    if series.uneven:
+        remarks.warnings.append(
+            "The times are unevenly spaced, so each count is taken to fill the gap between two rows. "
+            f"If a time with no row had no cases, add {argument('absent', 'zero')}."
         )
-    if (index := table.column(column)) in times.parts.values():
-        raise InputError(
-            f"has its times in `{column}`",
-            f"Name the column of counts, or that of the times with {argument('time')}.",
-            table.whole,
-        )
-    return table, index
-
-
-def _within(cases: Cases, first: object, last: object) -> Cases:
-    """Both ends count, and a period goes by the time that its row carries."""
-    marks: list[Any] = cases.marks
-    low = marks[0] if first is None else read_bound(first, "first", cases.dated)[0]
-    high = None if last is None else read_bound(last, "last", cases.dated)[1]
-    kept = tuple(
-        period
-        for period, mark in zip(cases.periods, marks, strict=True)
-        if low <= mark and (high is None or mark < high or (mark == high and not cases.dated))
-    )
-    if not kept:
-        remedy = f"The data run from {label(marks[0])} to {label(marks[-1])}."
-        what = f"has no periods between {argument('first')} and {argument('last')}"
-        raise InputError(what, remedy, Place(cases.source))
-    return replace(cases, periods=kept)
-
-
-def _checked(cases: Cases, warnings: list[str], known_new: bool) -> Cases:
-    negative = [period for period in cases.periods if (period.value or 0) < 0]
-    if negative:
-        warnings.append(f"Negative counts are treated as missing: {stretches(cases, negative)}.")
-    if cases.gaps:
-        warnings.append(
-            f"Counts are missing, and are not taken as zero: {stretches(cases, cases.gaps)}."
-        )
-    values = [period.value for period in cases.periods if period.value is not None]
-    rising = len(values) >= _FEWEST_RISING and values == sorted(values) and len(set(values)) > 2
-    if not known_new and (rising or says(cases.column, "cumulative")):
-        warnings.append(
-            f"“{cases.column}” looks cumulative. "
+    if running.look_cumulative(records, reading.measure):
+        remarks.warnings.append(
+            f"“{_name(reading)}” looks cumulative. "
             f"If it is a running total, add {argument('cumulative', True)}."
         )
-    cleaned = tuple(
-        Period(p.start, p.end, None) if (p.value or 0) < 0 else p for p in cases.periods
-    )
-    return replace(cases, periods=cleaned, warnings=tuple(warnings))
+
+
+def _remark_on_zeros(series: Series, remarks: Remarks) -> None:
+    remarks.notes.append("no row means no cases")
+    given = [index for index, period in enumerate(series.periods) if period.rows]
+    step = math.gcd(*(b - a for a, b in itertools.pairwise(given)))
+    if step > 1 and len(given) > 5:
+        remarks.warnings.append(
+            f"Rows come only at every {step} periods, and those between are taken to have no cases. "
+            f"If each row covers the whole stretch, leave out {argument('absent')}."
+        )
+
+
+def _within(series: Series, window: Window, reading: Reading) -> tuple[list[Record], list[Record]]:
+    """The periods in the window, and the others. A period goes by the time that its row carries."""
+    marks = [period.end if series.marked_at_end else period.start for period in series.periods]
+    kept, beyond = list[Record](), list[Record]()
+    for period, mark in zip(series.periods, marks, strict=True):
+        (kept if window.holds(mark) else beyond).append(period)
+    if not kept:
+        what = f"has no periods between {argument('first')} and {argument('last')}"
+        remedy = f"The data run from {label(marks[0])} to {label(marks[-1])}."
+        raise InputError(what, remedy, Place(reading.table.grid.source))
+    return kept, beyond
+
+
+def _without_negatives(kept: list[Record], at_end: bool, remarks: Remarks) -> list[Record]:
+    if negative := [period for period in kept if (period.value or 0) < 0]:
+        remarks.warnings.append(
+            f"Negative counts are treated as missing: {stretches(negative, at_end)}."
+        )
+    if gaps := [period for period in kept if period.value is None]:
+        remarks.warnings.append(
+            f"Counts are missing, and are not taken as zero: {stretches(gaps, at_end)}."
+        )
+    return [period._replace(value=None) if (period.value or 0) < 0 else period for period in kept]

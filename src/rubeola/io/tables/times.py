@@ -3,38 +3,41 @@
 import datetime
 import itertools
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from rubeola.errors import InputError, Place, argument
 from rubeola.io.tables.cases import Moment
+from rubeola.io.tables.cells import part_number, year_of
 from rubeola.io.tables.dates import Label, compact_label, day_label, read_label, span_of
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.numbers import decimal_mark, read_number
-from rubeola.io.tables.roles import SERIALS, TimeColumns, part_number
+from rubeola.io.tables.options import DATE_ORDERS, WEEK_SYSTEMS
+from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.seasons import opening, run_on, season_of
-from rubeola.io.tables.table import Table, filled, year_of
-from rubeola.io.tables.words import says
+from rubeola.io.tables.table import Table, filled
+from rubeola.io.tables.time_columns import SERIALS, TimeColumns
+from rubeola.io.tables.words import key, says
 
-DATE_ORDERS, WEEK_SYSTEMS = ("day-first", "month-first"), ("iso", "mmwr")
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
 Stamp = Label | float | None
+Extent = tuple[Moment, Moment | None]  # a start, and the end if the label itself gives one
 
 
 @dataclass
 class Calendar:
-    """How this table's dates are read. `notes` say what was assumed, and `warnings` what was guessed."""
+    """How this table's dates are read."""
 
+    remarks: Remarks
     order: str | None = None
     weeks: str | None = None
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    has_weeks: bool = False  # whether any label needed `weeks`
 
     @property
     def week_system(self) -> str:
         return self.weeks or "iso"
 
-    def settle(self, stamps: Sequence[Stamp], heading: str, place: Place) -> None:
+    def settle(self, stamps: Iterable[Stamp], heading: str, place: Place) -> None:
         labels = [stamp for stamp in dict.fromkeys(stamps) if isinstance(stamp, Label)]
         short = [label for label in labels if label.short]
         months = [12 * label.year + label.number for label in short]
@@ -48,10 +51,12 @@ class Calendar:
             )
         if either := [label for label in labels if label.either]:
             self.order = self.order or self._order(either, place)
-            self.notes.append(self.order.replace("-", " "))
-        if weeks := [label for label in labels if label.unit == "week"]:
-            self.weeks = self.weeks or self._weeks(weeks, heading)
-            self.notes.append(f"{self.weeks.upper()} weeks")
+            self.remarks.notes.append(self.order.replace("-", " "))
+        elif self.order and not short:
+            self.remarks.no_effect("dates", "no date here can be read in two ways")
+        if weeks := [label for label in labels if label.unit == "week" and label.weekday is None]:
+            self.weeks, self.has_weeks = self.weeks or self._weeks(weeks, heading), True
+            self.remarks.notes.append(f"{self.weeks.upper()} weeks")
 
     def _order(self, labels: list[Label], place: Place) -> str:
         day_first = [label for label in labels if label.number > 12 >= label.day]
@@ -84,90 +89,142 @@ class Calendar:
             return "mmwr" if says(heading, "mmwr") else "iso"
         long_years = [label for label in labels if label.number == 53]
         possible = [
-            s for s in WEEK_SYSTEMS if all(Calendar(weeks=s).span(label) for label in long_years)
+            system
+            for system in WEEK_SYSTEMS
+            if all(map(Calendar(self.remarks, weeks=system).span, long_years))
         ]
         if len(possible) == 1 or not says(heading, "epi"):
             return possible[0] if possible else "iso"
-        self.warnings.append(
+        self.remarks.warnings.append(
             "Epidemiological weeks are taken as MMWR's, from Sunday. "
             f"For weeks from Monday, add {argument('weeks', 'iso')}."
         )
         return "mmwr"
 
-    def span(self, stamp: Stamp) -> tuple[Moment, Moment | None] | None:
-        """The start, and the end if the label itself gives one. None if there is no such time."""
+    def span(self, stamp: Stamp) -> Extent | None:
+        """None if there is no such time."""
         if not isinstance(stamp, Label):
             return None if stamp is None else (stamp, None)
         if stamp.either and self.order == "day-first":
             stamp = stamp._replace(number=stamp.day, day=stamp.number)
         try:
             start, end = span_of(stamp, self.week_system)
-        except ValueError:
+        except (ValueError, OverflowError):
             return None
         return start, None if stamp.unit == "day" else end
+
+    def positions(self, stamps: Iterable[Stamp]) -> list[float]:
+        """In order, in days or plain units. It needs no settling, and is as good as a guess."""
+        stamps = list(stamps)
+        if any(isinstance(s, Label) and s.either and s.number > 12 for s in stamps):
+            self.order = self.order or "day-first"
+        return sorted({position(span[0]) for span in map(self.span, stamps) if span})
+
+
+def position(time: Moment) -> float:
+    return time.toordinal() if isinstance(time, datetime.date) else time
+
+
+def row_stamps(table: Table, times: TimeColumns, calendar: Calendar) -> list[Stamp]:
+    """The time of each row of a long table."""
+    if "whole" not in times.parts:
+        return joined_in_order(part_cells(table, times, calendar), calendar, table)
+    column = times.parts["whole"]
+    return whole_stamps(table.cells(column), table.names[column], table.grid.separator, calendar)
 
 
 def whole_stamps(
     cells: Sequence[Cell], name: str, separator: str | None, calendar: Calendar
 ) -> list[Stamp]:
     """A column in which each cell is a whole time. Bare numbers mean what most of the column does."""
-    distinct = list(dict.fromkeys(cells))
-    labels = {
-        cell: read_label(cell)
-        if isinstance(cell, str)
-        else None
-        if isinstance(cell, float)
-        else day_label(cell)
-        for cell in distinct
-    }
-    mark = decimal_mark(distinct, None)[0] or "."
-    if separator == ";" and any("," in str(cell) for cell in distinct):
-        mark = ","
-    numbers = {
-        cell: x
-        for cell in distinct
-        if not labels[cell] and (x := read_number(cell, mark)) is not None
-    }
-    dated = any(labels.values()) or says(name, "date")
-    compact = {cell: compact_label(x) for cell, x in numbers.items()}
-    units = {label.unit for label in compact.values() if label}
-    stamps: dict[Cell, Stamp] = dict(labels)
-    if all(compact.values()) and (
-        units != {"year"} or not (says(name, "day") or says(name, "week") or any(labels.values()))
-    ):
-        stamps |= compact
-        if units == {"year"} and says(name, "time") and not (dated or says(name, "year")):
-            calendar.warnings.append(
+    stamps: dict[Cell, Stamp] = {cell: _own_label(cell) for cell in dict.fromkeys(cells)}
+    bare = [cell for cell, stamp in stamps.items() if stamp is None]
+    has_commas = separator == ";" and any("," in str(cell) for cell in bare)
+    mark = "," if has_commas else decimal_mark(bare, None)[0] or "."
+    numbers = {cell: x for cell in bare if (x := read_number(cell, mark)) is not None}
+    if len(bare) < len(stamps):
+        stamps |= {cell: compact_label(x) or _serial_day(x) for cell, x in numbers.items()}
+    else:
+        stamps |= _calendar_numbers(numbers, name, calendar) or _plain(
+            bare, numbers, name, calendar
+        )
+    stamps |= _as_weeks(stamps, name, calendar)
+    return [stamps[cell] for cell in cells]
+
+
+def _own_label(cell: Cell) -> Label | None:
+    if isinstance(cell, float):
+        return None
+    return read_label(cell) if isinstance(cell, str) else day_label(cell)
+
+
+def _serial_day(number: float) -> Label | None:
+    if not SERIALS[0] <= number <= SERIALS[1]:
+        return None
+    return day_label(_EXCEL_ZERO + datetime.timedelta(int(number)))
+
+
+def _calendar_numbers(
+    numbers: dict[Cell, float], name: str, calendar: Calendar
+) -> dict[Cell, Stamp]:
+    """Years, dates such as 202401, or Excel's day numbers. Empty if they are none of those.
+
+    A few that do not fit are mistyped, and must not turn the rest into plain numbers.
+    """
+    compact: dict[Cell, Stamp] = {cell: compact_label(x) for cell, x in numbers.items()}
+    labels = [label for label in compact.values() if isinstance(label, Label)]
+    if {label.unit for label in labels} == {"year"} and not says(name, "year"):
+        fits = len(labels) == len(numbers) and not says(name, "day", "week")
+        if fits and says(name, "time") and not says(name, "date"):
+            calendar.remarks.warnings.append(
                 f"The numbers under “{name}” are taken as calendar years, each from 1 January. If they "
                 "are values of t, head the column “day” or “week”. To confirm them, head it “year”."
             )
-    elif (
-        numbers
-        and all(SERIALS[0] <= x <= SERIALS[1] for x in numbers.values())
-        and (dated or not says(name, "time"))
-    ):
-        stamps |= {
-            cell: day_label(_EXCEL_ZERO + datetime.timedelta(int(x))) for cell, x in numbers.items()
-        }
-        calendar.notes.append("Excel's day numbers")
-    elif not any(labels.values()):
-        counted = {cell: part_number(cell) for cell in distinct}
-        stamps |= {cell: float(n) for cell, n in counted.items() if n is not None} | numbers
-        unit = "week" if says(name, "week") else "month" if says(name, "month") else ""
-        if all(counted[cell] for cell in numbers) and opening(counted.values(), unit):
-            stamps |= zip(counted, counted_on([*counted.values()], unit, calendar), strict=True)
+    else:
+        whole = not any(x % 1 for x in numbers.values())  # 1944.5 is a plain time
+        fits = whole and 4 * len(labels) >= 3 * len(numbers) and not _counts_past(numbers, labels)
+    if fits:
+        return compact
+    serials: dict[Cell, Stamp] = {cell: _serial_day(x) for cell, x in numbers.items()}
+    share = sum(map(bool, serials.values())) / max(len(serials), 1)
+    if (says(name, "date") and share >= 0.75) or (share == 1 and not says(name, "time")):
+        calendar.remarks.notes.append("Excel's day numbers")
+        return serials
+    return {}
+
+
+def _counts_past(numbers: dict[Cell, float], labels: list[Label]) -> bool:
+    """Whether years run on beyond those of the calendar, as a long simulation's do."""
+    others = {x for x in numbers.values() if not compact_label(x)}
+    return bool(others & {label.year + step for label in labels for step in (-1, 1)})
+
+
+def _plain(
+    cells: list[Cell], numbers: dict[Cell, float], name: str, calendar: Calendar
+) -> dict[Cell, Stamp]:
+    unit = "week" if says(name, "week") else "month" if says(name, "month") else ""
+    counted = {cell: part_number(cell) for cell in cells if unit or cell not in numbers}
+    if unit and all(counted[cell] for cell in numbers) and opening(counted.values(), unit):
+        return dict(zip(counted, counted_on([*counted.values()], unit, calendar), strict=True))
+    return {**{cell: float(n) for cell, n in counted.items() if n is not None}, **numbers}
+
+
+def _as_weeks(stamps: dict[Cell, Stamp], name: str, calendar: Calendar) -> dict[Cell, Stamp]:
+    """202407 and 2024-07 are weeks if the heading, the user or several numbers above 12 say so."""
     monthly = {
-        cell: s
-        for cell, s in stamps.items()
-        if isinstance(s, Label) and s.unit == "month" and not re.search("[a-zA-Z]", str(cell))
+        cell: stamp
+        for cell, stamp in stamps.items()
+        if isinstance(stamp, Label)
+        and stamp.unit == "month"
+        and not re.search("[a-zA-Z]", str(cell))
     }
-    if (
-        says(name, "week")
-        or calendar.weeks
-        or sum(label.number > 12 for label in monthly.values()) > 1
-    ):
-        stamps |= {cell: label._replace(unit="week") for cell, label in monthly.items()}
-    return [stamps[cell] for cell in cells]
+    late = sum(label.number > 12 for label in monthly.values())
+    # Weeks seldom skip from the 12th to the next year's first, and months always do.
+    turns = {(label.year, label.number) for label in monthly.values()}
+    wraps = any((year + 1, 1) in turns and (year, 52) not in turns for year, n in turns if n == 12)
+    if says(name, "week") or calendar.weeks or (late > 1 and not wraps and not says(name, "month")):
+        return {cell: label._replace(unit="week") for cell, label in monthly.items()}
+    return {}
 
 
 def joined_in_order(rows: list[dict[str, Cell]], calendar: Calendar, table: Table) -> list[Stamp]:
@@ -205,7 +262,7 @@ def joined_in_order(rows: list[dict[str, Cell]], calendar: Calendar, table: Tabl
 def counted_on(numbers: list[int | None], unit: str, calendar: Calendar) -> list[Stamp]:
     onward = run_on(numbers, unit)
     if onward != numbers:
-        calendar.warnings.append(
+        calendar.remarks.warnings.append(
             f"The {unit}s run past New Year, so they are counted on to "
             f"{max(filter(None, onward))}. Add a column of years to have dates."
         )
@@ -216,6 +273,8 @@ def _joined(parts: dict[str, Cell]) -> Stamp:
     """A time from its year and its month, week or quarter. With no year, it is just a number."""
     numbers = {part: part_number(cell) for part, cell in parts.items() if part != "year"}
     year = year_of(parts["year"]) if "year" in parts else 0
+    if year and len(numbers) == 1 and _is_whole_year(parts[next(iter(numbers))]):
+        return Label("year", year)
     if year is None or None in numbers.values():
         return None
     for unit in ("week", "month", "quarter"):
@@ -223,21 +282,37 @@ def _joined(parts: dict[str, Cell]) -> Stamp:
             if not year:
                 return float(number)
             day = numbers.get("day")
-            return Label(unit, year, number) if day is None else Label("day", year, number, day)
+            if day is None or unit != "month":
+                return Label(unit, year, number)
+            return Label("day", year, number, day)
     return Label("year", year)
 
 
-def part_cells(table: Table, times: TimeColumns) -> list[dict[str, Cell]]:
-    """For each row. A year that stands once, above its months, belongs to them all."""
+def _is_whole_year(month: Cell) -> bool:
+    return month == "" or says(shown(month), "sum") or key(shown(month)) in ("all", "annual")
+
+
+def part_cells(table: Table, times: TimeColumns, calendar: Calendar) -> list[dict[str, Cell]]:
+    """For each row."""
     columns: dict[str, Sequence[Cell]] = {
         part: table.cells(column) for part, column in times.parts.items()
     }
-    if "year" in columns and not (table.across and len(columns) == 1):
-        columns["year"] = filled([shown(cell) for cell in columns["year"]])
+    if "year" in columns and len(columns) > 1:
+        columns["year"] = _years_filled(table, times)
     elif "year" not in columns and (year := _year_in_headings(table)):
         columns["year"] = _years_by_title(table, year)
+        calendar.remarks.notes.append(f"the year {year}, from above the table")
     rows = zip(*columns.values(), strict=True) if columns else itertools.repeat((), len(table.body))
     return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def _years_filled(table: Table, times: TimeColumns) -> list[str]:
+    """A year that stands once, above its months, belongs to them all. One left out by mistake does not."""
+    rows = table.every_row
+    years = [shown(table.cell(row, times.parts["year"])) for row in rows]
+    if 3 * years.count("") >= len(years):
+        years = filled(years)
+    return [years[row - rows.start] for row in table.body]
 
 
 def _year_in_headings(table: Table) -> str | None:
@@ -265,7 +340,7 @@ def _lone_year(text: str) -> str | None:
     return years.pop() if len(years) == 1 else None
 
 
-def read_bound(given: object, name: str, dated: bool) -> tuple[Moment, Moment]:
+def read_bound(given: object, name: str, dated: bool, weeks: str = "iso") -> tuple[Moment, Moment]:
     """The start and end of a number, day, week, month or year, given as the argument `name`."""
     text = str(given).strip()
     number = read_number(text)
@@ -278,8 +353,8 @@ def read_bound(given: object, name: str, dated: bool) -> tuple[Moment, Moment]:
     )
     try:
         if dated and label and not label.either:
-            return span_of(label)
-    except ValueError:
+            return span_of(label, weeks)
+    except (ValueError, OverflowError):
         pass
     remedy = (
         "Give a date as 2019-01-31, 2019-01 or 2019."

@@ -1,48 +1,101 @@
 """Which of a table's series must not be added to the rest: totals, and rows that are no counts."""
 
-import numpy as np
-from numpy.typing import NDArray
+from collections import defaultdict
+from dataclasses import dataclass
 
+import numpy as np
+
+from rubeola.io.tables.strata import Groups, Labels, Strata
+from rubeola.io.tables.subtotals import Counts, exact_sums
 from rubeola.io.tables.words import key, says
 
-Labels = tuple[str, ...]
-_FEWEST_TIMES, _FEWEST_CASES = 3, 10
+_MOST_TIMES, _MOST_COUNTS = 200, 5_000_000  # the busiest times are evidence enough
+_FEWEST_CASES = 10
+_NEARLY, _UNLISTED = 0.05, 0.5  # how far a nation may be above its listed places, as a share
+_EVEN_BY_CHANCE = 12  # times
 
 
-def not_parts(names: list[Labels], counts: NDArray[np.float64]) -> set[Labels]:
-    """`counts` is by series, in the table's order, and by time."""
-    out = np.array([any(map(_is_no_part, labels)) for labels in names])
-    most = counts[~out].max(axis=0, initial=0)
-    for index, labels in enumerate(names):
-        if any(says(text, "total") or says(text, "nation") for text in labels):
-            out[index] |= (counts[index] >= most).all()  # unlike a place called All Saints
-    while counts.shape[1] >= _FEWEST_TIMES and (found := _sums(counts[~out])):
-        out[np.flatnonzero(~out)[found]] = True
-    return {labels for labels, is_out in zip(names, out, strict=True) if is_out}
+@dataclass(frozen=True)
+class Totals:
+    """By the numbers of the strata."""
+
+    certain: set[int]
+    possible: set[int]
+    doubled: bool  # whether totals seem to be left that could not be found
 
 
-def _is_no_part(text: str) -> bool:
-    words = ("sum", "cumulative", "ratio")
-    return "%" in text or key(text) in ("all", "both") or any(says(text, word) for word in words)
+def find_totals(groups: Groups, strata: Strata) -> Totals:
+    counts = _busiest(groups, strata)
+    certain = _labelled(strata.labels, np.nan_to_num(counts))
+    left = [index for index in range(len(counts)) if index not in certain]
+    found, possible = ({left[k] for k in each} for each in exact_sums(counts[left]))
+    certain |= found
+    left = [index for index in left if index not in certain]
+    known = counts[left][:, ~np.isnan(counts[left]).any(axis=0)]
+    if known.shape[1] < 2:
+        known = np.nan_to_num(counts[left])
+    largest = int(known.sum(axis=1).argmax())
+    excess = _excess(known[largest], np.delete(known, largest, axis=0))
+    if excess <= _UNLISTED:
+        is_close = excess <= _NEARLY and known.shape[1] > 2
+        (certain if is_close else possible).add(left[largest])
+    doubled = excess > _UNLISTED and not possible and _is_doubled(known)
+    return Totals(certain, possible - certain, doubled)
 
 
-def _sums(counts: NDArray[np.float64]) -> list[int]:
-    """Those that equal the rows just above or below them; or else one that nearly equals all others."""
-    sizes, found = counts.sum(axis=1), []
-    edges = np.append(0, sizes.cumsum())
-    for index in np.flatnonzero(sizes >= _FEWEST_CASES).tolist():
-        below = counts[index + 1 : np.searchsorted(edges, edges[index + 1] + sizes[index])]
-        above = counts[
-            max(np.searchsorted(edges, edges[index] - sizes[index], "right") - 1, 0) : index
-        ]
-        if any(_adds_up(counts[index], parts, 0) for parts in (below, above)):
-            found.append(index)
-    if found or len(counts) < 3:
-        return found
-    largest = int(sizes.argmax())
-    return [largest] if _adds_up(counts[largest], np.delete(counts, largest, axis=0), 0.05) else []
+def _busiest(groups: Groups, strata: Strata) -> Counts:
+    """A count that is given as missing is NaN, and one with no row is 0."""
+    sums = [sum(record.value or 0 for record in group) for group in groups]
+    most = max(1, min(_MOST_TIMES, _MOST_COUNTS // len(strata.labels)))
+    times = sorted(range(len(groups)), key=lambda time: -sums[time])[:most]
+    counts = np.zeros((len(strata.labels), len(times)))
+    for column, time in enumerate(times):
+        values = [np.nan if r.value is None or r.value < 0 else r.value for r in groups[time]]
+        np.add.at(counts[:, column], [*map(strata.of, groups[time])], values)
+    return counts
 
 
-def _adds_up(whole: NDArray[np.float64], parts: NDArray[np.float64], share: float) -> bool:
-    telling = ((parts > 0).sum(axis=0) > 1).sum() > 1 and whole.sum() >= _FEWEST_CASES
-    return bool(telling and np.allclose(parts.sum(axis=0), whole, rtol=share + 1e-9))
+def _labelled(labels: list[Labels], counts: Counts) -> set[int]:
+    """A label counts only where other rows lack it, since every row may be of "total cases"."""
+    found = set[int]()
+    for k in range(len(labels[0])):
+        for test in (_says_rate, _says_sum):
+            marked = {index for index, texts in enumerate(labels) if test(texts[k])}
+            found |= marked if len(marked | found) < len(labels) else set()
+    for k in range(len(labels[0])):
+        # A total stands beside the rows that differ from it in this column alone.
+        beside = defaultdict[Labels, set[int]](set)
+        for index in set(range(len(labels))) - found:
+            beside[labels[index][:k] + labels[index][k + 1 :]].add(index)
+        for siblings in beside.values():
+            for index in [i for i in siblings if says(labels[i][k], "total", "nation")][:3]:
+                others = siblings - {index} or set(range(len(labels))) - found - {index}
+                highest = counts[[*others]].max(axis=0, initial=0)
+                if highest.any() and (counts[index] >= highest).all():  # unlike All Saints
+                    found.add(index)
+    return found if len(found) < len(labels) else set()
+
+
+def _says_rate(text: str) -> bool:
+    return "%" in text or says(text, "ratio")
+
+
+def _says_sum(text: str) -> bool:
+    return key(text) in ("all", "both", "allages", "bothsexes") or says(text, "sum", "cumulative")
+
+
+def _excess(whole: Counts, parts: Counts) -> float:
+    """How far one series is above the sum of all others, if it follows them as a total would."""
+    rest, telling = parts.sum(axis=0), ((parts > 0).sum(axis=0) > 1).sum()
+    if telling < 2 or whole.sum() < _FEWEST_CASES or (whole < rest / (1 + _NEARLY)).any():
+        return np.inf
+    if np.allclose(rest, whole, rtol=_NEARLY + 1e-9):
+        return _NEARLY
+    steady = (whole <= 2 * rest + 3).all() and (telling > 2 or len(parts) > 2)
+    return max(float(whole.sum() / rest.sum() - 1), 2 * _NEARLY) if steady else np.inf
+
+
+def _is_doubled(counts: Counts) -> bool:
+    distinct = np.unique(counts, axis=1)
+    odd = (distinct % 2 == 1).any(axis=0)
+    return bool(odd.sum() >= _EVEN_BY_CHANCE and not (distinct.sum(axis=0) % 2).any())

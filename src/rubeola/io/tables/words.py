@@ -26,25 +26,46 @@ _STARTS = [
 ]
 MONTHS = {start: month for start, month in _STARTS if start != "jui"}
 
+_COUNTS = (
+    "cases cas casos count counts n total incidence reports notifications value deaths admissions "
+    "freq frequency nb nombre effectif cantidad quantidade anzahl falle faelle fallzahl"
+)
 VOCABULARY = {
     "year": "year years yr yyyy annee an ano anio epiyear isoyear mmwryear",
     "month": "month months mon mm mois mes",
     "week": "week weeks wk semaine semana sem se epiweek isoweek mmwrweek ew yearweek weekno woche kw",
-    "day": "day days dd jour jours dia dias",
+    "day": "day days dd jour jours dia dias tag",
     "quarter": "quarter qtr trimestre",
-    "date": "date dates fecha data datum period periode periodo onset",
-    "time": "t time times tempo temps tiempo hour hours step",
+    "date": "date dates fecha data datum period periode periodo periodid onset",
+    "time": "t time times tempo temps tiempo zeit hour hours step",
     "start": "start starting begin beginning commencing from debut inicio",
     "end": "end ending ended to until fin fim",
-    "count": "case cases cas caso casos count counts n total confirmed incidence incident new reported "
-    "reports notifications notified measles rougeole sarampion sarampo deaths value admissions",
+    "count": f"{_COUNTS} case caso confirmed incident new reported notified measles rougeole "
+    "sarampion sarampo",
+    # Unlike "confirmed" or "case", these are not the heading of a flag beside one person.
+    "tally": _COUNTS,
+    "other measure": "death deaths deces obitos muertes defunciones doses population",
+    "cases": "cases casos falle faelle",
+    "filler": "of de du des no nr num number numero daily weekly monthly",
     "level": "prevalence prevalent active current currently bed occupied infected infectious level i",
-    "cumulative": "cumulative cum cumul cumule cumules acumulado acumulados running",
+    "cumulative": "cumulative cum cumul cumule cumules acumulado acumulados running ytd",
     "trait": "id no nr num number code age edad idade sex zip postcode fips lat latitude lon long "
     "longitude population pop row index unnamed doses dose",
-    "place": "country countries iso iso3 iso2 pays pais region state province district county city",
-    "total": "total totals totaux totale sum subtotal all overall annual average mean ytd ensemble suma soma",
-    "sum": "total totals totaux totale sum subtotal suma soma",
+    "number": "no nr num number numero",
+    "id": "id uid uuid identifier identifiant identificador epid folio caseid patientid",
+    "person": "case cas caso patient paciente person child subject record registro epid folio "
+    "notification caseid patientid",
+    "sex": "sex sexe sexo gender genero geschlecht",
+    "birth": "birth born dob birthdate naissance nacimiento nascimento",
+    "code": "classification clasificacion classificacao class classi status statut estado estatus "
+    "type tipo definition outcome result resultat resultado category code codigo vaccinated "
+    "hospitalised hospitalized diagnosis diagnostico",
+    "place": "country countries iso iso3 iso2 pays pais region state province district county city "
+    "area town place location municipality provincia departamento municipio comuna distrito",
+    "measure": "indicator indicators indicateur indicador variable measure metric",
+    "total": "total totals totaux totale sum subtotal all overall annual average mean ytd ensemble "
+    "suma soma tous toutes todos todas both ambos gesamt",
+    "sum": "total totals totaux totale sum subtotal suma soma gesamt",
     "ratio": "rate taux tasa taxa percent percentage completeness timeliness",
     "nation": "national nationwide nacional countrywide world global",
     "discarded": "discarded negative descartado descartada ecarte negatif negativo",
@@ -53,11 +74,22 @@ VOCABULARY = {
     "epi": "epi epiweek epidemiological epidemiologica ew se",
 }
 _SETS = {kind: frozenset(words.split()) for kind, words in VOCABULARY.items()}
+_TIME_WORDS = ("year", "month", "week", "day", "quarter", "date", "time")
+_AGE = re.compile(
+    r"(?:ages?|edad|idade|alter)"
+    r"(?:y|yrs?|years?|m|mos?|mths?|months?|days?|an[on]?s|meses|mois|(?:at|in)\w+)?\d?"
+)
+_YEAR_TO_DATE = re.compile(
+    r"\b(?:ytd|year to date|(?:this|current|previous|the)(?: mmwr)? year|(?:el|del|no|do) ano|"
+    r"l annee|(?:acumulados?|cumul) (?:anual|annuel))\b"
+)
 
 
 @lru_cache(maxsize=100_000)
 def folded(text: str) -> str:
     """Without case or accents."""
+    if text.isascii():
+        return text.lower()
     decomposed = unicodedata.normalize("NFKD", text)
     return "".join(c for c in decomposed if unicodedata.category(c) not in ("Mn", "Cf")).casefold()
 
@@ -67,9 +99,32 @@ def key(text: str) -> str:
     return re.sub(r"[\s_]+", "", folded(text))
 
 
-def says(text: str, kind: str) -> bool:
-    words = re.findall(
-        r"[^\W_]+",
-        folded(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[A-Z])(?=[A-Z][a-z]{3})", " ", text)),
-    )
-    return not _SETS[kind].isdisjoint(words) or (kind == "end" and words[:2] == ["w", "e"])
+@lru_cache(maxsize=100_000)
+def words_of(text: str) -> tuple[str, ...]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)|(?<=[A-Z])(?=[A-Z][a-z]{3})", " ", text)
+    return tuple(re.findall(r"[^\W_]+", folded(spaced)))
+
+
+def says(text: str, *kinds: str) -> bool:
+    """Whether it has a word of any of these kinds."""
+    words = words_of(text)
+    if "end" in kinds and words[:2] == ("w", "e"):
+        return True
+    return any(not _SETS[kind].isdisjoint(words) for kind in kinds)
+
+
+def says_only(text: str, *kinds: str) -> bool:
+    words = words_of(text)
+    return bool(words) and all(any(word in _SETS[kind] for kind in kinds) for word in words)
+
+
+def says_time(text: str) -> bool:
+    return says(text, *_TIME_WORDS)
+
+
+def says_age(text: str) -> bool:
+    return any(_AGE.fullmatch(word) for word in words_of(text))
+
+
+def says_year_to_date(text: str) -> bool:
+    return _YEAR_TO_DATE.search(" ".join(words_of(text))) is not None

@@ -18,7 +18,7 @@ from rubeola.model.core import Model
 from rubeola.planning.country.backtest import FORECASTERS, Backtest, Record
 from rubeola.planning.country.result import Monthly, Outlook, WhatIf
 from rubeola.planning.country.settings import read_settings
-from rubeola.planning.country.sources import Sources
+from rubeola.planning.country.sources import BIRTH_RATE, POPULATION, Sources
 from rubeola.planning.country.tracking import Month, Tracker
 from rubeola.results.numbers import listing
 from rubeola.results.uncertain import spread_of
@@ -127,15 +127,15 @@ def _inputs(
 ) -> dict[str, Floats]:
     """What drives the model in each month."""
     first_dose, second_dose = sources.coverage(coverage)
-    people = sources.monthly(
-        sources.indicator(population, "the population", lambda x: x > 500), months, "population"
-    )
-    birth_rate = sources.indicator(births, "births per 1,000 people", lambda x: 0 < x < 100)
+    people = sources.monthly(sources.indicator(population, POPULATION), months, "population")
+    birth_rate = sources.indicator(births, BIRTH_RATE)
     return {
         "births": sources.monthly(birth_rate, months, "births") * people / 12_000,
         "population": people,
-        "first_dose": sources.monthly(first_dose, months, "the first dose"),
-        "second_dose": sources.monthly(second_dose, months, "the second dose", starts_at_zero=True),
+        "first_dose": sources.monthly(first_dose, months, "the first dose (MCV1)"),
+        "second_dose": sources.monthly(
+            second_dose, months, "the second dose (MCV2)", starts_at_zero=True
+        ),
         "campaign_doses": sources.campaigns(campaigns, months),
         "month": np.array([month.month - 0.5 for month in months]),
     }

@@ -1,25 +1,42 @@
 """One country's series, found in WHO's and the World Bank's files as they are downloaded."""
 
 import datetime
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from rubeola.errors import InputError, closest
+from rubeola.errors import InputError
 from rubeola.expr.evaluate import Floats
 from rubeola.io.tables.cases import Cases
-from rubeola.io.tables.dates import months_later, read_label
-from rubeola.io.tables.grids import Cell, shown
-from rubeola.io.tables.numbers import decimal_mark, read_number
-from rubeola.io.tables.opening import CasesLike, open_table
-from rubeola.io.tables.reader import read_cases
-from rubeola.io.tables.table import Table, year_of
-from rubeola.io.tables.times import Calendar
-from rubeola.io.tables.words import key, says
+from rubeola.io.tables.cells import year_of
+from rubeola.io.tables.grids import shown
+from rubeola.io.tables.opening import CasesLike
+from rubeola.io.tables.options import Options
+from rubeola.io.tables.reader import cases_in
+from rubeola.io.tables.remarks import first_few
+from rubeola.io.tables.table import Table
+from rubeola.io.tables.time_columns import time_columns
+from rubeola.io.tables.words import key
+from rubeola.planning.country import campaigns
+from rubeola.planning.country.files import CountryRows, country_rows
 
-PLANNED_COVERAGE = 0.9
+_DOSE = re.compile(r"(mcv|mmr|mr)([12])")
+_WORLD_BANK_CODE = re.compile(r"[A-Z]{2}(?:\.[A-Z0-9]+){2,}")
+ByYear = dict[int, float]
+
+
+@dataclass(frozen=True)
+class Indicator:
+    what: str
+    code: str
+    plausible: Callable[[float], bool]
+
+
+POPULATION = Indicator("the population", "SP.POP.TOTL", lambda x: x > 500)
+BIRTH_RATE = Indicator("births per 1,000 people", "SP.DYN.CBRT.IN", lambda x: 0 < x < 100)
 
 
 @dataclass
@@ -29,200 +46,139 @@ class Sources:
     paths: list[Path | None] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def _rows(self, source: CasesLike, *, required: bool = True) -> tuple[Table, str, list[int]]:
-        """The table, its column of country codes, and this country's rows."""
-        table, path, warnings = open_table(source, _code_column)
-        self.paths.append(path)
-        self.notes += warnings
-        column = _code_column(table)
-        rows = [row for row in table.body if key(shown(table.cell(row, column))) == key(self.iso3)]
-        named = next(
-            (
-                c
-                for c, name in enumerate(table.names)
-                if key(name) in ("country", "countryname", "name")
-            ),
-            column,
-        )
-        if required and not rows:
-            codes = dict(
-                zip(map(shown, table.cells(named)), map(shown, table.cells(column)), strict=True)
-            )
-            near = closest(self.iso3, codes) or {code: name for name, code in codes.items()}.get(
-                closest(self.iso3, codes.values()) or ""
-            )
-            remedy = (
-                f"did you mean `{codes[near]}`, for {near}?"
-                if near
-                else "Give its three-letter ISO code, such as PAK."
-            )
-            raise InputError(f"has no country `{self.iso3}`", remedy, table.whole)
-        self.name = self.name or (shown(table.cell(rows[0], named)) if rows else "")
-        return table, f"#{column + 1}", rows
+    def _open(
+        self, source: CasesLike, check: Callable[[Table], object], *, required: bool = True
+    ) -> CountryRows:
+        found = country_rows(source, self.iso3, check)
+        self.paths.append(found.opened.path)
+        self.notes += found.opened.remarks.warnings
+        if required:
+            found.require(self.iso3)
+            self.name = self.name or shown(found.table.cell(found.rows[0], found.names))
+        return found
 
     def cases(self, source: CasesLike, column: str | None, last: object) -> Cases:
-        table, codes, _ = self._rows(source)
+        found = self._open(source, lambda table: time_columns(table, None))
+        table = found.table
         totals = [name for name in table.names if "measles" in key(name) and "total" in key(name)]
         column = column or (totals[0] if totals and not table.across else None)
-        found = read_cases(
-            source, column=column, where={codes: self.iso3}, last=last, sheet=table.grid.sheet
-        )
-        if found.spacing != "month":
-            raise InputError(
-                f"has counts by {found.spacing}, and the outlook needs them by month",
-                "Give WHO's monthly file.",
-                table.whole,
-            )
-        self.notes += found.warnings
-        return found
+        options = Options(column=column, where={f"#{found.codes + 1}": self.iso3}, last=last)
+        cases = cases_in(found.opened, options)
+        if cases.spacing != "month":
+            what = f"has counts by {cases.spacing}, and the outlook needs them by month"
+            raise InputError(what, "Give WHO's monthly file.", table.whole)
+        self.notes += [warning for warning in cases.warnings if warning not in self.notes]
+        return cases
 
-    def coverage(self, source: CasesLike) -> tuple[dict[int, float], dict[int, float]]:
+    def coverage(self, source: CasesLike) -> tuple[ByYear, ByYear]:
         """WHO and UNICEF's estimates for the first and second dose, as shares by year."""
-        table, _, rows = self._rows(source)
-        years, values = table.column("year"), table.column("coverage")
-        mark = _mark(table, table.cells(values))
-        doses: dict[str, dict[int, float]] = {"mcv1": {}, "mcv2": {}}
-        for row in rows:
-            words = {key(shown(cell)) for cell in table.grid.rows[row]}
-            year, percent = (
-                year_of(table.cell(row, years)),
-                read_number(table.cell(row, values), mark),
+        found = self._open(source, lambda table: (table.column("year"), table.column("coverage")))
+        antigens = _estimates(found)
+        first, second = (
+            next(
+                (
+                    antigens[each]
+                    for name in ("mcv", "mmr", "mr")
+                    if (each := name + dose) in antigens
+                ),
+                {},
             )
-            for dose in (
-                doses.keys() & words if "wuenic" in words and year and percent is not None else ()
-            ):
-                if not 0 <= (percent or 0) <= 100:
-                    raise InputError(
-                        f"a coverage of {percent:g}% cannot be right",
-                        "Give one from 0 to 100.",
-                        table.grid.place(row, values),
-                    )
-                doses[dose][year or 0] = (percent or 0) / 100
-        if not doses["mcv1"]:
+            for dose in "12"
+        )
+        if not first:
+            what = f"has no WUENIC estimates of MCV1 for {self.iso3}"
             raise InputError(
-                f"has no WUENIC estimates of MCV1 for {self.iso3}",
-                "Download measles coverage with the WUENIC rows.",
-                table.whole,
+                what, "Download measles coverage with the WUENIC rows.", found.table.whole
             )
-        return doses["mcv1"], doses["mcv2"]
+        if max(first.values()) <= 0.01:
+            what = "has no coverage above 1%, so its figures seem to be shares"
+            raise InputError(what, "Give percentages, from 0 to 100.", found.table.whole)
+        if not second:
+            self.notes.append(
+                f"The coverage has no WUENIC estimates of MCV2 for {self.iso3}, so nobody is taken to "
+                "get a second dose. If the country gives one, download MCV2 too."
+            )
+        return first, second
 
-    def indicator(
-        self, source: CasesLike, what: str, plausible: Callable[[float], bool]
-    ) -> dict[int, float]:
-        table, _, rows = self._rows(source)
-        mark = _mark(table, [table.cell(row, c) for row in table.body for c in table.across])
-        cells = {
-            year_of(table.names[c]) or 0: read_number(table.cell(rows[0], c), mark)
-            for c in table.across
-        }
-        found = {year: value for year, value in cells.items() if value is not None}
-        if len(rows) > 1 or not found or not all(map(plausible, found.values())):
-            raise InputError(
-                f"does not hold {what} for {self.iso3}",
-                "Give the World Bank's file of that one indicator, with years as columns.",
-                table.whole,
-            )
-        return found
+    def indicator(self, source: CasesLike, wanted: Indicator) -> ByYear:
+        def refusal(table: Table) -> InputError:
+            remedy = f"Give the World Bank's file of {wanted.code}, with years as columns."
+            return InputError(f"does not hold {wanted.what} for {self.iso3}", remedy, table.whole)
+
+        def check(table: Table) -> None:
+            if not table.across or not all(map(year_of, table.across.values())):
+                raise refusal(table)
+
+        found = self._open(source, check)
+        table, number = found.table, found.number_reader([*found.table.across])
+        rows = [row for row in found.rows if _indicator_code(table, row) in (None, wanted.code)]
+        if len(rows) != 1:
+            raise refusal(table)
+        cells = {year_of(year) or 0: number(rows[0], c) for c, year in table.across.items()}
+        values = {year: value for year, value in cells.items() if value is not None}
+        if not values or not all(map(wanted.plausible, values.values())):
+            raise refusal(table)
+        return values
 
     def campaigns(self, source: CasesLike, months: list[datetime.date]) -> Floats:
         """Doses in each month."""
-        table, _, rows = self._rows(source, required=False)
-        start, end, year, reached, target = map(
-            table.column,
-            ("Start date", "End date", "Year", "Reached population", "Target population"),
-        )
-        calendar, vaccine = Calendar(), table.find("Intervention")
-        calendar.settle(
-            [
-                label
-                for cell in table.cells(start)
-                if (label := read_label(shown(cell))) and not label.short
-            ],
-            "",
-            table.whole,
-        )
-        doses, guessed, unknown = np.zeros(len(months)), 0, 0
-        for row in rows:
-            if vaccine is not None and key(shown(table.cell(row, vaccine))) in ("mumps", "rubella"):
-                continue
-            first = _month(table.cell(row, start), calendar)
-            if first is None and (when := year_of(table.cell(row, year))):
-                first = datetime.date(when, 7, 1)
-            if first is None or not months[0] <= first <= months[-1]:
-                continue
-            last = min(
-                max(_month(table.cell(row, end), calendar) or first, first), months_later(first, 11)
-            )
-            given = read_number(table.cell(row, reached))
-            planned = PLANNED_COVERAGE * (read_number(table.cell(row, target)) or 0)
-            guessed, unknown = (
-                guessed + bool(not given and planned),
-                unknown + (not given and not planned),
-            )
-            length = 12 * (last.year - first.year) + last.month - first.month + 1
-            doses[months.index(first) :][:length] += max(given or planned, 0) / length
-        if guessed:
-            self.notes.append(
-                f"{guessed} of the campaigns are planned or have no count of doses, and are taken "
-                f"to reach {PLANNED_COVERAGE:.0%} of their target."
-            )
-        if unknown:
-            self.notes.append(f"{unknown} of the campaigns have no size, and are left out.")
-        listed = max(filter(None, map(year_of, table.cells(year))), default=0)
-        if listed < months[-1].year:
-            self.notes.append(
-                f"The list of campaigns ends in {listed}. Later ones are not counted."
-            )
+        found = self._open(source, campaigns.Columns.of, required=False)
+        doses, warnings = campaigns.doses_by_month(found, months)
+        self.notes += warnings
         return doses
 
     def monthly(
         self,
-        by_year: dict[int, float],
+        by_year: ByYear,
         months: list[datetime.date],
         what: str,
         *,
         starts_at_zero: bool = False,
     ) -> Floats:
         """A year with no figure takes the last one before it."""
-        if by_year and max(by_year) < months[-1].year:
+        if not by_year:
+            return np.zeros(len(months))
+        first, last = min(by_year), max(by_year)
+        years = range(months[0].year, months[-1].year + 1)
+        if first > years[0]:
+            taken = "as 0" if starts_at_zero else "to be the same"
             self.notes.append(
-                f"The figures for {what} end in {max(by_year)}, and are carried forward."
+                f"The figures for {what} start in {first}, and are taken {taken} before that."
             )
-        earliest = 0 if starts_at_zero else by_year[min(by_year)]
-        return np.array(
-            [
-                by_year.get(max((y for y in by_year if y <= month.year), default=-1), earliest)
-                for month in months
-            ]
-        )
+        if gaps := [str(year) for year in years if first < year < last and year not in by_year]:
+            self.notes.append(
+                f"The figures for {what} lack {first_few(gaps)}, and are carried forward."
+            )
+        if last < years[-1]:
+            self.notes.append(f"The figures for {what} end in {last}, and are carried forward.")
+        earliest = 0 if starts_at_zero else by_year[first]
+        latest = {year: max((y for y in by_year if y <= year), default=0) for year in years}
+        return np.array([by_year.get(latest[month.year], earliest) for month in months])
 
 
-def _mark(table: Table, cells: list[Cell]) -> str:
-    return decimal_mark(cells, table.grid.separator)[0] or ","
+def _estimates(found: CountryRows) -> dict[str, ByYear]:
+    """The WUENIC rows, by antigen."""
+    table = found.table
+    years, values = table.column("year"), table.column("coverage")
+    number, antigens = found.number_reader([values]), dict[str, ByYear]()
+    for row in found.rows:
+        words = [key(shown(cell)) for cell in table.grid.rows[row]]
+        antigen, year = next(filter(_DOSE.fullmatch, words), None), year_of(table.cell(row, years))
+        if "wuenic" not in words or antigen is None or (percent := number(row, values)) is None:
+            continue
+        if year is None:
+            raise InputError("this row has no year", "Correct it.", table.grid.place(row, years))
+        place = table.grid.place(row, values)
+        if not 0 <= percent <= 100:
+            raise InputError(
+                f"a coverage of {percent:g}% cannot be right", "Give one from 0 to 100.", place
+            )
+        if antigens.setdefault(antigen, {}).setdefault(year, percent / 100) != percent / 100:
+            what = f"this is a second estimate of {antigen.upper()} for {year}"
+            raise InputError(what, "Keep the one that is right.", place)
+    return antigens
 
 
-def _code_column(table: Table) -> int:
-    def is_code(cell: Cell) -> bool:
-        return isinstance(cell, str) and len(cell) == 3 and cell.isalpha()
-
-    coded = [
-        c
-        for c, cells in enumerate(table.samples)
-        if 2 * sum(map(is_code, cells)) > len(cells) and "region" not in key(table.names[c])
-    ]
-    if not coded:
-        raise InputError(
-            "has no column of three-letter country codes",
-            "Give the file as it is downloaded.",
-            table.whole,
-        )
-    return max(
-        coded,
-        key=lambda column: says(table.names[column], "place") or "code" in key(table.names[column]),
-    )
-
-
-def _month(cell: Cell, calendar: Calendar) -> datetime.date | None:
-    label = read_label(shown(cell))
-    span = calendar.span(label)
-    return span[0].replace(day=1) if span and isinstance(span[0], datetime.date) else None
+def _indicator_code(table: Table, row: int) -> str | None:
+    cells = (shown(table.cell(row, column)) for column in table.down)
+    return next(filter(_WORLD_BANK_CODE.fullmatch, cells), None)

@@ -11,7 +11,7 @@ from rubeola.report.page.images import result_image
 from rubeola.report.page.record import run_record
 from rubeola.report.text.caveats import LAST_CAVEAT
 from rubeola.results.base import Result
-from rubeola.results.blocks import Paragraph, Section
+from rubeola.results.blocks import Bars, Paragraph, Section
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,9 @@ class Page:
 
 
 def _trimmed(section: Section, result: Result) -> Section:
-    """Without the findings, which a page has at its top."""
+    """Without the findings, which a page has at its top, or small pictures, as it has figures."""
     repeated = Paragraph(" ".join(result._findings()))
-    return replace(section, blocks=[block for block in section.blocks if block != repeated])
+    blocks = [
+        block for block in section.blocks if block != repeated and not isinstance(block, Bars)
+    ]
+    return replace(section, blocks=blocks)

@@ -1,0 +1,63 @@
+"""The series within one table, such as its places or age groups."""
+
+from dataclasses import dataclass
+
+from rubeola.io.tables.advice import without_rows
+from rubeola.io.tables.kinds import Reading
+from rubeola.io.tables.numbers import is_number
+from rubeola.io.tables.records import Record
+from rubeola.io.tables.remarks import first_few
+
+Labels = tuple[str, ...]
+Groups = list[list[Record]]  # the records of each time, in order
+
+
+@dataclass(frozen=True)
+class Strata:
+    """Each is known by its place in `labels`, which have a text for each of `columns`."""
+
+    columns: list[str]
+    labels: list[Labels]
+    of_row: dict[int, int]
+
+    def of(self, record: Record) -> int:
+        return self.of_row[record.rows[0]]
+
+    def named(self, chosen: set[int]) -> str:
+        return first_few(sorted(map(self._name, chosen)))
+
+    def without(self, index: int) -> str:
+        """The option that leaves one out."""
+        own = self.labels[index]
+        alike = [sum(each[k] == own[k] for each in self.labels) for k in range(len(own))]
+        best = alike.index(min(alike))
+        return without_rows(self.columns[best], own[best])
+
+    def _name(self, index: int) -> str:
+        labels = [text for text in self.labels[index] if text]
+        words = [text for text in labels if not is_number(text)]
+        return " ".join(dict.fromkeys(words or labels)) or "the rows with no label"
+
+
+def strata_of(groups: Groups, reading: Reading) -> Strata:
+    """By the columns that tell apart the rows of one time. A population that grows is not one."""
+    table = reading.table
+    times = {record.rows[0]: time for time, group in enumerate(groups) for record in group}
+    keys: dict[int, Labels] = dict.fromkeys(sorted(times), ())
+    names, told_apart, count = [], len(set(times.values())), 1
+    for column in sorted(
+        reading.label_columns, key=lambda c: all(map(is_number, table.samples[c]))
+    ):
+        labels = table.labels(column)
+        if len({labels[row] for row in keys}) == 1:
+            continue
+        finer = {row: (*each, labels[row]) for row, each in keys.items()}
+        apart, series = (
+            len({(times[row], each) for row, each in finer.items()}),
+            len({*finer.values()}),
+        )
+        if apart > told_apart or series == count:  # the latter is another name for the same series
+            keys, told_apart, count = finer, apart, series
+            names.append(table.names[column])
+    index = {each: number for number, each in enumerate(dict.fromkeys(keys.values()))}
+    return Strata(names, list(index), {row: index[each] for row, each in keys.items()})

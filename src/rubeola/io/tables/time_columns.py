@@ -1,0 +1,206 @@
+"""Which columns of a table hold the time."""
+
+import itertools
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rubeola.errors import InputError, argument
+from rubeola.io.tables.cells import is_compact_date, is_date, month_number, part_number, year_of
+from rubeola.io.tables.dates import Label, compact_label, read_label
+from rubeola.io.tables.grids import Cell, shown
+from rubeola.io.tables.numbers import is_number, read_number
+from rubeola.io.tables.seasons import season_of
+from rubeola.io.tables.table import Table
+from rubeola.io.tables.words import says, says_age, says_only, says_time
+
+SERIALS = (20_000, 60_000)  # Excel's day numbers, from 1954 to 2064
+_JOINED = (("year", "month", "day"), ("year", "week"), ("year", "month"), ("year", "quarter"))
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """`parts` maps "year", "month", "week", "quarter" and "day" to columns, or "whole" to one."""
+
+    parts: dict[str, int]
+    end: int | None = None
+    doubt: str | None = None
+
+    @property
+    def columns(self) -> list[int]:
+        return [column for column in (*self.parts.values(), self.end) if column is not None]
+
+
+def mostly(table: Table, column: int, test: Callable[[Cell], object]) -> bool:
+    cells = table.samples[column]
+    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def is_index(table: Table, column: int) -> bool:
+    """Whether it is headed as pandas and R head their row labels: with nothing, or next to it."""
+    name = table.names[column]
+    unnamed = not table.aliases[column] or name == "index" or name.startswith("Unnamed: ")
+    return bool(table.header) and unnamed
+
+
+def time_columns(table: Table, named: str | None, counts: str | None = None) -> TimeColumns:
+    """`named` is the user's choice, and `counts` their choice of the counts, which are no time."""
+    if named is None:
+        columns = [c for c in table.down if not _is_about_birth(table.names[c])]
+    else:
+        names = [named] if table.find(named) is not None else named.split(",")
+        columns = [table.column(name) for name in names]
+    parts = _parts(table, columns)
+    if table.across or parts.keys() & {"month", "week"}:
+        seasons = [c for c in columns if mostly(table, c, season_of)]
+        if seasons and "year" not in parts:
+            parts, columns = {"year": seasons[0], **parts}, [c for c in columns if c != seasons[0]]
+    if table.across:
+        return TimeColumns(parts)
+    dated = [column for column in columns if _is_dated(table, column)]
+    # A date that never changes says when the file was made.
+    varying = [c for c in dated if len({shown(cell) for cell in table.samples[c]}) > 1]
+    if varying or (dated and not parts and (len(table.body) < 3 or len(columns) < 3)):
+        return _among_dates(table, varying or dated)
+    for wanted in _JOINED:
+        if parts.keys() >= set(wanted):
+            return TimeColumns({part: parts[part] for part in wanted})
+    if "month" in parts and mostly(table, parts["month"], month_number):
+        return TimeColumns({"month": parts["month"]})
+    plain = [c for c in columns if mostly(table, c, lambda x: is_number(x) or part_number(x))]
+    timed = [c for c in plain if says_time(table.names[c]) and not says(table.names[c], "count")]
+    if len(timed) > 1:
+        raise _several(table, timed)
+    if chosen := timed or dated or (plain if named else []):
+        return TimeColumns({"whole": chosen[0]})
+    meant = [c for c in columns if table.samples[c] and (named or says_time(table.names[c]))]
+    meant = [column for column in meant if column not in plain]
+    taken = None if counts is None else table.find(counts)
+    if len(plain) > 1 and (found := _unnamed(table, [c for c in plain if c != taken])):
+        return found
+    raise _no_time(table, meant)
+
+
+def _is_about_birth(name: str) -> bool:
+    """A date of birth, or an age in months, is not when a case fell ill."""
+    return says(name, "birth") or says_age(name)
+
+
+def _no_time(table: Table, meant: list[int]) -> InputError:
+    remedy = "Write dates as 2019-01-31, 2019-01 or 2019-W05, or give numbers."
+    if meant:
+        what = f"has times such as `{shown(table.samples[meant[0]][0])}`, which cannot be read"
+        return InputError(what, remedy, table.whole)
+    remedy = (
+        f"Name it with {argument('time')}. {remedy} If the times are the headings, add "
+        f"{argument('layout', 'wide')}."
+    )
+    return InputError("has no column of times or dates", remedy, table.whole)
+
+
+def _parts(table: Table, columns: list[int]) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for column in sorted(columns, key=lambda column: says(table.names[column], "count")):
+        name = table.names[column]
+        if mostly(table, column, month_number):
+            found.setdefault("month", column)
+        elif mostly(table, column, year_of):
+            is_other = says_time(name) or says(name, "count")
+            if says(name, "year") or (column == columns[0] and not is_other):
+                found.setdefault("year", column)
+        elif mostly(table, column, part_number) and not says(name, "count"):
+            numbers = sorted(part_number(cell) or 0 for cell in table.samples[column])
+            for part, most in (("week", 53), ("month", 12), ("quarter", 4), ("day", 31)):
+                if says(name, part) and numbers[len(numbers) * 3 // 4] <= most:
+                    found.setdefault(part, column)
+                    break
+    return found
+
+
+def _is_dated(table: Table, column: int) -> bool:
+    name = table.names[column]
+    if mostly(table, column, is_date):
+        return True
+    if says_time(name) and 5 * sum(map(is_date, table.samples[column])) > len(
+        table.samples[column]
+    ):
+        return True  # months among years
+    named = says_time(name) or (column == 0 and not says(name, "trait", "id"))
+    compact = mostly(table, column, lambda cell: is_compact_date(cell) and not year_of(cell))
+    serial = not says(name, "time") and mostly(table, column, _is_serial)
+    return named and (compact or serial) and not (says(name, "count") and not says(name, "date"))
+
+
+def _is_serial(cell: Cell) -> bool:
+    return SERIALS[0] <= (read_number(cell) or 0) <= SERIALS[1]
+
+
+def _several(table: Table, columns: list[int]) -> InputError:
+    choices = ", ".join(table.names[column] for column in columns)
+    remedy = f"Choose one with {argument('time')}: {choices}."
+    return InputError("has several columns of times", remedy, table.whole)
+
+
+def _label(cell: Cell) -> Label | None:
+    number = read_number(cell)
+    return read_label(shown(cell)) if number is None else compact_label(number)
+
+
+def _among_dates(table: Table, dated: list[int]) -> TimeColumns:
+    def is_day(cell: Cell) -> bool:
+        return is_date(cell) and getattr(_label(cell), "unit", None) == "day"
+
+    dated = [column for column in dated if mostly(table, column, is_day)] or dated
+    ends = [column for column in dated if says(table.names[column], "end")]
+    if len(dated) == 2 and len(ends) == 1:
+        return TimeColumns({"whole": dated[1 - dated.index(ends[0])]}, ends[0])
+    # DHIS2 gives each period three times: by its ID, its name and its code.
+    if len(dated) > 1 and len({tuple(map(_label, table.cells(c))) for c in dated}) > 1:
+        raise _several(table, dated)
+    return TimeColumns({"whole": dated[0]})
+
+
+def _unnamed(table: Table, plain: list[int]) -> TimeColumns | None:
+    """With no heading to go by, the time is a column whose numbers run as times do."""
+    columns = [
+        column
+        for column in plain
+        if is_index(table, column) or not says(table.names[column], "count", "trait", "id")
+    ]
+    index = next((column for column in columns if is_index(table, column)), None)
+    first = next((column for column in columns if column != index), None)
+    own, other = _course(table, index), _course(table, first)
+    if index is not None and first is not None and own == other == "even":
+        raise _several(table, [index, first])
+    if index is not None and (own == "even" or (own and not other)):
+        doubt = None
+        if own == "numbered" and len(plain) > 2:
+            doubt = _taken("The numbers of the rows")
+        return TimeColumns({"whole": index}, doubt=doubt)
+    if first is None or not other:
+        return None
+    doubt = None
+    if own and other == "rising" and not says_only(table.names[first], "time"):
+        doubt = _taken(f"The numbers under “{table.names[first]}”")
+    return TimeColumns({"whole": first}, doubt=doubt)
+
+
+def _taken(what: str) -> str:
+    return f"{what} are taken as the times. If that is wrong, name them with {argument('time')}."
+
+
+def _course(table: Table, column: int | None) -> str | None:
+    """ "numbered" for 1, 2, 3; "even" for other even steps, in any order; "rising"; or None."""
+    cells = [] if column is None else table.cells(column)
+    read = (read_number(cell) or read_number(cell, ",") or part_number(cell) for cell in cells)
+    numbers = [number for number in read if number is not None]
+    if not numbers:
+        return None
+    if numbers[0] in (0, 1) and all(b == a + 1 for a, b in itertools.pairwise(numbers)):
+        return "numbered"
+    steps = Counter(f"{b - a:.3g}" for a, b in itertools.pairwise(sorted(set(numbers))))
+    rising = numbers == sorted(numbers)
+    usual = max(steps.values(), default=0)
+    if 3 * usual >= 2 * steps.total() and (rising or usual > 1):
+        return "even"
+    return "rising" if rising else None

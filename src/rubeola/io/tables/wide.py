@@ -1,0 +1,127 @@
+"""The times of a wide table's cells, and its rows and columns that are not what they seem."""
+
+from rubeola.errors import InputError, argument, closest
+from rubeola.io.tables import clutter
+from rubeola.io.tables.across import times_across
+from rubeola.io.tables.cells import is_word, month_number, part_number, year_of
+from rubeola.io.tables.columns import holds_numbers
+from rubeola.io.tables.dates import Label
+from rubeola.io.tables.grids import Cell, shown
+from rubeola.io.tables.numbers import is_number
+from rubeola.io.tables.remarks import Remarks, first_few
+from rubeola.io.tables.table import Table, says_total
+from rubeola.io.tables.time_columns import TimeColumns
+from rubeola.io.tables.times import Calendar, Stamp, joined_in_order, part_cells, whole_stamps
+from rubeola.io.tables.words import MONTHS, folded, says
+
+
+def cell_stamps(table: Table, times: TimeColumns, calendar: Calendar) -> list[list[Stamp]]:
+    """For each row, the time of each of its cells. Rows with the same times share one list."""
+    headings = list(table.across.values())
+    units = [_unit(heading, times) for heading in headings]
+    if not all(units):
+        name = "week" if _are_said_to_be_weeks(table) else "date"
+        return [whole_stamps(headings, name, None, calendar)] * len(table.body)
+    sides = [tuple(parts.items()) for parts in part_cells(table, times, calendar)]
+    distinct = list(dict.fromkeys(sides))
+    parts: list[dict[str, Cell]] = [
+        {**dict(side), str(unit): heading}
+        for side in distinct
+        for unit, heading in zip(units, headings, strict=True)
+    ]
+    stamps, width = joined_in_order(parts, calendar, table), len(headings)
+    by_side = {side: stamps[k * width : (k + 1) * width] for k, side in enumerate(distinct)}
+    return [by_side[side] for side in sides]
+
+
+def _unit(heading: str, times: TimeColumns) -> str | None:
+    """Which part of a time a heading is. None if it is the whole."""
+    if year_of(heading):
+        return "year"
+    if is_number(heading):
+        return "day" if "month" in times.parts and len(heading) < 3 else None
+    return "month" if month_number(heading) else "week" if part_number(heading) else None
+
+
+def about_weeks(table: Table) -> str:
+    """The titles and headings that speak of weeks, and so may say which kind."""
+    titles = (shown(cell) for row in table.grid.rows[: table.header[0]] for cell in row)
+    texts = (
+        *titles,
+        *(table.names[column] for column in table.down),
+        *list(table.across.values())[:1],
+    )
+    return " ".join(text for text in texts if says(text, "week", "mmwr"))
+
+
+def _are_said_to_be_weeks(table: Table) -> bool:
+    is_compact = all(heading.isdigit() and len(heading) == 6 for heading in table.across.values())
+    return is_compact and says(about_weeks(table), "week")
+
+
+def data_rows(table: Table, remarks: Remarks) -> list[int]:
+    """Without the header again, titles and notes. In a wide table those have times like any row."""
+    rows, empty, down, first = [], [], table.down, min(table.across)
+    corner = [table.cell(table.header[-1], column) for column in down]
+    for row in table.body:
+        cells = table.grid.rows[row]
+        words = [*filter(is_word, cells[: first or 1])] if len(cells) - cells.count("") == 1 else []
+        if [table.cell(row, column) for column in down] == corner and _heads_a_block(table, row):
+            remarks.leave_out([row], clutter.HEADER)
+        elif not words:
+            rows.append(row)
+        elif clutter.is_sentence(words[0]) or any(map(year_of, shown(words[0]).split())):
+            remarks.leave_out([row], clutter.NOTE)
+        else:
+            remarks.leave_out([row], "no count")
+            empty.append(shown(words[0]))
+    if empty:
+        remarks.warnings.append(f"These rows have no counts, and are left out: {first_few(empty)}.")
+    return rows
+
+
+def _heads_a_block(table: Table, row: int) -> bool:
+    if all(table.cell(row, c) == table.cell(table.header[-1], c) for c in table.across):
+        return True
+    if table.down and times_across(table.grid.rows[row]):
+        remedy = "Put the blocks side by side, under one header."
+        raise InputError(
+            "a second block with other times starts here", remedy, table.grid.place(row)
+        )
+    return False
+
+
+def check_headings(table: Table, stamps: list[Stamp], calendar: Calendar) -> None:
+    """A heading that is no time would take its column of counts with it."""
+    for (column, heading), stamp in zip(table.across.items(), stamps, strict=True):
+        is_part = year_of(heading) or part_number(heading) is not None
+        if not is_part and not calendar.span(stamp):
+            remedy = "Correct it."
+            if isinstance(stamp, Label) and stamp.unit == "month":
+                remedy += f" If the headings are weeks, add {argument('weeks')}."
+            place = table.grid.place(table.header[-1], column)
+            raise InputError(f"`{heading}` is not a time that exists", remedy, place)
+
+
+def warn_of_unread_headings(table: Table, remarks: Remarks) -> None:
+    first, last = min(table.across), max(table.across)
+    names = [
+        table.names[column]
+        for column in table.down
+        if first - 1 <= column <= last + 1 and holds_numbers(table, column)
+        if _may_be_a_time("".join(table.aliases[column][-1:]), first < column < last)
+    ]
+    if names:
+        remarks.warnings.append(
+            f"These headings are not read as times, so their columns are left out: {first_few(names)}."
+        )
+
+
+def _may_be_a_time(text: str, among_times: bool) -> bool:
+    if says_total(text) or says(text, "trait", "cumulative", "ratio", "year", "quarter"):
+        return False
+    if among_times:
+        return not (year_of(text) or (len(text) == 2 and text[0] in "QTS"))  # totals of those
+    month = closest(text, (name for name in MONTHS if len(name) > 4))
+    is_month = month is not None and month[:2] == folded(text)[:2]
+    return is_month or (clutter.looks_like_a_time(text) and not year_of(text))

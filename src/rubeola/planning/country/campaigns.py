@@ -1,0 +1,128 @@
+"""A country's campaigns, from WHO's list of them, as doses in each month."""
+
+import datetime
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from rubeola.expr.evaluate import Floats
+from rubeola.io.tables.cells import year_of
+from rubeola.io.tables.dates import Label, months_later
+from rubeola.io.tables.grids import shown
+from rubeola.io.tables.numbers import is_missing, read_number
+from rubeola.io.tables.table import Table
+from rubeola.io.tables.times import Calendar, Stamp, whole_stamps
+from rubeola.io.tables.words import words_of
+from rubeola.planning.country.files import CountryRows, column_called
+
+PLANNED_COVERAGE = 0.9
+_OTHER_VACCINES = {"mumps", "rubella"}
+_CALLED_OFF = {"cancelled", "canceled", "postponed", "suspended"}
+_DOUBTS = {
+    "planned": "are planned or have no count of doses, and are taken to reach "
+    f"{PLANNED_COVERAGE:.0%} of their target",
+    "no size": "have no size, and are left out",
+    "no date": "have no date, and are left out",
+    "bad date": "have a start that cannot be read, and are put in July of their year",
+    "called off": "were cancelled or postponed, and are left out",
+}
+
+
+@dataclass(frozen=True)
+class Columns:
+    start: int
+    end: int
+    year: int
+    reached: int
+    target: int
+    vaccine: int | None
+    status: int | None
+
+    @classmethod
+    def of(cls, table: Table) -> "Columns":
+        """By the headings of WHO's summary, or of the download that has replaced it."""
+        return cls(
+            column_called(table, "Start date"),
+            column_called(table, "End date"),
+            column_called(table, "Year"),
+            column_called(table, "Reached population", "Doses"),
+            column_called(table, "Target population", "Target"),
+            table.find("Intervention"),
+            table.find("Status"),
+        )
+
+
+def doses_by_month(found: CountryRows, months: list[datetime.date]) -> tuple[Floats, list[str]]:
+    """With a warning for each kind of campaign that needed an assumption."""
+    table, columns = found.table, Columns.of(found.table)
+    starts, ends = _months(found, columns)
+    doses, doubts = np.zeros(len(months)), defaultdict[str, list[int]](list)
+    for row in found.rows:
+        if _words(table, row, columns.vaccine) <= _OTHER_VACCINES and _words(
+            table, row, columns.vaccine
+        ):
+            continue
+        first, year = starts[row], year_of(table.cell(row, columns.year))
+        cell = table.cell(row, columns.start)
+        guessed = first is None
+        first = first or (
+            datetime.date(year_of(cell) or year or 0, 7, 1) if year_of(cell) or year else None
+        )
+        if first is None:
+            doubts["no date"].append(row)
+            continue
+        last = min(max(ends[row] or first, first), months_later(first, 11))
+        if last < months[0] or first > months[-1]:
+            continue
+        if _words(table, row, columns.status) & _CALLED_OFF:
+            doubts["called off"].append(row)
+            continue
+        if guessed and not is_missing(cell) and not year_of(cell):
+            doubts["bad date"].append(row)
+        given, target = (_people(table, row, c) for c in (columns.reached, columns.target))
+        if not given:
+            doubts["planned" if target else "no size"].append(row)
+        begin, length = _months_between(months[0], first), _months_between(first, last) + 1
+        doses[max(begin, 0) : begin + length] += (given or PLANNED_COVERAGE * target) / length
+    remarks = found.opened.remarks
+    warnings = [
+        f"{len(rows)} of the campaigns {_DOUBTS[kind]}: {remarks.lines(rows)}."
+        for kind, rows in doubts.items()
+    ]
+    if not found.rows:
+        warnings.append("The list of campaigns has none for this country, so none is counted.")
+    listed = max(filter(None, map(year_of, set(table.cells(columns.year)))), default=0)
+    if listed < months[-1].year:
+        warnings.append(f"The list of campaigns ends in {listed}. Later ones are not counted.")
+    return doses, warnings
+
+
+def _words(table: Table, row: int, column: int | None) -> set[str]:
+    return set() if column is None else set(words_of(shown(table.cell(row, column))))
+
+
+def _people(table: Table, row: int, column: int) -> float:
+    """No campaign reaches a fraction of a child, so 1.200 is more than a thousand."""
+    cell = table.cell(row, column)
+    return max(read_number(cell) or 0, read_number(cell, ",") or 0, 0)
+
+
+def _months(found: CountryRows, columns: Columns) -> list[dict[int, datetime.date | None]]:
+    """In which each campaign starts and ends, by row. Every country's dates show their order."""
+    table, calendar = found.table, Calendar(found.opened.remarks)
+    stamps = [
+        whole_stamps(table.cells(c), "date", None, calendar) for c in (columns.start, columns.end)
+    ]
+    labels = [s for each in stamps for s in each if isinstance(s, Label) and not s.short]
+    calendar.settle(labels, "", table.whole)
+
+    def month(stamp: Stamp) -> datetime.date | None:
+        span = calendar.span(stamp) if isinstance(stamp, Label) and stamp.unit != "year" else None
+        return span[0].replace(day=1) if span and isinstance(span[0], datetime.date) else None
+
+    return [dict(zip(table.body, map(month, each), strict=True)) for each in stamps]
+
+
+def _months_between(first: datetime.date, last: datetime.date) -> int:
+    return 12 * (last.year - first.year) + last.month - first.month

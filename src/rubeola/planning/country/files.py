@@ -1,0 +1,100 @@
+"""One country's rows in a table of many."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rubeola.errors import InputError, closest, suggestion
+from rubeola.io.tables.grids import Cell, shown
+from rubeola.io.tables.numbers import decimal_mark, is_missing, read_number
+from rubeola.io.tables.opening import CasesLike, Opened, enough_memory, open_table
+from rubeola.io.tables.options import Options
+from rubeola.io.tables.table import Table
+from rubeola.io.tables.words import key, says
+
+
+@dataclass(frozen=True)
+class CountryRows:
+    opened: Opened
+    codes: int  # the column of countries' codes
+    rows: list[int]
+
+    @property
+    def table(self) -> Table:
+        return self.opened.table
+
+    @property
+    def names(self) -> int:
+        """The column of countries' names, or else that of their codes."""
+        headings = ("countryname", "country", "name")
+        found = [c for c, name in enumerate(self.table.names) if key(name) in headings]
+        return next((column for column in found if column != self.codes), self.codes)
+
+    def number_reader(self, columns: list[int]) -> Callable[[int, int], float | None]:
+        """By row and column, with the decimal mark that these columns show. None is missing."""
+        table = self.table
+        cells = (table.cell(row, column) for row in table.body for column in columns)
+        mark = decimal_mark(cells, table.grid.separator)[0] or ","
+
+        def read(row: int, column: int) -> float | None:
+            cell = table.cell(row, column)
+            if (number := read_number(cell, mark)) is None and not is_missing(cell):
+                remedy = "Write a plain number, or leave the cell empty if it is not known."
+                raise InputError(
+                    f"`{shown(cell)}` is not a number", remedy, table.grid.place(row, column)
+                )
+            return number
+
+        return read
+
+    def require(self, iso3: str) -> None:
+        if self.rows:
+            return
+        names, codes = (map(shown, self.table.cells(c)) for c in (self.names, self.codes))
+        code_of = dict(zip(names, codes, strict=True))
+        name_of = {code: name for name, code in code_of.items()}
+        near = closest(iso3, code_of) or name_of.get(closest(iso3, name_of) or "")
+        remedy = "Give its three-letter ISO code, such as PAK."
+        if near:
+            remedy = f"did you mean `{code_of[near]}`, for {near}?"
+        raise InputError(f"has no country `{iso3}`", remedy, self.table.whole)
+
+
+def country_rows(source: CasesLike, iso3: str, check: Callable[[Table], object]) -> CountryRows:
+    """`check` refuses a sheet that has countries but not the figures, as the World Bank's notes do."""
+
+    def interpret(table: Table) -> None:
+        _code_column(table)
+        check(table)
+
+    with enough_memory(source):
+        opened = open_table(source, interpret, Options(), "Save the one that is wanted as CSV.")
+    table, codes = opened.table, _code_column(opened.table)
+    rows = [row for row, code in table.labels(codes).items() if key(code) == key(iso3)]
+    return CountryRows(opened, codes, rows)
+
+
+def column_called(table: Table, *names: str) -> int:
+    """The first of these that it has, since portals rename their columns."""
+    for name in names:
+        if (found := table.find(name)) is not None:
+            return found
+    what = f"has no column {' or '.join(f'`{name}`' for name in names)}"
+    raise InputError(what, suggestion(names[0], table.names), table.whole)
+
+
+def _code_column(table: Table) -> int:
+    def is_code(cell: Cell) -> bool:
+        return isinstance(cell, str) and len(cell) == 3 and cell.isalpha()
+
+    def merit(column: int) -> bool:
+        return says(table.names[column], "place") or "code" in key(table.names[column])
+
+    coded = [
+        column
+        for column, cells in enumerate(table.samples)
+        if 2 * sum(map(is_code, cells)) > len(cells) and "region" not in key(table.names[column])
+    ]
+    if not coded:
+        what = "has no column of three-letter country codes"
+        raise InputError(what, "Give the file as it is downloaded.", table.whole)
+    return max(coded, key=merit)
