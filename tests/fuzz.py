@@ -3,6 +3,7 @@
 Each input must end in a result, or in an error that has a remedy. The seeds that do not are printed.
 """
 
+import io
 import json
 import random
 import re
@@ -11,6 +12,7 @@ import signal
 import sys
 import tempfile
 import traceback
+import zipfile
 from pathlib import Path
 
 from support import CASES, model_text
@@ -146,16 +148,28 @@ TABLES = [
     "start,end,n\n2024-01-01,2024-01-07,3\n2024-01-08,2024-01-14,4\n",
     "country,2018,2019,2020\nA,1,2,3\n",
     ",2023,,2024\nx,Nov,Dec,Jan\nA,1,2,3\n",
+    *(path.read_text() for path in sorted(CASES.glob("tables/*.csv"))),
 ]
 OPTIONS = {
     "per": ["day", "week", "month", "year"],
-    "repeats": ["sum", "last"],
+    "repeats": ["sum", "sum", "all", "last"],
+    "absent": ["zero"],
+    "marks": ["start", "end"],
     "cumulative": [True],
     "dates": ["day-first"],
     "weeks": ["mmwr"],
     "column": ["#2", "#3"],
     "time": ["#1", "#1,#2"],
     "first": ["2019", "1", "9999"],
+    "last": ["2024-03", "3"],
+}
+RARE_OPTIONS = {
+    "count_rows": [True],
+    "restart": ["year", "never"],
+    "header": [0, 1, 2],
+    "layout": ["long", "wide"],
+    "exclude": [{"#1": "A"}, {"#2": ["2024-01"]}],
+    "where": [{"#1": "A"}, {"#1": "Gaines"}],
 }
 
 
@@ -216,9 +230,33 @@ def models(chance, file):
 def tables(chance, file):
     text = damaged(chance.choice(TABLES), chance, [*CELLS, ",", "\n"], r"[^,\n]+|[,\n]")
     content = text.replace(",", chance.choice(",,;\t")).encode(chance.choice(["utf-8", "utf-16"]))
+    if chance.random() < 0.1:
+        with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("a.csv", content)
+        content = bytearray(packed.getvalue())
+        content[chance.randrange(len(content))] ^= chance.choice([0, 1, 8, 255])
     file.write_bytes(content[: chance.choice([None] * 9 + [chance.randrange(len(content))])])
     options = {key: chance.choice(some) for key, some in OPTIONS.items() if chance.random() < 0.15}
-    return [rubeola.read_cases(file, **options)]
+    options |= {
+        key: chance.choice(some) for key, some in RARE_OPTIONS.items() if chance.random() < 0.04
+    }
+    rows = (cases := rubeola.read_cases(file, **options)).rows
+    assert (
+        rows.used + rows.filtered + sum(len(each.rows) for each in rows.left_out) == rows.total
+    ), options
+    return [cases]
+
+
+def countries(chance, file):
+    folder = CASES / "tables" / "country"
+    path = chance.choice(sorted(folder.glob("*.csv")))
+    text = damaged(path.read_text(encoding="utf-8"), chance, [*CELLS, ",", "\n"], r"[^,\n]+|[,\n]")
+    file.write_text(text, encoding="utf-8")
+    given = {
+        name: folder / f"{name}.csv"
+        for name in ("cases", "coverage", "births", "population", "campaigns")
+    }
+    return [rubeola.country("XAA", **given | {path.stem.partition("-")[0]: file}, horizon=1)]
 
 
 def claims(chance, file):
@@ -231,7 +269,9 @@ def scenarios(chance, file):
     return [rubeola.scenarios(CASES / "format-1" / "model.toml", file)]
 
 
-KINDS = {kind.__name__: kind for kind in (expressions, models, tables, claims, scenarios)}
+KINDS = {
+    kind.__name__: kind for kind in (expressions, models, tables, countries, claims, scenarios)
+}
 
 
 class TooSlow(BaseException):

@@ -74,3 +74,11 @@ def python_rates(loaded):
 SIR = {"S": "-beta*S*I/N", "I": "beta*S*I/N - gamma*I", "R": "gamma*I"}
 OPEN_SIR = {"S": "L - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I", "R": "gamma*I - mu*R"}
 OPEN_VALUES = {"L": 2, "beta": 0.01, "gamma": 0.4, "mu": 0.02}
+
+
+def values(cases):
+    return [period.value for period in cases.periods]
+
+
+def warned(cases):
+    return " ".join(cases.warnings)

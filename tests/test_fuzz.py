@@ -4,7 +4,14 @@ from pathlib import Path
 
 import pytest
 
-COUNTS = {"expressions": 150, "models": 150, "tables": 4000, "claims": 60, "scenarios": 60}
+COUNTS = {
+    "expressions": 150,
+    "models": 150,
+    "tables": 4000,
+    "countries": 25,
+    "claims": 60,
+    "scenarios": 60,
+}
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")

@@ -1,6 +1,7 @@
 """A fit to exact data, plain or dated, must reproduce them."""
 
 import itertools
+import random
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -99,6 +100,15 @@ def some_question(design, rng):
                 return observation, name, truth, data
 
 
+def some_layout(design, data, rng):
+    times, counts = [*map(str, design.labels)], [f"{value:.10f}" for value in data]
+    if design.heading == "date" and rng.random() < 0.3:
+        return f"Cases reported\nplace,{','.join(times)}\nHere,{','.join(counts)}\n"
+    rows = [f"{time},{count}" for time, count in zip(times, counts, strict=True)]
+    clutter = rng.choice([[], [f"Total,{sum(data)}", "Source: a ministry"]])
+    return "\n".join([f"{design.heading},cases", *rows, *clutter, ""])
+
+
 def fit_and_check(trial, rng):
     """Returns the fitted model, as the product and as the reference hold it."""
     spec = trial.spec
@@ -106,8 +116,7 @@ def fit_and_check(trial, rng):
     is_dated = spec.time_unit and (spec.start_time > 1900 or rng.random() < 0.6)
     design = dated_design(spec, rng) if is_dated else plain_design(spec, rng)
     observation, name, truth, data = some_question(design, rng)
-    rows = [f"{label},{value:.10f}" for label, value in zip(design.labels, data, strict=True)]
-    file = trial.write("data.csv", "\n".join([f"{design.heading},cases", *rows, ""]))
+    file = trial.write("data.csv", some_layout(design, data, random.Random(truth)))
     options = {"observe": str(observation), "free": [name], "noise": "least-squares", "starts": 2}
     options |= solver_options(spec)
     if design.origin is not None:

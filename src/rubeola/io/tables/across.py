@@ -14,18 +14,18 @@ _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM
 _FEWEST_COUNTED = 4
 
 
-def times_across(row: list[Cell], titles: Sequence[Cell] = ()) -> Across:
-    """`titles` are the cells above the row. What stands below it is for the caller to judge."""
+def times_across(row: list[Cell], captions: Sequence[Cell] = ()) -> Across:
+    """`captions` may say what they are. What stands below the row is for the caller to judge."""
     numbers = {c: x for c, cell in enumerate(row) if (x := _plain_number(cell)) is not None}
     if numbers:
-        return _compact(numbers) or _counted(numbers, row, titles)
+        return _compact(numbers) or _counted(numbers, row, captions)
     columns = _months(row) or _weeks(row) or _dates(row) or _years(row)
     return {column: shown(row[column]) for column in columns}
 
 
-def any_times(row: list[Cell], titles: Sequence[Cell]) -> Across:
+def any_times(row: list[Cell], captions: Sequence[Cell]) -> Across:
     """For a row that the user says is one of times."""
-    return times_across(row, titles) or {
+    return times_across(row, captions) or {
         column: shown(cell)
         for column, cell in enumerate(row)
         if cell != "" and (not is_word(cell) or year_of(cell) or _is_week(cell))
@@ -88,7 +88,7 @@ def _compact(numbers: dict[int, float]) -> Across:
     return {column: f"{number:.0f}" for column, number in numbers.items()}
 
 
-def _counted(numbers: dict[int, float], row: list[Cell], titles: Sequence[Cell]) -> Across:
+def _counted(numbers: dict[int, float], row: list[Cell], captions: Sequence[Cell]) -> Across:
     """Headings 1, 2, 3 and so on, which are weeks or months if anything says so."""
     run, corner = list(numbers.values()), row[: min(numbers)]
     in_order = all(b == a + 1 or (b == 1 and a in (12, 52, 53)) for a, b in itertools.pairwise(run))
@@ -96,9 +96,7 @@ def _counted(numbers: dict[int, float], row: list[Cell], titles: Sequence[Cell])
         return {}
     if not corner or not all(cell == "" or is_word(cell) for cell in corner):
         return {}
-    context = " ".join(shown(cell) for cell in (*titles, *corner))
-    # A column of weeks or months beside them makes the headings something else.
-    unit = " ".join(shown(cell) for cell in (*titles, *corner[-1:]))
+    unit, context = (" ".join(map(shown, cells)) for cells in (captions, corner))
     if run[0] and (max(run) in (52, 53) or (says(unit, "week") and max(run) <= 53)):
         return {column: f"W{number:.0f}" for column, number in numbers.items()}
     if (
@@ -107,6 +105,6 @@ def _counted(numbers: dict[int, float], row: list[Cell], titles: Sequence[Cell])
         and (says(unit, "month") or (len(run) == 12 and says(context, "year")))
     ):
         return {column: _MONTHS[int(number) - 1] for column, number in numbers.items()}
-    if len(run) > 5 or says_time(context):
+    if len(run) > 5 or says_time(f"{unit} {context}"):
         return {column: f"{number:.0f}" for column, number in numbers.items()}
     return {}

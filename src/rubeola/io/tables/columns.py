@@ -33,7 +33,7 @@ class Role(enum.Enum):
 
 
 def roles_of(table: Table, times: TimeColumns) -> dict[int, Role]:
-    return {c: _role(table, c) for c in table.down if c not in times.columns}
+    return {c: _role(table, c) for c in table.down if c not in (*times.columns, *times.copies)}
 
 
 def holds_numbers(table: Table, column: int) -> bool:

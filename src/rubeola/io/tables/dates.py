@@ -70,7 +70,7 @@ _FORMS: list[tuple[Unit, re.Pattern[str]]] = [
 @lru_cache(maxsize=100_000)
 def read_label(text: str) -> Label | None:
     """None for anything else, and for a bare number, whose meaning depends on its column."""
-    if not 4 < len(text) < 60:
+    if not 4 < len(text) < 60 or text.replace(".", "", 1).isdigit():
         return None
     if plain := _ISO_DAY.fullmatch(text):  # by far the commonest, so worth a short cut
         return Label("day", int(plain[1]), int(plain[2]), int(plain[3]))

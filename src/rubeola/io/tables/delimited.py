@@ -114,4 +114,4 @@ def _separator(sample: list[str]) -> str | None:
     best = max(_SEPARATORS, key=agreement)
     if agreement(best) and agreement(best) >= 0.6 * agreement(" "):
         return best
-    return " " if agreement(" ") else None
+    return " " if agreement(" ") >= len(sample) > 0 else None  # not for the words of a title alone

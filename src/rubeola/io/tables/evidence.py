@@ -22,6 +22,7 @@ class Evidence:
     table: Table
     times: TimeColumns
     roles: dict[int, Role]
+    weeks: str | None
 
     def columns_with(self, *roles: Role) -> list[int]:
         return [column for column, role in self.roles.items() if role in roles]
@@ -85,4 +86,4 @@ class Evidence:
 
     def _calendar(self) -> Calendar:
         """One whose remarks go nowhere, as the times are read again once the kind is known."""
-        return Calendar(Remarks(self.table.grid))
+        return Calendar(Remarks(self.table.grid), weeks=self.weeks)

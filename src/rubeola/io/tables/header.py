@@ -46,7 +46,13 @@ def _row_at(grid: Grid, line: int) -> tuple[int, ...]:
 def _wide(grid: Grid, index: int, forced: bool) -> Table | None:
     rows = grid.rows
     titles = [cell for row in rows[max(index - 3, 0) : index] for cell in row if cell != ""]
-    across = (any_times if forced else times_across)(rows[index], titles)
+    # "Week" above a place's name says what the headings are. Above a number it names its column.
+    corner = [
+        cell for cell, below in zip(rows[index], rows[index + 1], strict=False) if is_word(below)
+    ]
+    across = (any_times if forced else times_across)(
+        rows[index], [*titles, *filter(is_word, corner)]
+    )
     if len(across) < 2:
         return None
     first = min(across)
@@ -94,7 +100,14 @@ def _heads_counts(rows: _Rows, index: int, across: Across) -> bool:
     may_be_names = all(map(_is_count, across.values())) or (
         _lacks_years(across) and len(across) < 5
     )
-    if may_be_names and any(_holds_times(rows[index][c], below, c) for c in range(min(across))):
+    are_days = list(across.values())[-1] == "31" and any(
+        says_only(shown(cell), "month") for cell in rows[index]
+    )
+    if (
+        may_be_names
+        and not are_days
+        and any(_holds_times(rows[index][c], below, c) for c in range(min(across)))
+    ):
         return False
     return not _continues_a_table(rows, index, across)
 
@@ -174,7 +187,8 @@ def _fullness(row: list[Cell], typed: dict[int, str | None]) -> int:
     )
     if (data and not named) or all(map(is_missing, cells.values())):
         return 0
-    return sum(cell != "" for cell in row)
+    has_an_index = row[0] == "" and "" not in row[1:]  # which pandas and R leave with no heading
+    return sum(cell != "" for cell in row) + has_an_index
 
 
 def _is_time_name(cell: Cell) -> bool:

@@ -75,7 +75,9 @@ def decide(table: Table, times: TimeColumns, options: Options, remarks: Remarks)
     elif options.count_rows:
         column = None
     else:
-        column = _Judge(Evidence(table, times, roles), options, remarks).count_column()
+        column = _Judge(
+            Evidence(table, times, roles, options.weeks), options, remarks
+        ).count_column()
     if column is None and not table.across:
         kind = Kind.LINE_LIST
     else:

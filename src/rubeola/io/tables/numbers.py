@@ -20,6 +20,8 @@ _GROUPED = {
 
 @lru_cache(maxsize=100_000)
 def _plain(text: str) -> str:
+    if text.isascii() and text.isalnum():
+        return text.lower()
     if set(text) & set("⁰¹²³⁴⁵⁶⁷⁸⁹"):
         return text  # a footnote mark, which must not become a digit
     text = "".join(
@@ -69,6 +71,8 @@ def decimal_mark(
             votes[","] += comma is not None
         elif point != comma:
             marked.append(str(cell))
+        elif isinstance(cell, str) and "." in cell:
+            votes["."] += 1  # as 12.5, which is read with either mark
         else:
             whole.append(abs(point))
             typed = typed or isinstance(cell, float)

@@ -39,7 +39,13 @@ def exact_sums(counts: Counts) -> tuple[set[int], set[int]]:
     # A copy of one series is a region with one district only if there are other regions.
     trusted = sums if any(each.bits >= _CERTAIN for each in several) else several
     certain = {each.whole for each in trusted if each.bits >= _CERTAIN}
-    return certain, {each.whole for each in sums if each.bits >= _POSSIBLE} - certain
+    possible = {each.whole for each in sums if each.bits >= _POSSIBLE}
+    # Some regions may have been found already, or a nation alone.
+    levels = (search.upper_level(set(without)) for without in {(), tuple(certain)})
+    regions, bits = max(levels, key=lambda level: level[1])
+    if bits >= _POSSIBLE:
+        (certain if bits >= _CERTAIN else possible).update(regions)
+    return certain, possible - certain
 
 
 class _Search:
@@ -80,6 +86,28 @@ class _Search:
         self._is_sum[whole] = True
         self._is_part[list(found.parts)] = True
         return found
+
+    def upper_level(self, without: set[int]) -> tuple[list[int], float]:
+        """A few large series that add up to all the others, as regions do, and the bits for that.
+
+        This needs fewer times than it takes to tell which districts each region holds.
+        """
+        order = [index for index in np.argsort(-self._sizes).tolist() if index not in without]
+        counts = self._counts[order][:, self._all_known]
+        nation = order[:1] if counts.size and _adds_up(counts, 3 * counts[0]) else []
+        order, counts = order[len(nation) :], counts[len(nation) :]
+        half = counts.sum(axis=0) / 2
+        if not half.any() or ((half % 1).any() and not (counts % 1).any()):
+            return [], 0
+        for size in sorted({4, 8, _MOST_ENUMERATED, len(half), 2 * len(half)}):
+            size = min(size, len(order))
+            chosen = self._subset(counts[:size], half)
+            if chosen is not None and 1 < chosen.sum() < np.count_nonzero(counts.any(axis=1)) / 2:
+                bits = _bits(counts[:size][chosen], half) - math.log2(
+                    math.comb(size, int(chosen.sum()))
+                )
+                return [*nation, *np.array(order[:size])[chosen].tolist()], bits
+        return [], 0
 
     def _at_known_times(self, whole: int) -> Counts:
         """A total may or may not hold a count that its part gives as missing."""

@@ -25,6 +25,7 @@ class TimeColumns:
     parts: dict[str, int]
     end: int | None = None
     doubt: str | None = None
+    copies: tuple[int, ...] = ()  # columns that give the same times again
 
     @property
     def columns(self) -> list[int]:
@@ -103,7 +104,8 @@ def _parts(table: Table, columns: list[int]) -> dict[str, int]:
     for column in sorted(columns, key=lambda column: says(table.names[column], "count")):
         name = table.names[column]
         if mostly(table, column, month_number):
-            found.setdefault("month", column)
+            if not _only_spells_months(table, column):
+                found.setdefault("month", column)
         elif mostly(table, column, year_of):
             is_other = says_time(name) or says(name, "count")
             if says(name, "year") or (column == columns[0] and not is_other):
@@ -115,6 +117,14 @@ def _parts(table: Table, columns: list[int]) -> dict[str, int]:
                     found.setdefault(part, column)
                     break
     return found
+
+
+def _only_spells_months(table: Table, column: int) -> bool:
+    """MAR is Morocco's code and AGO is Angola's, and people are called April and May."""
+    name, varies = table.names[column], len(set(table.samples[column])) > 1
+    if says_time(name) or not table.aliases[column]:
+        return False
+    return says(name, "place", "code", "name") or (not varies and len(table.body) > 1)
 
 
 def _is_dated(table: Table, column: int) -> bool:
@@ -157,7 +167,7 @@ def _among_dates(table: Table, dated: list[int]) -> TimeColumns:
     # DHIS2 gives each period three times: by its ID, its name and its code.
     if len(dated) > 1 and len({tuple(map(_label, table.cells(c))) for c in dated}) > 1:
         raise _several(table, dated)
-    return TimeColumns({"whole": dated[0]})
+    return TimeColumns({"whole": dated[0]}, copies=tuple(dated[1:]))
 
 
 def _unnamed(table: Table, plain: list[int]) -> TimeColumns | None:

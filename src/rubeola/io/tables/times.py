@@ -20,6 +20,7 @@ from rubeola.io.tables.time_columns import SERIALS, TimeColumns
 from rubeola.io.tables.words import key, says
 
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
+_HALF_YEAR = re.compile(r"(?i)(?<![a-z])s(?:em)?[ -]?[12](?!\d)")
 Stamp = Label | float | None
 Extent = tuple[Moment, Moment | None]  # a start, and the end if the label itself gives one
 
@@ -149,7 +150,21 @@ def whole_stamps(
             bare, numbers, name, calendar
         )
     stamps |= _as_weeks(stamps, name, calendar)
+    _check_half_years(stamps, name, calendar)
     return [stamps[cell] for cell in cells]
+
+
+def _check_half_years(stamps: dict[Cell, Stamp], name: str, calendar: Calendar) -> None:
+    """2024S1 is the first week in French, and the first half-year in DHIS2."""
+    labels = {cell: stamp for cell, stamp in stamps.items() if isinstance(stamp, Label)}
+    if not labels or calendar.weeks or says(name, "week"):
+        return
+    if all(label.unit == "week" and _HALF_YEAR.search(str(cell)) for cell, label in labels.items()):
+        what = f"has times such as `{next(iter(labels))}`, which may be weeks or half-years"
+        remedy = (
+            f"For weeks, add {argument('weeks', 'iso')}. For half-years, give their first days."
+        )
+        raise InputError(what, remedy, calendar.remarks.grid.whole)
 
 
 def _own_label(cell: Cell) -> Label | None:

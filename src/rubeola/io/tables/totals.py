@@ -91,7 +91,9 @@ def _excess(whole: Counts, parts: Counts) -> float:
         return np.inf
     if np.allclose(rest, whole, rtol=_NEARLY + 1e-9):
         return _NEARLY
-    steady = (whole <= 2 * rest + 3).all() and (telling > 2 or len(parts) > 2)
+    steady = (whole <= 2 * rest + 3).all() and (
+        telling > 2 or (len(parts) > 2 and (whole <= 1.25 * rest).all())
+    )
     return max(float(whole.sum() / rest.sum() - 1), 2 * _NEARLY) if steady else np.inf
 
 

@@ -36,7 +36,7 @@ VOCABULARY = {
     "week": "week weeks wk semaine semana sem se epiweek isoweek mmwrweek ew yearweek weekno woche kw",
     "day": "day days dd jour jours dia dias tag",
     "quarter": "quarter qtr trimestre",
-    "date": "date dates fecha data datum period periode periodo periodid onset",
+    "date": "date dates fecha data datum period periode periodo periodid periodcode onset",
     "time": "t time times tempo temps tiempo zeit hour hours step",
     "start": "start starting begin beginning commencing from debut inicio",
     "end": "end ending ended to until fin fim",
@@ -55,6 +55,7 @@ VOCABULARY = {
     "id": "id uid uuid identifier identifiant identificador epid folio caseid patientid",
     "person": "case cas caso patient paciente person child subject record registro epid folio "
     "notification caseid patientid",
+    "name": "name names nom prenom nome",
     "sex": "sex sexe sexo gender genero geschlecht",
     "birth": "birth born dob birthdate naissance nacimiento nascimento",
     "code": "classification clasificacion classificacao class classi status statut estado estatus "

@@ -1,0 +1,175 @@
+"""Weeks, totals for the year to date, periods of mixed lengths, and stray dates."""
+
+import datetime
+
+import epiweeks
+import pytest
+from support import values, warned
+
+import rubeola
+from rubeola.io.tables.dates import Label, span_of
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("iso", "iso"), ("mmwr", "cdc")])
+def test_weeks_agree_with_epiweeks(ours, theirs):
+    for year in range(1990, 2050):
+        weeks = [*epiweeks.Year(year, theirs).iterweeks()]
+        for week in weeks:
+            assert span_of(Label("week", year, week.week), ours)[0] == week.startdate()
+        with pytest.raises(ValueError, match="no week"):
+            span_of(Label("week", year, len(weeks) + 1), ours)
+
+
+@pytest.mark.parametrize(
+    ("day", "start"), [("Sun", "01-28"), ("Wed", "01-31"), ("Thu", "02-01"), ("Sat", "01-27")]
+)
+def test_dhis2_weeks(table, day, start):
+    for per in (None, "week"):
+        cases = table(f"period,value\n2024{day}W5,3\n2024{day}W6,5\n2024{day}W7,8", per=per)
+        assert (str(cases.periods[0].start), cases.spacing) == (f"2024-{start}", "week")
+        assert (values(cases), cases.warnings) == ([3, 5, 8], ())
+
+
+def test_half_years_are_not_read_as_weeks(table):
+    with pytest.raises(rubeola.InputError, match="weeks or half-years"):
+        table("period,value\n2023S1,3\n2023S2,5\n2024S1,8")
+
+
+def test_a_week_belongs_to_the_month_of_its_middle_day(table):
+    cases = table("weeks.csv", per="month")
+    assert values(cases) == [29, 110, 21, None]
+    assert [period.start.day for period in cases.periods] == [1] * 4
+    assert values(table("weeks.csv", per="quarter")) == [160, None]
+    assert values(table("weeks.csv", per="month", exclude={"week": "2024-W06"}))[:3] == [
+        29,
+        None,
+        21,
+    ]
+
+
+def test_dates_may_be_said_to_end_their_weeks(table):
+    cases = table("date,n\n2024-01-06,1\n2024-01-13,2", marks="end")
+    assert str(cases.periods[0].start) == "2023-12-31"
+
+
+def test_totals_for_the_year_to_date(table):
+    assert values(table("year-to-date.csv", column="#5", cumulative=True)) == [4, 3, 2, 5, 8]
+    assert values(table("year-to-date-rising.csv", cumulative=True)) == [2, 1, 9, 11, 6]
+    assert values(table("year-to-date-rising.csv", cumulative=True, restart="never")) == [
+        2,
+        1,
+        5,
+        11,
+        6,
+    ]
+    assert "looks cumulative" in warned(table("year-to-date-rising.csv"))
+
+
+def monthly(totals, heading="n", first=10):
+    months = (divmod(first + k, 12) for k in range(len(totals)))
+    rows = (f"{2022 + y}-{m + 1:02},{n}" for (y, m), n in zip(months, totals, strict=True))
+    return "\n".join([f"month,{heading}", *rows])
+
+
+@pytest.mark.parametrize(
+    ("text", "counts"),
+    [
+        (monthly([40, 50, 3, 9]), [10, 3, 6]),
+        (monthly([40, 50, 53, 59]), [10, 3, 6]),
+        (monthly([40, 50, 3, 9, 8, 12]), [10, 3, 6, None, 4]),
+        (monthly([3, 9, 10], "year to date", first=0), [3, 6, 1]),
+        (monthly([3, 9, 10], first=0), [6, 1]),
+        (monthly([40, "", "", 9]), [None, 9]),
+        ("date,ytd\n2023-12-12,40\n2023-12-20,45\n2024-01-09,4\n2024-01-12,6", [5, None, 4, 2]),
+        ("date,ytd\n2024-12-19,40\n2024-12-26,45\n2025-01-02,47\n2025-01-09,3", [5, 2, 3]),
+    ],
+)
+def test_which_totals_restart(table, text, counts):
+    assert values(table(text, cumulative=True)) == counts
+
+
+def test_a_restart_in_doubt_is_named(table):
+    assert "restart='never'" in warned(table(monthly([480, 500, 498, 520]), cumulative=True))
+    sometimes = monthly([40, 50, *range(1, 13), 20])
+    assert "restart='year'" in warned(table(sometimes, cumulative=True))
+    assert values(table(sometimes, cumulative=True, restart="year"))[-1] == 20
+
+
+def test_totals_that_restart_look_cumulative_with_no_heading(table):
+    assert "looks cumulative" in warned(
+        table(monthly([*range(5, 65, 5), *range(2, 26, 2)], first=0))
+    )
+
+
+def test_a_missing_total_spoils_only_its_own_weeks(table):
+    days = [datetime.date(2023, 12, 31) + datetime.timedelta(k) for k in range(22)]
+    rows = (f"{day},{'' if k == 7 else 2 * k}" for k, day in enumerate(days))
+    assert values(table("\n".join(["date,n", *rows]), cumulative=True, per="week")) == [
+        None,
+        None,
+        14,
+    ]
+
+
+def test_years_that_no_month_covers_are_kept_and_named(table):
+    cases = table("years-among-months.csv")
+    assert values(cases) == [480, 615, 40, 52, 61, 38]
+    assert (len(cases.warnings), "2021, 2022" in warned(cases)) == (1, True)
+    assert values(table("years-among-months.csv", first="2023")) == [40, 52, 61, 38]
+    assert values(table("years-among-months.csv", per="year")) == [480, 615, None]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time,n\n2023,12\n2023-01,5\n2023-02,7",
+        "Time,n\n2023-Q1,12\n2023-01,5\n2023-02,7",
+        "Year,Month,n\n2023,Total,12\n2023,1,5\n2023,2,7",
+        "Time,Kind,n\n2023,annual,12\n2023-01,monthly,5\n2023-02,monthly,7",
+    ],
+)
+def test_a_total_beside_its_own_months_is_just_left_out(table, text):
+    cases = table(text)
+    assert (values(cases), cases.warnings, cases.rows.left_out[0].rows) == ([5, 7], (), (2,))
+
+
+def test_a_place_with_only_a_yearly_count_is_named(table):
+    text = "country,time,n\nA,2023-01,5\nA,2023-02,7\nB,2023,90"
+    assert "2023 (line 4)" in warned(table(text, repeats="sum"))
+
+
+def test_a_month_among_days_is_not_put_on_the_first(table):
+    text = "onset,sex\n2024-03-04,F\n2024-03,M\n2024-03-05,M"
+    cases = table(text)
+    assert (values(cases), "line 3" in warned(cases)) == ([1, 1], True)
+    assert values(table(text, per="month")) == [3]
+
+
+def test_a_mistyped_month_is_no_total(table):
+    with pytest.raises(rubeola.InputError, match="line 4: `2023-13`"):
+        table("mistyped-month.csv")
+    assert values(table("mistyped-month.csv", exclude={"Time": "2023-13"})) == [40, 52, None, 38]
+
+
+def test_a_stray_year_is_named(table):
+    assert "2042-03-07 (line 4)" in warned(table("stray-year-list.csv", per="week"))
+    assert "1924-03-03 (line 4)" in warned(table("stray-year-counts.csv"))
+    assert values(table("stray-year-list.csv", per="week", last="2024-03-24")) == [2, 2, 2]
+
+
+def test_last_year_typed_in_january(table):
+    days = [datetime.date(2023, 11, 1) + datetime.timedelta(3 * k) for k in range(60)]
+    days[22] = days[22].replace(year=2023)
+    assert "2023-01-06 (line 24)" in warned(
+        table("\n".join(["onset", *map(str, days)]), per="week")
+    )
+
+
+def test_a_stray_that_is_left_out_does_not_spoil_the_weeks(table):
+    text = "date,n\n2024-01-01,1\n2024-01-08,2\n1924-01-16,3\n2024-01-22,4\n2024-01-29,5"
+    assert values(table(text, first="2024")) == [1, 2, None, 4, 5]
+
+
+def test_sporadic_cases_are_no_strays(table):
+    days = ["2011-05-02", "2012-09-14", "2015-01-20", "2015-02-03", "2017-06-30", "2019-04-11"]
+    assert table("\n".join(["onset", *days]), per="year").warnings == ()

@@ -1,0 +1,131 @@
+"""Several series added up, with each case counted once."""
+
+import numpy as np
+import pytest
+from support import values, warned
+
+
+def long_table(series):
+    rows = (
+        f"{name},{2000 + t},{n}" for name, counts in series.items() for t, n in enumerate(counts)
+    )
+    return "\n".join(["area,year,cases", *rows])
+
+
+def districts(seed, count, times):
+    chance = np.random.default_rng(seed)
+    means = 20 * chance.lognormal(0, 0.7, (count, 1)) * chance.lognormal(0, 0.4, (count, times))
+    return {f"D{k}": row for k, row in enumerate(chance.poisson(means))}, chance
+
+
+@pytest.mark.parametrize(
+    ("name", "sums", "named"),
+    [
+        ("national-row.csv", [40, 54], "not added: Sierra Leone."),
+        ("regions-sorted.csv", [44, 44, 20, 27], "not added: Northern, Southern."),
+        ("national-row-larger.csv", [191, 245, 302, 222], "but are added: Pakistan."),
+    ],
+)
+def test_totals_among_places(table, name, sums, named):
+    cases = table(name, repeats="sum")
+    assert (values(cases), named in warned(cases)) == (sums, True)
+
+
+def test_what_is_taken_for_a_total_can_be_overridden(table):
+    every = table("national-row.csv", repeats="all")
+    assert (values(every), every.warnings) == ([80, 108], ())
+    less = table("national-row-larger.csv", repeats="sum", exclude={"area": "Pakistan"})
+    assert (values(less), less.warnings, less.rows.filtered) == ([90, 115, 142, 104], (), 4)
+
+
+@pytest.mark.parametrize(("count", "times"), [(6, 4), (14, 6), (40, 12), (100, 52)])
+@pytest.mark.parametrize("with_nation", [False, True])
+def test_regions_in_any_order(table, count, times, with_nation):
+    parts, chance = districts(count, count, times)
+    rows, regions = [*parts.values()], round(count**0.5)
+    series = parts | {f"R{k}": sum(rows[k::regions]) for k in range(regions)}
+    series |= {"Land": sum(rows)} if with_nation else {}
+    shuffled = {name: series[name] for name in chance.permutation([*series])}
+    assert values(table(long_table(shuffled), repeats="sum")) == sum(rows).tolist()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_places_that_are_no_totals_are_added_without_a_word(table, seed):
+    parts, _ = districts(seed, 4 + seed, 4 + seed % 9)
+    parts["City"] = 4 * sum(parts.values()) + seed
+    cases = table(long_table(parts), repeats="sum")
+    assert (values(cases), cases.warnings) == (sum(parts.values()).tolist(), ())
+
+
+def test_cases_split_in_two_ways_are_doubted(table):
+    parts, chance = districts(0, 30, 24)
+    total = sum(parts.values())
+    shares = np.array([chance.multinomial(n, np.ones(30) / 30) for n in total]).T
+    cases = table(long_table(parts | {f"E{k}": row for k, row in enumerate(shares)}), repeats="sum")
+    assert "Every sum is even" in warned(cases)
+
+
+def test_totals_by_age_and_by_sex(table):
+    cells = {("F", "0-4"): 3, ("F", "5+"): 1, ("M", "0-4"): 2, ("M", "5+"): 5}
+    cells |= {("F", "All ages"): 4, ("M", "All ages"): 7, ("Both", "0-4"): 5, ("Both", "5+"): 6}
+    rows = [
+        f"2024,{sex},{age},{n}" for (sex, age), n in (cells | {("Both", "All ages"): 11}).items()
+    ]
+    assert values(table("\n".join(["year,sex,ages,cases", *rows]), repeats="sum")) == [11]
+
+
+def test_a_population_that_grows_does_not_split_a_place(table):
+    text = "area,year,population,cases\nA,2020,100,3\nB,2020,200,4\nA,2021,110,5\nB,2021,210,1"
+    cases = table(text, repeats="sum")
+    assert (values(cases), cases.warnings) == ([7, 6], ())
+
+
+def test_deaths_added_to_cases_and_a_row_given_twice_are_named(table):
+    measures = "year,what,n\n2020,Cases,30\n2020,Deaths,1\n2021,Cases,9\n2021,Deaths,0"
+    assert "Cases, Deaths" in warned(table(measures, repeats="sum"))
+    twice = long_table({"A": [1, 2, 3], "B": [7, 5, 9]}) + "\nB,2001,5"
+    assert "B at 2001-01-01, in lines 6, 8" in warned(table(twice, repeats="sum"))
+
+
+def test_days_with_no_row(table):
+    cases = table("sparse-counties.csv", where={"county": "Gaines"}, absent="zero")
+    assert (len(cases.periods), str(cases.periods[0].start)) == (28, "2025-02-03")
+    assert [value for value in values(cases) if value != 0] == [2, 4, 9, 6, 5]
+    weekly = table("sparse-counties.csv", repeats="sum", absent="zero", per="week")
+    assert (values(weekly), weekly.warnings) == ([7, 14, 0, 11], ())
+
+
+def test_bounds_reach_as_far_as_the_other_places_do(table):
+    terry = {"where": {"county": "Terry"}, "absent": "zero"}
+    assert len(table("sparse-counties.csv", **terry).periods) == 11
+    assert len(table("sparse-counties.csv", **terry, first="2025", last="2025").periods) == 28
+
+
+@pytest.mark.parametrize(
+    ("times", "spacing", "count"),
+    [
+        (("2024-01-01", "2024-03-01", "2024-06-01"), "month", 6),
+        (("2024-01-31", "2024-03-31", "2024-06-30"), "month", 6),
+        (("2024-01-03", "2024-01-17", "2024-02-07"), "week", 6),
+        (("2024-01-03", "2024-01-05", "2024-01-09"), "day", 7),
+        (("2024-W01", "2024-W03", "2024-W06"), "week", 6),
+        ((2, 3, 7), "1", 6),
+    ],
+)
+def test_absent_is_zero_but_an_empty_cell_is_not(table, times, spacing, count):
+    cases = table("time,cases\n{},4\n{},NA\n{},2".format(*times), absent="zero")
+    assert cases.spacing == spacing
+    assert [value for value in values(cases) if value != 0] == [4, None, 2]
+    assert len(cases.periods) == count
+
+
+def test_a_place_with_no_row_keeps_its_running_total(table):
+    text = "area,month,total\nA,2024-01,5\nB,2024-01,2\nA,2024-02,9\nB,2024-04,8"
+    assert values(table(text, repeats="sum", absent="zero", cumulative=True)) == [4, 0, 6]
+
+
+def test_a_remark_is_not_filled_down_as_a_merged_label_is(table):
+    text = "onset,sex,outcome\n2024-01-01,F,died\n2024-01-02,M,\n2024-01-05,M,"
+    assert values(table(text, where={"outcome": "died"})) == [1]
+    merged = "area,month,n\nA,2024-01,1\n,2024-02,2\nB,2024-01,3\n,2024-02,4"
+    assert values(table(merged, where={"month": "2024-02", "area": "B"})) == [4]

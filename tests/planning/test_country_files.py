@@ -1,0 +1,72 @@
+"""The five files of an outlook, as the portals give them."""
+
+import datetime
+
+import pytest
+from support import CASES
+
+import rubeola
+from rubeola.planning.country.sources import BIRTH_RATE, Sources
+
+FOLDER = CASES / "tables" / "country"
+FILES = {
+    name: FOLDER / f"{name}.csv"
+    for name in ("cases", "coverage", "births", "population", "campaigns")
+}
+MONTHS = [datetime.date(2022, month, 1) for month in range(1, 13)]
+
+
+def outlook(**others):
+    return rubeola.country("XAA", **(FILES | others), horizon=12)
+
+
+@pytest.fixture(scope="module")
+def usual():
+    return outlook()
+
+
+@pytest.mark.parametrize(
+    "name", ["coverage-mmr2.csv", "births.zip", "births.xls", "campaigns-current.csv"]
+)
+def test_other_downloads_give_the_same_outlook(usual, name):
+    other = outlook(**{name.partition(".")[0].partition("-")[0]: FOLDER / name})
+    assert other.to_dict() == usual.to_dict()
+
+
+def test_no_second_dose_is_named(usual):
+    lacking = outlook(coverage=FOLDER / "coverage-no-mcv2.csv")
+    assert [warning for warning in lacking.warnings if "no WUENIC estimates of MCV2" in warning]
+    assert lacking.forecast != usual.forecast
+
+
+def test_years_with_no_figure_are_named():
+    sources, months = Sources("XAA"), [datetime.date(year, 1, 1) for year in range(2018, 2023)]
+    found = sources.monthly({2019: 0.5, 2021: 0.7}, months, "MCV2", starts_at_zero=True)
+    assert found.tolist() == [0, 0.5, 0.5, 0.7, 0.7]
+    assert [note.split()[4:7] for note in sources.notes] == [
+        ["start", "in", "2019,"],
+        ["lack", "2020,", "and"],
+        ["end", "in", "2021,"],
+    ]
+
+
+def test_campaigns_that_need_an_assumption_are_named(write):
+    text = """COUNTRY,YEAR,START_DATE,END_DATE,STATUS,TARGET,DOSES
+XAA,2021,2021-12-20,2022-01-10,Done,,200
+XAA,2022,2022-03-01,,Cancelled,900,
+XAA,2022,spring,,Done,,1.200
+XAA,,,,Done,,500
+"""
+    sources = Sources("XAA")
+    doses = sources.campaigns(write(text, "campaigns.csv"), MONTHS)
+    assert doses.tolist() == [100, 0, 0, 0, 0, 0, 1200, 0, 0, 0, 0, 0]
+    assert [note.rpartition(": ")[2] for note in sources.notes] == ["line 3.", "line 4.", "line 5."]
+    other = Sources("XAB")
+    assert not other.campaigns(write(text, "campaigns.csv"), MONTHS).any()
+    assert "none for this country" in other.notes[0]
+
+
+def test_another_indicator_is_refused(write):
+    deaths = FILES["births"].read_text(encoding="utf-8").replace("CBRT", "CDRT")
+    with pytest.raises(rubeola.InputError, match=r"SP\.DYN\.CBRT\.IN"):
+        Sources("XAA").indicator(write(deaths, "deaths.csv"), BIRTH_RATE)
