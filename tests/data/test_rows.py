@@ -88,6 +88,7 @@ def test_a_quote_that_swallows_rows_stops(table):
     "text",
     [
         "year,month,n\n2023,11,1\n2023,12,2\n,1,3\n2024,2,4",
+        "month,n\n2023-01,12\n*2023-02,5\n2023-03,5",
         "month,n\n2O23-01,12\n2023-02,5\n2023-03,5",
         "month,n\n2023-01,12\n2023-0x,NA\n2023-03,5",
         "year,n\n2019,1\n2020,2\n221,3\n2022,4",

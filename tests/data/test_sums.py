@@ -129,3 +129,11 @@ def test_a_remark_is_not_filled_down_as_a_merged_label_is(table):
     assert values(table(text, where={"outcome": "died"})) == [1]
     merged = "area,month,n\nA,2024-01,1\n,2024-02,2\nB,2024-01,3\n,2024-02,4"
     assert values(table(merged, where={"month": "2024-02", "area": "B"})) == [4]
+
+
+def test_a_total_among_rows_with_no_labels(table):
+    cases = table(
+        "month,cases\n2024-01,12\n2024-01,28\n2024-01,40\n2024-02,39\n2024-02,15\n2024-02,54",
+        repeats="sum",
+    )
+    assert (values(cases), "row 3 of each time" in warned(cases)) == ([40, 54], True)

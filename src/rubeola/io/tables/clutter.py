@@ -28,10 +28,19 @@ class Clutter:
         if any(map(says_total, times)):
             return TOTAL
         first, *others = filled
-        if starts_note(filled[first]) and self._is_unusual(first, filled[first]):
-            return NOTE
-        if any(map(looks_like_a_time, times)):
+        if others and any(map(looks_like_a_time, times)):
             return None
+        is_starred_time = (
+            filled[first] in times
+            and shown(filled[first])[0] in "*†"
+            and looks_like_a_time(filled[first])
+        )
+        if (
+            starts_note(filled[first])
+            and not is_starred_time
+            and self._is_unusual(first, filled[first])
+        ):
+            return NOTE
         if any(says_total(cell) and self._is_unusual(c, cell) for c, cell in filled.items()):
             return TOTAL
         if others or not is_word(filled[first]) or len(self.table.names) == 1:
@@ -61,7 +70,7 @@ class Clutter:
 
 
 def looks_like_a_time(cell: Cell) -> bool:
-    text = shown(cell).replace(" ", "")
+    text = shown(cell).replace(" ", "").strip("*†")
     return 2 * sum(map(str.isdigit, text)) >= len(text) > 0
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from rubeola.errors import argument
 from rubeola.io.tables.advice import without_rows
 from rubeola.io.tables.kinds import Reading
 from rubeola.io.tables.numbers import is_number
@@ -28,6 +29,8 @@ class Strata:
 
     def without(self, index: int) -> str:
         """The option that leaves one out."""
+        if not self.columns:
+            return argument("exclude")
         own = self.labels[index]
         alike = [sum(each[k] == own[k] for each in self.labels) for k in range(len(own))]
         best = alike.index(min(alike))
@@ -59,5 +62,12 @@ def strata_of(groups: Groups, reading: Reading) -> Strata:
         if apart > told_apart or series == count:  # the latter is another name for the same series
             keys, told_apart, count = finer, apart, series
             names.append(table.names[column])
+    if told_apart < len(keys) and count == 1 and len({*map(len, groups)}) == 1:
+        # With no labels, each series is known by its place among the rows of a time.
+        keys = {
+            record.rows[0]: (f"row {k} of each time",)
+            for group in groups
+            for k, record in enumerate(group, 1)
+        }
     index = {each: number for number, each in enumerate(dict.fromkeys(keys.values()))}
     return Strata(names, list(index), {row: index[each] for row, each in keys.items()})

@@ -69,7 +69,11 @@ def time_columns(table: Table, named: str | None, counts: str | None = None) -> 
     if "month" in parts and mostly(table, parts["month"], month_number):
         return TimeColumns({"month": parts["month"]})
     plain = [c for c in columns if mostly(table, c, lambda x: is_number(x) or part_number(x))]
-    timed = [c for c in plain if says_time(table.names[c]) and not says(table.names[c], "count")]
+    timed = [
+        c
+        for c in plain
+        if says_time(table.names[c]) and not says(table.names[c], "count", "cumulative")
+    ]
     if len(timed) > 1:
         raise _several(table, timed)
     if chosen := timed or dated or (plain if named else []):
@@ -101,7 +105,9 @@ def _no_time(table: Table, meant: list[int]) -> InputError:
 
 def _parts(table: Table, columns: list[int]) -> dict[str, int]:
     found: dict[str, int] = {}
-    for column in sorted(columns, key=lambda column: says(table.names[column], "count")):
+    for column in sorted(
+        columns, key=lambda column: says(table.names[column], "count", "cumulative")
+    ):
         name = table.names[column]
         if mostly(table, column, month_number):
             if not _only_spells_months(table, column):
