@@ -152,6 +152,22 @@ def test_weeks_across_in_six_digits(table):
         ("Year,W1,W2,W3,W4\n2021,3,1,4,1", "2021-01-04"),
         (",2023,,2024,\nPlace,W51,W52,W1,W2\nX,3,1,4,1", "2023-12-18"),
         ("Place,2024SunW5,2024SunW6,2024SunW7,2024SunW8\nX,3,1,4,1\nSource: DHIS2", "2024-01-28"),
+        (
+            "unit,"
+            + ",".join(f"Measles cases {m} 2022" for m in ("March", "April", "May", "June"))
+            + "\nX,3,1,4,1",
+            "2022-03-01",
+        ),
+        (
+            "Place,"
+            + ",".join(f"Week ending 2024-01-{d:02}" for d in (7, 14, 21, 28))
+            + "\nX,3,1,4,1",
+            "2024-01-01",
+        ),
+        (
+            ",Week ending\nPlace,2024-01-07,2024-01-14,2024-01-21,2024-01-28\nX,3,1,4,1",
+            "2024-01-01",
+        ),
         ("Year,Month,1,2,3,4\n2024,March,3,1,4,1", "2024-03-01"),
     ],
 )
@@ -231,3 +247,60 @@ def test_a_country_whose_code_spells_a_month(table):
 def test_one_plain_fraction_settles_the_decimal_mark(table):
     cases = table("year;rate\n2020;45.749\n2021;45.76")
     assert (values(cases), cases.warnings) == ([45.749, 45.76], ())
+
+
+MONTHLY = "\n2022,Jan,2022-02-05,80\n2022,Feb,2022-03-05,85\n2022,Mar,2022-04-05,72"
+
+
+def test_times_that_disagree_stop(table):
+    for text in (
+        "Year,Month,Date submitted,Cases" + MONTHLY,
+        "Period,Sent,n\n2022-01,2022-02-05,8\n2022-02,2022-03-07,5",
+    ):
+        with pytest.raises(rubeola.InputError, match="which do not agree"):
+            table(text)
+    assert (
+        table("Year,Month,Date submitted,Cases" + MONTHLY, time="Year,Month").periods[0].start.month
+        == 1
+    )
+
+
+def test_dates_of_something_else_are_passed_over(table):
+    assert str(table("Year,Month,Last updated,Cases" + MONTHLY).periods[0].start) == "2022-01-01"
+    text = (
+        "ID,Year,Month,Date of last vaccination,Sex\nA1,2023,1,2021-05-03,F\nA2,2023,2,2022-08-09,M"
+    )
+    assert [str(period.start) for period in table(text).periods] == ["2023-01-01", "2023-02-01"]
+    assert "vaccination" in warned(
+        table("ID,Date of vaccination,Sex\nA1,2021-05-03,F\nA2,2021-05-09,M")
+    )
+
+
+@pytest.mark.parametrize("heading", ["N", "Cas N°", "Caso"])
+def test_serial_numbers_are_no_counts(table, heading):
+    assert sum(values(table(listed(f"date,{heading},sexe", range(1, 7), SEXES)))) == 6
+
+
+def test_a_flag_beside_places_may_be_a_line_list(table):
+    text = listed(
+        "onset,district,Measles IgM", "AAABBB", [1, 2, 1, 1, 2, 1], days=[DAYS[0]] * 2 + DAYS[2:]
+    )
+    with pytest.raises(rubeola.InputError, match="count_rows"):
+        table(text, repeats="sum")
+
+
+def test_which_rows_are_one_case(table):
+    ids = ["A1", "pending", "pending", "A2", "A3", "A3"]
+    text = listed("onset,case_id,class", ids, [*["confirmed"] * 5, "discarded"])
+    assert sum(values(table(text, repeats="first"))) == 5
+    assert sum(values(table(text, repeats="last", exclude={"class": "discarded"}))) == 4
+    by_district = table(listed("onset,case_id,district", [1, 2, 3] * 2, "AAABBB"), repeats="first")
+    assert (sum(values(by_district)), by_district.warnings) == (6, ())
+
+
+def test_a_cross_table_of_weeks_and_years(table):
+    cases = table("Week of notification,Year of notification,\n,2022,2023\n01,5,7\n02,6,9")
+    assert [(str(p.start), p.value) for p in cases.periods[-2:]] == [
+        ("2023-01-02", 7),
+        ("2023-01-09", 9),
+    ]

@@ -3,6 +3,7 @@
 import datetime
 
 import epiweeks
+import pandas as pd
 import pytest
 from support import values, warned
 
@@ -173,3 +174,62 @@ def test_a_stray_that_is_left_out_does_not_spoil_the_weeks(table):
 def test_sporadic_cases_are_no_strays(table):
     days = ["2011-05-02", "2012-09-14", "2015-01-20", "2015-02-03", "2017-06-30", "2019-04-11"]
     assert table("\n".join(["onset", *days]), per="year").warnings == ()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            f"{heading},n\n2024-01-07,3\n2024-01-14,1"
+            for heading in ("weekendingdate", "WE date", "Semaine finissant le")
+        ),
+        "year,week,date,n\n2024,1,2024-01-07,3\n2024,2,2024-01-14,1",
+        "week,n\nW1 2024-01-01 - 2024-01-07,3\nW2 2024-01-08 - 2024-01-14,1",
+        "week,n\n01 Jan - 07 Jan 2024,3\n08 Jan - 14 Jan 2024,1",
+    ],
+)
+def test_more_ways_to_give_a_week(table, text):
+    assert [str(period.start) for period in table(text).periods] == ["2024-01-01", "2024-01-08"]
+
+
+def test_a_range_across_new_year(table):
+    assert (
+        str(table("week,n\n30 Dec - 05 Jan 2025,3\n06 Jan - 12 Jan 2025,1").periods[0].start)
+        == "2024-12-30"
+    )
+
+
+def test_fiscal_years_are_not_read_as_calendar_years(table):
+    rows = (f"{year},{month % 12 + 1},5" for year in (2022, 2023) for month in range(6, 18))
+    with pytest.raises(rubeola.InputError, match="past New Year under the one year 2022"):
+        table("\n".join(["Year,Month,Cases", *rows]))
+    assert "calendar year" in warned(table("Fiscal year,Month,n\n2022,1,5\n2022,2,3"))
+    with pytest.raises(rubeola.InputError, match="seasons such as `2005-06`"):
+        table("Year,n\n2005-06,4\n2006-07,2\n2007-08,9")
+
+
+def test_a_week_with_its_days_calendar_year_is_named(table):
+    text = "year,week,sex\n2024,51,F\n2024,52,M\n2024,1,F\n2025,1,F\n2025,2,M"
+    assert "Week 1 of 2024" in warned(table(text))
+
+
+def test_dates_that_a_spreadsheet_half_converted():
+    days = [datetime.date(2024, 1, 3) + datetime.timedelta(5 * k) for k in range(12)]
+    cells = [
+        day.replace(month=day.day, day=day.month) if day.day <= 12 else f"{day:%d/%m/%Y}"
+        for day in days
+    ]
+    frame = pd.DataFrame({"onset": cells})
+    with pytest.raises(rubeola.InputError, match="swapped days and months"):
+        rubeola.read_cases(frame, per="month")
+    assert values(rubeola.read_cases(frame, per="month", dates="day-first")) == [6, 6]
+
+
+def test_midnight_in_utc_is_named(table):
+    assert "a day early" in warned(table("date,n\n2021-12-31T21:00:00Z,4\n2022-01-31T21:00:00Z,2"))
+
+
+def test_a_total_that_dips_and_comes_back(table):
+    assert "too high by that fall: 2022-04" in warned(
+        table(monthly([100, 130, 0, 190, 220], first=0), cumulative=True)
+    )

@@ -137,3 +137,67 @@ def test_a_total_among_rows_with_no_labels(table):
         repeats="sum",
     )
     assert (values(cases), "row 3 of each time" in warned(cases)) == ([40, 54], True)
+
+
+@pytest.mark.parametrize("share", [0.02, 0.15, 0.6])
+def test_regions_that_are_a_little_out(table, share):
+    parts, chance = districts(3, 15, 24)
+    rows = [*parts.values()]
+    series = parts | {f"R{k}": sum(rows[k::3]) + (chance.random(24) < share) for k in range(3)}
+    cases = table(
+        long_table({name: series[name] for name in chance.permutation([*series])}), repeats="sum"
+    )
+    assert values(cases) == sum(rows).tolist()
+
+
+def test_excluding_a_place_does_not_hide_its_total(table):
+    parts, _ = districts(1, 4, 6)
+    text = long_table(parts | {"Land": sum(parts.values())})
+    cases = table(text, repeats="sum", exclude={"area": "D0"})
+    assert (values(cases), "Land" in warned(cases)) == (sum([*parts.values()][1:]).tolist(), True)
+    assert (
+        values(table(text, repeats="sum", exclude={"area": [*parts]}))
+        == sum(parts.values()).tolist()
+    )
+
+
+def test_levels_by_their_labels(table):
+    assert values(
+        table("prov,dist,year,n\nN,,2024,33\nN,A,2024,10\nN,B,2024,21", repeats="sum")
+    ) == [31]
+    named = table(
+        "area,level,year,n\nN,region,2024,38\nA,district,2024,10\nB,district,2024,21", repeats="sum"
+    )
+    assert "district, region" in warned(named)
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second"),
+    [
+        ("Data", "Measles", "Cholera"),
+        ("x", "Suspected", "Confirmed"),
+        ("x", "Cases", "of which vaccinated"),
+        ("Fatalities", 0, 1),
+    ],
+)
+def test_different_measures_are_named(table, heading, first, second):
+    text = f"year,{heading},n\n2020,{first},50\n2020,{second},9\n2021,{first},30\n2021,{second},4"
+    assert "Different measures" in warned(table(text, repeats="sum", column="n"))
+
+
+def test_a_total_that_its_parts_do_not_reach_is_offered(table):
+    text = "year,Population,n\n2020,All cases,50\n2020,Confirmed cases,20\n2021,All cases,40\n2021,Confirmed cases,9"
+    assert "much less than All cases" in warned(table(text, repeats="sum"))
+
+
+def test_running_totals_with_a_place_missing_once(table):
+    text = "area,month,n\nA,2024-01,5\nB,2024-01,200\nA,2024-02,9\nA,2024-03,10\nB,2024-03,230"
+    periods = table(text, repeats="sum", cumulative=True).periods
+    assert [(p.start.month, p.end.month, p.value) for p in periods] == [(2, 4, 35)]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_region_with_one_district(table, seed):
+    parts, _ = districts(seed, 3, 12)
+    text = long_table(parts | {"R0": parts["D0"] + parts["D1"], "R1": parts["D2"]})
+    assert values(table(text, repeats="sum")) == sum(parts.values()).tolist()

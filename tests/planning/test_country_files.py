@@ -70,3 +70,16 @@ def test_another_indicator_is_refused(write):
     deaths = FILES["births"].read_text(encoding="utf-8").replace("CBRT", "CDRT")
     with pytest.raises(rubeola.InputError, match=r"SP\.DYN\.CBRT\.IN"):
         Sources("XAA").indicator(write(deaths, "deaths.csv"), BIRTH_RATE)
+
+
+def test_no_remedy_is_an_option_that_the_command_lacks(cli, write):
+    dates = "ISO code,Year,Start date,End date,Target,Doses\nXAA,2022,03/04/2022,05/04/2022,9,9"
+    files = FILES | {"campaigns": write(dates, "campaigns.csv")}
+    outcome = cli(
+        "country", "XAA", *(part for name, path in files.items() for part in (f"--{name}", path))
+    )
+    assert (outcome.status, "2019-01-31" in outcome.err, "--dates" in outcome.err) == (
+        2,
+        True,
+        False,
+    )

@@ -1,6 +1,8 @@
 """Whether a row of headings is a row of times, as in a wide table."""
 
 import itertools
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 
 from rubeola.io.tables.cells import WEEK_NUMBER, is_date, is_word, month_number, year_of
@@ -20,7 +22,7 @@ def times_across(row: list[Cell], captions: Sequence[Cell] = ()) -> Across:
     if numbers:
         return _compact(numbers) or _counted(numbers, row, captions)
     columns = _months(row) or _weeks(row) or _dates(row) or _years(row)
-    return {column: shown(row[column]) for column in columns}
+    return {column: shown(row[column]) for column in columns} or _prefixed(row)
 
 
 def any_times(row: list[Cell], captions: Sequence[Cell]) -> Across:
@@ -73,6 +75,18 @@ def _years(row: list[Cell]) -> list[int]:
     is_even = len(run) > 2 and len({b - a for a, b in itertools.pairwise(run)}) == 1
     in_a_run = max(run) - min(run) < 2 * len(run) or (is_even and abs(run[1] - run[0]) in (5, 10))
     return list(years) if in_a_run and (has_words or len(run) > 2) else []
+
+
+def _prefixed(row: list[Cell]) -> Across:
+    """The same words before each time, as in "Measles cases January 2022"."""
+    by_prefix = defaultdict[str, Across](dict)
+    for column, cell in enumerate(row):
+        text = shown(cell)
+        cuts = (found.end() for found in re.finditer(r"[ _]|^X(?=\d)", text[:200]))
+        if cut := next((cut for cut in cuts if is_date(text[cut:])), None):
+            by_prefix[text[:cut]][column] = text[cut:]
+    times = [*by_prefix.values()]
+    return times[0] if len(times) == 1 and len({*times[0].values()}) > 2 else {}
 
 
 def _compact(numbers: dict[int, float]) -> Across:

@@ -1,6 +1,9 @@
 """The series of a table added up, with each case counted once."""
 
-from collections import defaultdict
+import itertools
+from collections import Counter, defaultdict
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import with_rows
@@ -10,17 +13,24 @@ from rubeola.io.tables.options import Options
 from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.running import restarts_yearly, years_of
-from rubeola.io.tables.strata import Groups, Strata, strata_of
-from rubeola.io.tables.words import says
+from rubeola.io.tables.strata import Groups, Strata, by_time, strata_of
+from rubeola.io.tables.words import says, says_only
+
+if TYPE_CHECKING:
+    from rubeola.io.tables.totals import Totals
 
 
 def added_up(
-    groups: Groups, reading: Reading, options: Options, remarks: Remarks
+    groups: Groups, reading: Reading, options: Options, remarks: Remarks, excluded: list[Record]
 ) -> tuple[list[Record], bool]:
-    """The sums, and whether they are running totals that restart each year."""
+    """The sums, and whether they are running totals that restart each year.
+
+    The `excluded` records are not added, but still show which rows are totals.
+    """
     strata, restarts = strata_of(groups, reading), False
     if options.repeats == "sum" and len(strata.labels) > 1:
-        groups = _without_totals(groups, strata, remarks)
+        found = _totals(groups, strata, reading, excluded)
+        groups = _without_totals(groups, strata, found, remarks)
         _warn_of_measures(groups, strata, remarks)
         _warn_of_doubles(groups, strata, remarks)
     if options.absent != "zero":
@@ -32,6 +42,7 @@ def added_up(
         restarts = restarts_yearly(series.values(), reading.measure, options.restart, remarks)
         if options.absent == "zero":
             return _with_last_totals(groups, strata, restarts), restarts
+        return _unless_incomplete(groups, strata), restarts
     return [*map(_added, groups)], restarts
 
 
@@ -45,6 +56,23 @@ def _added(group: list[Record]) -> Record:
     values = [record.value for record in group if record.value is not None]
     total = None if len(values) < len(group) else min(values) if min(values) < 0 else sum(values)
     return group[0]._replace(value=total, rows=tuple(row for each in group for row in each.rows))
+
+
+def _unless_incomplete(groups: Groups, strata: Strata) -> list[Record]:
+    """A sum of running totals that skips a place would make the next count too high."""
+    first, last = dict[int, int](), dict[int, int]()
+    for time, group in enumerate(groups):
+        for index in map(strata.of, group):
+            first.setdefault(index, time)
+            last[index] = time
+    joined, gone = Counter(first.values()), Counter(time + 1 for time in last.values())
+    expected = itertools.accumulate(joined[time] - gone[time] for time in range(len(groups)))
+    return [
+        _added(group)._replace(value=None)
+        if len({*map(strata.of, group)}) < count
+        else _added(group)
+        for group, count in zip(groups, expected, strict=True)
+    ]
 
 
 def _with_last_totals(groups: Groups, strata: Strata, restarts: bool) -> list[Record]:
@@ -64,14 +92,38 @@ def _with_last_totals(groups: Groups, strata: Strata, restarts: bool) -> list[Re
     return result
 
 
-def _without_totals(groups: Groups, strata: Strata, remarks: Remarks) -> Groups:
-    from rubeola.io.tables.totals import find_totals
+def _totals(groups: Groups, strata: Strata, reading: Reading, excluded: list[Record]) -> "Totals":
+    from rubeola.io.tables.totals import Totals, find_totals
 
-    found, everything = find_totals(groups, strata), argument("repeats", "all")
+    running = reading.kind is Kind.RUNNING_TOTALS
+    found = find_totals(groups, strata, running)
+    if not excluded:
+        return found
+    body = sorted({*reading.table.body, *(record.rows[0] for record in excluded)})
+    every = by_time([*itertools.chain.from_iterable(groups), *excluded])
+    wider = strata_of(every, replace(reading, table=replace(reading.table, body=body)))
+    there = find_totals(every, wider, running)
+    certain, possible = (
+        {index for row, index in strata.of_row.items() if wider.of_row[row] in each}
+        for each in (there.certain, there.possible)
+    )
+    if len(certain | found.certain) == len(strata.labels):  # the user kept just the totals
+        return replace(found, short=None)
+    certain |= found.certain
+    return Totals(certain, (possible | found.possible) - certain, found.doubled, None)
+
+
+def _without_totals(groups: Groups, strata: Strata, found: "Totals", remarks: Remarks) -> Groups:
+    everything = argument("repeats", "all")
     if found.certain:
         remarks.warnings.append(
             f"These look like totals or rates, and are not added: {strata.named(found.certain)}. "
             f"To add every row, give {everything}."
+        )
+    if found.short is not None:
+        remarks.warnings.append(
+            f"The rows that are added come to much less than {strata.named({found.short})}. If that is "
+            f"the count that you want, choose it with {argument('where')}."
         )
     if found.possible:
         remarks.warnings.append(
@@ -99,17 +151,20 @@ def _warn_of_measures(groups: Groups, strata: Strata, remarks: Remarks) -> None:
     for k, column in enumerate(strata.columns):
         values = sorted({strata.labels[index][k] for index in present})
         others = [text for text in values if says(text, "other measure")]
-        if len(values) > 1 and (says(column, "measure") or 0 < len(others) < len(values)):
+        levels = [text for text in values if says_only(text, "place", "nation")]
+        is_mixed = says(column, "measure") or 0 < len(others) < len(values) or levels == values
+        if len(values) > 1 and is_mixed:
             remarks.warnings.append(
-                f"Different measures are added up: {first_few(values)}. "
+                f"Different measures or levels are added up: {first_few(values)}. "
                 f"To choose one, add {with_rows(column, values[0])}."
             )
 
 
 def _warn_of_doubles(groups: Groups, strata: Strata, remarks: Remarks) -> None:
     twice = [group for group in groups if len({*map(strata.of, group)}) < len(group)]
-    # Where most times have such rows, they are reports that no column tells apart.
-    if twice and 2 * len(twice) <= len(groups):
+    # Where most times have some such rows, they are reports. Where all rows are so, two tables.
+    doubled = all(len(group) == 2 * len({*map(strata.of, group)}) for group in groups)
+    if twice and (doubled or 2 * len(twice) <= len(groups)):
         rows = defaultdict[int, list[int]](list)
         for record in twice[0]:
             rows[strata.of(record)] += record.rows

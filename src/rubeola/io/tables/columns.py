@@ -33,7 +33,12 @@ class Role(enum.Enum):
 
 
 def roles_of(table: Table, times: TimeColumns) -> dict[int, Role]:
-    return {c: _role(table, c) for c in table.down if c not in (*times.columns, *times.copies)}
+    roles = {c: _role(table, c) for c in table.down if c not in (*times.columns, *times.copies)}
+    if Role.PERSON in roles.values() and len(table.body) > 3:
+        # Beside a sex or an age, 1, 2, 3 under "N" numbers the cases.
+        counts = (c for c, role in roles.items() if role in (Role.COUNT, Role.MENTION))
+        roles |= {c: Role.CASE_ID for c in counts if _rises(table, c, by_ones=True)}
+    return roles
 
 
 def holds_numbers(table: Table, column: int) -> bool:
@@ -52,7 +57,7 @@ def _role(table: Table, column: int) -> Role:
         return Role.PERSON
     if not numeric:
         return Role.LABEL
-    if says(name, "code") and _holds_codes(table, column):
+    if says(name, "code") and holds_codes(table, column):
         return Role.CODE
     if says(name, "count") and not says(name, "id"):
         return Role.MENTION
@@ -60,7 +65,7 @@ def _role(table: Table, column: int) -> Role:
 
 
 def _names_counts(name: str) -> bool:
-    if says(name, "id"):
+    if says(name, "id") or words_of(name)[-2:] in (("cas", "no"), ("cas", "numero")):
         return False
     only_counts = says_only(name, "count", "filler", "cumulative")
     return says(name, "cases") or (only_counts and says(name, "tally"))
@@ -109,6 +114,6 @@ def _describes_a_person(table: Table, column: int, numeric: bool) -> bool:
     return mostly(table, column, lambda cell: key(shown(cell)) in _SEXES)
 
 
-def _holds_codes(table: Table, column: int) -> bool:
+def holds_codes(table: Table, column: int) -> bool:
     numbers = {read_number(cell) for cell in table.samples[column]} - {None}
     return numbers <= {*range(_LARGEST_CODE + 1), *_UNKNOWN_CODES}

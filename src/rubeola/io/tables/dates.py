@@ -46,10 +46,10 @@ _FORMS: list[tuple[Unit, re.Pattern[str]]] = [
     for unit, pattern in (
         ("day", r"Y[-/. ]N[-/. ]D"),
         # Of a range, the first day.
-        ("day", r"(?:week \d\d?:? )?Y-N-D(?:/| - | to )\d{4}-\d\d-\d\d"),
+        ("day", r"(?:w(?:eek )?\d\d?:? )?Y-N-D(?:/| - | to )\d{4}-\d\d-\d\d"),
         ("day", r"D ?- ?\d\d? (?P<name>[a-z]+),? Y"),
         ("day", r"D (?P<name>[a-z]+) Y ?- ?\d\d? [a-z]+ \d{4}"),
-        ("day", r"D (?P<name>[a-z]+) ?- ?\d\d? (?!jan|ene)[a-z]+,? Y"),
+        ("day", r"D (?P<name>[a-z]+) ?- ?\d\d? (?P<last>[a-z]+),? Y"),
         ("day", r"N(?P<either>[-/.])D(?P=either)(?P<y>[12]\d{3}|\d\d)"),
         ("month", r"Y(?:[-/]|-?m)N"),
         ("month", r"N[-/]Y"),
@@ -83,6 +83,8 @@ def read_label(text: str) -> Label | None:
             if "name" in parts and parts["name"] not in MONTHS:
                 continue
             year = int(parts["y"])
+            if "last" in parts:  # the year is that of the range's end
+                year -= MONTHS[parts["name"]] > MONTHS.get(parts["last"], 12)
             return Label(
                 unit,
                 year + (0 if year > 99 else 2000 if year < _CENTURY_TURN else 1900),

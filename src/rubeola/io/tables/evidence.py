@@ -9,9 +9,10 @@ from rubeola.caching import cached_property
 from rubeola.io.tables.columns import Role, holds_numbers
 from rubeola.io.tables.numbers import is_missing, is_number
 from rubeola.io.tables.remarks import Remarks
+from rubeola.io.tables.stamps import row_stamps
 from rubeola.io.tables.table import Table
 from rubeola.io.tables.time_columns import TimeColumns, is_index
-from rubeola.io.tables.times import Calendar, row_stamps
+from rubeola.io.tables.times import Calendar
 from rubeola.io.tables.words import says, says_only
 
 _FULL = 0.8  # the share of a panel's rows that must be there

@@ -66,7 +66,15 @@ def _wide(grid: Grid, index: int, forced: bool) -> Table | None:
         return None
     if index and any(map(year_of, rows[index - 1][first : first + 1])) and _lacks_years(across):
         return _under_years(grid, index, across)
-    return _table(grid, (index,), across)
+    return _table(
+        grid, (index - 1, index) if _has_corner_above(rows, index, first) else (index,), across
+    )
+
+
+def _has_corner_above(rows: _Rows, index: int, first: int) -> bool:
+    """A cross table may name its side and its headings in a row of their own."""
+    above = rows[index - 1][: first + 1] if index and first else []
+    return len(above) > first and all(map(is_word, above)) and set(rows[index][:first]) == {""}
 
 
 def _lacks_years(across: Across) -> bool:

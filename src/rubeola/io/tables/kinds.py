@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import with_column
-from rubeola.io.tables.columns import Role, roles_of
+from rubeola.io.tables.columns import Role, holds_codes, roles_of
 from rubeola.io.tables.evidence import Evidence
 from rubeola.io.tables.grids import shown
 from rubeola.io.tables.numbers import is_number
@@ -62,7 +62,10 @@ class Reading:
             if column != self.column and role not in (Role.ROW_ID, Role.CASE_ID)
             if not all(map(is_number, table.samples[column]))
             or role in (Role.PERSON, Role.CODE)
-            or (says(table.names[column], "trait", "place", "id") and role is not Role.COUNT)
+            or (
+                says(table.names[column], "trait", "place", "id", "measure")
+                and role is not Role.COUNT
+            )
         ]
 
 
@@ -161,6 +164,14 @@ class _Judge:
                 raise self._no_counts()
             self._warn_of(self._with(Role.TRAIT))
             return None
+        coded = all(holds_codes(self._table, column) for column in counts)
+        if (
+            self._with(Role.MENTION)
+            and coded
+            and not evidence.tells_rows_apart
+            and self._with(Role.LABEL, Role.ROW_ID)
+        ):
+            raise self._two_readings("rows with the same labels share a time", counts)
         if self._with(Role.MENTION) or not evidence.repeats_times or evidence.is_panel:
             return self._only(counts)
         if counts == self._with(Role.CODE):

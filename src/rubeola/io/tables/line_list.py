@@ -6,16 +6,14 @@ from typing import Any
 
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import without_rows
-from rubeola.io.tables.columns import Role
 from rubeola.io.tables.dates import UNITS, span_around
-from rubeola.io.tables.grids import shown
+from rubeola.io.tables.identities import once_each
 from rubeola.io.tables.kinds import Reading
-from rubeola.io.tables.numbers import is_missing
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.periods import MOST_PERIODS, Series, series_of, too_many, with_zeros
 from rubeola.io.tables.records import Record
-from rubeola.io.tables.remarks import Remarks, first_few
-from rubeola.io.tables.words import key, says
+from rubeola.io.tables.remarks import Remarks
+from rubeola.io.tables.words import says
 
 
 def count_cases(
@@ -25,7 +23,7 @@ def count_cases(
     if options.absent == "missing":
         remarks.no_effect("absent", "a line list has every case")
     _warn_of_discarded(reading, remarks)
-    records = _once_each(records, reading, options.repeats, remarks)
+    records = once_each(records, reading, options.repeats, remarks)
     if not isinstance(records[0].start, datetime.date):
         return _by_plain_times(records, reading, options)
     examples = {record[:2]: record for record in records}
@@ -61,38 +59,6 @@ def _by_plain_times(records: list[Record], reading: Reading, options: Options) -
     times = range(min(rows), max(rows) + 1)
     counts = [Record(float(t), None, float(len(rows[t])), tuple(rows[t])) for t in times]
     return series_of(counts, options.marks, [0, 1] if len(counts) == 1 else None)
-
-
-def _once_each(
-    records: list[Record], reading: Reading, repeats: str | None, remarks: Remarks
-) -> list[Record]:
-    """An ID may come twice by mistake, or be used in two districts. So it is named, and kept."""
-    table, roles = reading.table, reading.roles
-    columns = [c for role in (Role.CASE_ID, Role.ROW_ID) for c in roles if roles[c] is role]
-    if not columns:
-        if repeats in ("first", "last"):
-            remarks.no_effect("repeats", "no column tells the cases apart")
-        return records
-    groups = defaultdict[str, list[int]](list)
-    for row in sorted(record.rows[0] for record in records):
-        if not is_missing(cell := table.cell(row, columns[0])):
-            groups[key(shown(cell))].append(row)
-    repeated = [rows for rows in groups.values() if len(rows) > 1]
-    if repeats in ("first", "last"):
-        dropped = {
-            row for rows in repeated for row in (rows[1:] if repeats == "first" else rows[:-1])
-        }
-        remarks.leave_out(dropped, "its ID is repeated")
-        return [record for record in records if record.rows[0] not in dropped]
-    if repeated and repeats != "all":
-        names = first_few(shown(table.cell(rows[0], columns[0])) for rows in repeated)
-        remarks.warnings.append(
-            f"These values of “{table.names[columns[0]]}” are repeated, and each row is counted: {names} "
-            f"({remarks.lines(row for rows in repeated for row in rows)}). To count each once, add "
-            f"{argument('repeats', 'first')} or last. If they are different cases, add "
-            f"{argument('repeats', 'all')}."
-        )
-    return records
 
 
 def _warn_of_discarded(reading: Reading, remarks: Remarks) -> None:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from rubeola.errors import InputError, Place, argument
-from rubeola.io.tables import periods, running
+from rubeola.io.tables import periods, running, wide
 from rubeola.io.tables.cases import Cases, Period, label, stretches
 from rubeola.io.tables.coarsening import coarsened
 from rubeola.io.tables.kinds import Kind, Reading, decide
@@ -62,7 +62,9 @@ def cases_in(opened: Opened, options: Options) -> Cases:
     if reading.kind is Kind.LINE_LIST:
         series = count_cases(apart, reading, options, calendar.week_system, remarks)
     else:
-        series = _counts(apart, reading, options, calendar, window, every_time)
+        excluded = _excluded(whole, reading, options, calendar)
+        counts = one_for_each_time(apart, reading, options, remarks, excluded)
+        series = _periods(*counts, reading, options, calendar, window, every_time)
     kept, beyond = _within(series, window, reading)
     kept = _without_negatives(kept, series.marked_at_end, remarks)
     table, name = reading.table, _name(reading)
@@ -126,8 +128,22 @@ def _check_records(
         remarks.no_effect("decimal", "a line list has no column of numbers to read")
 
 
-def _counts(
+def _excluded(whole: Table, reading: Reading, options: Options, calendar: Calendar) -> list[Record]:
+    """The records that the user left out of a sum, as far as they can be read."""
+    if not options.exclude or options.repeats != "sum":
+        return []
+    rows = sorted(set(whole.where(options.where or {}).body) - set(reading.table.body))
+    others = replace(reading, table=replace(reading.table, body=rows))
+    try:
+        quiet = replace(calendar, remarks=Remarks(whole.grid))
+        return read_records(whole, others, quiet, options.decimal)[0] if rows else []
+    except InputError:  # they may have been left out for that very fault
+        return []
+
+
+def _periods(
     records: list[Record],
+    restarts: bool,
     reading: Reading,
     options: Options,
     calendar: Calendar,
@@ -135,14 +151,14 @@ def _counts(
     every_time: list[Any],
 ) -> Series:
     remarks, zero = calendar.remarks, options.absent == "zero"
-    records, restarts = one_for_each_time(records, reading, options, remarks)
-    marks = options.marks or _marks(reading.heading, records[0])
+    marks = options.marks or reading.times.marks or _marks(reading, records[0])
     series = periods.series_of(records, marks, every_time if zero else None)
     if zero:
         _remark_on_zeros(series, remarks)
     if reading.kind is Kind.RUNNING_TOTALS:
         running.warn_of_missing_totals(records, remarks)
         series = running.differenced(series, records[0], marks, restarts=restarts, carried=zero)
+        running.warn_of_dips(series, remarks)
         yearly = " that restart each year" if restarts else ""
         remarks.notes.append(f"running totals{yearly} turned into new counts")
     else:
@@ -157,10 +173,12 @@ def _counts(
     return coarsened(series, options.per, calendar.week_system, complete=complete)
 
 
-def _marks(heading: str, first: Record) -> str | None:
+def _marks(reading: Reading, first: Record) -> str | None:
     if not isinstance(first.start, datetime.date):
         return None
-    return next((edge for edge in ("end", "start") if says(heading, edge)), None)
+    if reading.table.across:
+        return wide.marks(reading.table)
+    return next((edge for edge in ("end", "start") if says(reading.heading, edge)), None)
 
 
 def _doubt_counts(

@@ -15,8 +15,9 @@ from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.kinds import Kind, Reading
 from rubeola.io.tables.numbers import decimal_mark, is_missing, is_number, read_number
 from rubeola.io.tables.remarks import Remarks
+from rubeola.io.tables.stamps import row_stamps, whole_stamps
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.times import Calendar, Extent, Stamp, row_stamps, whole_stamps
+from rubeola.io.tables.times import Calendar, Extent, Stamp
 from rubeola.io.tables.words import says
 
 _MOST_PROBLEMS = 30

@@ -1,8 +1,5 @@
 """Rows that share a time: several places, several reports, or a mistake."""
 
-from collections import defaultdict
-from typing import Any
-
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.adding import added_up
 from rubeola.io.tables.advice import with_rows
@@ -13,23 +10,24 @@ from rubeola.io.tables.options import Options
 from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.running import restarts_yearly
-from rubeola.io.tables.strata import Groups
+from rubeola.io.tables.strata import Groups, by_time
 from rubeola.io.tables.words import key, says
 
 
 def one_for_each_time(
-    records: list[Record], reading: Reading, options: Options, remarks: Remarks
+    records: list[Record],
+    reading: Reading,
+    options: Options,
+    remarks: Remarks,
+    excluded: list[Record],
 ) -> tuple[list[Record], bool]:
     """In order of time, and whether they are running totals that restart each year.
 
     Stops at several places or a repeated time, unless `options.repeats` settles it.
     """
-    by_time = defaultdict[Any, list[Record]](list)
-    for record in records:
-        by_time[record.start].append(record)
-    groups = [by_time[time] for time in sorted(by_time)]
+    groups = by_time(records)
     if options.adds_repeats:
-        return added_up(groups, reading, options, remarks)
+        return added_up(groups, reading, options, remarks, excluded)
     if options.repeats is None:
         _check_one_series(records, [group for group in groups if len(group) > 1], reading)
         kept = [group[0] for group in groups]
@@ -81,7 +79,7 @@ def _check_one_series(records: list[Record], repeated: Groups, reading: Reading)
         raise InputError(
             f"holds {len(found)} series, told apart by `{name}`: {first_few(found)}",
             f"Choose one, as in {with_rows(name, found[0])}, or add them up with "
-            f"{argument('repeats', 'sum')}.",
+            f"{argument('repeats', 'sum')}.{_if_cases(reading)}",
             table.whole,
         )
     if repeated:
@@ -93,6 +91,10 @@ def _check_one_series(records: list[Record], repeated: Groups, reading: Reading)
             f"Choose rows with {argument('where')}, or say what to do with "
             f"{argument('repeats', 'sum')}, first or last."
         )
-        if not table.across:
-            remedy += f" If each row is one case, add {argument('count_rows', True)}."
-        raise InputError(what, remedy, table.grid.place(second.rows[0]))
+        raise InputError(what, remedy + _if_cases(reading), table.grid.place(second.rows[0]))
+
+
+def _if_cases(reading: Reading) -> str:
+    if reading.column is None or says(reading.table.names[reading.column], "cases"):
+        return ""
+    return f" If each row is one case, add {argument('count_rows', True)}."

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from rubeola.errors import InputError, argument
-from rubeola.io.tables.cases import label
+from rubeola.io.tables.cases import label, stretches
 from rubeola.io.tables.dates import DAY, WEEK
 from rubeola.io.tables.periods import Series
 from rubeola.io.tables.records import Record
@@ -147,6 +147,21 @@ def warn_of_missing_totals(records: list[Record], remarks: Remarks) -> None:
         remarks.warnings.append(
             f"{len(lacking):,} of the running totals are missing, the first at "
             f"{label(lacking[0].start)}. Counts run from one known total to the next."
+        )
+
+
+def warn_of_dips(series: Series, remarks: Remarks) -> None:
+    """A total that drops by mistake and comes back makes the next count too high by as much."""
+    counts = [period.value or 0 for period in series.periods]
+    dips = [
+        series.periods[k]
+        for k in range(1, len(counts))
+        if counts[k - 1] < 0 < counts[k] and -counts[k - 1] > counts[k] / 2
+    ]
+    if dips:
+        remarks.warnings.append(
+            f"The total falls and then comes back, so these counts may be too high by that fall: "
+            f"{stretches(dips, series.marked_at_end)}. If the low total is a mistake, empty its cell."
         )
 
 

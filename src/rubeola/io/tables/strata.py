@@ -1,6 +1,8 @@
 """The series within one table, such as its places or age groups."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 from rubeola.errors import argument
 from rubeola.io.tables.advice import without_rows
@@ -42,6 +44,13 @@ class Strata:
         return " ".join(dict.fromkeys(words or labels)) or "the rows with no label"
 
 
+def by_time(records: list[Record]) -> Groups:
+    groups = defaultdict[Any, list[Record]](list)
+    for record in records:
+        groups[record.start].append(record)
+    return [groups[time] for time in sorted(groups)]
+
+
 def strata_of(groups: Groups, reading: Reading) -> Strata:
     """By the columns that tell apart the rows of one time. A population that grows is not one."""
     table = reading.table
@@ -55,10 +64,8 @@ def strata_of(groups: Groups, reading: Reading) -> Strata:
         if len({labels[row] for row in keys}) == 1:
             continue
         finer = {row: (*each, labels[row]) for row, each in keys.items()}
-        apart, series = (
-            len({(times[row], each) for row, each in finer.items()}),
-            len({*finer.values()}),
-        )
+        apart = len({(times[row], each) for row, each in finer.items()})
+        series = len({*finer.values()})
         if apart > told_apart or series == count:  # the latter is another name for the same series
             keys, told_apart, count = finer, apart, series
             names.append(table.names[column])

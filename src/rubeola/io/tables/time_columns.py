@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rubeola.errors import InputError, argument
+from rubeola.io.tables.agreement import fit_of, label_of
 from rubeola.io.tables.cells import is_compact_date, is_date, month_number, part_number, year_of
-from rubeola.io.tables.dates import Label, compact_label, read_label
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.numbers import is_number, read_number
 from rubeola.io.tables.seasons import season_of
@@ -26,6 +26,7 @@ class TimeColumns:
     end: int | None = None
     doubt: str | None = None
     copies: tuple[int, ...] = ()  # columns that give the same times again
+    marks: str | None = None  # "end", where other columns show that the dates end their periods
 
     @property
     def columns(self) -> list[int]:
@@ -61,11 +62,16 @@ def time_columns(table: Table, named: str | None, counts: str | None = None) -> 
     dated = [column for column in columns if _is_dated(table, column)]
     # A date that never changes says when the file was made.
     varying = [c for c in dated if len({shown(cell) for cell in table.samples[c]}) > 1]
+    joined = next(
+        ({p: parts[p] for p in each} for each in _JOINED if parts.keys() >= set(each)), None
+    )
+    own = [column for column in varying if not says(table.names[column], "other date")]
+    if named is None and (own or joined or parts.keys() & {"week", "month"}):
+        varying, dated = own, [c for c in dated if not says(table.names[c], "other date")]
     if varying or (dated and not parts and (len(table.body) < 3 or len(columns) < 3)):
-        return _among_dates(table, varying or dated)
-    for wanted in _JOINED:
-        if parts.keys() >= set(wanted):
-            return TimeColumns({part: parts[part] for part in wanted})
+        return _among_dates(table, varying or dated, joined, named is not None)
+    if joined:
+        return TimeColumns(joined, doubt=_fiscal_doubt(table.names[joined["year"]]))
     if "month" in parts and mostly(table, parts["month"], month_number):
         return TimeColumns({"month": parts["month"]})
     plain = [c for c in columns if mostly(table, c, lambda x: is_number(x) or part_number(x))]
@@ -157,23 +163,46 @@ def _several(table: Table, columns: list[int]) -> InputError:
     return InputError("has several columns of times", remedy, table.whole)
 
 
-def _label(cell: Cell) -> Label | None:
-    number = read_number(cell)
-    return read_label(shown(cell)) if number is None else compact_label(number)
+def _fiscal_doubt(name: str) -> str | None:
+    if not says(name, "fiscal"):
+        return None
+    return f"“{name}” is read as the calendar year. If it is not, write both years, as 2022/23."
 
 
-def _among_dates(table: Table, dated: list[int]) -> TimeColumns:
+def _among_dates(
+    table: Table, dated: list[int], joined: dict[str, int] | None, named: bool
+) -> TimeColumns:
+    """The finest column, if the table's other times bear it out."""
+
     def is_day(cell: Cell) -> bool:
-        return is_date(cell) and getattr(_label(cell), "unit", None) == "day"
+        return is_date(cell) and getattr(label_of(cell), "unit", None) == "day"
 
-    dated = [column for column in dated if mostly(table, column, is_day)] or dated
-    ends = [column for column in dated if says(table.names[column], "end")]
-    if len(dated) == 2 and len(ends) == 1:
-        return TimeColumns({"whole": dated[1 - dated.index(ends[0])]}, ends[0])
+    days = [column for column in dated if mostly(table, column, is_day)] or dated
+    ends = [column for column in days if says(table.names[column], "end")]
+    if len(days) == 2 and len(ends) == 1:
+        return TimeColumns({"whole": days[1 - days.index(ends[0])]}, ends[0])
     # DHIS2 gives each period three times: by its ID, its name and its code.
-    if len(dated) > 1 and len({tuple(map(_label, table.cells(c))) for c in dated}) > 1:
+    if len(days) > 1 and len({tuple(map(label_of, table.cells(c))) for c in days}) > 1:
         raise _several(table, dated)
-    return TimeColumns({"whole": dated[0]}, copies=tuple(dated[1:]))
+    chosen, name = days[0], table.names[days[0]]
+    rivals = [{"whole": column} for column in dated if column not in days] + [joined or {}]
+    fits = [fit_of(table, chosen, rival) for rival in rivals if rival]
+    if "outside" in fits and not says(name, "onset"):
+        choices = [",".join(table.names[c] for c in rival.values()) for rival in rivals if rival]
+        remedy = f"Choose one with {argument('time')}: {'; '.join([*choices, name])}."
+        raise InputError("has several columns of times, which do not agree", remedy, table.whole)
+    doubt = None
+    if "either" in fits and not says(name, "start", "end"):
+        doubt = (
+            f"The Sundays under “{name}” are taken to start their weeks, as MMWR's do. If they end ISO "
+            f"weeks, add {argument('marks', 'end')}."
+        )
+    if says(name, "other date") and not named and any(says(each, "sex") for each in table.names):
+        doubt = f"The dates under “{name}” are taken as those of the cases, as there are no others."
+    marks = "end" if "end" in fits else None
+    return TimeColumns(
+        {"whole": chosen}, doubt=doubt, copies=tuple(c for c in dated if c != chosen), marks=marks
+    )
 
 
 def _unnamed(table: Table, plain: list[int]) -> TimeColumns | None:

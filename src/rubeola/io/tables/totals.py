@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rubeola.io.tables.strata import Groups, Labels, Strata
-from rubeola.io.tables.subtotals import Counts, exact_sums
+from rubeola.io.tables.subtotals import Counts, find_sums
 from rubeola.io.tables.words import key, says
 
 _MOST_TIMES, _MOST_COUNTS = 200, 5_000_000  # the busiest times are evidence enough
@@ -22,13 +22,15 @@ class Totals:
     certain: set[int]
     possible: set[int]
     doubled: bool  # whether totals seem to be left that could not be found
+    short: int | None  # a total that the other rows fall far short of
 
 
-def find_totals(groups: Groups, strata: Strata) -> Totals:
-    counts = _busiest(groups, strata)
-    certain = _labelled(strata.labels, np.nan_to_num(counts))
+def find_totals(groups: Groups, strata: Strata, running: bool) -> Totals:
+    counts = _busiest(groups, strata, running)
+    labelled = _labelled(strata.labels, np.nan_to_num(counts))
+    certain = set(labelled)
     left = [index for index in range(len(counts)) if index not in certain]
-    found, possible = ({left[k] for k in each} for each in exact_sums(counts[left]))
+    found, possible = ({left[k] for k in each} for each in find_sums(counts[left]))
     certain |= found
     left = [index for index in left if index not in certain]
     known = counts[left][:, ~np.isnan(counts[left]).any(axis=0)]
@@ -40,19 +42,41 @@ def find_totals(groups: Groups, strata: Strata) -> Totals:
         is_close = excess <= _NEARLY and known.shape[1] > 2
         (certain if is_close else possible).add(left[largest])
     doubled = excess > _UNLISTED and not possible and _is_doubled(known)
-    return Totals(certain, possible - certain, doubled)
+    return Totals(
+        certain, possible - certain, doubled, _unmet(counts, strata.labels, labelled, certain)
+    )
 
 
-def _busiest(groups: Groups, strata: Strata) -> Counts:
-    """A count that is given as missing is NaN, and one with no row is 0."""
-    sums = [sum(record.value or 0 for record in group) for group in groups]
+def _unmet(
+    counts: Counts, labels: list[Labels], labelled: set[int], certain: set[int]
+) -> int | None:
+    sums = [index for index in labelled if not any(map(_says_no_count, labels[index]))]
+    sizes = np.nansum(counts, axis=1)
+    largest = max(sums, key=sizes.__getitem__, default=None)
+    added = sizes.sum() - sizes[[*certain]].sum()
+    return largest if largest is not None and sizes[largest] > (1 + _NEARLY) * added else None
+
+
+def _says_no_count(text: str) -> bool:
+    return _says_rate(text) or says(text, "cumulative")
+
+
+def _busiest(groups: Groups, strata: Strata, running: bool) -> Counts:
+    """A count that is given as missing is NaN, and one with no row is 0.
+
+    Running totals are turned into their steps, as one total is much like the last.
+    """
+    sums = np.array([sum(record.value or 0 for record in group) for group in groups])
     most = max(1, min(_MOST_TIMES, _MOST_COUNTS // len(strata.labels)))
-    times = sorted(range(len(groups)), key=lambda time: -sums[time])[:most]
+    times = np.sort(
+        np.argsort(-(np.diff(sums, prepend=0) if running else sums), kind="stable")[:most]
+    )
     counts = np.zeros((len(strata.labels), len(times)))
     for column, time in enumerate(times):
-        values = [np.nan if r.value is None or r.value < 0 else r.value for r in groups[time]]
+        values = [np.nan if r.value is None else r.value for r in groups[time]]
         np.add.at(counts[:, column], [*map(strata.of, groups[time])], values)
-    return counts
+    counts = np.diff(counts, prepend=0) if running else counts
+    return np.where(counts < 0, np.nan, counts)
 
 
 def _labelled(labels: list[Labels], counts: Counts) -> set[int]:
@@ -68,6 +92,10 @@ def _labelled(labels: list[Labels], counts: Counts) -> set[int]:
         for index in set(range(len(labels))) - found:
             beside[labels[index][:k] + labels[index][k + 1 :]].add(index)
         for siblings in beside.values():
+            for index in [i for i in siblings if not labels[i][k] and len(siblings) > 2]:
+                # With no district, a row is its region's total, or else the cases of no known district.
+                rest = counts[[*siblings - {index}]].sum()
+                found |= {index} if 0 < 0.9 * rest <= counts[index].sum() <= 1.5 * rest else set()
             for index in [i for i in siblings if says(labels[i][k], "total", "nation")][:3]:
                 others = siblings - {index} or set(range(len(labels))) - found - {index}
                 highest = counts[[*others]].max(axis=0, initial=0)

@@ -8,11 +8,13 @@ from rubeola.io.tables.columns import holds_numbers
 from rubeola.io.tables.dates import Label
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.numbers import is_number
+from rubeola.io.tables.parts import joined_in_order, part_cells
 from rubeola.io.tables.remarks import Remarks, first_few
+from rubeola.io.tables.stamps import whole_stamps
 from rubeola.io.tables.table import Table, says_total
 from rubeola.io.tables.time_columns import TimeColumns
-from rubeola.io.tables.times import Calendar, Stamp, joined_in_order, part_cells, whole_stamps
-from rubeola.io.tables.words import MONTHS, folded, says
+from rubeola.io.tables.times import Calendar, Stamp
+from rubeola.io.tables.words import MONTHS, folded, says, words_of
 
 
 def cell_stamps(table: Table, times: TimeColumns, calendar: Calendar) -> list[list[Stamp]]:
@@ -52,6 +54,13 @@ def about_weeks(table: Table) -> str:
         *list(table.across.values())[:1],
     )
     return " ".join(text for text in texts if says(text, "week", "mmwr"))
+
+
+def marks(table: Table) -> str | None:
+    """As "week ending" says, above the dates or before each."""
+    text = f"{about_weeks(table)} {table.names[min(table.across)]}"
+    words = [word for word in words_of(text) if word not in ("from", "to", "until")]
+    return next((edge for edge in ("end", "start") if says(" ".join(words), edge)), None)
 
 
 def _are_said_to_be_weeks(table: Table) -> bool:

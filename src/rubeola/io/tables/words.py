@@ -31,30 +31,39 @@ _COUNTS = (
     "freq frequency nb nombre effectif cantidad quantidade anzahl falle faelle fallzahl"
 )
 VOCABULARY = {
-    "year": "year years yr yyyy annee an ano anio epiyear isoyear mmwryear",
-    "month": "month months mon mm mois mes",
-    "week": "week weeks wk semaine semana sem se epiweek isoweek mmwrweek ew yearweek weekno woche kw",
+    "year": "year years yr yyyy annee an ano anio epiyear isoyear mmwryear jahr meldejahr",
+    "month": "month months mon mm mois mes monat",
+    "week": "week weeks wk semaine semana sem se epiweek isoweek mmwrweek ew yearweek weekno woche kw "
+    "meldewoche kalenderwoche weekend weekending",
     "day": "day days dd jour jours dia dias tag",
     "quarter": "quarter qtr trimestre",
     "date": "date dates fecha data datum period periode periodo periodid periodcode onset",
     "time": "t time times tempo temps tiempo zeit hour hours step",
+    "onset": "onset rash symptom symptoms sintomas symptomes eruption exantema",
+    "other date": "updated update modified created extracted exported downloaded uploaded vaccination "
+    "vaccinated vaccine dose vacunacion vacuna vacinacao vacina vaccin mcv mcv1 mcv2",
+    "fiscal": "fiscal financial fy",
     "start": "start starting begin beginning commencing from debut inicio",
-    "end": "end ending ended to until fin fim",
+    "end": "end ending ended to until fin fim weekend weekending weekendingdate weekenddate "
+    "finissant termina terminada terminando",
     "count": f"{_COUNTS} case caso confirmed incident new reported notified measles rougeole "
     "sarampion sarampo",
     # Unlike "confirmed" or "case", these are not the heading of a flag beside one person.
     "tally": _COUNTS,
-    "other measure": "death deaths deces obitos muertes defunciones doses population",
+    "other measure": "death deaths deces obitos muertes defunciones doses population suspected "
+    "suspect suspects sospechosos suspeitos hospitalised hospitalized hospitalisations hospitalizations "
+    "tested which dont rubella rubeole",
     "cases": "cases casos falle faelle",
+    "measles": "measles rougeole sarampion sarampo",
     "filler": "of de du des no nr num number numero daily weekly monthly",
     "level": "prevalence prevalent active current currently bed occupied infected infectious level i",
     "cumulative": "cumulative cum cumul cumule cumules acumulado acumulados running ytd",
     "trait": "id no nr num number code age edad idade sex zip postcode fips lat latitude lon long "
     "longitude population pop row index unnamed doses dose",
-    "number": "no nr num number numero",
+    "number": "no nr nu num number numero",
     "id": "id uid uuid identifier identifiant identificador epid folio caseid patientid",
     "person": "case cas caso patient paciente person child subject record registro epid folio "
-    "notification caseid patientid",
+    "notification notific caseid patientid",
     "name": "name names nom prenom nome",
     "sex": "sex sexe sexo gender genero geschlecht",
     "birth": "birth born dob birthdate naissance nacimiento nascimento",
@@ -63,7 +72,8 @@ VOCABULARY = {
     "hospitalised hospitalized diagnosis diagnostico",
     "place": "country countries iso iso3 iso2 pays pais region state province district county city "
     "area town place location municipality provincia departamento municipio comuna distrito",
-    "measure": "indicator indicators indicateur indicador variable measure metric",
+    "measure": "indicator indicators indicateur indicador variable measure metric data dataname "
+    "dataelement dx disease condition maladie enfermedad doenca fatalities",
     "total": "total totals totaux totale sum subtotal all overall annual average mean ytd ensemble "
     "suma soma tous toutes todos todas both ambos gesamt",
     "sum": "total totals totaux totale sum subtotal suma soma gesamt",
@@ -103,13 +113,13 @@ def key(text: str) -> str:
 @lru_cache(maxsize=100_000)
 def words_of(text: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)|(?<=[A-Z])(?=[A-Z][a-z]{3})", " ", text)
-    return tuple(re.findall(r"[^\W_]+", folded(spaced)))
+    return tuple(re.findall(r"[^\W_]+", folded(spaced).replace("n°", "no")))
 
 
 def says(text: str, *kinds: str) -> bool:
     """Whether it has a word of any of these kinds."""
     words = words_of(text)
-    if "end" in kinds and words[:2] == ("w", "e"):
+    if "end" in kinds and (words[:2] == ("w", "e") or words[:1] == ("we",)):
         return True
     return any(not _SETS[kind].isdisjoint(words) for kind in kinds)
 

@@ -11,8 +11,9 @@ from rubeola.io.tables.cells import year_of
 from rubeola.io.tables.dates import Label, months_later
 from rubeola.io.tables.grids import shown
 from rubeola.io.tables.numbers import is_missing, read_number
+from rubeola.io.tables.stamps import whole_stamps
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.times import Calendar, Stamp, whole_stamps
+from rubeola.io.tables.times import Calendar, Stamp
 from rubeola.io.tables.words import words_of
 from rubeola.planning.country.files import CountryRows, column_called
 
@@ -25,6 +26,7 @@ _DOUBTS = {
     "no size": "have no size, and are left out",
     "no date": "have no date, and are left out",
     "bad date": "have a start that cannot be read, and are put in July of their year",
+    "twice": "are the same as an earlier row, and are counted again",
     "called off": "were cancelled or postponed, and are left out",
 }
 
@@ -57,19 +59,13 @@ def doses_by_month(found: CountryRows, months: list[datetime.date]) -> tuple[Flo
     """With a warning for each kind of campaign that needed an assumption."""
     table, columns = found.table, Columns.of(found.table)
     starts, ends = _months(found, columns)
-    doses, doubts = np.zeros(len(months)), defaultdict[str, list[int]](list)
+    doses, doubts, seen = np.zeros(len(months)), defaultdict[str, list[int]](list), set()
     for row in found.rows:
-        if _words(table, row, columns.vaccine) <= _OTHER_VACCINES and _words(
-            table, row, columns.vaccine
-        ):
+        vaccines, cell = _words(table, row, columns.vaccine), table.cell(row, columns.start)
+        if vaccines and vaccines <= _OTHER_VACCINES:
             continue
-        first, year = starts[row], year_of(table.cell(row, columns.year))
-        cell = table.cell(row, columns.start)
-        guessed = first is None
-        first = first or (
-            datetime.date(year_of(cell) or year or 0, 7, 1) if year_of(cell) or year else None
-        )
-        if first is None:
+        year = year_of(cell) or year_of(table.cell(row, columns.year))
+        if not (first := starts[row] or (datetime.date(year, 7, 1) if year else None)):
             doubts["no date"].append(row)
             continue
         last = min(max(ends[row] or first, first), months_later(first, 11))
@@ -78,11 +74,16 @@ def doses_by_month(found: CountryRows, months: list[datetime.date]) -> tuple[Flo
         if _words(table, row, columns.status) & _CALLED_OFF:
             doubts["called off"].append(row)
             continue
-        if guessed and not is_missing(cell) and not year_of(cell):
-            doubts["bad date"].append(row)
         given, target = (_people(table, row, c) for c in (columns.reached, columns.target))
-        if not given:
-            doubts["planned" if target else "no size"].append(row)
+        found_here = {
+            "bad date": not (starts[row] or is_missing(cell) or year_of(cell)),
+            "planned": not given and target,
+            "no size": not given and not target,
+            "twice": tuple(table.grid.rows[row]) in seen,
+        }
+        for kind in filter(found_here.get, found_here):
+            doubts[kind].append(row)
+        seen.add(tuple(table.grid.rows[row]))
         begin, length = _months_between(months[0], first), _months_between(first, last) + 1
         doses[max(begin, 0) : begin + length] += (given or PLANNED_COVERAGE * target) / length
     remarks = found.opened.remarks

@@ -1,9 +1,11 @@
 """One country's rows in a table of many."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import contextlib
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields, replace
 
-from rubeola.errors import InputError, closest, suggestion
+from rubeola.errors import InputError, argument, closest, raise_together, suggestion
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.numbers import decimal_mark, is_missing, read_number
 from rubeola.io.tables.opening import CasesLike, Opened, enough_memory, open_table
@@ -66,11 +68,35 @@ def country_rows(source: CasesLike, iso3: str, check: Callable[[Table], object])
         _code_column(table)
         check(table)
 
-    with enough_memory(source):
+    with enough_memory(source), without_table_options():
         opened = open_table(source, interpret, Options(), "Save the one that is wanted as CSV.")
     table, codes = opened.table, _code_column(opened.table)
     rows = [row for row, code in table.labels(codes).items() if key(code) == key(iso3)]
     return CountryRows(opened, codes, rows)
+
+
+@contextlib.contextmanager
+def without_table_options() -> Iterator[None]:
+    """For errors whose remedy is an option of `read_cases` that an outlook does not have."""
+    try:
+        yield
+    except InputError as error:
+        remedy = (
+            "Give the file as it is downloaded, with plain numbers and dates such as 2019-01-31."
+        )
+        raise_together(
+            replace(each, remedy=usable(each.remedy) or remedy) for each in error.problems
+        )
+
+
+def usable(message: str) -> str:
+    """Less its sentences about such options."""
+    names = (field.name for field in fields(Options) if field.name not in ("column", "last"))
+    spelt = [
+        text for name in names for text in (argument(name), argument(name, "?").partition("'")[0])
+    ]
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
+    return " ".join(each for each in sentences if not any(text in each for text in spelt))
 
 
 def column_called(table: Table, *names: str) -> int:

@@ -19,9 +19,9 @@ from rubeola.io.tables.reader import cases_in
 from rubeola.io.tables.remarks import first_few
 from rubeola.io.tables.table import Table
 from rubeola.io.tables.time_columns import time_columns
-from rubeola.io.tables.words import key
+from rubeola.io.tables.words import key, says
 from rubeola.planning.country import campaigns
-from rubeola.planning.country.files import CountryRows, country_rows
+from rubeola.planning.country.files import CountryRows, country_rows, usable, without_table_options
 
 _DOSE = re.compile(r"(mcv|mmr|mr)([12])")
 _WORLD_BANK_CODE = re.compile(r"[A-Z]{2}(?:\.[A-Z0-9]+){2,}")
@@ -63,11 +63,16 @@ class Sources:
         totals = [name for name in table.names if "measles" in key(name) and "total" in key(name)]
         column = column or (totals[0] if totals and not table.across else None)
         options = Options(column=column, where={f"#{found.codes + 1}": self.iso3}, last=last)
-        cases = cases_in(found.opened, options)
+        with without_table_options():
+            cases = cases_in(found.opened, options)
+        if says(cases.column, "other measure") and not says(cases.column, "measles"):
+            self.notes.append(
+                f"The cases are those under “{cases.column}”, which may not be measles."
+            )
         if cases.spacing != "month":
             what = f"has counts by {cases.spacing}, and the outlook needs them by month"
             raise InputError(what, "Give WHO's monthly file.", table.whole)
-        self.notes += [warning for warning in cases.warnings if warning not in self.notes]
+        self.notes += [usable(each) for each in cases.warnings if each not in self.notes]
         return cases
 
     def coverage(self, source: CasesLike) -> tuple[ByYear, ByYear]:
@@ -123,7 +128,8 @@ class Sources:
     def campaigns(self, source: CasesLike, months: list[datetime.date]) -> Floats:
         """Doses in each month."""
         found = self._open(source, campaigns.Columns.of, required=False)
-        doses, warnings = campaigns.doses_by_month(found, months)
+        with without_table_options():
+            doses, warnings = campaigns.doses_by_month(found, months)
         self.notes += warnings
         return doses
 

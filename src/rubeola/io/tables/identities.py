@@ -1,0 +1,72 @@
+"""Rows of a line list that have the same ID."""
+
+import re
+from collections import defaultdict
+
+from rubeola.errors import InputError, argument
+from rubeola.io.tables.columns import Role
+from rubeola.io.tables.grids import shown
+from rubeola.io.tables.kinds import Reading
+from rubeola.io.tables.numbers import is_missing
+from rubeola.io.tables.records import Record
+from rubeola.io.tables.remarks import Remarks, first_few
+from rubeola.io.tables.table import Table
+from rubeola.io.tables.words import key, says
+
+_NO_ID = re.compile(r"0+|9{3,}|\D*")  # where other IDs have digits
+
+
+def once_each(
+    records: list[Record], reading: Reading, repeats: str | None, remarks: Remarks
+) -> list[Record]:
+    """An ID may come twice by mistake, or be given to two people. So by default it is named, and kept."""
+    table, roles = reading.table, reading.roles
+    columns = [c for role in (Role.CASE_ID, Role.ROW_ID) for c in roles if roles[c] is role]
+    if not columns:
+        if repeats in ("first", "last"):
+            remarks.no_effect("repeats", "no column tells the cases apart")
+        return records
+    repeated = _repeated(
+        table, columns[0], [c for c in roles if says(table.names[c], "place")], remarks
+    )
+    if repeats in ("first", "last"):
+        # Among all the table's rows, since a case's last row may be the one that discards it.
+        dropped = {
+            row for rows in repeated for row in (rows[1:] if repeats == "first" else rows[:-1])
+        }
+        remarks.leave_out(dropped.intersection(table.body), f"not the {repeats} row with its ID")
+        if not (kept := [record for record in records if record.rows[0] not in dropped]):
+            what = f"has no chosen row that is the {repeats} with its ID"
+            raise InputError(what, f"Leave out {argument('repeats')}.", table.whole)
+        return kept
+    counted = {record.rows[0] for record in records}
+    twice = [own for rows in repeated if len(own := [row for row in rows if row in counted]) > 1]
+    if twice and repeats != "all":
+        names = first_few(shown(table.cell(rows[0], columns[0])) for rows in twice)
+        remarks.warnings.append(
+            f"These values of “{table.names[columns[0]]}” are repeated, and each row is counted: {names} "
+            f"({remarks.lines(row for rows in twice for row in rows)}). To count each once, add "
+            f"{argument('repeats', 'first')} or last. If they are different cases, add "
+            f"{argument('repeats', 'all')}."
+        )
+    return records
+
+
+def _repeated(table: Table, column: int, places: list[int], remarks: Remarks) -> list[list[int]]:
+    """The rows of each case that has several."""
+    groups = defaultdict[str, list[int]](list)
+    for row in table.every_row:
+        if not is_missing(cell := table.cell(row, column)):
+            groups[key(shown(cell))].append(row)
+    repeated = {name: rows for name, rows in groups.items() if len(rows) > 1}
+    if 2 * sum(_NO_ID.fullmatch(name) is None for name in groups) > len(groups):
+        repeated = {name: rows for name, rows in repeated.items() if not _NO_ID.fullmatch(name)}
+    by_place = defaultdict[tuple[object, ...], list[int]](list)
+    for name, rows in repeated.items():
+        for row in rows:
+            by_place[name, *(table.cell(row, place) for place in places)].append(row)
+    local = [rows for rows in by_place.values() if len(rows) > 1]
+    if len(repeated) > max(2, 0.3 * len(groups)) and 5 * len(local) < len(repeated):
+        remarks.notes.append("each place numbers its own cases")
+        return local
+    return [*repeated.values()]
