@@ -158,6 +158,20 @@ OPTIONS = {
     "first": ["2019", "1", "9999"],
 }
 
+OPERATORS = (
+    "plus minus times divide power root log ln exp and or xor not implies eq neq gt leq floor"
+)
+SBML_DAMAGE = [
+    (r"(?<=<ci>)[^<]+", ["t", "S", "a", "beta", "town", "rule", "infection", "step", ""]),
+    (r"(?<=>) -?[\d.]+ (?=<)", NUMBERS),
+    (r"<\w+/>", [f"<{name}/>" for name in OPERATORS.split()]),
+    (r"<(ci|cn|csymbol)[ >][^<]*</\w+>", ["", "<true/>", "<piecewise/>", "<pi/>", "<infinity/>"]),
+    (r'(?<==")[^"]*(?=")', [*NUMBERS, "true", "false", "t", "pi", ""]),
+    (r' \w+="[^"]*"', [""]),
+    (r"(?s)<(math|piece|otherwise|trigger|delay|eventAssignment|kineticLaw)\b.*?</\1>", [""]),
+    (r"(?<=&quot;: )[^,{}\[\]]+", ["null", "[]", "{}", "-1", "true", "&quot;t&quot;"]),
+]
+
 
 def formula(chance, depth=4):
     if depth == 0 or chance.random() < 0.2:
@@ -231,7 +245,29 @@ def scenarios(chance, file):
     return [rubeola.scenarios(CASES / "format-1" / "model.toml", file)]
 
 
-KINDS = {kind.__name__: kind for kind in (expressions, models, tables, claims, scenarios)}
+def sbml(chance, file):
+    import sbml_timelines  # which needs libSBML
+
+    path = file.with_suffix(".xml")
+    sample = chance.choice(sorted(CASES.glob("sbml/*.*ml")))
+    if sample.suffix == ".toml":
+        sample = rubeola.export(sample, path)
+    text = sbml_timelines.generate(chance).xml() if chance.random() < 0.4 else sample.read_text()
+    # Mostly in names, numbers and operators, so that the file stays XML and gets past libSBML.
+    for _ in range(chance.choice([1, 1, 2, 3])):
+        pattern, pieces = chance.choice(SBML_DAMAGE)
+        if found := list(re.finditer(pattern, text)):
+            spot = chance.choice(found)
+            other = chance.choice([chance.choice(found)[0], chance.choice(pieces)])
+            text = text[: spot.start()] + other + text[spot.end() :]
+    for each in (file, path):
+        each.write_text(text)
+    model = rubeola.load(path)
+    rubeola.load(rubeola.export(model, file.with_name(chance.choice(["out.toml", "out.xml"]))))
+    return [rubeola.simulate(model, 12)]
+
+
+KINDS = {kind.__name__: kind for kind in (expressions, models, sbml, tables, claims, scenarios)}
 
 
 class TooSlow(BaseException):

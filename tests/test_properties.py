@@ -169,7 +169,7 @@ def test_a_model_written_as_toml_is_read_as_it_was(spec):
 
 
 @quick
-@given(specs("order", "changes", "campaigns"))
+@given(specs("order", "campaigns"))
 def test_a_model_written_as_sbml_is_read_as_it_was(spec):
     model = with_other_values(spec)
     assert_same_model(model, through_file(model, "model.xml"), spec.span)

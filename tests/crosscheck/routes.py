@@ -58,4 +58,4 @@ ROUTES = [
     (fitted, toml),
 ]
 # The features that the manual says a step refuses.
-CANNOT_TAKE = {sbml: ("order", "changes", "campaigns")}
+CANNOT_TAKE = {sbml: ("order", "campaigns")}

@@ -1,7 +1,5 @@
 import csv
-import re
 
-import numpy as np
 import pytest
 from support import ANSWERS, SHARED, model, needs_real_files
 
@@ -9,10 +7,7 @@ import rubeola
 
 libsbml = pytest.importorskip("libsbml")
 
-
-def mathml(formula):
-    text = libsbml.writeMathMLToString(libsbml.parseL3Formula(formula))
-    return text[text.index("<math") :]
+from sbml_files import assert_runs_as, assert_valid, mathml  # noqa: E402 (needs libSBML)
 
 
 def sbml(extra="", law="f(k, A)*cell + 0.1*sin(time)^2 + log10(B + t)"):
@@ -41,17 +36,7 @@ def sbml(extra="", law="f(k, A)*cell + 0.1*sin(time)^2 + log10(B + t)"):
 
 
 def assert_runs_as_in_roadrunner(path, until, concentrations=()):
-    roadrunner = pytest.importorskip("roadrunner")
-    run = rubeola.simulate(path, until, every=until / 50)
-    runner = roadrunner.RoadRunner(str(path))
-    runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = 1e-12, 1e-16
-    runner.timeCourseSelections = [
-        f"[{name}]" if name in concentrations else name for name in run.states
-    ]
-    for found, expected in zip(
-        run.states.values(), np.array(runner.simulate(0, until, 51)).T, strict=True
-    ):
-        assert found == pytest.approx(expected, rel=1e-6, abs=1e-9 * np.abs(expected).max())
+    assert_runs_as(path, path.read_text(), until, concentrations)
 
 
 def test_volumes_stoichiometry_functions_rules_and_local_parameters(write):
@@ -60,12 +45,11 @@ def test_volumes_stoichiometry_functions_rules_and_local_parameters(write):
 
 @needs_real_files
 @pytest.mark.parametrize("path", sorted(SHARED.glob("sbml/*.xml")), ids=lambda path: path.stem)
-def test_published_files(path):
-    if feature := re.search("<(event|piecewise)", path.read_text()):
-        with pytest.raises(rubeola.InputError, match=feature[1]):
-            rubeola.load(path)
-    else:
-        assert_runs_as_in_roadrunner(path, 100, rubeola.load(path).states)
+def test_published_files(path, tmp_path):
+    loaded = rubeola.load(path)
+    for each in (loaded, rubeola.export(loaded, tmp_path / "m.toml")):
+        assert_runs_as(each, path.read_text(), 100, loaded.states)
+    assert_runs_as(loaded, rubeola.export(loaded, tmp_path / "m.xml").read_text(), 100)
 
 
 @needs_real_files
@@ -104,9 +88,7 @@ ODD = model(
 )
 def test_an_export_validates_and_reads_back_to_the_same_answers(loaded, tmp_path):
     path = rubeola.export(loaded, tmp_path / "m.xml")
-    document = libsbml.readSBMLFromFile(str(path))
-    document.checkConsistency()
-    assert document.getNumErrors(libsbml.LIBSBML_SEV_ERROR) == 0
+    assert_valid(path)
     back = rubeola.load(path)
     assert (back.states, back.infected, back.declared) == (
         loaded.states,
@@ -124,16 +106,9 @@ def test_an_export_validates_and_reads_back_to_the_same_answers(loaded, tmp_path
         assert_runs_as_in_roadrunner(path, 5)
 
 
-EVENT = (
-    '<listOfEvents><event useValuesFromTriggerTime="true"><trigger initialValue="true" persistent="true">'
-    f"{mathml('time > 1')}</trigger></event></listOfEvents>"
-)
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (sbml(EVENT), "events"),
         (sbml(law="piecewise(1, A > 1, 0)"), "piecewise"),
         (sbml(law="delay(A, 1)"), "delay"),
         (

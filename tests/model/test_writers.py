@@ -56,6 +56,7 @@ def samples():
     yield rubeola.loads(fitted.document.replace("doses = 600", 'share = 0.5\nname = "Spring"'))
     yield fitted.with_values(gamma=0.25, R=7)
     yield dataclasses.replace(fitted, schedule=type(fitted.schedule)())
+    yield dataclasses.replace(fitted, schedule=type(fitted.schedule)(fitted.schedule.changes))
     yield dataclasses.replace(TIMED, time_axis=TIMED.time_axis.starting_at(0.25))
     yield rubeola.load("sirv").with_order(0.8).with_order({"I": 0.6})
     yield dataclasses.replace(TIMED, concentrations=("y",))
@@ -124,8 +125,8 @@ def test_a_pickle(model):
 @pytest.mark.parametrize("model", SAMPLES, ids=repr)
 def test_sbml(model, tmp_path):
     pytest.importorskip("libsbml")
-    if model.schedule or model.is_fractional:
-        with pytest.raises(rubeola.InputError, match=r"changes or campaigns|Caputo"):
+    if model.schedule.campaigns or model.is_fractional:
+        with pytest.raises(rubeola.InputError, match=r"campaigns|Caputo"):
             rubeola.export(model, tmp_path / "m.xml")
     else:
         copy = rubeola.load(rubeola.export(model, tmp_path / "m.xml"))

@@ -1,6 +1,7 @@
 """Reading and writing models."""
 
 import os
+import warnings
 from pathlib import Path
 
 from rubeola import files
@@ -59,18 +60,33 @@ def export(model: ModelLike, output: files.PathLike) -> Path:
         output: The file to write. Its ending chooses the format: `.toml`, `.xml` or `.tex`.
 
     Returns:
-        The path that was written.
+        The path that was written. A model file and SBML keep a saved fit's draws. LaTeX does not,
+        and a `UserWarning` says so.
 
     Raises:
         InputError: The format cannot hold a part of the model, which the message names.
     """
-    model = load(model)
+    path, losses = write_model(load(model), output)
+    for loss in losses:
+        warnings.warn(loss, stacklevel=3)  # past `checked`
+    return path
+
+
+def write_model(model: Model, output: files.PathLike) -> tuple[Path, list[str]]:
+    """As `export`, with a warning for what the file does not keep."""
     target = files.check_output(output, [model.path])
     writers = {".tex": _manuscript, **models.WRITERS}
     if target.suffix.lower() not in writers:
         remedy = f"End its name with one of {', '.join(writers)}."
         raise InputError("is not a kind of file to export to", remedy, Place(str(target)))
-    return files.write_output(target, writers[target.suffix.lower()](model), [model.path])
+    path = files.write_output(target, writers[target.suffix.lower()](model), [model.path])
+    fitted = [name for name, draws in model.uncertainty.items() if not draws.is_held]
+    if not fitted or target.suffix.lower() in models.WRITERS:
+        return path, []
+    return path, [
+        f"{path} does not keep the fit's draws of {', '.join(fitted)}, and shows no uncertainty. "
+        "Export as .toml or .xml to keep them."
+    ]
 
 
 def _manuscript(model: Model) -> str:

@@ -107,11 +107,12 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write the model and its analysis as LaTeX, or the model as SBML or a model file."""
-    from rubeola.api.models import export
+    from rubeola.api.models import write_model
 
     loaded = open_model(model, settings, orders)
-    path = export(loaded, output)
+    path, losses = write_model(loaded, output)
     if as_json:
-        print_json({"path": str(path), "warnings": loaded.warnings})
+        print_json({"path": str(path), "warnings": [*loaded.warnings, *losses]})
     else:
-        print(printable(f"Wrote {path}"))
+        print(printable(f"Wrote {path}"), flush=True)
+        warn([*loaded.file_warnings, *losses])

@@ -9,6 +9,7 @@ NUMBER_DIGITS = 100
 # These two hold for an expression with its definitions written out.
 EXPRESSION_PARTS = 20_000
 EXPRESSION_DEPTH = 100
-EVENTS = 200  # changes, campaigns or breakpoints
+CHANGES = 1_000
+EVENTS = 200  # campaigns or breakpoints
 TABLE_ROWS = 2_000
 PROBLEMS = 100  # reading stops after this many in one file

@@ -269,6 +269,11 @@ def _check_constant(node: Node, built: sympy.Expr) -> None:
         )
 
 
+def size_of(expression: sympy.Expr) -> tuple[int, int]:
+    """Its parts and its depth, as the limits count them."""
+    return _measure(expression)[:2]
+
+
 @lru_cache(maxsize=50_000)
 def _measure(expression: sympy.Expr) -> tuple[int, int, bool]:
     """Parts, depth and constancy. Shared parts count each time but are visited once."""

@@ -41,6 +41,10 @@ class Change:
         return len(self.values) > 1 and bool(self.values[-1] == self.parameter)
 
 
+class EventChange(Change):
+    """One that was worked out from SBML, whose own rules leave no doubt of how it is to be read."""
+
+
 @dataclass(frozen=True)
 class Campaign:
     """Doses go evenly to those of `among` not yet reached, in `rounds` equal parts."""

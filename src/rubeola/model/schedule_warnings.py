@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import sympy
 
 from rubeola.expr.evaluate import evaluate
-from rubeola.model.schedule import START, Change, Schedule
+from rubeola.model.schedule import START, Change, EventChange, Schedule
 from rubeola.model.time_axis import YEARS
 
 WITHOUT_SCHEDULE = (
@@ -37,6 +37,8 @@ def _out_of_order(changes: tuple[Change, ...], windows: list[tuple[float, float]
     """Changes apply in the order in which they are written, and not in that of their times."""
     reads = [sympy.Tuple(*change.own_values).free_symbols for change in changes]
     for index, (later, (begins, ends)) in enumerate(zip(changes, windows, strict=True)):
+        if isinstance(later, EventChange):
+            continue
         name = later.parameter
         for earlier, read, (first, last) in zip(changes[:index], reads, windows, strict=False):
             if earlier.parameter == name:
@@ -59,6 +61,8 @@ def _before_start(
 ) -> Iterator[str]:
     """A change may begin before the start, as a table of past values does. These look like slips."""
     for change, (begins, ends) in zip(changes, windows, strict=True):
+        if isinstance(change, EventChange):
+            continue
         if ends <= start:
             yield (
                 f"The change of {change.parameter} ends at t = {ends:g}, and the model starts at "
@@ -76,6 +80,8 @@ def _own_values(
 ) -> Iterator[str]:
     in_times, in_start = sympy.Tuple(*schedule.times).free_symbols, start.free_symbols
     for change, (begins, ends) in zip(schedule.changes, windows, strict=True):
+        if isinstance(change, EventChange):
+            continue
         name = change.parameter
         if name in in_times:
             yield f"Where {name} gives the time of a change or a campaign, its own value is used."

@@ -3,7 +3,7 @@
 import re
 
 import rubeola
-from crosscheck.features import campaigns, changes, constant, order, pulse
+from crosscheck.features import campaigns, constant, order, pulse
 from crosscheck.spec import Change
 from crosscheck.trial import DisagreementError
 
@@ -49,7 +49,7 @@ def outbreak_below_order_one(spec, rng):
 
 
 def more_than_sbml_holds(spec, rng):
-    rng.choice([order, changes, campaigns])(spec, rng)
+    rng.choice([order, campaigns])(spec, rng)
     return "export", {"output": "refused.xml"}
 
 

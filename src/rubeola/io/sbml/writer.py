@@ -1,17 +1,17 @@
 """A model as SBML level 3 version 2, with one reaction for each flow."""
 
-import json
 from typing import Any
-from xml.sax.saxutils import quoteattr
 
 import sympy
 
 from rubeola.errors import InputError, printable
 from rubeola.expr.evaluate import TIME
-from rubeola.expr.functions import BY_NAME
+from rubeola.expr.functions import BY_NAME, Step, operands
 from rubeola.expr.printing import formula, fresh_name, sbml_formula
 from rubeola.expr.symbolic import FUNCTIONS, symbol
-from rubeola.io.sbml import NAMESPACE, library
+from rubeola.io.sbml import library
+from rubeola.io.sbml.annotation import annotate
+from rubeola.io.sbml.exported_events import Reached, events_of
 from rubeola.io.toml.content import content_of
 from rubeola.model.core import Model
 
@@ -35,68 +35,153 @@ _IN_SBML = ("name", "flows", "equations", "definitions", "parameters", "initial"
 
 def as_sbml(model: Model) -> str:
     _check(model)
-    sbml, system, identifiers = library(), model.system, _identifiers(model)
+    sbml = library()
     document = sbml.SBMLDocument(3, 2)
-    target = document.createModel()
-    target.setName(printable(model.name))
-    renamed = {
-        TIME: symbol("time") + model.start_time,
-        **{symbol(name): symbol(new) for name, new in identifiers.items()},
-    }
-
-    def made(element: Any, name: str, constant: bool | None, about: str = "") -> Any:
-        element.setId(identifiers.get(name) or fresh_name(name, identifiers.values()))
-        if about:
-            element.setName(printable(about))
-        if constant is not None:
-            element.setConstant(constant)
-        return element
-
-    def set_math(element: Any, expression: sympy.Expr) -> None:
-        element.setMath(sbml.parseL3Formula(sbml_formula(expression.xreplace(renamed))))
-
-    place = made(target.createCompartment(), "the_place", True)
-    place.setSize(1)
-    for state in system.states:
-        species = made(
-            target.createSpecies(), state.name, False, model.meanings.get(state.name, "")
-        )
-        species.setCompartment(place.getId())
-        species.setHasOnlySubstanceUnits(True)
-        species.setBoundaryCondition(False)
-        species.setInitialAmount(model.initial[state.name])
-        if model.start_rules[state].free_symbols:
-            assignment = target.createInitialAssignment()
-            assignment.setSymbol(species.getId())
-            set_math(assignment, model.start_rules[state])
-    for name in (name for name in model.declared if name in system.scope):
-        made(target.createParameter(), name, True, model.declared[name].about).setValue(
-            model.parameters[name]
-        )
-    for name, meaning in system.definitions.items():
-        rule = target.createAssignmentRule()
-        rule.setVariable(made(target.createParameter(), name, False).getId())
-        set_math(rule, meaning)
-    for number, flow in enumerate(system.flows, 1):
-        reaction = made(target.createReaction(), f"flow_{number}", None)
-        reaction.setReversible(False)
-        for state, create in (
-            (flow.source, reaction.createReactant),
-            (flow.target, reaction.createProduct),
-        ):
-            if state is not None:
-                reference = create()
-                reference.setSpecies(identifiers[state.name])
-                reference.setStoichiometry(1)
-                reference.setConstant(True)
-        for state in (
-            s for s in system.states if flow.rate.has(s) and s not in (flow.source, flow.target)
-        ):
-            reaction.createModifier().setSpecies(identifiers[state.name])
-        set_math(reaction.createKineticLaw(), flow.rate)
-    settings = quoteattr(json.dumps(_settings(model, identifiers), default=str))
-    target.setAnnotation(f'<rubeola xmlns="{NAMESPACE}" settings={settings}/>')
+    writer = _Writer(model, document.createModel())
+    writer.add_states()
+    writer.add_parameters()
+    writer.add_reactions()
+    copies = writer.add_events()
+    annotate(document, {**_settings(model, writer.identifiers), "copies": copies})
     return str(sbml.writeSBMLToString(document))
+
+
+class _Writer:
+    def __init__(self, model: Model, target: Any) -> None:
+        self._model, self._target = model, target
+        target.setName(printable(model.name))
+        self._changed = model.schedule.changed
+        self.identifiers = _identifiers(model)
+        self._taken = set(self.identifiers.values())
+        self._renamed = {symbol(name): symbol(new) for name, new in self.identifiers.items()}
+        self._renamed[TIME] = symbol("time") + model.start_time
+
+    def _fresh(self, wanted: str) -> str:
+        while wanted in self._taken:
+            wanted += "x"
+        self._taken.add(wanted)
+        return wanted
+
+    def _text(self, expression: sympy.Expr) -> str:
+        return sbml_formula(self._steadied(expression).xreplace(self._renamed))
+
+    def _steadied(self, expression: sympy.Expr) -> sympy.Expr:
+        """A change can put a `step` just on its edge, where other tools need its rounding error too."""
+
+        def is_at_risk(part: sympy.Expr) -> bool:
+            names = part.free_symbols if part.func is Step and part.args[0].is_Add else set()
+            return len(names) > 1 and TIME not in names and not names.isdisjoint(self._changed)
+
+        if not self._changed:
+            return expression
+        return expression.replace(is_at_risk, lambda step: Step(*operands(step)))
+
+    def _add_parameter(self, identifier: str, about: str, *, constant: bool) -> Any:
+        parameter = _named(self._target.createParameter(), identifier, about)
+        parameter.setConstant(constant)
+        return parameter
+
+    def _add_initial(self, identifier: str, text: str) -> None:
+        assignment = self._target.createInitialAssignment()
+        assignment.setSymbol(identifier)
+        _set_math(assignment, text)
+
+    def add_states(self) -> None:
+        model, initial = self._model, self._model.initial
+        place = _named(self._target.createCompartment(), self._fresh("the_place"))
+        place.setConstant(True)
+        place.setSize(1)
+        for state in model.system.states:
+            identifier, about = self.identifiers[state.name], model.meanings.get(state.name, "")
+            species = _named(self._target.createSpecies(), identifier, about)
+            species.setConstant(False)
+            species.setCompartment(place.getId())
+            species.setHasOnlySubstanceUnits(True)
+            species.setBoundaryCondition(False)
+            species.setInitialAmount(initial[state.name])
+            if model.start_rules[state].free_symbols:
+                self._add_initial(identifier, self._text(model.start_rules[state]))
+
+    def add_parameters(self) -> None:
+        model, changed = self._model, self._changed
+        for name, parameter in model.declared.items():
+            if name in model.system.scope:
+                identifier, constant = self.identifiers[name], symbol(name) not in changed
+                element = self._add_parameter(identifier, parameter.about, constant=constant)
+                element.setValue(parameter.value)
+        for name, meaning in model.system.definitions.items():
+            self._add_parameter(self.identifiers[name], "", constant=False)
+            rule = self._target.createAssignmentRule()
+            rule.setVariable(self.identifiers[name])
+            _set_math(rule, self._text(meaning))
+
+    def add_reactions(self) -> None:
+        system = self._model.system
+        for number, flow in enumerate(system.flows, 1):
+            reaction = _named(self._target.createReaction(), self._fresh(f"flow_{number}"))
+            reaction.setReversible(False)
+            ends = ((flow.source, reaction.createReactant), (flow.target, reaction.createProduct))
+            for state, create in ends:
+                if state is not None:
+                    reference = create()
+                    reference.setSpecies(self.identifiers[state.name])
+                    reference.setStoichiometry(1)
+                    reference.setConstant(True)
+            others = flow.rate.free_symbols - {flow.source, flow.target}
+            for state in (state for state in system.states if state in others):
+                reaction.createModifier().setSpecies(self.identifiers[state.name])
+            _set_math(reaction.createKineticLaw(), self._text(flow.rate))
+
+    def add_events(self) -> list[str]:
+        """Gives the identifiers of the constants that keep the changed parameters' own values."""
+        changed = sorted(self._changed, key=str)
+        own = {name: symbol(self._fresh(f"{self._renamed[name]}_own")) for name in changed}
+        renamed, read = self._renamed | own, set()
+
+        def text(expression: sympy.Expr) -> str:
+            read.update(expression.free_symbols)
+            return sbml_formula(self._steadied(expression).xreplace(renamed))
+
+        def switch(then: int, otherwise: int) -> Reached:
+            # Spelt just as the trigger is, so that rounding cannot make the two disagree.
+            return lambda time: symbol(f"piecewise({then}, time >= {text(time)}, {otherwise})")
+
+        events = events_of(self._model.timetable, switch(1, 0), switch(0, 1))
+        for number, event in enumerate(events, 1):
+            values = {self.identifiers[x.name]: text(value) for x, value in event.values.items()}
+            self._add_event(f"change_{number}", text(event.time), values)
+        copies = {name: copy.name for name, copy in own.items() if name in read}
+        for name, copy in copies.items():
+            self._add_parameter(copy, f"{name} outside any change", constant=True)
+            self._add_initial(copy, self.identifiers[name.name])
+        return list(copies.values())
+
+    def _add_event(self, name: str, time: str, values: dict[str, str]) -> None:
+        event = _named(self._target.createEvent(), self._fresh(name))
+        event.setUseValuesFromTriggerTime(True)
+        trigger = event.createTrigger()
+        trigger.setInitialValue(False)  # so that a change from before the start holds from it
+        trigger.setPersistent(True)
+        _set_math(trigger, f"time >= {time}")
+        for identifier, value in values.items():
+            assignment = event.createEventAssignment()
+            assignment.setVariable(identifier)
+            _set_math(assignment, value)
+
+
+def _named(element: Any, identifier: str, about: str = "") -> Any:
+    element.setId(identifier)
+    if about:
+        element.setName(printable(about))
+    return element
+
+
+def _set_math(element: Any, text: str) -> None:
+    tree = library().parseL3Formula(text)
+    if tree is None:
+        what = f"the formula `{text[:60]}` cannot be written as SBML"
+        raise InputError(what, "Export the model as .toml, or simplify that formula.")
+    element.setMath(tree)
 
 
 def _check(model: Model) -> None:
@@ -105,10 +190,12 @@ def _check(model: Model) -> None:
         *(flow.rate for flow in system.flows),
         *model.start_rules.values(),
         *system.definitions.values(),
+        *(part for change in model.schedule.changes for part in (*change.times, *change.values)),
     )
+    of_orders = sympy.Tuple(*model.order_rules.values()).free_symbols
     lacking = {
-        "Caputo derivatives": model.is_fractional,
-        "changes or campaigns": model.schedule,
+        "Caputo derivatives": model.is_fractional or of_orders & model.schedule.changed,
+        "campaigns": model.schedule.campaigns,
         **{name: formulas.has(row.symbolic) for name, row in BY_NAME.items() if not row.sbml},
     }
     for feature in (feature for feature, present in lacking.items() if present):

@@ -48,7 +48,7 @@ def content_of(model: Model) -> Content:
             name: {"estimate": draws.estimate, "draws": [*draws.values]}
             for name, draws in model.uncertainty.items()
         },
-        change=[_change(change, axis) for change in schedule.changes] or None,
+        change=[change_entry(change, axis) for change in schedule.changes] or None,
         campaign=[*map(_campaign, schedule.campaigns)] or None,
     )
 
@@ -128,7 +128,7 @@ def _vaccination(system: System) -> Content | None:
     )
 
 
-def _change(change: Change, axis: TimeAxis) -> Content:
+def change_entry(change: Change, axis: TimeAxis) -> Content:
     steps = list(zip(change.times, change.own_values, strict=False))
     entry: Content = {"parameter": change.parameter.name}
     if len(steps) > 1:

@@ -72,20 +72,20 @@ class ScheduleReader:
                 numbers[state] = order
         return numbers.get("", numbers or None), rules
 
-    def _entries(self, key: Key) -> list[Key]:
+    def _entries(self, key: Key, most: int = limits.EVENTS) -> list[Key]:
         if isinstance(self.file.raw(key), dict):
             self.file.complain(
                 key, "there can be several of these", "Write its heading in double brackets, [[…]]."
             )
             return []
         count = len(self.file.get(key, list, []))
-        if count > limits.EVENTS:
-            self.file.complain(key, f"there are more than {limits.EVENTS} of these", "Merge some.")
+        if count > most:
+            self.file.complain(key, f"there are more than {most:,} of these", "Merge some.")
             return []
         return [(*key, index) for index in range(count)]
 
     def schedule(self, within: Key = ()) -> Schedule:
-        changes = map(self._change, self._entries((*within, "change")))
+        changes = map(self._change, self._entries((*within, "change"), limits.CHANGES))
         campaigns = map(self._campaign, self._entries((*within, "campaign")))
         breakpoints = map(self.time, self._entries((*within, "breakpoints")))
         return Schedule(

@@ -1,0 +1,103 @@
+"""A model's changes as SBML's events: one for each time, which sets what the changes then give.
+
+No value reads what another event has set, so the events may fire in any order, as they do once a
+parameter moves one past another.
+"""
+
+import bisect
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import sympy
+
+from rubeola.errors import InputError
+from rubeola.expr import limits
+from rubeola.expr.symbolic import size_of
+from rubeola.model.schedule import Change, Schedule
+
+# For a time that a parameter gives: the expression that is 1 from then on, and 0 before.
+Reached = Callable[[sympy.Expr], sympy.Expr]
+
+
+@dataclass(frozen=True)
+class Event:
+    """Its time counts from the start. In that and in its values, a name is an own value."""
+
+    time: sympy.Expr
+    values: Mapping[sympy.Symbol, sympy.Expr]
+
+
+def events_of(timetable: Schedule, reached: Reached, pending: Reached) -> list[Event]:
+    """`pending` is the opposite of `reached`."""
+    changes = timetable.changes
+    targets: dict[sympy.Expr, set[sympy.Symbol]] = defaultdict(set)
+    for change, affected in zip(changes, _affected(changes), strict=True):
+        for time in change.times:
+            targets[max(time, sympy.S.Zero) if time.is_Number else time] |= affected
+    fixed = sorted(time for time in targets if time.is_Number)
+    events = []
+    for time in (*fixed, *(time for time in targets if not time.is_Number)):
+        values = _Moment(time, reached, pending).values(changes)
+        events.append(Event(time, {x: values.get(x, x) for x in sorted(targets[time], key=str)}))
+    return events
+
+
+def _affected(changes: tuple[Change, ...]) -> list[set[sympy.Symbol]]:
+    """For each change, its parameter and those of the changes below that follow it."""
+    followers: dict[sympy.Symbol, set[sympy.Symbol]] = defaultdict(set)
+    found = []
+    for change in reversed(changes):
+        affected = {change.parameter, *followers[change.parameter]}
+        for name in sympy.Tuple(*change.own_values).free_symbols:
+            followers[name] |= affected
+        found.append(affected)
+    return found[::-1]
+
+
+@dataclass(frozen=True)
+class _Moment:
+    """That at which the event of one time fires, which is the start if that time is earlier."""
+
+    time: sympy.Expr
+    reached: Reached
+    pending: Reached
+
+    def values(self, changes: tuple[Change, ...]) -> dict[sympy.Symbol, sympy.Expr]:
+        latest: dict[sympy.Symbol, sympy.Expr] = {}
+        for change in changes:
+            if (value := self._value(change)) == change.parameter:
+                continue
+            latest[change.parameter] = value = value.xreplace(latest)
+            parts, depth = size_of(value)
+            if parts > limits.EXPRESSION_PARTS or depth > limits.NESTING:
+                raise InputError(
+                    f"so many changes of `{change.parameter}` that build on each other cannot be "
+                    "written as SBML",
+                    "Export the model as .toml, or merge them into a table.",
+                )
+        return latest
+
+    def _has_come(self, time: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+        """The indicators that it has, and that it has not."""
+        if time == self.time or (time.is_Number and time <= 0):
+            return sympy.S.One, sympy.S.Zero
+        if time.is_Number and self.time.is_Number:
+            return sympy.Integer(bool(time <= self.time)), sympy.Integer(bool(time > self.time))
+        return self.reached(time), self.pending(time)
+
+    def _value(self, change: Change) -> sympy.Expr:
+        name, times = change.parameter, change.times
+        rows = (name, *change.values)
+        if self.time.is_Number and times[-1].is_Number and times[0].is_Number:
+            return rows[bisect.bisect_right(times, self.time)]
+        come = [self._has_come(time) for time in times]
+        begun = [sympy.S.One, *(yes for yes, _ in come)]
+        unended = [*(no for _, no in come), sympy.S.One]
+        # Each value is named once, and as a factor where it is one, or thirty would have 2^30 parts.
+        weights: dict[sympy.Expr, sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
+        for value, has_begun, has_not_ended in zip(rows, begun, unended, strict=True):
+            factor = value / name
+            key, factor = (value, 1) if factor.has(name) or value == 0 else (name, factor)
+            weights[key] += factor * has_begun * has_not_ended
+        return sympy.Add(*(value * weight for value, weight in weights.items()))

@@ -1,0 +1,70 @@
+"""Reactions and rate rules, as the flows or the equations of a model file."""
+
+from collections import defaultdict
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from rubeola.io.sbml.formulas import Course
+from rubeola.io.sbml.operators import number_text, operand, product
+
+
+def dynamics(course: Course) -> dict[str, Any]:
+    """As flows where each reaction is one, and otherwise as equations."""
+    quantities = course.quantities
+    names = quantities.names
+    terms: dict[str, list[str]] = {state: [] for state in quantities.states}
+    flows, simple = [], not quantities.driven
+    for identifier, reaction in quantities.reactions.items():
+        rate, counts = course.rate(identifier), _counts(course, reaction)
+        shares = {state: _share(course, state, rate) for state in counts}
+        for state, count in counts.items():
+            sign, size = ("-", count[1:]) if count.startswith("-") else ("+", count)
+            terms[state].append(f"{sign} {product(size, shares[state])}")
+        ends = {count: names[state] for state, count in counts.items()}
+        rates = set(shares.values())
+        simple &= len(ends) == len(counts) and ends.keys() <= {"1", "-1"} and len(rates) <= 1
+        flows += [f"{ends.get('-1', '')} -> {ends.get('1', '')}: {each}" for each in rates]
+    if simple and all(terms.values()):
+        return {"flows": flows}
+    equations = {state: " ".join(parts).removeprefix("+ ") or "0" for state, parts in terms.items()}
+    equations |= {state: course.text(rule) for state, rule in quantities.driven.items()}
+    return {"equations": {names[state]: text for state, text in equations.items()}}
+
+
+def volume(course: Course, identifier: str) -> str:
+    """By which the amount of a species is divided."""
+    species = course.quantities.species[identifier]
+    return "1" if course.quantities.is_amount(species) else course.name(species.getCompartment())
+
+
+def _share(course: Course, state: str, rate: str) -> str:
+    """A reaction's rate, in the unit of one of its species."""
+    quantities = course.quantities
+    factor = quantities.species[state].getConversionFactor()
+    if factor := factor or quantities.model.getConversionFactor():
+        rate = product(course.name(factor), rate)
+    size = volume(course, state)
+    return rate if size == "1" else f"{operand(rate)}/{size}"
+
+
+def _counts(course: Course, reaction: Any) -> dict[str, str]:
+    """The net stoichiometry of each species that it alters. A leading minus applies to all of it."""
+    signed = defaultdict(list)
+    for sign, side in ((-1, reaction.getListOfReactants()), (1, reaction.getListOfProducts())):
+        for reference in side:
+            if reference.getSpecies() in course.quantities.reacting:
+                signed[reference.getSpecies()].append((sign, course.stoichiometry(reference)))
+    counts = {state: _total(parts) for state, parts in signed.items()}
+    return {state: count for state, count in counts.items() if count != "0"}
+
+
+def _total(parts: list[tuple[int, str]]) -> str:
+    with suppress(ValueError, ZeroDivisionError, OverflowError):
+        total = sum(sign * Fraction(text) for sign, text in parts)
+        decimal = number_text(float(total))
+        return decimal if Fraction(decimal) == total else str(total)
+    if len(parts) == 1:
+        sign, text = parts[0]
+        return f"{'-' if sign < 0 else ''}{operand(text)}"
+    return operand(" ".join(f"{'-' if sign < 0 else '+'} {operand(text)}" for sign, text in parts))

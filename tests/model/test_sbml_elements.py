@@ -1,0 +1,239 @@
+"""Each attribute and element of levels 1 to 3 that alters the mathematics is honoured or refused."""
+
+import math
+
+import pytest
+from support import CASES
+
+import rubeola
+
+pytest.importorskip("libsbml")
+
+from sbml_files import Event, assert_runs_as, inflows, mathml
+
+LEVEL_1 = (CASES / "sbml/half-level1.xml").read_text()
+LEVEL_2 = (CASES / "sbml/half-level2.xml").read_text()
+LEVEL_2_1 = LEVEL_2.replace("level2/version4", "level2").replace('version="4"', 'version="1"')
+LEVEL_3 = inflows({"X": "a"}, {"a": 3, "b": 2})
+HALF = (
+    '<math xmlns="http://www.w3.org/1998/Math/MathML"><cn type="rational"> 1 <sep/> 2 </cn></math>'
+)
+RECOVERED = 100 * (1 - math.exp(-1))
+
+
+def edited(text, *pairs):
+    for old, new in zip(pairs[::2], pairs[1::2], strict=True):
+        assert old in text
+        text = text.replace(old, new)
+    return text
+
+
+def with_rate(content):
+    return edited(LEVEL_3, "<ci> a </ci>", content)
+
+
+def with_reference(**more):
+    text = inflows({"X": "a"}, {"a": 3, "n": 1}, **more)
+    declared = next(line for line in text.splitlines() if '<parameter id="n"' in line)
+    reference = 'stoichiometry="1" constant="true"', 'id="n" stoichiometry="2" constant="false"'
+    return edited(text, declared, "", *reference)
+
+
+def with_package(name, required):
+    space = f"http://www.sbml.org/sbml/level3/version1/{name}/version1"
+    declaration = f'<sbml xmlns:{name}="{space}" {name}:required="{required}" '
+    return edited(
+        LEVEL_3,
+        "<sbml ",
+        declaration,
+        "version2",
+        "version1",
+        'version="2"',
+        'version="1"',
+        'reversible="false"',
+        'reversible="false" fast="false"',
+    )
+
+
+def level_1_rule(rule):
+    return edited(
+        LEVEL_1, "<listOfReactions>", f"<listOfRules>{rule}</listOfRules><listOfReactions>"
+    )
+
+
+# Each with one state's value at time 10.
+HONOURED = {
+    "level 1 logarithm": (edited(LEVEL_1, "* I", "* I * log(exp(1))"), "C", RECOVERED / 2),
+    "level 1 pi": (edited(LEVEL_1, "gamma", "Pi"), "C", RECOVERED / 2),
+    "level 1 scalar rule": (
+        level_1_rule('<parameterRule name="gamma" formula="0.2"/>'),
+        "I",
+        100 * math.exp(-2),
+    ),
+    "level 1 rate rule": (
+        level_1_rule('<parameterRule name="gamma" formula="0.02" type="rate"/>'),
+        "I",
+        100 * math.exp(-2),
+    ),
+    "stoichiometryMath": (edited(LEVEL_2, HALF, mathml("3*gamma")), "C", 0.3 * RECOVERED),
+    "stoichiometry over time": (edited(LEVEL_2, HALF, mathml("exp(gamma*time)")), "C", 100),
+    "usual units": (
+        edited(LEVEL_2_1, "<kineticLaw>", '<kineticLaw timeUnits="second">'),
+        "C",
+        RECOVERED / 2,
+    ),
+    "no dimensions": (
+        edited(LEVEL_2, 'size="1"', 'spatialDimensions="0"', ' hasOnlySubstanceUnits="true"', ""),
+        "C",
+        RECOVERED / 2,
+    ),
+    "stoichiometry read": (edited(with_reference(), "<ci> a </ci>", "<ci> n </ci>"), "X", 40),
+    "stoichiometry at the start": (with_reference(initial={"n": "a + 1"}), "X", 120),
+    "stoichiometry by a rule": (with_reference(rules={"n": "time"}), "X", 150),
+    "stoichiometry by an event": (with_reference(events=[Event("time > 5", {"n": 4})]), "X", 90),
+    "model's factor": (edited(LEVEL_3, '<model id="m"', '<model conversionFactor="b"'), "X", 60),
+    "species' factor": (
+        edited(
+            LEVEL_3,
+            '<model id="m"',
+            '<model conversionFactor="b"',
+            "<species id",
+            '<species conversionFactor="a" id',
+        ),
+        "X",
+        90,
+    ),
+    "layout": (with_package("layout", "false"), "X", 30),
+    "no formula at the start": (
+        edited(inflows({"X": "a"}, {"a": 3}, initial={"a": 7}), mathml(7), ""),
+        "X",
+        30,
+    ),
+    "no trigger": (
+        edited(
+            inflows({"X": "a"}, {"a": 3}, [Event("time > 1", {"a": 7})]), mathml("time > 1"), ""
+        ),
+        "X",
+        30,
+    ),
+    "e-notation": (with_rate('<cn type="e-notation"> 2.5 <sep/> -1 </cn>'), "X", 2.5),
+    "rational": (
+        with_rate('<apply><power/><cn type="rational">-1<sep/>2</cn><cn>2</cn></apply>'),
+        "X",
+        2.5,
+    ),
+    "empty operators": (
+        with_rate("<apply><plus/><apply><times/></apply><apply><plus/></apply></apply>"),
+        "X",
+        10,
+    ),
+    "long sum": (with_rate(f"<apply><plus/>{'<ci>a</ci>' * 500}</apply>"), "X", 15000),
+    "reserved names": (
+        inflows({"X": "t*t_*step*piecewise(1, time > 5, 0)"}, {"t": 2, "t_": 3, "step": 5}),
+        "X",
+        150,
+    ),
+    "names of helpers": (
+        inflows({"X": "piecewise(last_switch, time > 5, 0)"}, {"last_switch": 2}),
+        "X",
+        10,
+    ),
+    "local names": (
+        edited(
+            inflows({"X": "a*to_X_a"}, {"a": 3, "to_X_a": 2}),
+            "</kineticLaw>",
+            '<listOfLocalParameters><localParameter id="a" value="5"/></listOfLocalParameters></kineticLaw>',
+        ),
+        "X",
+        100,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", HONOURED)
+def test_what_is_honoured(name, write):
+    text, state, right = HONOURED[name]
+    assert rubeola.simulate(write(text, "m.xml"), 10).states[state][-1] == pytest.approx(right)
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [
+        "root(3, a) + log(b, a) + log10(a) + sqrt(a)",
+        "tan(a) + sec(a) + csc(a) + cot(a)",
+        "sinh(a) + cosh(a) + tanh(a) + sech(a) + csch(a) + coth(a)",
+        "factorial(a) - -b^2 + avogadro/1e23 + exponentiale*pi",
+        "max(a, b, time) - min(a, time) + abs(time - 4)",
+        "piecewise(1, xor(a > 1, b > 1, time > 4), 0) + piecewise(1, a != b, 0)",
+    ],
+)
+def test_operators(rate, write):
+    text = inflows({"X": rate}, {"a": 3, "b": 2})
+    assert_runs_as(write(text, "m.xml"), text, 10)
+
+
+def test_an_event_on_a_boundary_species_sets_its_concentration(write):
+    species = (
+        '<species id="a" compartment="town" initialAmount="8" hasOnlySubstanceUnits="false" '
+        'boundaryCondition="true" constant="false"/></listOfSpecies>'
+    )
+    text = inflows({"X": "a"}, {"b": 2}, [Event("time > 4", {"a": "a + 1"})])
+    text = edited(text, "</listOfSpecies>", species, 'size="1"', 'size="4"')
+    assert rubeola.simulate(write(text, "m.xml"), 10).states["X"][-1] == pytest.approx(8 + 18)
+    assert_runs_as(write(text, "m.xml"), text, 10)
+
+
+def test_a_parameter_named_step_keeps_its_name_where_it_can(write):
+    assert "step" in rubeola.load(write(inflows({"X": "step"}, {"step": 1}), "m.xml")).parameters
+
+
+CONSTRAINT = f"<listOfConstraints><constraint>{mathml('X < 1')}</constraint></listOfConstraints>"
+REFUSED = [
+    (edited(LEVEL_1, "gamma * I", "massi(I, gamma)"), "`massi`"),
+    (
+        level_1_rule('<compartmentVolumeRule compartment="town" formula="1" type="rate"/>'),
+        "size changes",
+    ),
+    (level_1_rule('<speciesConcentrationRule species="I" formula="1"/>'), "a rule and a reaction"),
+    (edited(LEVEL_2_1, "<kineticLaw>", '<kineticLaw timeUnits="dimensionless">'), "timeUnits"),
+    (edited(LEVEL_2_1, "<kineticLaw>", '<kineticLaw substanceUnits="item">'), "substanceUnits"),
+    (
+        edited(LEVEL_2_1, '<species id="I"', '<species spatialSizeUnits="metre" id="I"'),
+        "spatialSizeUnits",
+    ),
+    (edited(LEVEL_2, 'reversible="false"', 'fast="true"'), "fast reactions"),
+    (edited(LEVEL_3, "<listOfReactions>", f"{CONSTRAINT}<listOfReactions>"), "constraints"),
+    (edited(LEVEL_3, 'stoichiometry="1"', ""), "no stoichiometry"),
+    (edited(LEVEL_3, 'value="3"', ""), "no value"),
+    (edited(LEVEL_3, 'id="b"', 'id="a"'), "two elements named `a`"),
+    (edited(LEVEL_3, mathml("a"), ""), "no kinetic law"),
+    (edited(inflows({"X": "a"}, {}, rules={"a": 7}), mathml(7), ""), "rule with no formula"),
+    (inflows({"X": "a"}, {}, initial={"a": "b", "b": "a"}), "circ"),
+    (inflows({"X": "to_X"}, {"a": 1}), "circle"),
+    (inflows({"X": "t"}, {"a": 1}), "`t`, which is not declared"),
+    (inflows({"X": "rateOf(X)"}, {"a": 1}), "rateOf"),
+    (inflows({"X": "floor(time)"}, {"a": 1}), "floor"),
+    (edited(with_rate("<infinity/>"), 'id="b"', 'id="inf"'), "the number inf"),
+    (with_rate("<cn>1,5</cn>"), "`1,5` is not a number"),
+    (with_rate('<cn type="integer">1.5</cn>'), "not a number of the type integer"),
+    (with_rate('<cn type="integer" base="2">101</cn>'), "`base`"),
+    (with_rate("<apply><log/><cn>3</cn><logbase><cn>2</cn></logbase></apply>"), "logbase"),
+    (
+        with_rate("<apply><divide/><cn>3</cn><cn>2</cn><cn>5</cn></apply>"),
+        "3 operands|not valid SBML",
+    ),
+    (
+        with_rate(
+            "<piecewise><otherwise><cn>1</cn></otherwise><piece><cn>2</cn><true/></piece></piecewise>"
+        ),
+        "otherwise",
+    ),
+    *((with_package(name, "true"), "package") for name in ("comp", "qual", "distrib", "arrays")),
+    (with_package("fbc", "false"), "package `fbc`"),
+]
+
+
+@pytest.mark.parametrize(("text", "message"), REFUSED, ids=[message for _, message in REFUSED])
+def test_what_is_refused(text, message, write):
+    with pytest.raises(rubeola.InputError, match=message):
+        rubeola.load(write(text, "m.xml"))
