@@ -1,6 +1,7 @@
 """What befalls a model between its file and the command. Each step keeps the spec in line."""
 
 import pickle
+import re
 
 from crosscheck.commands import fit
 from crosscheck.features import number
@@ -27,6 +28,18 @@ def toml(trial):
 
 def sbml(trial):
     export(trial, "exported.xml")
+    if trial.spec.changes:
+        compare_with_its_events(trial)
+
+
+def compare_with_its_events(trial):
+    """Other tools ignore the annotation, so the events alone must give the same course."""
+    bare = trial.folder / "bare.xml"
+    text = trial.model.path.read_text(encoding="utf-8")
+    bare.write_text(re.sub(r"(?s)<annotation>.*?</annotation>", "", text), encoding="utf-8")
+    got, right = (trial.call("simulate", each, trial.spec.span) for each in (bare, trial.model))
+    for name, course in zip(right.states, got.states.values(), strict=True):
+        trial.compare(f"{name} by the events alone", course, right.states[name], 1e-5)
 
 
 def pickled(trial):

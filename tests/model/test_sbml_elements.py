@@ -189,6 +189,7 @@ def test_a_parameter_named_step_keeps_its_name_where_it_can(write):
 
 CONSTRAINT = f"<listOfConstraints><constraint>{mathml('X < 1')}</constraint></listOfConstraints>"
 REFUSED = [
+    (edited(LEVEL_2, 'version="4"', 'version="x"'), "level, version and namespace"),
     (edited(LEVEL_1, "gamma * I", "massi(I, gamma)"), "`massi`"),
     (
         level_1_rule('<compartmentVolumeRule compartment="town" formula="1" type="rate"/>'),

@@ -195,9 +195,8 @@ def test_random_timelines_with_their_times_moved(seed, write, tmp_path):
 
 
 def test_a_switch_at_a_sum_of_parameters_is_written_again(write, tmp_path):
-    model = loaded(
-        write, rate="piecewise(1, time > u + v + a, 0)", values={"u": 0.1, "v": 0.7, "a": 0.2}
-    )
+    steps = " + ".join(f"piecewise(1, time > u + v + {k}*a, 0)" for k in range(1, 16))
+    model = loaded(write, rate=steps, values={"u": 0.1, "v": 0.7, "a": 0.2})
     for values in ({}, {"u": 0.3, "v": 0.6, "a": 0.1}, {"u": 2.3, "v": 0.1, "a": 1.1}):
         moved = model.with_values(values)
         assert_runs_as(moved, rubeola.export(moved, tmp_path / "again.xml").read_text(), 10)

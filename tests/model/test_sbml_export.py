@@ -71,10 +71,9 @@ def test_other_tools_get_the_same_course(name, start_time, write, tmp_path):
             assert_runs_as(each.with_values(values), libsbml.writeSBMLToString(document), 40)
 
 
-def test_many_windows_at_times_that_parameters_give(tmp_path):
-    windows = (
-        change(since=f'"on + {k}"', until=f'"off + {k}"', value='"0.9*beta"') for k in range(25)
-    )
+@pytest.mark.parametrize("value", ['"0.9*beta"', '"beta + 0.01"', 0.3])
+def test_many_windows_at_times_that_parameters_give(value, tmp_path):
+    windows = (change(since=f'"on + {k}"', until=f'"off + {k}"', value=value) for k in range(25))
     model = rubeola.loads(BASE + "".join(windows))
     assert_runs_as(model, rubeola.export(model, tmp_path / "m.xml").read_text(), 40)
 

@@ -39,22 +39,31 @@ _ON_ARRAYS: dict[Any, Callable[..., Any]] = {
 def evaluate(expression: sympy.Expr, values: Mapping[sympy.Symbol, float]) -> float:
     """The value, or NaN where there is none: a division by zero, a kink, an overflow."""
     try:
-        return float(_walk(expression, values))
+        return float(_walk(expression, values, {}))
     except (ArithmeticError, ValueError, TypeError):
         return math.nan
 
 
-def _walk(expression: sympy.Expr, values: Mapping[sympy.Symbol, float]) -> float:
+def _walk(
+    expression: sympy.Expr, values: Mapping[sympy.Symbol, float], known: dict[sympy.Expr, float]
+) -> float:
+    """`known` has the parts done so far. A step reads its argument twice, and steps may nest."""
     if expression.is_Symbol:
         return float(values[expression])
     if expression.is_Rational:
         return float(expression.p / expression.q)
     if not expression.args or expression.func not in _ON_SCALARS:
         return float(expression)
-    arguments = [_walk(argument, values) for argument in operands(expression)]
-    if any(math.isnan(x) for x in arguments[: 1 if expression.func is sympy.Heaviside else None]):
+    if expression not in known:
+        arguments = [_walk(argument, values, known) for argument in operands(expression)]
+        known[expression] = _applied(expression.func, arguments)
+    return known[expression]
+
+
+def _applied(function: Any, arguments: list[float]) -> float:
+    if any(math.isnan(x) for x in arguments[: 1 if function is sympy.Heaviside else None]):
         return math.nan
-    return _ON_SCALARS[expression.func](*arguments)
+    return _ON_SCALARS[function](*arguments)
 
 
 class ArrayFunction:

@@ -6,7 +6,7 @@ To add a function to the language, add a row to `TABLE`.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -52,7 +52,8 @@ class Step(sympy.Function):  # type: ignore[misc]
     def eval(cls, x: sympy.Expr) -> sympy.Expr | None:
         if x is sympy.nan:
             return x
-        return sympy.Integer(bool(x >= 0)) if x.is_comparable else None
+        # SymPy is slow to find that a large expression of symbols is not comparable.
+        return sympy.Integer(bool(x >= 0)) if x.is_number and x.is_comparable else None
 
     def fdiff(self, _: int = 1) -> sympy.Expr:
         return sympy.S.Zero
@@ -68,11 +69,14 @@ def operands(expression: sympy.Expr) -> tuple[sympy.Expr, ...]:
     """The arguments to evaluate. A step's is raised by its rounding error, so that 0.7*0.8 - 0.56 is 0."""
     if expression.func is not Step:
         return tuple(expression.args)
-    terms = sympy.Add.make_args(expression.args[0])
+    return (_raised(expression.args[0]),)
+
+
+@lru_cache(maxsize=20_000)
+def _raised(argument: sympy.Expr) -> sympy.Expr:
+    terms = sympy.Add.make_args(argument)
     size = sympy.Add(*(sympy.Abs(term, evaluate=term.is_number) for term in terms))
-    return (
-        sympy.Add(expression.args[0], sympy.Mul(_ROUNDING, size, evaluate=False), evaluate=False),
-    )
+    return sympy.Add(argument, sympy.Mul(_ROUNDING, size, evaluate=False), evaluate=False)
 
 
 @dataclass(frozen=True)

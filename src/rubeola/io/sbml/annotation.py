@@ -108,7 +108,7 @@ def _digest(model: Any) -> str:
 
 def _mathematics(model: Any) -> Iterator[Any]:
     """Stored files hold the digest of this, so its form must stay as it is."""
-    yield model.getConversionFactor()
+    yield model.getConversionFactor(), model.getTimeUnits()
     for each in model.getListOfFunctionDefinitions():
         yield each.getId(), _math(each)
     for each in model.getListOfSpecies():

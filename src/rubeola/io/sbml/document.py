@@ -14,6 +14,13 @@ _MOST_BYTES = 20_000_000
 _DEEPEST = 200
 _MATHML = "http://www.w3.org/1998/Math/MathML "
 _MEND = "Mend it in the tool that wrote it."
+_NAMESPACES = {
+    ("1", "1"): "level1",
+    ("1", "2"): "level1",
+    ("2", "1"): "level2",
+    **{("2", version): f"level2/version{version}" for version in "2345"},
+    **{("3", version): f"level3/version{version}/core" for version in "12"},
+}
 _WHOLE = r"\s*[-+]?[0-9]+\s*"
 _DECIMAL = r"\s*[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?\s*"
 # By the type of a <cn>, with | for its <sep/>.
@@ -96,13 +103,24 @@ class _Scan:
         if len(self._open) > _DEEPEST:
             self._refuse_structure()
         tag = name.rpartition(" ")[2]
-        if name == f"{NAMESPACE} rubeola":
+        if len(self._open) == 1:
+            self._check_root(name, attributes)
+        elif name == f"{NAMESPACE} rubeola":
             self.settings = attributes.get("settings", "{}")
         elif name.startswith(_MATHML):
             self._start_math(tag, attributes)
         self.tags.add(tag)
         self._open[-1].append(tag)
         self._open.append([])
+
+    def _check_root(self, name: str, attributes: dict[str, str]) -> None:
+        """libSBML ends the process on some levels and versions that do not fit their namespace."""
+        level, version = (attributes.get(key, "").strip() for key in ("level", "version"))
+        if name.rpartition(" ")[2] != "sbml":
+            self._refuse("holds no SBML model", "Check that this is the right file.")
+        if name != f"http://www.sbml.org/sbml/{_NAMESPACES.get((level, version))} sbml":
+            what = "not valid SBML: its level, version and namespace are none that rubeola knows"
+            self._refuse(what, "Save it as SBML of level 1, 2 or 3.")
 
     def _start_math(self, tag: str, attributes: dict[str, str]) -> None:
         before = self._open[-1]

@@ -6,18 +6,21 @@ parameter moves one past another.
 
 import bisect
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy
 
 from rubeola.errors import InputError
 from rubeola.expr import limits
+from rubeola.expr.functions import Max
 from rubeola.expr.symbolic import size_of
 from rubeola.model.schedule import Change, Schedule
 
 # For a time that a parameter gives: the expression that is 1 from then on, and 0 before.
 Reached = Callable[[sympy.Expr], sympy.Expr]
+_MOST_PARTS = 40_000  # of all values together, which keeps the file within what can be read
+_LOWEST = sympy.Float(-1e299)
 
 
 @dataclass(frozen=True)
@@ -36,11 +39,22 @@ def events_of(timetable: Schedule, reached: Reached, pending: Reached) -> list[E
         for time in change.times:
             targets[max(time, sympy.S.Zero) if time.is_Number else time] |= affected
     fixed = sorted(time for time in targets if time.is_Number)
-    events = []
+    events, parts = [], 0
     for time in (*fixed, *(time for time in targets if not time.is_Number)):
         values = _Moment(time, reached, pending).values(changes)
         events.append(Event(time, {x: values.get(x, x) for x in sorted(targets[time], key=str)}))
+        for name, value in events[-1].values.items():
+            parts += size_of(value)[0]
+            if parts > _MOST_PARTS:
+                raise _too_long(name)
     return events
+
+
+def _too_long(name: sympy.Symbol) -> InputError:
+    return InputError(
+        f"so many changes of `{name}` that build on each other cannot be written as SBML",
+        "Export the model as .toml, or give the times of the changes as numbers.",
+    )
 
 
 def _affected(changes: tuple[Change, ...]) -> list[set[sympy.Symbol]]:
@@ -70,12 +84,8 @@ class _Moment:
                 continue
             latest[change.parameter] = value = value.xreplace(latest)
             parts, depth = size_of(value)
-            if parts > limits.EXPRESSION_PARTS or depth > limits.NESTING:
-                raise InputError(
-                    f"so many changes of `{change.parameter}` that build on each other cannot be "
-                    "written as SBML",
-                    "Export the model as .toml, or merge them into a table.",
-                )
+            if parts > limits.EXPRESSION_PARTS or depth > limits.EXPRESSION_DEPTH:
+                raise _too_long(change.parameter)
         return latest
 
     def _has_come(self, time: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
@@ -94,10 +104,23 @@ class _Moment:
         come = [self._has_come(time) for time in times]
         begun = [sympy.S.One, *(yes for yes, _ in come)]
         unended = [*(no for _, no in come), sympy.S.One]
-        # Each value is named once, and as a factor where it is one, or thirty would have 2^30 parts.
-        weights: dict[sympy.Expr, sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
-        for value, has_begun, has_not_ended in zip(rows, begun, unended, strict=True):
-            factor = value / name
-            key, factor = (value, 1) if factor.has(name) or value == 0 else (name, factor)
-            weights[key] += factor * has_begun * has_not_ended
-        return sympy.Add(*(value * weight for value, weight in weights.items()))
+        weights = [yes * no for yes, no in zip(begun, unended, strict=True)]
+        return _mixture(name, rows, weights)
+
+
+def _mixture(
+    name: sympy.Symbol, values: Sequence[sympy.Expr], weights: Sequence[sympy.Expr]
+) -> sympy.Expr:
+    """The value whose weight is 1. It names `name` once if it can, or thirty would have 2^30 parts."""
+    if len(values) == 2 and values[1].func is Max and name in values[1].args:
+        other = Max(*(each for each in values[1].args if each != name))
+        return Max(name, weights[0] * _LOWEST + weights[1] * other)
+    factors, rest = [], []
+    for value, weight in zip(values, weights, strict=True):
+        constant, varying = value.as_independent(name, as_Add=True)
+        if (factor := varying / name).has(name):
+            rest.append(weight * value)
+        else:
+            factors.append(weight * factor)
+            rest.append(weight * constant)
+    return name * sympy.Add(*factors) + sympy.Add(*rest)
