@@ -134,9 +134,9 @@ class Reference:
         self.sums = dict.fromkeys(timeline.rates, 0.0)
         for step in range(round(UNTIL / GRID)):
             time = step * GRID
-            self.watch(time, time)
-            self.watch(time, time + GRID / 2)
-            self.fire(time)
+            for seen_at in (time, time + GRID / 2):
+                self.watch(time, seen_at)
+                self.fire(time, seen_at)
             for state, name in timeline.rates.items():
                 self.sums[state] += self.integral(timeline.rules.get(name, name), time)
 
@@ -150,17 +150,17 @@ class Reference:
         for index, event in enumerate(self.timeline.events):
             is_true = _value(event.trigger, self.values, seen_at)
             if is_true and not self.was_true[index]:
-                due = time + _value(event.delay or 0, self.values, time)
+                due = seen_at + _value(event.delay or 0, self.values, time)
                 self.queue.append((due, index, self.assigned(event, time)))
             elif not is_true and not event.persistent:
                 self.queue = [x for x in self.queue if x[1] != index or x[0] < seen_at]
             self.was_true[index] = is_true
 
-    def fire(self, time):
+    def fire(self, time, seen_at):
         def place(entry):
             priority = self.timeline.events[entry[1]].priority
             return -_value(priority, self.values, time) if priority else math.inf, entry[1]
 
-        for _, index, noted in sorted((x for x in self.queue if x[0] == time), key=place):
+        for _, index, noted in sorted((x for x in self.queue if x[0] == seen_at), key=place):
             event = self.timeline.events[index]
             self.values |= noted if event.at_trigger else self.assigned(event, time)

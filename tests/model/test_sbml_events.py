@@ -46,6 +46,7 @@ EVENTS = {
     "lapses": ([Event("time > 1 && time < 3", {"a": 5}, "4", persistent=False)], 10, True),
     "persists": ([Event("time > 1 && time < 3", {"a": 5}, "4")], 5 + 25, True),
     "together": ([at(2, b=9), at(2, a="b")], 2 + 8 * 2, True),
+    "at and just after": ([Event("time > 2", {"a": "a + 1"}), at("u", a="3*a")], 2 + 8 * 4, False),
     "priorities": (
         [Event("time >= 2", {"a": 3}, priority="1"), Event("time >= 2", {"a": 4}, priority="2")],
         2 + 8 * 3,

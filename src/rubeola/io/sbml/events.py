@@ -20,15 +20,16 @@ Helper = Callable[[str, str], sympy.Symbol]  # makes a parameter, from a name an
 
 @dataclass(frozen=True)
 class Firing:
-    """Assignments that are made together. Those of one time go by priority, and then by position."""
+    """Assignments that are made together. Those of one moment go by priority, and then by position."""
 
     event: str
     time: sympy.Expr
-    happens: sympy.Expr  # an indicator, since a trigger may never turn true at some values
+    is_late: bool  # this and the next: as for an `Edge`
+    happens: sympy.Expr
     priority: sympy.Expr
     position: int
     values: Mapping[sympy.Symbol, sympy.Expr]
-    reads_first: bool  # its values are from before every other firing of its time
+    reads_first: bool  # its values are from before every other firing of its moment
 
     @property
     def reads(self) -> set[sympy.Symbol]:
@@ -59,16 +60,18 @@ class EventReader:
         priority = self._constant(event.getPriority(), "priority", NO_PRIORITY)
         # Before level 2 version 4 there is no such attribute, and libSBML gives true.
         at_trigger = event.getUseValuesFromTriggerTime()
-        for time, happens in trigger.firings():
+        for edge in trigger.edges():
+            time, happens = edge.time, edge.happens
             wait = self._wait(delay.xreplace({TIME: time}))
             if not event.getTrigger().getPersistent():
-                happens = both(happens, trigger.persists(time, wait))
+                happens = both(happens, trigger.persists(edge, wait))
             if happens == FALSE:
                 continue
             due = time + wait
             moment = dict.fromkeys((TIME, self.course.clock), time if at_trigger else due)
             now = {target: value.xreplace(moment) for target, value in values.items()}
-            firing = Firing(name, due, happens, priority.xreplace({TIME: due}), 0, now, at_trigger)
+            rank = priority.xreplace({TIME: due})
+            firing = Firing(name, due, edge.is_late, happens, rank, 0, now, at_trigger)
             yield from self._noted(firing, time) if at_trigger and wait != 0 else [firing]
 
     def _noted(self, firing: Firing, time: sympy.Expr) -> Iterator[Firing]:

@@ -31,6 +31,10 @@ class _Turn:
     time: sympy.Expr
     takers: tuple[tuple[sympy.Expr, Firing], ...]
 
+    @property
+    def is_late(self) -> sympy.Expr:
+        return sympy.Add(*(takes for takes, firing in self.takers if firing.is_late))
+
 
 @dataclass(frozen=True)
 class Ordering:
@@ -53,8 +57,8 @@ class Ordering:
         due = defaultdict(list)
         for firing in firings:
             if evaluate(firing.happens, self.values):
-                due[self._place(firing)[:2]].append(firing)
-        for (time, _), together in due.items():
+                due[self._place(firing)[:3]].append(firing)
+        for (time, *_), together in due.items():
             for first, second in itertools.islice(_clashes(together), 1):
                 yield (
                     f"The events {first.event} and {second.event} both fire at time {time:g}, and "
@@ -62,14 +66,16 @@ class Ordering:
                     "different priorities to settle it."
                 )
 
-    def _place(self, firing: Firing) -> tuple[float, float, int]:
+    def _place(self, firing: Firing) -> tuple[float, bool, float, int]:
         time, priority = (evaluate(each, self.values) for each in (firing.time, firing.priority))
-        return float(f"{time:.15g}"), -priority, firing.position
+        return float(f"{time:.15g}"), firing.is_late, -priority, firing.position
 
     def _precedes(self, one: Firing, other: Firing) -> sympy.Expr:
         comparer = self.comparer
         outranks = comparer.at_least if one.position < other.position else comparer.above
         wins_tie = outranks(one.priority, other.priority)
+        if one.is_late != other.is_late:
+            wins_tie = TRUE if other.is_late else FALSE
         sooner = comparer.above(other.time, one.time)
         no_later = comparer.at_least(other.time, one.time)
         return TRUE if sooner == TRUE else select(wins_tie, no_later, sooner)
@@ -105,7 +111,7 @@ class Ordering:
             overriding = [
                 both(later.happens, self.comparer.equal(firing.time, later.time))
                 for later, scales_too in zip(firings[index + 1 :], scales[index + 1 :], strict=True)
-                if (later.reads_first if scales_too else is_scale)
+                if (_is_blind_to(later, firing) if scales_too else is_scale)
             ]
             counts.append(both(firing.happens, negation(sympy.Add(*overriding))))
         return counts
@@ -135,7 +141,7 @@ class Ordering:
         targets = {name for turn in turns for _, firing in turn.takers for name in firing.values}
         is_new = [
             TRUE,
-            *(self.comparer.above(b.time, a.time) for a, b in itertools.pairwise(turns)),
+            *(self._is_later(b, a) for a, b in itertools.pairwise(turns)),
         ]
         kept = _kept_from_before(turns, is_new, targets)
         before = {
@@ -148,6 +154,10 @@ class Ordering:
                 yield _change(before[name], turn.time, select(new, name, before[name]))
             assignments = _assignments(turn, {} if new == TRUE else before)
             yield from self._together(turn.time, assignments, spares)
+
+    def _is_later(self, turn: _Turn, previous: _Turn) -> sympy.Expr:
+        turns_late = both(turn.is_late, negation(previous.is_late))
+        return either(self.comparer.above(turn.time, previous.time), turns_late)
 
     def _together(
         self, time: sympy.Expr, assignments: Assignments, spares: dict[sympy.Symbol, sympy.Symbol]
@@ -167,6 +177,11 @@ class Ordering:
 
 def _change(parameter: sympy.Symbol, time: sympy.Expr, value: sympy.Expr) -> Change:
     return Change(parameter, (time,), (value,))
+
+
+def _is_blind_to(later: Firing, earlier: Firing) -> bool:
+    """Whether, if the two have one time, the values of `later` are from before `earlier`."""
+    return later.reads_first and later.is_late == earlier.is_late
 
 
 def _require(is_within_limit: bool) -> None:

@@ -1,6 +1,7 @@
 """The times at which a trigger turns true, for any values of the parameters."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from enum import Enum, auto
 
 import sympy
@@ -19,6 +20,13 @@ class _Side(Enum):
     BEFORE = auto()
     AT = auto()
     AFTER = auto()
+
+
+@dataclass(frozen=True)
+class Edge:
+    time: sympy.Expr
+    is_late: bool  # it comes just after that time, as `time > 10` does
+    happens: sympy.Expr  # an indicator, since at some values the trigger may not turn true there
 
 
 class Trigger:
@@ -44,9 +52,6 @@ class Trigger:
             )
         return root, rises
 
-    def _times(self, *, rising: bool) -> list[sympy.Expr]:
-        return [root for root, rises in self._turns.values() if rises == rising]
-
     def _holds(self, time: sympy.Expr | None, side: _Side) -> sympy.Expr:
         """With no time, before any comparison has turned."""
         comparer = self._comparer
@@ -65,31 +70,40 @@ class Trigger:
 
         return self._condition.indicator(of_comparison)
 
-    def firings(self) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
-        """Each time at which it may turn true, with the indicator that it does."""
+    def edges(self) -> Iterator[Edge]:
+        """Each moment at which it may turn true."""
+        for is_late in (False, True):
+            times = self._candidates(is_late)
+            for index, time in enumerate(times):
+                repeats = either(*(self._comparer.equal(time, other) for other in times[:index]))
+                if (happens := both(self._rises(time, is_late), negation(repeats))) != FALSE:
+                    yield Edge(time, is_late, happens)
+
+    def _candidates(self, is_late: bool) -> list[sympy.Expr]:
+        """It can turn true only with one of its comparisons, or at the start."""
         comparer = self._comparer
-        times = [comparer.clipped(root) for root in self._times(rising=True)]
-        if not self._initially and self._holds(None, _Side.AT) != FALSE:
-            times.append(_START)
-        times = list(dict.fromkeys(times))
-        for index, time in enumerate(times):
-            repeats = either(*(comparer.equal(time, other) for other in times[:index]))
-            if (fires := both(self._rises(time), negation(repeats))) != FALSE:
-                yield time, fires
+        rising = [(each.strict, root) for each, (root, rises) in self._turns.items() if rises]
+        times = [comparer.clipped(root) for strict, root in rising if strict == is_late]
+        if not (is_late or self._initially):
+            is_past = any(strict and not comparer.is_nonnegative(root) for strict, root in rising)
+            if is_past or self._holds(None, _Side.AT) != FALSE:
+                times.append(_START)
+        return list(dict.fromkeys(times))
 
-    def _rises(self, time: sympy.Expr) -> sympy.Expr:
+    def _rises(self, time: sympy.Expr, is_late: bool) -> sympy.Expr:
         before, at, after = (self._holds(time, side) for side in _Side)
+        if is_late:
+            return both(negation(at), after)
         is_start = self._comparer.at_least(_START, time)
-        initially = TRUE if self._initially else FALSE
-        before = select(is_start, initially, before)
-        return either(both(negation(before), at), both(negation(at), after))
+        return both(negation(select(is_start, TRUE if self._initially else FALSE, before)), at)
 
-    def persists(self, time: sympy.Expr, delay: sympy.Expr) -> sympy.Expr:
-        """The indicator that it stays true for `delay` after it turned true at `time`."""
-        comparer, end, lapses = self._comparer, time + delay, []
-        for root in self._times(rising=False):
-            within = both(comparer.above(root, time), comparer.at_least(end, root))
+    def persists(self, edge: Edge, delay: sympy.Expr) -> sympy.Expr:
+        """The indicator that it stays true for `delay` from that edge on."""
+        comparer, end, lapses = self._comparer, edge.time + delay, []
+        is_past = comparer.at_least if edge.is_late else comparer.above
+        for root in (root for root, rises in self._turns.values() if not rises):
+            within = both(comparer.above(root, edge.time), comparer.at_least(end, root))
             lapses.append(both(within, negation(self._holds(root, _Side.AT))))
-            within = both(comparer.at_least(root, time), comparer.above(end, root))
+            within = both(comparer.at_least(root, edge.time), is_past(end, root))
             lapses.append(both(within, negation(self._holds(root, _Side.AFTER))))
         return negation(either(*lapses))
