@@ -304,3 +304,48 @@ def test_a_cross_table_of_weeks_and_years(table):
         ("2023-01-02", 7),
         ("2023-01-09", 9),
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Area,Jan 2022,Feb 2022\nA,1,2\nArea,Jan 2023,Feb 2023\nB,7,8", {"where": {"Area": "B"}}),
+        ("Month,Cases\n2024-01,100\nMonth,Deaths\n2024-01,1\n2024-02,2", {"repeats": "sum"}),
+        ("Month,A,B\n2024-01,9,1\nMonth,B,A\n2024-02,2,8\n2024-03,2,8", {"column": "B"}),
+    ],
+)
+def test_a_block_with_other_headings_stops_whatever_is_chosen(table, text, options):
+    with pytest.raises(rubeola.InputError, match="line 3: a second block"):
+        table(text, **options)
+
+
+@pytest.mark.parametrize("last", ["2024 (provisional)", "2024 YTD", "2024*"])
+def test_a_year_with_a_note_is_named(table, last):
+    assert last in warned(table(f"Country,2021,2022,2023,{last}\nX,10,20,30,400"))
+
+
+def test_a_list_pasted_twice(table):
+    rows = "".join(f"K-{k},{day},F\n" for k, day in enumerate(DAYS)) * 2
+    assert "K-0, K-1" in warned(table("id,onset,sex\n" + rows))
+    assert sum(values(table("id,onset,sex\n" + rows, repeats="first"))) == 6
+
+
+def test_cases_in_the_household_are_no_counts(table):
+    with pytest.raises(rubeola.InputError, match="count_rows"):
+        table(listed("onset,EPID,sex,Cases in household", IDS, SEXES, NUMBERS), repeats="sum")
+
+
+def test_a_pivot_table_with_years_above_their_months(table):
+    cases = table(
+        "Row Labels,Sum of Cases\n2022,12\nNov,5\nDec,7\n2023,7\nQtr1,7\nJan,3\nFeb,4\nGrand Total,19"
+    )
+    assert (values(cases), str(cases.periods[0].start), cases.warnings) == (
+        [5, 7, 3, 4],
+        "2022-11-01",
+        (),
+    )
+
+
+def test_thousands_that_became_fractions_are_named():
+    frame = pd.DataFrame({"month": ["2024-01", "2024-02", "2024-03"], "cases": [808, 1.004, 876]})
+    assert "may be 1,004" in warned(rubeola.read_cases(frame))

@@ -233,3 +233,34 @@ def test_a_total_that_dips_and_comes_back(table):
     assert "too high by that fall: 2022-04" in warned(
         table(monthly([100, 130, 0, 190, 220], first=0), cumulative=True)
     )
+
+
+@pytest.mark.parametrize("header", ["Month,Cumulative cases", "date,Cumulative YTD Current Year"])
+def test_totals_by_month_that_are_dated_on_the_first(table, header):
+    cases = table(f"{header}\n2024-02-01,10\n2024-03-01,30\n2024-04-01,60", cumulative=True)
+    assert ([(p.start.month, p.value) for p in cases.periods], cases.warnings) == (
+        [(3, 20), (4, 30)],
+        (),
+    )
+
+
+def test_totals_on_the_first_with_nothing_to_tell_are_named(table):
+    assert "marks='start'" in warned(table("date,n\n2024-02-01,10\n2024-03-01,30", cumulative=True))
+    weekly = table("Year,Week,Date,n\n2024,1,2024-01-01,5\n2024,2,2024-01-08,9", cumulative=True)
+    assert str(weekly.periods[0].start) == "2024-01-08"
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "spacing"),
+    [
+        ("YearWeekISO,n\n2024-01,3\n2024-02,5", "2024-01-01", "week"),
+        ("Weekly cases\nPlace,2024-01,2024-02\nX,3,5", "2024-01-01", "week"),
+        ("Cases as of week 12\nPlace,2024-01,2024-02\nX,3,5", "2024-01-01", "month"),
+        ("Cases by MMWR week\nYear,Week,n\n2024,1,3\n2024,2,5", "2023-12-31", "week"),
+        ("period,n\n08/01/2024 - 14/01/2024,3\n15/01/2024 - 21/01/2024,5", "2024-01-08", "week"),
+        ("period,n\nApril - June 2018,3\nJuly - September 2018,5", "2018-04-01", "quarter"),
+    ],
+)
+def test_what_headings_and_titles_say_of_the_periods(table, text, start, spacing):
+    cases = table(text)
+    assert (str(cases.periods[0].start), cases.spacing, values(cases)) == (start, spacing, [3, 5])

@@ -201,3 +201,36 @@ def test_a_region_with_one_district(table, seed):
     parts, _ = districts(seed, 3, 12)
     text = long_table(parts | {"R0": parts["D0"] + parts["D1"], "R1": parts["D2"]})
     assert values(table(text, repeats="sum")) == sum(parts.values()).tolist()
+
+
+@pytest.mark.parametrize("late", ["Land", "D"])
+def test_a_level_that_starts_late(table, late):
+    parts, _ = districts(2, 5, 12)
+    text = long_table(parts | {"Land": sum(parts.values())})
+    rows = [
+        row
+        for row in text.splitlines()
+        if not (row.startswith(late) and row.split(",")[1] < "2007")
+    ]
+    assert values(table("\n".join(rows), repeats="sum")) == sum(parts.values()).tolist()
+
+
+def test_the_last_merged_label_does_not_take_in_the_grand_total(table):
+    text = "Region,District,2021,2022,2023\nN,A,10,20,35\n,B,31,12,8\nS,C,5,7,9\n,D,3,1,4\n,Land,49,40,56"
+    assert values(table(text, where={"Region": "S"}, repeats="sum")) == [8, 8, 13]
+
+
+def test_a_region_is_added_where_its_districts_are_excluded(table):
+    parts, _ = districts(5, 4, 8)
+    text = long_table(parts | {"N": parts["D0"] + parts["D1"]})
+    assert (
+        values(table(text, repeats="sum", exclude={"area": ["D0", "D1"]}))
+        == sum(parts.values()).tolist()
+    )
+
+
+def test_one_date_a_day_out_is_named(table):
+    days = ["01-07", "01-14", "01-22", "01-28", "02-04", "02-18"]
+    assert "weekly but for 2024-01-22" in warned(
+        table("date,n\n" + "".join(f"2024-{d},3\n" for d in days), absent="zero")
+    )

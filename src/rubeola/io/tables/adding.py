@@ -103,14 +103,22 @@ def _totals(groups: Groups, strata: Strata, reading: Reading, excluded: list[Rec
     every = by_time([*itertools.chain.from_iterable(groups), *excluded])
     wider = strata_of(every, replace(reading, table=replace(reading.table, body=body)))
     there = find_totals(every, wider, running)
+    ours = {wider.of_row[row]: index for row, index in strata.of_row.items()}
+
+    def has_a_part_here(whole: int) -> bool:
+        """If it has none, the user chose it in their place."""
+        if whole not in there.parts:
+            return bool(ours.keys() - there.certain - {whole})
+        return any(
+            part in ours or (part in there.parts and has_a_part_here(part))
+            for part in there.parts[whole]
+        )
+
     certain, possible = (
-        {index for row, index in strata.of_row.items() if wider.of_row[row] in each}
+        {ours[whole] for whole in each & ours.keys() if has_a_part_here(whole)}
         for each in (there.certain, there.possible)
     )
-    if len(certain | found.certain) == len(strata.labels):  # the user kept just the totals
-        return replace(found, short=None)
-    certain |= found.certain
-    return Totals(certain, (possible | found.possible) - certain, found.doubled, None)
+    return found | Totals(certain, possible, {}, False, None)
 
 
 def _without_totals(groups: Groups, strata: Strata, found: "Totals", remarks: Remarks) -> Groups:
@@ -156,7 +164,7 @@ def _warn_of_measures(groups: Groups, strata: Strata, remarks: Remarks) -> None:
         if len(values) > 1 and is_mixed:
             remarks.warnings.append(
                 f"Different measures or levels are added up: {first_few(values)}. "
-                f"To choose one, add {with_rows(column, values[0])}."
+                f"To choose one, add {with_rows(column, min(values, key=others.count))}."
             )
 
 

@@ -20,7 +20,7 @@ def label_of(cell: Cell) -> Label | None:
 
 
 def fit_of(table: Table, dates: int, others: dict[str, int]) -> str:
-    """One of "outside", "inside", "end" if each is its week's last day, or "either" end or start.
+    """One of "outside" and "inside"; or "start", "end" or "either", if each date is its period's.
 
     The order of day and month, and the kind of week, are not settled yet, so any will do.
     """
@@ -38,13 +38,12 @@ def fit_of(table: Table, dates: int, others: dict[str, int]) -> str:
             weeks = [span for span in spans if span[1] - span[0] == 7 * DAY]
             found["all"] += 1
             found["inside"] += any(start <= day < end for day in days for start, end in spans)
-            found["start"] += any(start in days for start, _ in weeks)
+            found["start"] += any(start in days for start, _ in spans)
             found["end"] += any(end - DAY in days for _, end in weeks)
     if found["inside"] < _MOSTLY * found["all"]:
         return "outside"
-    if not found["end"] or found["end"] < found["all"]:
-        return "inside"
-    return "either" if found["start"] == found["all"] else "end"
+    edges = [edge for edge in ("start", "end") if found[edge] == found["all"] > 0]
+    return "either" if len(edges) > 1 else next(iter(edges), "inside")
 
 
 def _period(cells: dict[str, Cell]) -> Label | None:

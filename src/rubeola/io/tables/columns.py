@@ -59,7 +59,7 @@ def _role(table: Table, column: int) -> Role:
         return Role.LABEL
     if says(name, "code") and holds_codes(table, column):
         return Role.CODE
-    if says(name, "count") and not says(name, "id"):
+    if says(name, "count", "cumulative") and not says(name, "id"):
         return Role.MENTION
     return Role.TRAIT if says(name, "trait", "id") or says_time(name) else Role.NUMBERS
 

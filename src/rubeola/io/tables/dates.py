@@ -33,6 +33,7 @@ _CLOCK = re.compile(
 _ISO_DAY = re.compile(r"([12]\d{3})-(\d\d)-(\d\d)", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _WEEK = r"(?:w|wk|kw|week|s|se|ew|sem|semaine|semana) ?-?"
+_QUARTERS = "jan.* mar|apr.* jun|jul.* sep|oct.* dec"
 _FORMS: list[tuple[Unit, re.Pattern[str]]] = [
     (
         unit,
@@ -51,6 +52,11 @@ _FORMS: list[tuple[Unit, re.Pattern[str]]] = [
         ("day", r"D (?P<name>[a-z]+) Y ?- ?\d\d? [a-z]+ \d{4}"),
         ("day", r"D (?P<name>[a-z]+) ?- ?\d\d? (?P<last>[a-z]+),? Y"),
         ("day", r"N(?P<either>[-/.])D(?P=either)(?P<y>[12]\d{3}|\d\d)"),
+        (
+            "day",
+            r"N(?P<either>[-/.])D(?P=either)Y(?: ?- ?| to | au | al )\d\d?[-/.]\d\d?[-/.]\d{4}",
+        ),
+        ("quarter", rf"(?=(?:{_QUARTERS}))(?P<quarter>[a-z]{{3}})[a-z]* (?:-|to) [a-z]+ Y"),
         ("month", r"Y(?:[-/]|-?m)N"),
         ("month", r"N[-/]Y"),
         ("week", rf"Y[-/ ]*{_WEEK}N"),
@@ -83,6 +89,8 @@ def read_label(text: str) -> Label | None:
             if "name" in parts and parts["name"] not in MONTHS:
                 continue
             year = int(parts["y"])
+            if "quarter" in parts:
+                return Label(unit, year, MONTHS[parts["quarter"]] // 3 + 1)
             if "last" in parts:  # the year is that of the range's end
                 year -= MONTHS[parts["name"]] > MONTHS.get(parts["last"], 12)
             return Label(

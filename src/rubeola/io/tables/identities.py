@@ -11,7 +11,7 @@ from rubeola.io.tables.numbers import is_missing
 from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.words import key, says
+from rubeola.io.tables.words import key, says, says_only
 
 _NO_ID = re.compile(r"0+|9{3,}|\D*")  # where other IDs have digits
 
@@ -22,6 +22,8 @@ def once_each(
     """An ID may come twice by mistake, or be given to two people. So by default it is named, and kept."""
     table, roles = reading.table, reading.roles
     columns = [c for role in (Role.CASE_ID, Role.ROW_ID) for c in roles if roles[c] is role]
+    # Where many IDs are repeated, only the heading shows what they are.
+    columns += [c for c in roles if _is_headed_id(table.names[c])]
     if not columns:
         if repeats in ("first", "last"):
             remarks.no_effect("repeats", "no column tells the cases apart")
@@ -50,6 +52,14 @@ def once_each(
             f"{argument('repeats', 'all')}."
         )
     return records
+
+
+def _is_headed_id(name: str) -> bool:
+    return (
+        says_only(name, "id", "person", "number")
+        and says(name, "id", "number")
+        and not says_only(name, "number")
+    )
 
 
 def _repeated(table: Table, column: int, places: list[int], remarks: Remarks) -> list[list[int]]:

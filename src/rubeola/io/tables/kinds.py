@@ -18,7 +18,7 @@ from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.table import Table
 from rubeola.io.tables.time_columns import TimeColumns
-from rubeola.io.tables.words import key, says, says_time
+from rubeola.io.tables.words import key, says, says_only, says_time
 from rubeola.results.numbers import listing
 
 _MOST_CHOICES = 40
@@ -46,6 +46,13 @@ class Reading:
         if self.kind is Kind.LINE_LIST:
             return "line list"
         return "wide" if self.table.across else "long"
+
+    @property
+    def name(self) -> str:
+        """Of the counts."""
+        if self.column is not None:
+            return self.table.names[self.column]
+        return "cases" if self.kind is Kind.LINE_LIST else "value"
 
     @property
     def heading(self) -> str:
@@ -131,7 +138,12 @@ class _Judge:
         evidence = self._evidence
         numbers = self._with(Role.COUNT, Role.MENTION, Role.NUMBERS, Role.CODE)
         people = self._with(Role.CASE_ID, Role.PERSON)
-        if self._with(Role.COUNT) or self._options.cumulative:
+        counts = self._with(Role.COUNT)
+        # "Cases in the household" says something of one person.
+        is_plain = any(says_only(self._table.names[c], "count", "filler") for c in counts)
+        if counts and not is_plain and evidence.names_each_case and not self._options.cumulative:
+            raise self._two_readings(f"it has {self._named(people)}", counts)
+        if counts or self._options.cumulative:
             return self._only(numbers or evidence.last_resort())
         if not people:
             return self._with_no_people(numbers)

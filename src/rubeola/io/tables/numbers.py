@@ -89,3 +89,12 @@ def decimal_mark(
     if any(whole) and (typed or any(text.endswith("0") for text in marked)):
         return None, doubtful
     return ".", doubtful if any(whole) or whole_expected else None
+
+
+def lost_thousands(cells: Iterable[Cell]) -> float | None:
+    """A small fraction with three decimals, in a workbook, among whole counts that are far larger."""
+    numbers = [cell for cell in cells if isinstance(cell, float)]
+    whole, small = [x for x in numbers if x % 1 == 0], [x for x in numbers if x % 1]
+    if not whole or not small or any(x < 1 or round(x, 3) != x for x in small):
+        return None
+    return small[0] if max(whole) > 20 * min(small) and max(whole) < 1000 else None

@@ -108,11 +108,26 @@ def part_cells(table: Table, times: TimeColumns, calendar: Calendar) -> list[dic
     }
     if "year" in columns and len(columns) > 1:
         columns["year"] = _years_filled(table, times)
+    elif columns.keys() == {"month"} and not table.across and any(map(year_of, columns["month"])):
+        columns = _outline(table, times.parts["month"])
     elif "year" not in columns and (year := _year_in_headings(table)):
         columns["year"] = _years_by_title(table, year)
         calendar.remarks.notes.append(f"the year {year}, from above the table")
     rows = zip(*columns.values(), strict=True) if columns else itertools.repeat((), len(table.body))
     return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def _outline(table: Table, column: int) -> dict[str, Sequence[Cell]]:
+    """A pivot table has each year, with its total, above its quarters and months in one column."""
+    rows = table.every_row
+    cells = [shown(table.cell(row, column)) for row in rows]
+    years = filled([cell if year_of(cell) else "" for cell in cells])
+    is_sum = [year_of(cell) or re.fullmatch(r"(?i)(?:qtr|trim\.?|q) ?\d", cell) for cell in cells]
+    places = [row - rows.start for row in table.body]
+    return {
+        "year": [years[k] for k in places],
+        "month": ["" if is_sum[k] else cells[k] for k in places],
+    }
 
 
 def _years_filled(table: Table, times: TimeColumns) -> list[str]:

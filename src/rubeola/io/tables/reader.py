@@ -4,15 +4,12 @@ One pass: the table in the file, its kind, its records, one record for each time
 """
 
 import datetime
-import itertools
-import math
 from dataclasses import replace
-from typing import Any
 
 from rubeola.errors import InputError, Place, argument
-from rubeola.io.tables import periods, running, wide
+from rubeola.io.tables.blocks import check_blocks
 from rubeola.io.tables.cases import Cases, Period, label, stretches
-from rubeola.io.tables.coarsening import coarsened
+from rubeola.io.tables.counts import periods_of
 from rubeola.io.tables.kinds import Kind, Reading, decide
 from rubeola.io.tables.line_list import count_cases
 from rubeola.io.tables.mixed import without_overlaps
@@ -52,6 +49,7 @@ def cases_in(opened: Opened, options: Options) -> Cases:
     whole, remarks = opened.table, opened.remarks
     times = time_columns(whole, options.time, options.column)
     remarks.warnings += filter(None, [times.doubt])
+    check_blocks(whole, times, remarks)
     reading = decide(_chosen(whole, options), times, options, remarks)
     calendar = Calendar(remarks, options.dates, options.weeks)
     records, every_time = read_records(whole, reading, calendar, options.decimal)
@@ -64,10 +62,10 @@ def cases_in(opened: Opened, options: Options) -> Cases:
     else:
         excluded = _excluded(whole, reading, options, calendar)
         counts = one_for_each_time(apart, reading, options, remarks, excluded)
-        series = _periods(*counts, reading, options, calendar, window, every_time)
+        series = periods_of(*counts, reading, options, calendar, window, every_time)
     kept, beyond = _within(series, window, reading)
     kept = _without_negatives(kept, series.marked_at_end, remarks)
-    table, name = reading.table, _name(reading)
+    table, name = reading.table, reading.name
     is_incidence = not says(name, "level") and (says(name, "count") or bool(table.across))
     return Cases(
         periods=tuple(Period(*period[:3]) for period in kept),
@@ -94,12 +92,6 @@ def _chosen(whole: Table, options: Options) -> Table:
     if not (body := [row for row in table.body if row in allowed]):
         raise InputError("has no rows left", f"Check {argument('exclude')}.", whole.whole)
     return replace(table, body=body)
-
-
-def _name(reading: Reading) -> str:
-    if reading.column is not None:
-        return reading.table.names[reading.column]
-    return "cases" if reading.kind is Kind.LINE_LIST else "value"
 
 
 def _check_records(
@@ -129,82 +121,24 @@ def _check_records(
 
 
 def _excluded(whole: Table, reading: Reading, options: Options, calendar: Calendar) -> list[Record]:
-    """The records that the user left out of a sum, as far as they can be read."""
-    if not options.exclude or options.repeats != "sum":
+    """The records that the user left out of a sum, as far as they can be read.
+
+    A grand total may have been chosen with the last of some merged labels, so those count too.
+    """
+    if options.repeats != "sum":
         return []
-    rows = sorted(set(whole.where(options.where or {}).body) - set(reading.table.body))
+    where = {
+        name: value
+        for name, value in (options.where or {}).items()
+        if not whole.is_merged(whole.column(name))
+    }
+    rows = sorted(set(whole.where(where).body) - set(reading.table.body))
     others = replace(reading, table=replace(reading.table, body=rows))
     try:
         quiet = replace(calendar, remarks=Remarks(whole.grid))
         return read_records(whole, others, quiet, options.decimal)[0] if rows else []
     except InputError:  # they may have been left out for that very fault
         return []
-
-
-def _periods(
-    records: list[Record],
-    restarts: bool,
-    reading: Reading,
-    options: Options,
-    calendar: Calendar,
-    window: Window,
-    every_time: list[Any],
-) -> Series:
-    remarks, zero = calendar.remarks, options.absent == "zero"
-    marks = options.marks or reading.times.marks or _marks(reading, records[0])
-    series = periods.series_of(records, marks, every_time if zero else None)
-    if zero:
-        _remark_on_zeros(series, remarks)
-    if reading.kind is Kind.RUNNING_TOTALS:
-        running.warn_of_missing_totals(records, remarks)
-        series = running.differenced(series, records[0], marks, restarts=restarts, carried=zero)
-        running.warn_of_dips(series, remarks)
-        yearly = " that restart each year" if restarts else ""
-        remarks.notes.append(f"running totals{yearly} turned into new counts")
-    else:
-        _doubt_counts(records, series, reading, remarks)
-        if zero:  # the user's bounds may reach as far as the table's other rows do
-            earliest = None if window.low is None else max(window.low, every_time[0])
-            latest = None if window.high is None else min(window.high, every_time[-1])
-            series = periods.with_zeros(series, earliest, latest)
-    if not options.per:
-        return series
-    complete = zero and reading.kind is Kind.COUNTS
-    return coarsened(series, options.per, calendar.week_system, complete=complete)
-
-
-def _marks(reading: Reading, first: Record) -> str | None:
-    if not isinstance(first.start, datetime.date):
-        return None
-    if reading.table.across:
-        return wide.marks(reading.table)
-    return next((edge for edge in ("end", "start") if says(reading.heading, edge)), None)
-
-
-def _doubt_counts(
-    records: list[Record], series: Series, reading: Reading, remarks: Remarks
-) -> None:
-    if series.uneven:
-        remarks.warnings.append(
-            "The times are unevenly spaced, so each count is taken to fill the gap between two rows. "
-            f"If a time with no row had no cases, add {argument('absent', 'zero')}."
-        )
-    if running.look_cumulative(records, reading.measure):
-        remarks.warnings.append(
-            f"“{_name(reading)}” looks cumulative. "
-            f"If it is a running total, add {argument('cumulative', True)}."
-        )
-
-
-def _remark_on_zeros(series: Series, remarks: Remarks) -> None:
-    remarks.notes.append("no row means no cases")
-    given = [index for index, period in enumerate(series.periods) if period.rows]
-    step = math.gcd(*(b - a for a, b in itertools.pairwise(given)))
-    if step > 1 and len(given) > 5:
-        remarks.warnings.append(
-            f"Rows come only at every {step} periods, and those between are taken to have no cases. "
-            f"If each row covers the whole stretch, leave out {argument('absent')}."
-        )
 
 
 def _within(series: Series, window: Window, reading: Reading) -> tuple[list[Record], list[Record]]:

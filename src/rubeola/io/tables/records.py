@@ -13,7 +13,13 @@ from rubeola.io.tables.advice import without_rows
 from rubeola.io.tables.dates import DAY, WEEK, Unit, middle_day, unit_of
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.kinds import Kind, Reading
-from rubeola.io.tables.numbers import decimal_mark, is_missing, is_number, read_number
+from rubeola.io.tables.numbers import (
+    decimal_mark,
+    is_missing,
+    is_number,
+    lost_thousands,
+    read_number,
+)
 from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.stamps import row_stamps, whole_stamps
 from rubeola.io.tables.table import Table
@@ -54,10 +60,10 @@ def read_records(
     whole: Table, reading: Reading, calendar: Calendar, decimal: str | None
 ) -> tuple[list[Record], list[Any]]:
     """The records of the chosen rows, and in order every time that any row of `whole` has."""
-    table, remarks, heading = reading.table, calendar.remarks, reading.heading
+    table, remarks = reading.table, calendar.remarks
+    heading = f"{reading.heading} {wide.about_weeks(table)}"
     if table.across:
         table = replace(table, body=wide.data_rows(table, remarks))
-        heading = wide.about_weeks(table)
     rows = _timed_rows(table, reading, calendar)
     stamps = _distinct(rows)
     # Rows that were not chosen still show which way round the dates are.
@@ -146,6 +152,11 @@ class _Reader:
                 f"has numbers such as {doubtful}, whose mark may be decimal or may group thousands"
             )
             raise InputError(what, f"Name {remedy}", self.table.whole)
+        if people and (shrunk := lost_thousands(cells)):
+            self.remarks.warnings.append(
+                f"{shrunk:g} is read as it stands, but may be {1000 * shrunk:,.0f}, if a spreadsheet took "
+                "its mark of thousands for a decimal point. If so, correct such cells."
+            )
         if doubtful:
             self.remarks.warnings.append(
                 f"{doubtful} was read as {read_number(doubtful, mark):g}. If that is wrong, name {remedy}"

@@ -11,7 +11,7 @@ from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.running import restarts_yearly
 from rubeola.io.tables.strata import Groups, by_time
-from rubeola.io.tables.words import key, says
+from rubeola.io.tables.words import key, says, says_only
 
 
 def one_for_each_time(
@@ -95,6 +95,6 @@ def _check_one_series(records: list[Record], repeated: Groups, reading: Reading)
 
 
 def _if_cases(reading: Reading) -> str:
-    if reading.column is None or says(reading.table.names[reading.column], "cases"):
+    if reading.column is None or says_only(reading.table.names[reading.column], "cases"):
         return ""
     return f" If each row is one case, add {argument('count_rows', True)}."

@@ -107,6 +107,28 @@ def differenced(
     return Series(periods, not isinstance(first.start, datetime.date), series.uneven)
 
 
+def marks_of_totals(
+    series: Series, first: Record, heading: str, restarts: bool, remarks: Remarks
+) -> str | None:
+    """A spreadsheet keeps a month as its first day, and then that is no date of a report."""
+    if (
+        series.uneven
+        or _are_periods(series, first, None)
+        or not isinstance(first.start, datetime.date)
+    ):
+        return None
+    units = {period.unit for period in series.periods}
+    by_month = units <= {"month", "quarter", "year"} and first.start.day == 1
+    if says(heading, *units, "period") or (by_month and restarts):
+        return "start"
+    if by_month and not says(heading, "report"):
+        remarks.warnings.append(
+            "Each total is taken as of its date, the first of a month. If it is that month's total, "
+            f"add {argument('marks', 'start')}."
+        )
+    return None
+
+
 def _are_periods(series: Series, first: Record, marks: str | None) -> bool:
     """A total belongs to the end of its day, week or month, or else to the date of its report."""
     period = series.periods[0]

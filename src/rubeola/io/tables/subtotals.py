@@ -30,16 +30,17 @@ class _Sum:
     exact: bool  # at nearly every time
 
 
-def find_sums(counts: Counts) -> tuple[set[int], set[int]]:
-    """Those that are surely sums, and those that may be."""
+def find_sums(counts: Counts) -> tuple[set[int], set[int], dict[int, tuple[int, ...]]]:
+    """Those that are surely sums, those that may be, and the parts of each where those are known."""
     search = _Search(counts)
     sums = [found for whole in search.candidates() if (found := search.sum_for(whole))]
-    wholes, parts = {each.whole for each in sums}, {part for each in sums for part in each.parts}
+    parts_of = {each.whole: each.parts for each in sums}
+    wholes, parts = set(parts_of), {part for each in sums for part in each.parts}
     several = [each for each in sums if len(each.parts) > 1]
     # Regions that between them hold every district bear each other out.
     cover = len(several) > 1 and search.nonzero <= wholes | parts
     if cover and sum(each.bits + 1 for each in several) >= _CERTAIN:
-        return wholes, set()
+        return wholes, set(), parts_of
     # A copy of one series is a region with one district only if there are other regions.
     trusted = sums if any(each.bits >= _CERTAIN for each in several) else several
     certain = {each.whole for each in trusted if each.bits >= _CERTAIN and each.exact}
@@ -50,7 +51,7 @@ def find_sums(counts: Counts) -> tuple[set[int], set[int]]:
     copies = {each.parts[0]: each.whole for each in sums if len(each.parts) == 1}
     if bits >= _POSSIBLE:
         (certain if bits >= _CERTAIN else possible).update(copies.get(k, k) for k in regions)
-    return certain, possible - certain
+    return certain, possible - certain, parts_of
 
 
 class _Search:

@@ -37,6 +37,12 @@ class Table:
         return range(self.header[-1] + 1 if self.header else 0, len(self.grid.rows))
 
     @property
+    def titles(self) -> list[str]:
+        """What stands above the header."""
+        rows = self.grid.rows[: self.header[0]] if self.header else []
+        return [shown(cell) for row in rows for cell in row if cell != ""]
+
+    @property
     def down(self) -> list[int]:
         """The columns whose headings are not times."""
         timed = {column for each in (self.measures or {}).values() for column in each}
@@ -51,13 +57,17 @@ class Table:
 
     def labels(self, column: int) -> dict[int, str]:
         """By row. One that stands once above its rows, as a merged cell does, belongs to them all."""
-        rows = self.every_row
-        cells = [self.cell(row, column) for row in rows]
+        texts, first = self._texts(column), self.every_row.start
+        labels = filled(texts) if _stands_above(texts, column) else texts
+        return {row: labels[row - first] for row in self.body}
+
+    def is_merged(self, column: int) -> bool:
+        return _stands_above(self._texts(column), column)
+
+    def _texts(self, column: int) -> list[str]:
+        cells = [self.cell(row, column) for row in self.every_row]
         texts = {cell: shown(cell) for cell in set(cells)}
-        labels = [texts[cell] for cell in cells]
-        if _stands_above(labels, column):
-            labels = filled(labels)
-        return {row: labels[row - rows.start] for row in self.body}
+        return [texts[cell] for cell in cells]
 
     @cached_property
     def samples(self) -> list[list[Cell]]:
@@ -144,7 +154,12 @@ def _each(values: object) -> Iterable[object]:
 def _stands_above(texts: list[str], column: int) -> bool:
     """Merged labels stand at the left. A column of remarks can be as empty, and is not filled."""
     labels = [text for text in texts if text]
-    if not texts[0] or len(set(labels)) < len(labels) or 2 * len(labels) > len(texts):
+    if (
+        not texts[0]
+        or len(set(labels)) < len(labels)
+        or 2 * len(labels) > len(texts) + 1
+        or len(labels) == len(texts)
+    ):
         return False
     return column == 0 or (column < _OUTER_COLUMNS and len(labels) > 1)
 

@@ -26,7 +26,7 @@ class TimeColumns:
     end: int | None = None
     doubt: str | None = None
     copies: tuple[int, ...] = ()  # columns that give the same times again
-    marks: str | None = None  # "end", where other columns show that the dates end their periods
+    marks: str | None = None  # "start" or "end", where other columns show which the dates are
 
     @property
     def columns(self) -> list[int]:
@@ -199,7 +199,7 @@ def _among_dates(
         )
     if says(name, "other date") and not named and any(says(each, "sex") for each in table.names):
         doubt = f"The dates under “{name}” are taken as those of the cases, as there are no others."
-    marks = "end" if "end" in fits else None
+    marks = next((edge for edge in ("end", "start") if edge in fits), None)
     return TimeColumns(
         {"whole": chosen}, doubt=doubt, copies=tuple(c for c in dated if c != chosen), marks=marks
     )

@@ -1,6 +1,7 @@
 """Which of a table's series must not be added to the rest: totals, and rows that are no counts."""
 
-from collections import defaultdict
+import itertools
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,17 +22,44 @@ class Totals:
 
     certain: set[int]
     possible: set[int]
+    parts: dict[int, set[int]]  # of those that were found by their numbers
     doubled: bool  # whether totals seem to be left that could not be found
     short: int | None  # a total that the other rows fall far short of
 
+    def __or__(self, other: "Totals") -> "Totals":
+        certain = self.certain | other.certain
+        possible = (self.possible | other.possible) - certain
+        doubled = self.doubled and not other.certain
+        return Totals(certain, possible, self.parts | other.parts, doubled, other.short)
+
 
 def find_totals(groups: Groups, strata: Strata, running: bool) -> Totals:
-    counts = _busiest(groups, strata, running)
+    """A nation may be reported for only some of the times, or its districts may."""
+    found = _totals(_busiest(groups, strata, running), strata)
+    shared = _when_both_levels_report(groups, strata)
+    if 1 < len(shared) < len(groups):
+        found |= _totals(_busiest(shared, strata, running), strata)
+    return found
+
+
+def _when_both_levels_report(groups: Groups, strata: Strata) -> Groups:
+    """The times that have a row for the largest series, and for most of the others."""
+    sums, rows = defaultdict[int, float](float), Counter[int]()
+    for record in itertools.chain.from_iterable(groups):
+        sums[strata.of(record)] += record.value or 0
+        rows[strata.of(record)] += 1
+    largest = max(rows, key=lambda index: sums[index] / rows[index])
+    with_it = [group for group in groups if largest in map(strata.of, group)]
+    most = max(map(len, with_it))
+    return [group for group in with_it if len(group) >= 0.8 * most]
+
+
+def _totals(counts: Counts, strata: Strata) -> Totals:
     labelled = _labelled(strata.labels, np.nan_to_num(counts))
-    certain = set(labelled)
-    left = [index for index in range(len(counts)) if index not in certain]
-    found, possible = ({left[k] for k in each} for each in find_sums(counts[left]))
-    certain |= found
+    left = [index for index in range(len(counts)) if index not in labelled]
+    sure, likely, parts_of = find_sums(counts[left])
+    certain, possible = labelled | {left[k] for k in sure}, {left[k] for k in likely}
+    parts = {left[whole]: {left[k] for k in each} for whole, each in parts_of.items()}
     left = [index for index in left if index not in certain]
     known = counts[left][:, ~np.isnan(counts[left]).any(axis=0)]
     if known.shape[1] < 2:
@@ -42,9 +70,8 @@ def find_totals(groups: Groups, strata: Strata, running: bool) -> Totals:
         is_close = excess <= _NEARLY and known.shape[1] > 2
         (certain if is_close else possible).add(left[largest])
     doubled = excess > _UNLISTED and not possible and _is_doubled(known)
-    return Totals(
-        certain, possible - certain, doubled, _unmet(counts, strata.labels, labelled, certain)
-    )
+    short = _unmet(counts, strata.labels, labelled, certain)
+    return Totals(certain, possible - certain, parts, doubled, short)
 
 
 def _unmet(

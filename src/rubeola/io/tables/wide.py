@@ -1,8 +1,9 @@
 """The times of a wide table's cells, and its rows and columns that are not what they seem."""
 
+import re
+
 from rubeola.errors import InputError, argument, closest
 from rubeola.io.tables import clutter
-from rubeola.io.tables.across import times_across
 from rubeola.io.tables.cells import is_word, month_number, part_number, year_of
 from rubeola.io.tables.columns import holds_numbers
 from rubeola.io.tables.dates import Label
@@ -47,13 +48,10 @@ def _unit(heading: str, times: TimeColumns) -> str | None:
 
 def about_weeks(table: Table) -> str:
     """The titles and headings that speak of weeks, and so may say which kind."""
-    titles = (shown(cell) for row in table.grid.rows[: table.header[0]] for cell in row)
-    texts = (
-        *titles,
-        *(table.names[column] for column in table.down),
-        *list(table.across.values())[:1],
-    )
-    return " ".join(text for text in texts if says(text, "week", "mmwr"))
+    texts = table.titles
+    if table.across:
+        texts += [*(table.names[column] for column in table.down), table.across[min(table.across)]]
+    return " ".join(text for text in texts if says(text, "week") or "mmwr" in words_of(text))
 
 
 def marks(table: Table) -> str | None:
@@ -64,18 +62,18 @@ def marks(table: Table) -> str | None:
 
 
 def _are_said_to_be_weeks(table: Table) -> bool:
-    is_compact = all(heading.isdigit() and len(heading) == 6 for heading in table.across.values())
-    return is_compact and says(about_weeks(table), "week")
+    """Whether 202407 or 2024-07 is a week. "As of week 12" does not say so."""
+    text = re.sub(r"(?i)week \d+", "", " ".join([*table.titles, about_weeks(table)]))
+    return says(text, "week", "weekly") and not says(text, "month", "monthly")
 
 
 def data_rows(table: Table, remarks: Remarks) -> list[int]:
     """Without the header again, titles and notes. In a wide table those have times like any row."""
-    rows, empty, down, first = [], [], table.down, min(table.across)
-    corner = [table.cell(table.header[-1], column) for column in down]
+    rows, empty, first = [], [], min(table.across)
     for row in table.body:
         cells = table.grid.rows[row]
         words = [*filter(is_word, cells[: first or 1])] if len(cells) - cells.count("") == 1 else []
-        if [table.cell(row, column) for column in down] == corner and _heads_a_block(table, row):
+        if cells[: len(table.names)] == table.grid.rows[table.header[-1]]:
             remarks.leave_out([row], clutter.HEADER)
         elif not words:
             rows.append(row)
@@ -87,17 +85,6 @@ def data_rows(table: Table, remarks: Remarks) -> list[int]:
     if empty:
         remarks.warnings.append(f"These rows have no counts, and are left out: {first_few(empty)}.")
     return rows
-
-
-def _heads_a_block(table: Table, row: int) -> bool:
-    if all(table.cell(row, c) == table.cell(table.header[-1], c) for c in table.across):
-        return True
-    if table.down and times_across(table.grid.rows[row]):
-        remedy = "Put the blocks side by side, under one header."
-        raise InputError(
-            "a second block with other times starts here", remedy, table.grid.place(row)
-        )
-    return False
 
 
 def check_headings(table: Table, stamps: list[Stamp], calendar: Calendar) -> None:
@@ -117,16 +104,24 @@ def warn_of_unread_headings(table: Table, remarks: Remarks) -> None:
     names = [
         table.names[column]
         for column in table.down
-        if first - 1 <= column <= last + 1 and holds_numbers(table, column)
+        if column >= first - 1 and holds_numbers(table, column)
         if _may_be_a_time("".join(table.aliases[column][-1:]), first < column < last)
     ]
     if names:
         remarks.warnings.append(
-            f"These headings are not read as times, so their columns are left out: {first_few(names)}."
+            f"These headings are not read as times, so their columns are left out: {first_few(names)}. "
+            "To read one, write its time as the others are written."
         )
 
 
 def _may_be_a_time(text: str, among_times: bool) -> bool:
+    opening = "".join(words_of(text)[:1])
+    if (
+        (year_of(opening) or month_number(opening))
+        and not year_of(text)
+        and not says(text, "sum", "ratio")
+    ):
+        return True  # with a note, as "2024 (provisional)"
     if says_total(text) or says(text, "trait", "cumulative", "ratio", "year", "quarter"):
         return False
     if among_times:

@@ -45,7 +45,7 @@ VOCABULARY = {
     "fiscal": "fiscal financial fy",
     "start": "start starting begin beginning commencing from debut inicio",
     "end": "end ending ended to until fin fim weekend weekending weekendingdate weekenddate "
-    "finissant termina terminada terminando",
+    "ends terminant hasta finissant termina terminada terminando",
     "count": f"{_COUNTS} case caso confirmed incident new reported notified measles rougeole "
     "sarampion sarampo",
     # Unlike "confirmed" or "case", these are not the heading of a flag beside one person.
@@ -55,6 +55,10 @@ VOCABULARY = {
     "tested which dont rubella rubeole",
     "cases": "cases casos falle faelle",
     "measles": "measles rougeole sarampion sarampo",
+    "weekly": "weekly hebdomadaire hebdomadaires semanal semanales",
+    "monthly": "monthly mensuel mensuels mensual mensuales mensal",
+    "report": "report reported reporting updated update as",
+    "period": "period periode periodo",
     "filler": "of de du des no nr num number numero daily weekly monthly",
     "level": "prevalence prevalent active current currently bed occupied infected infectious level i",
     "cumulative": "cumulative cum cumul cumule cumules acumulado acumulados running ytd",
@@ -112,7 +116,7 @@ def key(text: str) -> str:
 
 @lru_cache(maxsize=100_000)
 def words_of(text: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)|(?<=[A-Z])(?=[A-Z][a-z]{3})", " ", text)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])|(?<=[A-Z])(?=[A-Z][a-z]{3})", " ", text)
     return tuple(re.findall(r"[^\W_]+", folded(spaced).replace("n°", "no")))
 
 

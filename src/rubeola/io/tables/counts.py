@@ -1,0 +1,109 @@
+"""One count for each time, as the periods that were asked for."""
+
+import datetime
+import itertools
+import math
+from collections import Counter
+from operator import attrgetter
+from typing import Any
+
+from rubeola.errors import argument
+from rubeola.io.tables import periods, running, wide
+from rubeola.io.tables.cases import label
+from rubeola.io.tables.coarsening import coarsened
+from rubeola.io.tables.kinds import Kind, Reading
+from rubeola.io.tables.options import Options
+from rubeola.io.tables.periods import Series
+from rubeola.io.tables.records import Record
+from rubeola.io.tables.remarks import Remarks, first_few
+from rubeola.io.tables.times import Calendar
+from rubeola.io.tables.window import Window
+from rubeola.io.tables.words import says
+
+
+def periods_of(
+    records: list[Record],
+    restarts: bool,
+    reading: Reading,
+    options: Options,
+    calendar: Calendar,
+    window: Window,
+    every_time: list[Any],
+) -> Series:
+    remarks, zero = calendar.remarks, options.absent == "zero"
+    marks = options.marks or reading.times.marks or _marks(reading, records[0])
+    series = periods.series_of(records, marks, every_time if zero else None)
+    if zero:
+        _remark_on_zeros(series, remarks)
+        _warn_of_odd_days(records, remarks)
+    if reading.kind is Kind.RUNNING_TOTALS:
+        running.warn_of_missing_totals(records, remarks)
+        marks = marks or running.marks_of_totals(
+            series, records[0], reading.heading, restarts, remarks
+        )
+        series = running.differenced(series, records[0], marks, restarts=restarts, carried=zero)
+        running.warn_of_dips(series, remarks)
+        yearly = " that restart each year" if restarts else ""
+        remarks.notes.append(f"running totals{yearly} turned into new counts")
+    else:
+        _doubt_counts(records, series, reading, remarks)
+        if zero:  # the user's bounds may reach as far as the table's other rows do
+            earliest = None if window.low is None else max(window.low, every_time[0])
+            latest = None if window.high is None else min(window.high, every_time[-1])
+            series = periods.with_zeros(series, earliest, latest)
+    if not options.per:
+        return series
+    complete = zero and reading.kind is Kind.COUNTS
+    return coarsened(series, options.per, calendar.week_system, complete=complete)
+
+
+def _marks(reading: Reading, first: Record) -> str | None:
+    if not isinstance(first.start, datetime.date):
+        return None
+    if reading.table.across:
+        return wide.marks(reading.table)
+    return next((edge for edge in ("end", "start") if says(reading.heading, edge)), None)
+
+
+def _doubt_counts(
+    records: list[Record], series: Series, reading: Reading, remarks: Remarks
+) -> None:
+    if series.uneven:
+        remarks.warnings.append(
+            "The times are unevenly spaced, so each count is taken to fill the gap between two rows. "
+            f"If a time with no row had no cases, add {argument('absent', 'zero')}."
+        )
+    if running.look_cumulative(records, reading.measure):
+        remarks.warnings.append(
+            f"“{reading.name}” looks cumulative. "
+            f"If it is a running total, add {argument('cumulative', True)}."
+        )
+
+
+def _remark_on_zeros(series: Series, remarks: Remarks) -> None:
+    remarks.notes.append("no row means no cases")
+    given = [index for index, period in enumerate(series.periods) if period.rows]
+    step = math.gcd(*(b - a for a, b in itertools.pairwise(given)))
+    if step > 1 and len(given) > 5:
+        remarks.warnings.append(
+            f"Rows come only at every {step} periods, and those between are taken to have no cases. "
+            f"If each row covers the whole stretch, leave out {argument('absent')}."
+        )
+
+
+def _warn_of_odd_days(records: list[Record], remarks: Remarks) -> None:
+    """One date that is a day out turns weeks or months into days, nearly all of them zero."""
+    if (
+        records[0].end is not None
+        or not isinstance(records[0].start, datetime.date)
+        or len(records) < 6
+    ):
+        return
+    for unit, place in (("weekly", datetime.date.weekday), ("monthly", attrgetter("day"))):
+        usual = Counter(place(record.start) for record in records).most_common(1)[0][0]
+        odd = [record for record in records if place(record.start) != usual]
+        if 0 < len(odd) <= len(records) / 5:
+            remarks.warnings.append(
+                f"The dates are {unit} but for {first_few(label(record.start) for record in odd)}, and so "
+                "are read as days. If those are mistyped, correct them."
+            )
