@@ -238,3 +238,39 @@ REFUSED = [
 def test_what_is_refused(text, message, write):
     with pytest.raises(rubeola.InputError, match=message):
         rubeola.load(write(text, "m.xml"))
+
+
+def test_an_initial_assignment_follows_a_state_that_is_set(write):
+    text = inflows({"X": "a*N"}, {"a": 3}, initial={"N": "X + 1"})
+    model = rubeola.load(write(text, "m.xml"))
+    assert rubeola.simulate(model.with_values(X=4), 2).states["X"][-1] == pytest.approx(
+        4 + 2 * 3 * 5
+    )
+    plan = 'until = 2\n[outcomes]\ncases = "X"\n[[scenario]]\nset = { X = 4 }'
+    found = rubeola.scenarios(model, write(plan, "plan.toml")).to_dict()["scenarios"]
+    assert [each["outcomes"]["cases"]["value"] for each in found] == pytest.approx([6, 34])
+    by_formula = inflows({"X": "N"}, {"a": 3}, initial={"X": "2*a", "N": "X"})
+    with pytest.raises(rubeola.InputError, match="an initial assignment reads too"):
+        rubeola.load(write(by_formula, "f.xml")).with_values(X=4)
+
+
+@pytest.mark.parametrize(
+    ("more", "reader"),
+    [
+        ({"initial": {"b": "2*a"}}, "initial assignment to `b`"),
+        ({"rules": {"b": "piecewise(1, time > a, 0)"}}, "time of an event or a switch"),
+    ],
+)
+def test_a_scenario_cannot_change_what_is_read_once(write, more, reader):
+    model = write(inflows({"X": "b"}, {"a": 3}, **more), "m.xml")
+    plan = 'until = 9\n[outcomes]\ncases = "X"\n[[scenario]]\n[[scenario.change]]\nparameter = "a"\nvalue = 5'
+    with pytest.raises(rubeola.InputError, match=reader):
+        rubeola.scenarios(model, write(plan, "plan.toml"))
+
+
+def test_runs_with_chance_refuse_a_reaction_that_moves_two(write, tmp_path):
+    model = rubeola.load(write(edited(LEVEL_3, 'stoichiometry="1"', 'stoichiometry="2"'), "m.xml"))
+    with pytest.raises(rubeola.InputError, match="moves several"):
+        rubeola.outbreak(model, 5, observe="X")
+    with pytest.warns(UserWarning, match="one by one"):
+        rubeola.export(model, tmp_path / "m.toml")

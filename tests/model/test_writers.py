@@ -10,6 +10,7 @@ from support import CASES
 
 import rubeola
 from rubeola.io.toml.writer import file_text
+from rubeola.model.sbml_rules import SbmlRules
 
 # Where a model came from is no part of it.
 PROVENANCE = {"path", "document", "values_set", "file_warnings", "read_at"}
@@ -60,6 +61,7 @@ def samples():
     yield dataclasses.replace(TIMED, time_axis=TIMED.time_axis.starting_at(0.25))
     yield rubeola.load("sirv").with_order(0.8).with_order({"I": 0.6})
     yield dataclasses.replace(TIMED, concentrations=("y",))
+    yield dataclasses.replace(TIMED, sbml=SbmlRules({"y": None}, {"a": "b"}, ("pairs",)))
     yield PREYED
 
 
@@ -113,7 +115,7 @@ def test_the_samples_fill_every_field():
 @pytest.mark.parametrize("has_file", [True, False])
 def test_a_model_file(model, has_file):
     text = file_text(model if has_file else dataclasses.replace(model, document=""))
-    assert_same(rubeola.loads(text), model, "concentrations")
+    assert_same(rubeola.loads(text), model, "concentrations", "sbml")  # `export` warns of these
     assert ("concentrations" in text) == bool(model.concentrations)
 
 
@@ -127,6 +129,9 @@ def test_sbml(model, tmp_path):
     pytest.importorskip("libsbml")
     if model.schedule.campaigns or model.is_fractional:
         with pytest.raises(rubeola.InputError, match=r"campaigns|Caputo"):
+            rubeola.export(model, tmp_path / "m.xml")
+    elif model.sbml.bursts:
+        with pytest.warns(UserWarning, match="pairs moves several"):
             rubeola.export(model, tmp_path / "m.xml")
     else:
         copy = rubeola.load(rubeola.export(model, tmp_path / "m.xml"))

@@ -24,6 +24,7 @@ from rubeola.model.flows import Equations
 from rubeola.model.observation import Observation
 from rubeola.model.parameters import Draws, FitDefaults, Parameter
 from rubeola.model.record import Record
+from rubeola.model.sbml_rules import SbmlRules
 from rubeola.model.schedule import INSTANT, START, Schedule
 from rubeola.model.schedule_warnings import replaced_from_start, schedule_warnings
 from rubeola.model.signs import sign_warnings
@@ -66,6 +67,7 @@ class Model(Record):
     outcomes: Mapping[str, str] = field(default_factory=dict)
     country: Mapping[str, Any] | None = None  # as it stands in the file
     concentrations: tuple[str, ...] = ()  # states that an SBML file gives per unit of volume
+    sbml: SbmlRules = field(default_factory=SbmlRules)
     # Where it came from. No answer depends on these.
     path: Path | None = None
     document: str = ""  # never edited: the writer takes comments and layout from it
@@ -197,7 +199,7 @@ class Model(Record):
         Returns:
             The changed model.
         """
-        wanted = {**(values or {}), **named}
+        wanted = {self.sbml.setting(name): x for name, x in {**(values or {}), **named}.items()}
         base = self.with_order_parameters(wanted)
         declared, start, numbers, faults = dict(base.declared), dict(base.start_rules), {}, []
         for name, given in wanted.items():

@@ -45,6 +45,10 @@ class Constants:
         for identifier, name in self.start.frozen.items():
             own = quantities.names[identifier]
             self._hold(name, self._held[own][1] if own in self._held else own, "held")
+        for state, parameter in self.start.states_read.items():
+            if parameter is not None:
+                about = f"{quantities.names[state]} at the start"
+                self._add_parameter(parameter, float(self.start.value(state)), about)
         if self._held:
             self._started = self.helper("started", "1 once the values at the start are held")
             self.parameters[self._started.name]["bounds"] = [0, 1]
@@ -125,6 +129,15 @@ class Constants:
         except CycleError:
             raise UnsupportedError("initial values that depend on each other in a circle") from None
         return values
+
+    def read_once(self) -> dict[str, str]:
+        """For each parameter that an initial assignment reads, the constant that it gives."""
+        return {
+            each.name: name
+            for name, text in self.formulas.items()
+            for each in self.start.symbolic(text).free_symbols
+            if each.name in self.parameters
+        }
 
     def nonnegative(self) -> set[sympy.Symbol]:
         """The parameters that neither an event nor a user can take below zero."""

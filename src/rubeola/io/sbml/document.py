@@ -10,7 +10,7 @@ from rubeola import files
 from rubeola.errors import Fault, InputError, Place, raise_together
 from rubeola.io.sbml import NAMESPACE, library
 
-_MOST_BYTES = 20_000_000
+MOST_BYTES = 20_000_000
 _DEEPEST = 200
 _MATHML = "http://www.w3.org/1998/Math/MathML "
 _MEND = "Mend it in the tool that wrote it."
@@ -44,7 +44,7 @@ class Source:
 
 
 def open_document(path: Path) -> Source:
-    text, warnings = _decoded(files.read_bytes(path, _MOST_BYTES), str(path))
+    text, warnings = _decoded(files.read_bytes(path, MOST_BYTES), str(path))
     # The text is decoded already, whatever its declaration says.
     body = re.sub(r"\A(\s*)<\?xml\s[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)
     scan = _Scan(body, str(path))

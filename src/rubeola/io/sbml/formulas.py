@@ -113,6 +113,8 @@ class Start(_Reading):
         super().__init__(quantities, time)
         self._linked = linked
         self.frozen: dict[str, str] = {}
+        # The states that were read, each with the name of its initial value if that is a number.
+        self.states_read: dict[str, str | None] = {}
 
     def _meaning(self, identifier: str) -> str:
         quantities = self.quantities
@@ -121,7 +123,12 @@ class Start(_Reading):
             return self.frozen.setdefault(identifier, quantities.names.fresh(f"{name}_start"))
         if quantities.is_constant(identifier) or (self._linked and identifier in quantities.states):
             return name
-        return str(self.value(identifier))
+        value = self.value(identifier)
+        if identifier in quantities.states:
+            own = None if isinstance(value, str) else quantities.names.fresh(f"{name}_initial")
+            self.states_read[identifier] = own
+            return own or str(value)
+        return str(value)
 
     def value(self, identifier: str) -> str | float:
         quantities = self.quantities

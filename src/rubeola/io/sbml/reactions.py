@@ -1,5 +1,6 @@
 """Reactions and rate rules, as the flows or the equations of a model file."""
 
+import re
 from collections import defaultdict
 from contextlib import suppress
 from fractions import Fraction
@@ -30,6 +31,18 @@ def dynamics(course: Course) -> dict[str, Any]:
     equations = {state: " ".join(parts).removeprefix("+ ") or "0" for state, parts in terms.items()}
     equations |= {state: course.text(rule) for state, rule in quantities.driven.items()}
     return {"equations": {names[state]: text for state, text in equations.items()}}
+
+
+def bursts(course: Course) -> tuple[str, ...]:
+    """The reactions that move two or more of a species at once, which a flow does one by one."""
+    return tuple(
+        identifier
+        for identifier, reaction in course.quantities.reactions.items()
+        if any(
+            re.fullmatch(r"-?(?:[2-9]|[1-9]\d+)(?:\.0)?", n)
+            for n in _counts(course, reaction).values()
+        )
+    )
 
 
 def volume(course: Course, identifier: str) -> str:

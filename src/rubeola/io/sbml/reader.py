@@ -18,7 +18,8 @@ from rubeola.io.toml.file import TomlFile
 from rubeola.io.toml.reader import read_model
 from rubeola.io.toml.text import as_toml
 from rubeola.model.core import Model
-from rubeola.model.schedule import EventChange
+from rubeola.model.sbml_rules import SbmlRules
+from rubeola.model.schedule import EventChange, Schedule
 from rubeola.model.time_axis import UNITS
 
 # Two functions are common names of parameters, so each is reserved only by the elements that need it.
@@ -66,6 +67,7 @@ def read_sbml(path: Path) -> Model:
         model,
         schedule=schedule,
         concentrations=conversion.concentrations(),
+        sbml=conversion.rules(schedule),
         file_warnings=(*source.warnings, *notes.warnings, *doubts, *model.file_warnings),
     )
 
@@ -87,7 +89,10 @@ class _Conversion:
         names, start = quantities.names, Start(quantities, course.time, linked=True)
         dynamics = reactions.dynamics(course)
         rules = {names[key]: course.text(rule) for key, rule in quantities.assigned.items()}
-        initial = {names[state]: start.value(state) for state in quantities.states}
+        read = constants.start.states_read
+        initial = {
+            names[state]: read.get(state) or start.value(state) for state in quantities.states
+        }
         changes, warnings = timing.changes(course, constants)
         meanings = {names[s]: quantities.elements[s].getName() for s in quantities.states}
         content = {
@@ -102,6 +107,20 @@ class _Conversion:
         }
         content["change"] = content.pop("change", changes) or None
         return content, warnings
+
+    def rules(self, schedule: Schedule) -> SbmlRules:
+        names, constants = self._quantities.names, self._constants
+        read_once = {
+            name: f"the initial assignment to `{constant}`"
+            for name, constant in constants.read_once().items()
+        }
+        for change in schedule.changes:
+            for time in change.times if isinstance(change, EventChange) else ():
+                read_once |= dict.fromkeys(
+                    map(str, time.free_symbols), "the time of an event or a switch"
+                )
+        starts = {names[state]: own for state, own in constants.start.states_read.items()}
+        return SbmlRules(starts, read_once, reactions.bursts(self._course))
 
     def concentrations(self) -> tuple[str, ...]:
         """The states that are not amounts."""

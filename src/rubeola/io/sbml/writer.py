@@ -11,6 +11,7 @@ from rubeola.expr.printing import formula, fresh_name, sbml_formula
 from rubeola.expr.symbolic import FUNCTIONS, symbol
 from rubeola.io.sbml import library
 from rubeola.io.sbml.annotation import annotate
+from rubeola.io.sbml.document import MOST_BYTES
 from rubeola.io.sbml.exported_events import Reached, events_of
 from rubeola.io.toml.content import content_of
 from rubeola.model.core import Model
@@ -43,7 +44,13 @@ def as_sbml(model: Model) -> str:
     writer.add_reactions()
     copies = writer.add_events()
     annotate(document, {**_settings(model, writer.identifiers), "copies": copies})
-    return str(sbml.writeSBMLToString(document))
+    text = str(sbml.writeSBMLToString(document))
+    if len(text.encode()) > MOST_BYTES:
+        raise InputError(
+            f"as SBML this model is over {MOST_BYTES / 1e6:g} MB, and could not be read back",
+            "Export it as .toml, or give the times of its changes as numbers.",
+        )
+    return text
 
 
 class _Writer:

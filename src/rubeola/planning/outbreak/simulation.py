@@ -121,6 +121,11 @@ def _whole_people(model: Model) -> list[str]:
             "are concentrations",
             "Give the species only substance units, or their compartment a size of 1.",
         )
+    if model.sbml.bursts:
+        raise InputError(
+            f"runs with chance move one person at a time, and `{model.sbml.bursts[0]}` moves several",
+            "Write it with stoichiometries of 1.",
+        )
     start = model.initial
     lost = model.infected and 0 < max(start[name] for name in model.infected) <= 0.5
     if (

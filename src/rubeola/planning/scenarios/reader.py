@@ -107,6 +107,13 @@ def _alternative(
     except InputError as error:
         for problem in error.problems:
             file.complain((*key, "set"), problem.what, problem.remedy)
+    for number, change in enumerate(own.changes):
+        if reader := base.sbml.read_once.get(change.parameter.name):
+            file.complain(
+                (*key, "change", number, "parameter"),
+                f"`{change.parameter}` is read once, by {reader}, which a change would alter too",
+                "Use `set` to alter it from the start, or give the change as an event in the SBML file.",
+            )
     model = replace(checked, schedule=base.schedule + own)
     _check_schedule(file, key, model, base.schedule, until)
     find = file.get((*key, "find"), str)
@@ -139,7 +146,8 @@ def _alternative(
     name = file.get((*key, "name"), str) or f"Scenario {int(key[1]) + 1}"
     news = dict.fromkeys([*model.warnings, *model.overridden([find or ""])])
     file.warnings += [f"In “{name}”: {text}" for text in news if text not in base.warnings]
-    settings = {each: rule for each, rule in rules.items() if rule is not None}
+    starts = base.sbml.start_parameters
+    settings = {starts.get(each) or each: rule for each, rule in rules.items() if rule is not None}
     return Alternative(name, model, settings, find, _target(file, (*key, "target"), find, outcomes))
 
 
