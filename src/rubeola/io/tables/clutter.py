@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from rubeola.io.tables.cells import is_word, starts_note
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.table import Table, says_total
+from rubeola.io.tables.words import says
 
 HEADER, NOTE, TOTAL = "the header again", "a title or a note", "a total"
 _FOOT = 20  # rows at the end, where a note may have a date
@@ -50,8 +51,14 @@ class Clutter:
     def dated_notes(self) -> list[int]:
         """Such as "Updated" with a date beside it, which in a list of cases would be one more."""
         foot = [row for row in self.timed[-_FOOT:] if len(self._filled(row)) == 2]
-        notes = [row for row in foot if starts_note(next(iter(self._filled(row).values())))]
-        return notes if len(notes) < 3 and 2 * len(notes) < len(self.timed) else []
+        usual = len(self._filled(self.timed[0])) if self.timed else 0
+        firsts = {row: next(iter(self._filled(row).values())) for row in foot}
+        notes = [
+            row
+            for row, cell in firsts.items()
+            if starts_note(cell) or (usual > 2 and _is_phrase(cell))
+        ]
+        return notes if len(notes) < 4 and 2 * len(notes) < len(self.timed) else []
 
     def _repeats_header(self, row: int) -> bool:
         filled, table = self._filled(row), self.table
@@ -72,6 +79,11 @@ class Clutter:
 def looks_like_a_time(cell: Cell) -> bool:
     text = shown(cell).replace(" ", "").strip("*†")
     return 2 * sum(map(str.isdigit, text)) >= len(text) > 0
+
+
+def _is_phrase(cell: Cell) -> bool:
+    text = shown(cell)
+    return text.endswith(":") or (" " in text and says(text, "date", "report", "aside"))
 
 
 def is_sentence(cell: Cell) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 
 from rubeola.errors import argument
 from rubeola.io.tables import periods, running, wide
+from rubeola.io.tables.audit import audit_new_years
 from rubeola.io.tables.cases import label
 from rubeola.io.tables.coarsening import coarsened
 from rubeola.io.tables.kinds import Kind, Reading
@@ -43,6 +44,8 @@ def periods_of(
         )
         series = running.differenced(series, records[0], marks, restarts=restarts, carried=zero)
         running.warn_of_dips(series, remarks)
+        if not options.restart:
+            audit_new_years(series.periods, reading, restarts, remarks)
         yearly = " that restart each year" if restarts else ""
         remarks.notes.append(f"running totals{yearly} turned into new counts")
     else:
@@ -60,9 +63,8 @@ def periods_of(
 def _marks(reading: Reading, first: Record) -> str | None:
     if not isinstance(first.start, datetime.date):
         return None
-    if reading.table.across:
-        return wide.marks(reading.table)
-    return next((edge for edge in ("end", "start") if says(reading.heading, edge)), None)
+    own = next((edge for edge in ("end", "start") if says(reading.heading, edge)), None)
+    return own or wide.marks(reading.table)
 
 
 def _doubt_counts(
@@ -102,7 +104,12 @@ def _warn_of_odd_days(records: list[Record], remarks: Remarks) -> None:
     for unit, place in (("weekly", datetime.date.weekday), ("monthly", attrgetter("day"))):
         usual = Counter(place(record.start) for record in records).most_common(1)[0][0]
         odd = [record for record in records if place(record.start) != usual]
-        if 0 < len(odd) <= len(records) / 5:
+        if unit == "monthly" and not odd and usual != 1:
+            remarks.warnings.append(
+                f"Every date is day {usual} of its month, and the days between are taken to have no cases. "
+                "If each stands for its month, write it as 2019-01."
+            )
+        elif 0 < len(odd) <= len(records) / 5:
             remarks.warnings.append(
                 f"The dates are {unit} but for {first_few(label(record.start) for record in odd)}, and so "
                 "are read as days. If those are mistyped, correct them."

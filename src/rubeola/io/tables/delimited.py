@@ -96,6 +96,13 @@ class _Rows:
                 raise InputError("this row runs on into the rows below it", _OPEN_QUOTE, place)
 
 
+def _are_whole_dates(dates: list[str], others: set[str]) -> bool:
+    cut = [date for date in dates if "," in date]
+    if any(re.fullmatch(r"[^\d,]+,[^\d,]+", line) and ", " not in line for line in others):
+        return not cut  # the header has two names
+    return all(re.search(r", |,\d{4}$", date) for date in cut)
+
+
 def _separator(sample: list[str]) -> str | None:
     """The one that cuts the most lines into the same number of cells."""
 
@@ -109,9 +116,11 @@ def _separator(sample: list[str]) -> str | None:
             return 0
         return max(widths.values(), default=0) + sum(widths.values())
 
-    if 2 * sum(read_label(line.strip(' "')) is not None for line in sample) > len(sample):
-        return None  # a list of dates, which may hold spaces and commas
-    best = max(_SEPARATORS, key=agreement)
+    best, lines = max(_SEPARATORS, key=agreement), [line.strip(' "') for line in sample]
+    dates = [line for line in lines if read_label(line)]
+    # A list of dates may hold spaces and commas. Jan-24,12 is a month and a count all the same.
+    if 2 * len(dates) > len(lines) and _are_whole_dates(dates, set(lines) - set(dates)):
+        return None
     if agreement(best) and agreement(best) >= 0.6 * agreement(" "):
         return best
     return " " if agreement(" ") >= len(sample) > 0 else None  # not for the words of a title alone

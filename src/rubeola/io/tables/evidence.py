@@ -71,7 +71,9 @@ class Evidence:
             return False
         if self.roles[column] is Role.ROW_ID:
             return len(self.roles) == 1 and not is_index(table, column)
-        return len(self.roles) == 1 or says_only(name, "number")
+        return len(self.roles) == 1 or (
+            says(name, "number") and says_only(name, "number", "filler", "people")
+        )
 
     @cached_property
     def _rows(self) -> list[tuple[Any, ...]]:

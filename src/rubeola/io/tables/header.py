@@ -207,6 +207,8 @@ def _is_time_name(cell: Cell) -> bool:
 
 def _header(rows: _Rows) -> tuple[int, ...]:
     """The fullest rows near the top that hold words where the other rows hold numbers and dates."""
+    if rows[:1] in ([["", "0"]], [["", 0.0]]):  # as pandas saves a series with no name
+        return (0,)
     typed = _typed_columns(rows)
     top = [_fullness(row, typed) for row in rows[: min(len(rows) - 1, _HEADER_WITHIN)]]
     with_data = [i for i, row in enumerate(rows[: _HEADER_WITHIN + 1]) if any(map(is_datum, row))]

@@ -21,16 +21,16 @@ def once_each(
 ) -> list[Record]:
     """An ID may come twice by mistake, or be given to two people. So by default it is named, and kept."""
     table, roles = reading.table, reading.roles
-    columns = [c for role in (Role.CASE_ID, Role.ROW_ID) for c in roles if roles[c] is role]
     # Where many IDs are repeated, only the heading shows what they are.
-    columns += [c for c in roles if _is_headed_id(table.names[c])]
+    columns = [c for c in roles if roles[c] is Role.CASE_ID or _is_own_id(table.names[c], roles[c])]
     if not columns:
         if repeats in ("first", "last"):
             remarks.no_effect("repeats", "no column tells the cases apart")
         return records
-    repeated = _repeated(
-        table, columns[0], [c for c in roles if says(table.names[c], "place")], remarks
-    )
+    # Beside serial numbers, which never repeat, may stand IDs that do.
+    places = [column for column in roles if says(table.names[column], "place")]
+    found = ((column, _repeated(table, column, places, remarks)) for column in columns)
+    column, repeated = next((each for each in found if each[1]), (columns[0], []))
     if repeats in ("first", "last"):
         # Among all the table's rows, since a case's last row may be the one that discards it.
         dropped = {
@@ -44,9 +44,9 @@ def once_each(
     counted = {record.rows[0] for record in records}
     twice = [own for rows in repeated if len(own := [row for row in rows if row in counted]) > 1]
     if twice and repeats != "all":
-        names = first_few(shown(table.cell(rows[0], columns[0])) for rows in twice)
+        names = first_few(shown(table.cell(rows[0], column)) for rows in twice)
         remarks.warnings.append(
-            f"These values of “{table.names[columns[0]]}” are repeated, and each row is counted: {names} "
+            f"These values of “{table.names[column]}” are repeated, and each row is counted: {names} "
             f"({remarks.lines(row for rows in twice for row in rows)}). To count each once, add "
             f"{argument('repeats', 'first')} or last. If they are different cases, add "
             f"{argument('repeats', 'all')}."
@@ -54,12 +54,13 @@ def once_each(
     return records
 
 
-def _is_headed_id(name: str) -> bool:
-    return (
-        says_only(name, "id", "person", "number")
-        and says(name, "id", "number")
-        and not says_only(name, "number")
-    )
+def _is_own_id(name: str, role: Role) -> bool:
+    """Unlike that of a household, which several cases share."""
+    if says_only(name, "number"):
+        return role is Role.ROW_ID
+    if says(name, "id", "number") and says_only(name, "id", "person", "number", "unique"):
+        return True
+    return role is Role.ROW_ID and not says(name, "id")
 
 
 def _repeated(table: Table, column: int, places: list[int], remarks: Remarks) -> list[list[int]]:

@@ -154,6 +154,7 @@ class _Judge:
             and evidence.is_panel
         ):
             return self._only(numbers or evidence.last_resort())
+        numbers = numbers or [c for c in evidence.last_resort() if c in self._with(Role.TRAIT)]
         return self._with_people(people, [c for c in numbers if c not in self._with(Role.CODE)])
 
     def _with_people(self, people: list[int], numbers: list[int]) -> int | None:

@@ -20,10 +20,13 @@ _FEWEST_SWAPPED = 3
 def check_look_alikes(stamps: dict[Cell, Stamp], name: str, calendar: Calendar) -> None:
     """2024S1 is a week in French and a half-year in DHIS2. 2005-06 is a month or a school year."""
     labels = {cell: stamp for cell, stamp in stamps.items() if isinstance(stamp, Label)}
-    if not labels or calendar.weeks or says(name, "week", "month"):
+    if not labels:
         return
     first, whole = next(iter(labels)), calendar.remarks.grid.whole
-    if all(label.unit == "week" and _HALF_YEAR.search(str(cell)) for cell, label in labels.items()):
+    is_told = calendar.weeks or says(name, "week")
+    if not is_told and all(
+        label.unit == "week" and _HALF_YEAR.search(str(cell)) for cell, label in labels.items()
+    ):
         remedy = (
             f"For weeks, add {argument('weeks', 'iso')}. For half-years, give their first days."
         )

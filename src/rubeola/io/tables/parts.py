@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from rubeola.errors import InputError
 from rubeola.io.tables import mishaps
-from rubeola.io.tables.cells import part_number, year_of
+from rubeola.io.tables.cells import part_number, starts_note, year_of
 from rubeola.io.tables.dates import Label, read_label
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.seasons import opening, run_on, season_of
@@ -140,14 +140,14 @@ def _years_filled(table: Table, times: TimeColumns) -> list[str]:
 
 
 def _year_in_headings(table: Table) -> str | None:
+    """Not that in which a form was revised, or the sheet was last updated."""
     above = table.grid.rows[: table.header[-1] + 1] if table.header else []
-    text = " ".join(
-        [
-            table.grid.sheet or "",
-            *(shown(cell) for row in above for cell in row if not read_label(shown(cell))),
-        ]
+    texts = [shown(cell) for row in above if not starts_note(row[0]) for cell in row]
+    clauses = (
+        clause for text in texts if not read_label(text) for clause in re.split(r"[(,;]", text)
     )
-    return _lone_year(text)
+    own = [each for each in clauses if not starts_note(each.strip()) and not says(each, "aside")]
+    return _lone_year(" ".join([table.grid.sheet or "", *own]))
 
 
 def _years_by_title(table: Table, year: str) -> list[str]:

@@ -7,8 +7,10 @@ import datetime
 from dataclasses import replace
 
 from rubeola.errors import InputError, Place, argument
+from rubeola.io.tables.audit import audit_times
 from rubeola.io.tables.blocks import check_blocks
 from rubeola.io.tables.cases import Cases, Period, label, stretches
+from rubeola.io.tables.cells import month_number
 from rubeola.io.tables.counts import periods_of
 from rubeola.io.tables.kinds import Kind, Reading, decide
 from rubeola.io.tables.line_list import count_cases
@@ -54,6 +56,7 @@ def cases_in(opened: Opened, options: Options) -> Cases:
     calendar = Calendar(remarks, options.dates, options.weeks)
     records, every_time = read_records(whole, reading, calendar, options.decimal)
     _check_records(records, reading, options, calendar)
+    audit_times(records, reading, options, remarks)
     window = Window.of(options, isinstance(records[0].start, datetime.date), calendar.week_system)
     near, far = without_unwanted_strays(records, window, remarks)
     apart = without_overlaps(near, reading, options.per, remarks)
@@ -106,7 +109,10 @@ def _check_records(
     if options.per and not dated:
         remedy = f"Give a column of dates, or leave out {argument('per')}."
         raise InputError("has no dates to count cases by", remedy, whole)
-    if "month" in reading.times.parts and not dated:
+    by_month = "month" in reading.times.parts or any(
+        map(month_number, reading.table.across.values())
+    )
+    if by_month and not dated:
         remarks.warnings.append(
             "The months have no year, so they are taken as plain times, with January as 1."
         )

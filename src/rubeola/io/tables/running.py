@@ -33,7 +33,7 @@ def restarts_yearly(
                     after[new] += b.value or 0
     if restart and not dated:
         remarks.no_effect("restart", "the times have no years")
-    if restart or says_year_to_date(measure):
+    if restart or (says_year_to_date(measure) and not says(measure, "fiscal")):
         return dated and restart != "never"
     falls = [year for year in before if after[year] < before[year]]
     if falls and len(falls) < len(before):

@@ -14,7 +14,7 @@ from rubeola.io.tables.seasons import opening
 from rubeola.io.tables.table import Table
 from rubeola.io.tables.time_columns import SERIALS, TimeColumns
 from rubeola.io.tables.times import Calendar, Stamp
-from rubeola.io.tables.words import says
+from rubeola.io.tables.words import says, says_only
 
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
 
@@ -24,7 +24,14 @@ def row_stamps(table: Table, times: TimeColumns, calendar: Calendar) -> list[Sta
     if "whole" not in times.parts:
         return joined_in_order(part_cells(table, times, calendar), calendar, table)
     column = times.parts["whole"]
-    return whole_stamps(table.cells(column), table.names[column], table.grid.separator, calendar)
+    name, others = table.names[column], " ".join([*table.names, *table.titles])
+    if (
+        says_only(name, "period")
+        and says(others, "weekly")
+        and not says(others, "monthly", "month")
+    ):
+        name = "week"  # so that 2024-07 is one
+    return whole_stamps(table.cells(column), name, table.grid.separator, calendar)
 
 
 def whole_stamps(

@@ -71,7 +71,7 @@ def time_columns(table: Table, named: str | None, counts: str | None = None) -> 
     if varying or (dated and not parts and (len(table.body) < 3 or len(columns) < 3)):
         return _among_dates(table, varying or dated, joined, named is not None)
     if joined:
-        return TimeColumns(joined, doubt=_fiscal_doubt(table.names[joined["year"]]))
+        return TimeColumns(joined, doubt=_fiscal_doubt(table, joined["year"]))
     if "month" in parts and mostly(table, parts["month"], month_number):
         return TimeColumns({"month": parts["month"]})
     plain = [c for c in columns if mostly(table, c, lambda x: is_number(x) or part_number(x))]
@@ -163,8 +163,8 @@ def _several(table: Table, columns: list[int]) -> InputError:
     return InputError("has several columns of times", remedy, table.whole)
 
 
-def _fiscal_doubt(name: str) -> str | None:
-    if not says(name, "fiscal"):
+def _fiscal_doubt(table: Table, column: int) -> str | None:
+    if not says(name := table.names[column], "fiscal") or mostly(table, column, season_of):
         return None
     return f"“{name}” is read as the calendar year. If it is not, write both years, as 2022/23."
 

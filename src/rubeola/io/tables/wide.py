@@ -56,7 +56,10 @@ def about_weeks(table: Table) -> str:
 
 def marks(table: Table) -> str | None:
     """As "week ending" says, above the dates or before each."""
-    text = f"{about_weeks(table)} {table.names[min(table.across)]}"
+    text = f"{about_weeks(table)} {table.names[min(table.across)] if table.across else ''}"
+    text = re.sub(r"(?i)(?:as of|up to|through|to) (?:the )?week ending", "", text)
+    if not table.across and re.search(r"\d", text):  # it dates the report, and not the rows
+        return None
     words = [word for word in words_of(text) if word not in ("from", "to", "until")]
     return next((edge for edge in ("end", "start") if says(" ".join(words), edge)), None)
 

@@ -42,7 +42,7 @@ VOCABULARY = {
     "onset": "onset rash symptom symptoms sintomas symptomes eruption exantema",
     "other date": "updated update modified created extracted exported downloaded uploaded vaccination "
     "vaccinated vaccine dose vacunacion vacuna vacinacao vacina vaccin mcv mcv1 mcv2",
-    "fiscal": "fiscal financial fy",
+    "fiscal": "fiscal financial fy fytd season seasonal",
     "start": "start starting begin beginning commencing from debut inicio",
     "end": "end ending ended to until fin fim weekend weekending weekendingdate weekenddate "
     "ends terminant hasta finissant termina terminada terminando",
@@ -59,6 +59,9 @@ VOCABULARY = {
     "monthly": "monthly mensuel mensuels mensual mensuales mensal",
     "report": "report reported reporting updated update as",
     "period": "period periode periodo",
+    "people": "affected ill sick people persons children patients",
+    "aside": "revised census form version updated printed issued prepared",
+    "unique": "unique unico national study",
     "filler": "of de du des no nr num number numero daily weekly monthly",
     "level": "prevalence prevalent active current currently bed occupied infected infectious level i",
     "cumulative": "cumulative cum cumul cumule cumules acumulado acumulados running ytd",
@@ -95,7 +98,8 @@ _AGE = re.compile(
     r"(?:y|yrs?|years?|m|mos?|mths?|months?|days?|an[on]?s|meses|mois|(?:at|in)\w+)?\d?"
 )
 _YEAR_TO_DATE = re.compile(
-    r"\b(?:ytd|year to date|(?:this|current|previous|the)(?: mmwr)? year|(?:el|del|no|do) ano|"
+    r"\b(?:ytd|year to date|since (?:1 )?january|"
+    r"(?:this|current|previous|the)(?: mmwr)? year|(?:el|del|no|do) ano|"
     r"l annee|(?:acumulados?|cumul) (?:anual|annuel))\b"
 )
 

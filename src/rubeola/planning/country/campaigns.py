@@ -1,6 +1,7 @@
 """A country's campaigns, from WHO's list of them, as doses in each month."""
 
 import datetime
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ from rubeola.planning.country.files import CountryRows, column_called
 
 PLANNED_COVERAGE = 0.9
 _OTHER_VACCINES = {"mumps", "rubella"}
+_MEASLES = re.compile(r"m$|m?mrv?$|mcv|mm$|mv$|measles|rougeole|saramp|rr$|ror$|srp?$|var$")
 _CALLED_OFF = {"cancelled", "canceled", "postponed", "suspended"}
 _DOUBTS = {
     "planned": "are planned or have no count of doses, and are taken to reach "
@@ -27,6 +29,7 @@ _DOUBTS = {
     "no date": "have no date, and are left out",
     "bad date": "have a start that cannot be read, and are put in July of their year",
     "twice": "are the same as an earlier row, and are counted again",
+    "other vaccine": "name no measles vaccine, and are left out",
     "called off": "were cancelled or postponed, and are left out",
 }
 
@@ -73,6 +76,9 @@ def doses_by_month(found: CountryRows, months: list[datetime.date]) -> tuple[Flo
             continue
         if _words(table, row, columns.status) & _CALLED_OFF:
             doubts["called off"].append(row)
+            continue
+        if vaccines and not any(_MEASLES.match(word) for word in vaccines):
+            doubts["other vaccine"].append(row)
             continue
         given, target = (_people(table, row, c) for c in (columns.reached, columns.target))
         found_here = {

@@ -1,0 +1,134 @@
+"""A reading held against the rest of its table.
+
+Each step before this goes by the cells that it reads, and a wrong guess there can look sound. Here
+the result must also agree with the columns that were not read, and be a series that could be true.
+"""
+
+import datetime
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Callable
+
+from rubeola.errors import argument
+from rubeola.io.tables.cases import label
+from rubeola.io.tables.cells import part_number, year_of
+from rubeola.io.tables.columns import Role
+from rubeola.io.tables.dates import DAY, WEEK, read_label
+from rubeola.io.tables.grids import Cell, shown
+from rubeola.io.tables.kinds import Reading
+from rubeola.io.tables.numbers import read_number
+from rubeola.io.tables.options import Options
+from rubeola.io.tables.records import Record
+from rubeola.io.tables.remarks import Remarks
+from rubeola.io.tables.table import SAMPLE
+from rubeola.io.tables.words import says, says_only
+
+_PARTS: dict[str, tuple[Callable[[Cell], int | None], Callable[[datetime.date], int]]] = {
+    "year": (year_of, lambda day: day.year),
+    "month": (part_number, lambda day: day.month),
+    "quarter": (part_number, lambda day: (day.month + 2) // 3),
+}
+_SCATTERED = 12 * 365  # days
+_OUT_OF_LINE = 2.5  # times the counts on either side
+
+
+def audit_times(
+    records: list[Record], reading: Reading, options: Options, remarks: Remarks
+) -> None:
+    if not isinstance(records[0].start, datetime.date) or reading.table.across:
+        return
+    _check_two_digit_years(records, reading, remarks)
+    if options.time is None and not says(reading.heading, "onset"):
+        for column, unit in itertools.product(reading.roles, _PARTS):
+            if says_only(reading.table.names[column], unit):
+                _check_part(records, reading, column, unit, options, remarks)
+
+
+def _check_part(
+    records: list[Record],
+    reading: Reading,
+    column: int,
+    unit: str,
+    options: Options,
+    remarks: Remarks,
+) -> None:
+    """A column of years or months that was not needed must bear out the times that were read."""
+    table, (read, part_of) = reading.table, _PARTS[unit]
+    given, agree = defaultdict[datetime.date, set[int]](set), []
+    for record in records[:: max(1, len(records) // (10 * SAMPLE))]:
+        if (part := read(table.cell(record.rows[0], column))) is not None:
+            # A bare date may stand for the week on either side of it.
+            days = (
+                (record.start, record.end - DAY)
+                if record.end
+                else (record.start - WEEK, record.start + WEEK)
+            )
+            agree.append(part in map(part_of, days))
+            given[record.start].add(part)
+    is_split = (
+        options.per == unit and records[0].end and any(len(parts) > 1 for parts in given.values())
+    )
+    if 2 * sum(agree) < len(agree) or is_split:
+        name = table.names[column]
+        remarks.warnings.append(
+            f"The times are read from “{reading.heading}”, and “{name}” puts some rows in another {unit}. "
+            f"If “{name}” is right, name it and its year with {argument('time')}."
+        )
+
+
+def _check_two_digit_years(records: list[Record], reading: Reading, remarks: Remarks) -> None:
+    """If a day or a count was taken for the year, the rows scatter thinly over decades."""
+    table, column = reading.table, reading.times.parts.get("whole")
+    text = "" if column is None else shown(table.cell(records[0].rows[0], column))
+    if not (found := read_label(text)) or found.unit != "day" or re.search(r"\d{4}", text):
+        return
+    days = {record.start for record in records}
+    span = (max(days) - min(days)).days
+    if span > _SCATTERED and len({(day.year, day.month) for day in days}) < span / 45:
+        remarks.warnings.append(
+            f"Dates such as {text} are read with the year last, which scatters them from {min(days).year} "
+            f"to {max(days).year}. If that is wrong, write them as 2019-01-31."
+        )
+
+
+def audit_new_years(
+    periods: list[Record], reading: Reading, restarts: bool, remarks: Remarks
+) -> None:
+    """Whether totals restart shows in each year's first count, which is otherwise out of line."""
+    if not isinstance(periods[0].start, datetime.date):
+        return
+    firsts = [k for k in range(1, len(periods)) if periods[k].day.year != periods[k - 1].day.year]
+    own = _own_counts(periods, reading)
+    for k in (k for k in firsts if periods[k].value):
+        count, beside = (
+            periods[k].value or 0,
+            [p.value or 0 for p in periods[max(k - 3, 0) : k + 4] if p is not periods[k]],
+        )
+        is_high = restarts and count > _OUT_OF_LINE * max(beside) and count > sum(beside[:3]) > 0
+        if (own and own[k] not in (None, count)) or (is_high and not own):
+            taken, other = ("start again each year", "never") if restarts else ("run on", "year")
+            remarks.warnings.append(
+                f"The totals are taken to {taken}, but the count that this gives from "
+                f"{label(periods[k].start)} does not fit the rest of the table. If they do not, add "
+                f"{argument('restart', other)}."
+            )
+            return
+
+
+def _own_counts(periods: list[Record], reading: Reading) -> list[float | None]:
+    """Those of a column beside the totals that mostly has the same new counts, if there is one."""
+    table = reading.table
+    for column, role in reading.roles.items():
+        if (
+            column != reading.column
+            and role in (Role.COUNT, Role.MENTION, Role.NUMBERS)
+            and not table.across
+        ):
+            own = [read_number(table.cell(p.rows[-1], column)) if p.rows else None for p in periods]
+            same = [
+                x == period.value for x, period in zip(own, periods, strict=True) if period.value
+            ]
+            if sum(same) > max(1, len(same) / 2):
+                return own
+    return []
