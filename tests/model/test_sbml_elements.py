@@ -258,6 +258,7 @@ def test_an_initial_assignment_follows_a_state_that_is_set(write):
     ("more", "reader"),
     [
         ({"initial": {"b": "2*a"}}, "initial assignment to `b`"),
+        ({"events": [Event("time > 1", {"b": "a"})], "initial": {"b": "1"}}, "by an event"),
         ({"rules": {"b": "piecewise(1, time > a, 0)"}}, "time of an event or a switch"),
     ],
 )
@@ -268,9 +269,35 @@ def test_a_scenario_cannot_change_what_is_read_once(write, more, reader):
         rubeola.scenarios(model, write(plan, "plan.toml"))
 
 
-def test_runs_with_chance_refuse_a_reaction_that_moves_two(write, tmp_path):
-    model = rubeola.load(write(edited(LEVEL_3, 'stoichiometry="1"', 'stoichiometry="2"'), "m.xml"))
-    with pytest.raises(rubeola.InputError, match="moves several"):
-        rubeola.outbreak(model, 5, observe="X")
-    with pytest.warns(UserWarning, match="one by one"):
-        rubeola.export(model, tmp_path / "m.toml")
+def as_read_and_exported(path):
+    copies = (rubeola.export(path, path.with_name(f"copy.{ending}")) for ending in ("toml", "xml"))
+    return [*map(rubeola.load, (path, *copies))]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        edited(LEVEL_3, 'stoichiometry="1"', 'stoichiometry="2"'),
+        edited(LEVEL_3, "<model", '<model conversionFactor="b"'),
+    ],
+)
+def test_runs_with_chance_refuse_a_reaction_that_moves_two(write, text):
+    for model in as_read_and_exported(write(text, "m.xml")):
+        with pytest.raises(rubeola.InputError, match="moves several"):
+            rubeola.outbreak(model, 5, observe="X")
+
+
+def test_an_export_still_follows_a_state_that_is_set(write):
+    for model in as_read_and_exported(
+        write(inflows({"X": "N"}, {}, initial={"N": "X + 1"}), "m.xml")
+    ):
+        assert rubeola.simulate(model.with_values(X=4), 2).states["X"][-1] == pytest.approx(
+            4 + 2 * 5
+        )
+
+
+def test_a_switch_is_not_moved_from_under_a_formula_of_time(write):
+    text = inflows({"X": "b"}, {"a": 3}, rules={"b": "piecewise(1, time < a, exp(a - time))"})
+    for model in as_read_and_exported(write(text, "m.xml")):
+        with pytest.raises(rubeola.InputError, match="would not follow"):
+            rubeola.outbreak(model, 9, observe="X", sooner=1)

@@ -157,3 +157,13 @@ def test_draws_do_not_outlive_the_equations_that_were_fitted(fitted, tmp_path):
     copy = rubeola.load(path)
     assert not copy.uncertainty
     assert any("a fit's draws" in warning for warning in copy.warnings)
+
+
+def test_a_window_whose_start_another_tool_moves_past_its_end_is_empty(write, tmp_path):
+    model = rubeola.loads(BASE + change(since='"on"', until=20, value=HALVED))
+    text = rubeola.export(model, tmp_path / "m.xml").read_text()
+    moved = without_annotations(text).replace('id="on" value="8"', 'id="on" value="25"')
+    found = rubeola.simulate(write(moved, "moved.xml"), 40).states["S"][-1]
+    assert found == pytest.approx(
+        rubeola.simulate(rubeola.loads(BASE), 40).states["S"][-1], rel=1e-6
+    )

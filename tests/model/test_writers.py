@@ -61,7 +61,9 @@ def samples():
     yield dataclasses.replace(TIMED, time_axis=TIMED.time_axis.starting_at(0.25))
     yield rubeola.load("sirv").with_order(0.8).with_order({"I": 0.6})
     yield dataclasses.replace(TIMED, concentrations=("y",))
-    yield dataclasses.replace(TIMED, sbml=SbmlRules({"y": None}, {"a": "b"}, ("pairs",)))
+    yield dataclasses.replace(
+        TIMED, sbml=SbmlRules({"y": ""}, {next(iter(TIMED.declared)): "an event"}, ("pairs",), True)
+    )
     yield PREYED
 
 
@@ -115,8 +117,7 @@ def test_the_samples_fill_every_field():
 @pytest.mark.parametrize("has_file", [True, False])
 def test_a_model_file(model, has_file):
     text = file_text(model if has_file else dataclasses.replace(model, document=""))
-    assert_same(rubeola.loads(text), model, "concentrations", "sbml")  # `export` warns of these
-    assert ("concentrations" in text) == bool(model.concentrations)
+    assert_same(rubeola.loads(text), model)
 
 
 @pytest.mark.parametrize("model", SAMPLES, ids=repr)
@@ -129,9 +130,6 @@ def test_sbml(model, tmp_path):
     pytest.importorskip("libsbml")
     if model.schedule.campaigns or model.is_fractional:
         with pytest.raises(rubeola.InputError, match=r"campaigns|Caputo"):
-            rubeola.export(model, tmp_path / "m.xml")
-    elif model.sbml.bursts:
-        with pytest.warns(UserWarning, match="pairs moves several"):
             rubeola.export(model, tmp_path / "m.xml")
     else:
         copy = rubeola.load(rubeola.export(model, tmp_path / "m.xml"))

@@ -2,7 +2,6 @@
 
 import os
 import warnings
-from collections.abc import Iterator
 from pathlib import Path
 
 from rubeola import files
@@ -81,23 +80,13 @@ def write_model(model: Model, output: files.PathLike) -> tuple[Path, list[str]]:
         remedy = f"End its name with one of {', '.join(writers)}."
         raise InputError("is not a kind of file to export to", remedy, Place(str(target)))
     path = files.write_output(target, writers[target.suffix.lower()](model), [model.path])
-    return path, [f"{path} {loss}" for loss in _losses(model, target.suffix.lower())]
-
-
-def _losses(model: Model, ending: str) -> Iterator[str]:
     fitted = [name for name, draws in model.uncertainty.items() if not draws.is_held]
-    if fitted and ending not in models.WRITERS:
-        yield (
-            f"does not keep the fit's draws of {', '.join(fitted)}, and shows no uncertainty. "
-            "Export as .toml or .xml to keep them."
-        )
-    if model.concentrations and ending == ".toml":
-        yield "has concentrations as its states. `outbreak` would count those as people."
-    if model.sbml.bursts and ending in models.WRITERS:
-        yield (
-            f"has the same rates, but not that {model.sbml.bursts[0]} moves several at once. "
-            "`outbreak` would move them one by one."
-        )
+    if not fitted or target.suffix.lower() in models.WRITERS:
+        return path, []
+    return path, [
+        f"{path} does not keep the fit's draws of {', '.join(fitted)}, and shows no uncertainty. "
+        "Export as .toml or .xml to keep them."
+    ]
 
 
 def _manuscript(model: Model) -> str:

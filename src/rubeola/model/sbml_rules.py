@@ -8,15 +8,18 @@ from rubeola.errors import InputError
 
 @dataclass(frozen=True)
 class SbmlRules:
+    """A model file keeps these under [sbml], so that an export loses none of them."""
+
     # Each state whose initial value an initial assignment reads, with the parameter that holds that
-    # value. None where the value is a formula.
-    start_parameters: Mapping[str, str | None] = field(default_factory=dict)
+    # value. It is "" where the value is a formula.
+    start_parameters: Mapping[str, str] = field(default_factory=dict)
     read_once: Mapping[str, str] = field(default_factory=dict)  # by parameter, what reads it so
     bursts: tuple[str, ...] = ()  # reactions that move several of one species at once
+    fixed_times: bool = False  # formulas read the time since a switch, which so cannot be moved
 
     def setting(self, name: str) -> str:
         """What to set in place of `name`, so that all which reads it follows."""
-        if (parameter := self.start_parameters.get(name, name)) is None:
+        if not (parameter := self.start_parameters.get(name, name)) and name:
             raise InputError(
                 f"`{name}` starts at a formula that an initial assignment reads too",
                 "Set one of the parameters that the formula is made of.",

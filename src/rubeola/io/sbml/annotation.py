@@ -17,7 +17,7 @@ from rubeola.io.toml.expressions import is_number
 _LASTING = ("about", "source", "time_unit", "start_date", "start_time")
 _OF_THE_EQUATIONS = (
     *("change", "uncertainty", "order", "breakpoints", "infected", "new_infections"),
-    *("vaccination", "fit", "outcomes", "country"),
+    *("vaccination", "fit", "outcomes", "country", "sbml"),
 )
 # The form of each entry that the reader itself uses, and of its items.
 _FORMS: dict[str, tuple[type, type]] = {

@@ -46,7 +46,7 @@ class Constants:
             own = quantities.names[identifier]
             self._hold(name, self._held[own][1] if own in self._held else own, "held")
         for state, parameter in self.start.states_read.items():
-            if parameter is not None:
+            if parameter:
                 about = f"{quantities.names[state]} at the start"
                 self._add_parameter(parameter, float(self.start.value(state)), about)
         if self._held:

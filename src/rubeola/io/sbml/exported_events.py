@@ -104,6 +104,10 @@ class _Moment:
         come = [self._has_come(time) for time in times]
         begun = [sympy.S.One, *(yes for yes, _ in come)]
         unended = [*(no for _, no in come), sympy.S.One]
+        if (
+            len(times) == 2
+        ):  # another tool may move a window's start past its end, and leave it empty
+            unended[0] *= unended[1]
         weights = [yes * no for yes, no in zip(begun, unended, strict=True)]
         return _mixture(name, rows, weights)
 

@@ -114,7 +114,7 @@ class Start(_Reading):
         self._linked = linked
         self.frozen: dict[str, str] = {}
         # The states that were read, each with the name of its initial value if that is a number.
-        self.states_read: dict[str, str | None] = {}
+        self.states_read: dict[str, str] = {}
 
     def _meaning(self, identifier: str) -> str:
         quantities = self.quantities
@@ -125,7 +125,7 @@ class Start(_Reading):
             return name
         value = self.value(identifier)
         if identifier in quantities.states:
-            own = None if isinstance(value, str) else quantities.names.fresh(f"{name}_initial")
+            own = "" if isinstance(value, str) else quantities.names.fresh(f"{name}_initial")
             self.states_read[identifier] = own
             return own or str(value)
         return str(value)

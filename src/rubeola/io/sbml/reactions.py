@@ -1,11 +1,14 @@
 """Reactions and rate rules, as the flows or the equations of a model file."""
 
-import re
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+import sympy
+
+from rubeola.expr.evaluate import evaluate
 from rubeola.io.sbml.formulas import Course
 from rubeola.io.sbml.operators import number_text, operand, product
 
@@ -33,16 +36,26 @@ def dynamics(course: Course) -> dict[str, Any]:
     return {"equations": {names[state]: text for state, text in equations.items()}}
 
 
-def bursts(course: Course) -> tuple[str, ...]:
-    """The reactions that move two or more of a species at once, which a flow does one by one."""
+def bursts(course: Course, values: Mapping[sympy.Symbol, float]) -> tuple[str, ...]:
+    """The reactions that move more than one of a species at once, which a flow does one by one."""
+
+    def size(state: str, count: str) -> float:
+        factor = _conversion_factor(course, state)
+        return abs(evaluate(course.symbolic(f"({count})*{factor}"), defaultdict(float, values)))
+
     return tuple(
         identifier
         for identifier, reaction in course.quantities.reactions.items()
-        if any(
-            re.fullmatch(r"-?(?:[2-9]|[1-9]\d+)(?:\.0)?", n)
-            for n in _counts(course, reaction).values()
-        )
+        if any(size(*each) > 1 + 1e-9 for each in _counts(course, reaction).items())
     )
+
+
+def _conversion_factor(course: Course, state: str) -> str:
+    quantities = course.quantities
+    factor = (
+        quantities.species[state].getConversionFactor() or quantities.model.getConversionFactor()
+    )
+    return course.name(factor) if factor else "1"
 
 
 def volume(course: Course, identifier: str) -> str:
@@ -53,10 +66,7 @@ def volume(course: Course, identifier: str) -> str:
 
 def _share(course: Course, state: str, rate: str) -> str:
     """A reaction's rate, in the unit of one of its species."""
-    quantities = course.quantities
-    factor = quantities.species[state].getConversionFactor()
-    if factor := factor or quantities.model.getConversionFactor():
-        rate = product(course.name(factor), rate)
+    rate = product(_conversion_factor(course, state), rate)
     size = volume(course, state)
     return rate if size == "1" else f"{operand(rate)}/{size}"
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import sympy
+
 from rubeola.errors import Fault, InputError, Place, raise_together
 from rubeola.expr.symbolic import FUNCTIONS
 from rubeola.io.sbml import REMEDY, UnsupportedError, reactions, timing
@@ -67,7 +69,7 @@ def read_sbml(path: Path) -> Model:
         model,
         schedule=schedule,
         concentrations=conversion.concentrations(),
-        sbml=conversion.rules(schedule),
+        sbml=conversion.rules(model, schedule),
         file_warnings=(*source.warnings, *notes.warnings, *doubts, *model.file_warnings),
     )
 
@@ -108,19 +110,34 @@ class _Conversion:
         content["change"] = content.pop("change", changes) or None
         return content, warnings
 
-    def rules(self, schedule: Schedule) -> SbmlRules:
-        names, constants = self._quantities.names, self._constants
+    def rules(self, model: Model, schedule: Schedule) -> SbmlRules:
+        """With those that `model` has from the annotation of an export."""
+        quantities, constants, noted = self._quantities, self._constants, model.sbml
+        names, events = (
+            quantities.names,
+            [c for c in schedule.changes if isinstance(c, EventChange)],
+        )
         read_once = {
             name: f"the initial assignment to `{constant}`"
             for name, constant in constants.read_once().items()
         }
-        for change in schedule.changes:
-            for time in change.times if isinstance(change, EventChange) else ():
-                read_once |= dict.fromkeys(
-                    map(str, time.free_symbols), "the time of an event or a switch"
-                )
+        for change in events:
+            for reader, parts in (
+                ("an event", change.values),
+                ("the time of an event or a switch", change.times),
+            ):
+                read = sympy.Tuple(*parts).free_symbols - schedule.changed
+                read_once |= dict.fromkeys(map(str, read), reader)
+        places = (names[each.getId()] for each in self._model.getListOfCompartments())
+        read_once |= dict.fromkeys(places, "its species, as their compartment's size")
         starts = {names[state]: own for state, own in constants.start.states_read.items()}
-        return SbmlRules(starts, read_once, reactions.bursts(self._course))
+        return SbmlRules(
+            starts | dict(noted.start_parameters),
+            {name: text for name, text in sorted(read_once.items()) if name in model.declared}
+            | dict(noted.read_once),
+            noted.bursts or reactions.bursts(self._course, constants.values()),
+            noted.fixed_times or (bool(events) and model.system.depends_on_time),
+        )
 
     def concentrations(self) -> tuple[str, ...]:
         """The states that are not amounts."""

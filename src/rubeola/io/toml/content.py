@@ -12,6 +12,7 @@ from rubeola.expr.symbolic import exact
 from rubeola.model.core import Model
 from rubeola.model.orders import parameter_name
 from rubeola.model.parameters import Parameter
+from rubeola.model.sbml_rules import SbmlRules
 from rubeola.model.schedule import START, Campaign, Change
 from rubeola.model.system import System
 from rubeola.model.time_axis import YEARS, TimeAxis, decimal
@@ -44,12 +45,23 @@ def content_of(model: Model) -> Content:
         fit=_filled(**asdict(model.fit_defaults) | {"free": [*model.fit_defaults.free] or None}),
         outcomes=dict(model.outcomes),
         country=model.country,
+        sbml=sbml_entries(model.sbml, model.concentrations),
         uncertainty={
             name: {"estimate": draws.estimate, "draws": [*draws.values]}
             for name, draws in model.uncertainty.items()
         },
         change=[change_entry(change, axis) for change in schedule.changes] or None,
         campaign=[*map(_campaign, schedule.campaigns)] or None,
+    )
+
+
+def sbml_entries(rules: SbmlRules, concentrations: tuple[str, ...]) -> Content:
+    return _filled(
+        concentrations=[*concentrations] or None,
+        start_parameters=dict(rules.start_parameters),
+        read_once=dict(rules.read_once),
+        bursts=[*rules.bursts] or None,
+        fixed_times=rules.fixed_times or None,
     )
 
 

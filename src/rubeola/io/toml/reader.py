@@ -21,6 +21,7 @@ from rubeola.io.toml.expressions import (
 )
 from rubeola.io.toml.file import Key, TomlFile
 from rubeola.io.toml.parameters import read_parameter, read_uncertainty
+from rubeola.io.toml.sbml_rules import read_sbml_rules
 from rubeola.io.toml.schedule import ScheduleReader
 from rubeola.io.toml.times import read_time_axis
 from rubeola.model import flows, infection
@@ -48,7 +49,7 @@ _TOP_KEYS = (
 )
 _TABLES = (
     *("equations", "definitions", "parameters", "initial", "states"),
-    *("new_infections", "vaccination", "fit", "uncertainty", "outcomes", "country"),
+    *("new_infections", "vaccination", "fit", "uncertainty", "outcomes", "country", "sbml"),
 )
 _NOISES = ("least-squares", "poisson", "negbin")
 
@@ -98,6 +99,7 @@ class _Reader:
         uncertainty = read_uncertainty(file, self._fittable())
         outcomes = read_outcomes(file, self.declared, self.states)
         self.used |= {name for text in outcomes.values() for name in NAME.findall(text)}
+        sbml, concentrations = read_sbml_rules(file, start, self.states, parameters)
         axis = read_time_axis(file)
         timing = ScheduleReader(file, self.states, parameters, scope, self.declared, axis)
         (order, order_rules), schedule = timing.orders(), timing.schedule()
@@ -137,6 +139,8 @@ class _Reader:
             uncertainty=uncertainty,
             outcomes=outcomes,
             country=file.raw(("country",)),
+            concentrations=concentrations,
+            sbml=sbml,
             path=self.path,
             document=file.text,
         )

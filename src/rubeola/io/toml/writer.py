@@ -44,10 +44,7 @@ def commented_copy(model: Model) -> str:
 def file_text(model: Model) -> str:
     """Text that reads back as this model."""
     content = content_of(model)
-    text = _revised(model.document, content) or as_toml(content)
-    if model.concentrations:
-        text = f"# These states are concentrations, not people: {', '.join(model.concentrations)}\n{text}"
-    return text
+    return _revised(model.document, content) or as_toml(content)
 
 
 def _revised(text: str, content: Content) -> str | None:

@@ -84,6 +84,14 @@ def outbreak(
     was_asked = bool(sooner)
     if sooner is None and model.time_unit:
         sooner = model.time_axis.length_of(7)
+    if sooner and model.sbml.fixed_times:
+        what = "the SBML file's formulas read the time, and would not follow events that were moved"
+        if was_asked:
+            raise InputError(
+                what, "Set the parameter that gives an event's time.", Place(argument("sooner"))
+            )
+        notes.append(f"No sooner response is tried, as {what}.")
+        sooner = None
     earlier = _earlier(model, sooner) if sooner else model.schedule
     starts = [
         *(c.times[0] for c in model.timetable.changes),

@@ -111,7 +111,7 @@ def _alternative(
         if reader := base.sbml.read_once.get(change.parameter.name):
             file.complain(
                 (*key, "change", number, "parameter"),
-                f"`{change.parameter}` is read once, by {reader}, which a change would alter too",
+                f"`{change.parameter}` is read once, by {reader}, so it cannot be changed here",
                 "Use `set` to alter it from the start, or give the change as an event in the SBML file.",
             )
     model = replace(checked, schedule=base.schedule + own)
