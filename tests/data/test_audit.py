@@ -85,3 +85,65 @@ def test_weeks_that_only_other_cells_show(table, text):
         ("2024-01-01", 3),
         ("2024-01-08", 5),
     ]
+
+
+def test_blanks_that_are_not_merged_cells(table):
+    wide = (
+        "Province,Country,3/13/20,3/14/20\nFaroe,DK,1,2\nGreenland,DK,0,1\n,DK,100,150\n,DJ,10,30"
+    )
+    assert values(table(wide, where={"Province": "Greenland"})) == [0, 1]
+    rows = (
+        f"{k},{place},2024-01-0{k},F" for k, place in enumerate(["PK", "", "", "YE", "", ""], 1)
+    )
+    assert values(table("\n".join(["id,travel,onset,sex", *rows]), where={"travel": "PK"})) == [1]
+
+
+@pytest.mark.parametrize("numbers", [[1412, 1077, 1530, 1201, 1009, 1333], [1, 2, 3, 1, 2, 3]])
+def test_case_numbers_are_neither_counts_nor_one_case(table, numbers):
+    rows = (f"{n},202{k // 3}-01-0{k + 1},{k + 4},M" for k, n in enumerate(numbers))
+    text = "\n".join(["Case No,date,Age,Sex", *rows])
+    for repeats in (None, "sum", "first"):
+        assert values(table(text, per="year", repeats=repeats)) == [3, 3]
+
+
+def test_rows_that_are_no_places(table):
+    places = "District,2021,2022,2023\nKano,10,20,33\nLagos,5,1,9\nOyo,15,9,3\n"
+    assert values(table(places + "Average,10,10,15", repeats="sum")) == [30, 30, 45]
+    assert "do not come to Total" in warned(
+        table(places + "Total,30,30,45\nAlert,15,15,15", repeats="sum")
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "named"),
+    [
+        (
+            "year,month,week,sex\n2024,1,1,M\n2024,12,52,M\n2024,12,1,F",
+            {},
+            "(line 4) may have the calendar year",
+        ),
+        (
+            "district,year,n\nA,2020,1\nB,2020,2\nA,2021,3\nB,2021,4",
+            {"repeats": "last"},
+            "several places: A, B",
+        ),
+        ("Cumulative measles cases\nyear,n\n2020,52\n2021,92", {}, "looks cumulative"),
+        ("t,n\n1,4\n2,9999\n3,7\n4,2\n5,9\n6,1", {}, "may be a code"),
+        ("Place,Sep-24,Oct-24,Nov-24,Dce-24\nX,4,3,2,1", {}, "left out: Dce-24"),
+    ],
+)
+def test_other_doubts(table, text, options, named):
+    assert named in warned(table(text, **options))
+
+
+def test_what_r_writes(table):
+    assert values(table('"day" "I"\n"1" 0 5\n"2" 7 9\n"3" 14 4')) == [5, 9, 4]
+    with pytest.raises(rubeola.InputError, match="the day or the month may be first"):
+        table("District,X3.1.24,X3.2.24,X3.3.24\nA,1,5,2")
+
+
+def test_what_only_looks_doubtful(table):
+    assert table("year,month,week,sex\n2024,12,52,M\n2025,12,1,F\n2025,1,1,M").warnings == ()
+    assert values(
+        table("area,year,n\nMoyenne-Guinée,2020,3\nMeta,2020,4\nKindia,2020,9", repeats="sum")
+    ) == [16]

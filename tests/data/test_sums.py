@@ -187,7 +187,7 @@ def test_different_measures_are_named(table, heading, first, second):
 
 def test_a_total_that_its_parts_do_not_reach_is_offered(table):
     text = "year,Population,n\n2020,All cases,50\n2020,Confirmed,20\n2021,All cases,40\n2021,Confirmed,9"
-    assert "much less than All cases" in warned(table(text, repeats="sum"))
+    assert "do not come to All cases" in warned(table(text, repeats="sum"))
 
 
 def test_running_totals_with_a_place_missing_once(table):

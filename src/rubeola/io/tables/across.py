@@ -84,7 +84,10 @@ def _prefixed(row: list[Cell]) -> Across:
         text = shown(cell)
         cuts = (found.end() for found in re.finditer(r"[ _]|^X(?=\d)", text[:200]))
         if cut := next((cut for cut in cuts if is_date(text[cut:])), None):
-            by_prefix[text[:cut]][column] = text[cut:]
+            # R puts X before a heading such as 3/1/24, and dots for its slashes.
+            by_prefix[text[:cut]][column] = (
+                text[cut:].replace(".", "/") if text[:cut] == "X" else text[cut:]
+            )
     times = [*by_prefix.values()]
     return times[0] if len(times) == 1 and len({*times[0].values()}) > 2 else {}
 

@@ -42,6 +42,14 @@ def added_up(
         restarts = restarts_yearly(series.values(), reading.measure, options.restart, remarks)
         if options.absent == "zero":
             return _with_last_totals(groups, strata, restarts), restarts
+        if late := {
+            k
+            for k, (first, *_) in series.items()
+            if first.start > groups[0][0].start and first.value
+        }:
+            remarks.warnings.append(
+                f"These series join late, so each one's first total is counted as new: {strata.named(late)}."
+            )
         return _unless_incomplete(groups, strata), restarts
     return [*map(_added, groups)], restarts
 
@@ -128,10 +136,11 @@ def _without_totals(groups: Groups, strata: Strata, found: "Totals", remarks: Re
             f"These look like totals or rates, and are not added: {strata.named(found.certain)}. "
             f"To add every row, give {everything}."
         )
-    if found.short is not None:
+    if found.unmet is not None:
         remarks.warnings.append(
-            f"The rows that are added come to much less than {strata.named({found.short})}. If that is "
-            f"the count that you want, choose it with {argument('where')}."
+            f"The rows that are added do not come to {strata.named({found.unmet})}. If that is "
+            f"the count that you want, choose it with {argument('where')}. Or leave rows out with "
+            f"{argument('exclude')}."
         )
     if found.possible:
         remarks.warnings.append(

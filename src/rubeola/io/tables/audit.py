@@ -55,6 +55,8 @@ def _check_part(
 ) -> None:
     """A column of years or months that was not needed must bear out the times that were read."""
     table, (read, part_of) = reading.table, _PARTS[unit]
+    if unit == "month" and "week" in reading.times.parts:
+        _check_turn_of_year(records, reading, column, remarks)
     given, agree = defaultdict[datetime.date, set[int]](set), []
     for record in records[:: max(1, len(records) // (10 * SAMPLE))]:
         if (part := read(table.cell(record.rows[0], column))) is not None:
@@ -74,6 +76,24 @@ def _check_part(
         remarks.warnings.append(
             f"The times are read from “{reading.heading}”, and “{name}” puts some rows in another {unit}. "
             f"If “{name}” is right, name it and its year with {argument('time')}."
+        )
+
+
+def _check_turn_of_year(
+    records: list[Record], reading: Reading, months: int, remarks: Remarks
+) -> None:
+    """Week 1 in December is next year's, but beside the calendar year it goes back to January."""
+    table = reading.table
+    odd = [
+        record.rows[0]
+        for before, record in itertools.pairwise([records[min(1, len(records) - 1)], *records])
+        if {part_number(table.cell(record.rows[0], months)), record.day.month} == {1, 12}
+        and abs(record.start - before.start) > 40 * WEEK
+    ]
+    if odd:
+        remarks.warnings.append(
+            f"Some rows at New Year ({remarks.lines(odd)}) may have the calendar year and not their week's "
+            "own, and would then be a year out. If so, correct their year."
         )
 
 

@@ -37,8 +37,24 @@ def roles_of(table: Table, times: TimeColumns) -> dict[int, Role]:
     if Role.PERSON in roles.values() and len(table.body) > 3:
         # Beside a sex or an age, 1, 2, 3 under "N" numbers the cases.
         counts = (c for c, role in roles.items() if role in (Role.COUNT, Role.MENTION))
-        roles |= {c: Role.CASE_ID for c in counts if _rises(table, c, by_ones=True)}
+        roles |= {
+            c: Role.CASE_ID
+            for c in counts
+            if _rises(table, c, by_ones=True) or _numbers_cases(table, c)
+        }
     return roles
+
+
+def _numbers_cases(table: Table, column: int) -> bool:
+    """Whether "Case No" has each number once, or counts up again for each place or year."""
+    name, cells = table.names[column], table.samples[column]
+    if not (says(name, "number") and says_only(name, "person", "number")) or says(name, "tally"):
+        return False
+    steps = [
+        (read_number(b) or 0) - (read_number(a) or 0)
+        for a, b in itertools.pairwise(table.cells(column))
+    ]
+    return len(set(cells)) == len(cells) or 2 * steps.count(1) > len(steps)
 
 
 def holds_numbers(table: Table, column: int) -> bool:
@@ -76,7 +92,7 @@ def _identity(table: Table, column: int, numeric: bool) -> Role | None:
     if not cells or says(name, "place") or mostly(table, column, is_date):
         return None
     distinct = len(set(cells)) / len(cells)
-    of_a_case = says(name, "person") and not says(name, "code")
+    of_a_case = says(name, "person") and not says(name, "code", "other case")
     if of_a_case and says(name, "id"):
         return Role.CASE_ID
     if distinct < 0.75:

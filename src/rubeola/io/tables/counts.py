@@ -75,6 +75,17 @@ def _doubt_counts(
             "The times are unevenly spaced, so each count is taken to fill the gap between two rows. "
             f"If a time with no row had no cases, add {argument('absent', 'zero')}."
         )
+    values = sorted({record.value or 0 for record in records}, reverse=True)
+    if (
+        len(records) > 5
+        and len(values) > 1
+        and values[0] in (999, 9999, 99999)
+        and values[0] > 20 * values[1]
+    ):
+        remarks.warnings.append(
+            f"{values[0]:.0f} is read as a count, but may be a code for “not known”. If so, "
+            "empty those cells."
+        )
     if running.look_cumulative(records, reading.measure):
         remarks.warnings.append(
             f"“{reading.name}” looks cumulative. "

@@ -39,7 +39,17 @@ def text_grid(content: bytes, source: str, sheet: str | None, encoding: str | No
         raise grids.too_large(place, f"has more than {grids.MOST_CELLS:,} cells")
     reader = _Rows(separator or "\t", sample, place.source)
     grid = grids.grid_of(source, reader.numbered(text), sheet=sheet, separator=separator)
+    _head_row_names(grid.rows)
     return replace(grid, is_text=True, comments=tuple(reader.comments), warnings=tuple(warnings))
+
+
+def _head_row_names(rows: list[list[Cell]]) -> None:
+    """R's `write.table` numbers the rows, and gives that column no place in the header."""
+    first = rows[1:_SAMPLE_LINES]
+    if len(first) > 1 and all(
+        row[0] == str(k) and len(row) == len(rows[0]) + 1 for k, row in enumerate(first, 1)
+    ):
+        rows[0].insert(0, "")
 
 
 class _Rows:

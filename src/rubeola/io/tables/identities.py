@@ -12,6 +12,7 @@ from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.table import Table
 from rubeola.io.tables.words import key, says, says_only
+from rubeola.results.numbers import listing
 
 _NO_ID = re.compile(r"0+|9{3,}|\D*")  # where other IDs have digits
 
@@ -29,7 +30,14 @@ def once_each(
         return records
     # Beside serial numbers, which never repeat, may stand IDs that do.
     places = [column for column in roles if says(table.names[column], "place")]
-    found = ((column, _repeated(table, column, places, remarks)) for column in columns)
+    scopes = [
+        places,
+        [
+            *places,
+            *(c for c in roles if roles[c] is Role.PERSON or says_only(table.names[c], "year")),
+        ],
+    ]
+    found = ((column, _repeated(table, column, scopes, remarks)) for column in columns)
     column, repeated = next((each for each in found if each[1]), (columns[0], []))
     if repeats in ("first", "last"):
         # Among all the table's rows, since a case's last row may be the one that discards it.
@@ -63,8 +71,10 @@ def _is_own_id(name: str, role: Role) -> bool:
     return role is Role.ROW_ID and not says(name, "id")
 
 
-def _repeated(table: Table, column: int, places: list[int], remarks: Remarks) -> list[list[int]]:
-    """The rows of each case that has several."""
+def _repeated(
+    table: Table, column: int, scopes: list[list[int]], remarks: Remarks
+) -> list[list[int]]:
+    """The rows of each case that has several. Each place or year may number its own cases."""
     groups = defaultdict[str, list[int]](list)
     for row in table.every_row:
         if not is_missing(cell := table.cell(row, column)):
@@ -72,12 +82,15 @@ def _repeated(table: Table, column: int, places: list[int], remarks: Remarks) ->
     repeated = {name: rows for name, rows in groups.items() if len(rows) > 1}
     if 2 * sum(_NO_ID.fullmatch(name) is None for name in groups) > len(groups):
         repeated = {name: rows for name, rows in repeated.items() if not _NO_ID.fullmatch(name)}
-    by_place = defaultdict[tuple[object, ...], list[int]](list)
-    for name, rows in repeated.items():
-        for row in rows:
-            by_place[name, *(table.cell(row, place) for place in places)].append(row)
-    local = [rows for rows in by_place.values() if len(rows) > 1]
-    if len(repeated) > max(2, 0.3 * len(groups)) and 5 * len(local) < len(repeated):
-        remarks.notes.append("each place numbers its own cases")
-        return local
+    if len(repeated) <= max(2, 0.3 * len(groups)):
+        return [*repeated.values()]
+    for scope in scopes:
+        apart = defaultdict[tuple[object, ...], list[int]](list)
+        for name, rows in repeated.items():
+            for row in rows:
+                apart[name, *(table.cell(row, each) for each in scope)].append(row)
+        if 5 * len(local := [rows for rows in apart.values() if len(rows) > 1]) < len(repeated):
+            names = listing([f"`{table.names[each]}`" for each in scope])
+            remarks.notes.append(f"IDs are used again, so cases are told apart by {names} too")
+            return local
     return [*repeated.values()]

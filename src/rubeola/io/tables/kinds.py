@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import with_column
-from rubeola.io.tables.columns import Role, holds_codes, roles_of
+from rubeola.io.tables.columns import Role, holds_codes, holds_numbers, roles_of
 from rubeola.io.tables.evidence import Evidence
 from rubeola.io.tables.grids import shown
 from rubeola.io.tables.numbers import is_number
@@ -18,7 +18,7 @@ from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.table import Table
 from rubeola.io.tables.time_columns import TimeColumns
-from rubeola.io.tables.words import key, says, says_only, says_time
+from rubeola.io.tables.words import key, says, says_age, says_only, says_time
 from rubeola.results.numbers import listing
 
 _MOST_CHOICES = 40
@@ -94,6 +94,10 @@ def decide(table: Table, times: TimeColumns, options: Options, remarks: Remarks)
         kind = Kind.RUNNING_TOTALS if options.cumulative else Kind.COUNTS
     names = [options.column or "", *map(str, (options.where or {}).values())]
     names.append("" if column is None else table.names[column])
+    if sum(role in (Role.COUNT, Role.MENTION, Role.NUMBERS) for role in roles.values()) <= (
+        not table.across
+    ):
+        names += [title for title in table.titles if says(title, "cumulative")]
     return Reading(table, times, kind, column, roles, " ".join(names))
 
 
@@ -162,7 +166,13 @@ class _Judge:
         if not mentions and (not numbers or evidence.names_each_case):
             self._remarks.notes.append(f"each row is one case, by its {self._named(people)}")
             return None
-        expected = mentions or self._options.adds_repeats
+        # Single ages tell most cases apart, so then that shows nothing.
+        has_ages = any(
+            holds_numbers(self._table, c)
+            for c in self._with(Role.PERSON)
+            if says_age(self._table.names[c])
+        )
+        expected = (mentions or self._options.adds_repeats) and not has_ages
         if expected and not evidence.names_each_case and evidence.tells_rows_apart:
             return self._only(numbers)
         if not mentions and self._asks_for_rows():

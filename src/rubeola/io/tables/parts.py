@@ -63,7 +63,8 @@ def _check_years(
     if telling or (passing and (table.across or len(passing) == len(by_year))):
         raise InputError(
             f"has {unit}s that run past New Year under the one year {shown(passing[0])}",
-            f"Write both years, as 2022/23, in a column of years. Or give each {unit} its own.",
+            f"For a season, write both years, as 2022/23. Otherwise give each {unit} the year that its "
+            "middle day is in.",
             table.whole,
         )
 

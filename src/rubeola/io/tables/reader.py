@@ -52,7 +52,7 @@ def cases_in(opened: Opened, options: Options) -> Cases:
     times = time_columns(whole, options.time, options.column)
     remarks.warnings += filter(None, [times.doubt])
     check_blocks(whole, times, remarks)
-    reading = decide(_chosen(whole, options), times, options, remarks)
+    reading = decide(_chosen(whole, options, remarks), times, options, remarks)
     calendar = Calendar(remarks, options.dates, options.weeks)
     records, every_time = read_records(whole, reading, calendar, options.decimal)
     _check_records(records, reading, options, calendar)
@@ -87,8 +87,11 @@ def cases_in(opened: Opened, options: Options) -> Cases:
     )
 
 
-def _chosen(whole: Table, options: Options) -> Table:
+def _chosen(whole: Table, options: Options, remarks: Remarks) -> Table:
     table = whole.where(options.where or {})
+    for name in (*(options.where or ()), *(options.exclude or ())):
+        if whole.is_merged(column := whole.column(name)):
+            remarks.notes.append(f"a blank under `{whole.names[column]}` has the label above it")
     if not options.exclude:
         return table
     allowed = set(whole.without(options.exclude).body)

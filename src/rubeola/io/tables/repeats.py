@@ -42,11 +42,12 @@ def _one_of_each(groups: Groups, reading: Reading, repeats: str, remarks: Remark
     for group, chosen in zip(groups, kept, strict=True):
         rows = (row for record in group if record is not chosen for row in record.rows)
         remarks.leave_out(rows, f"not the {repeats} row of its time")
-    for column in _places(reading, kept)[:1]:
-        name, found = reading.table.names[column], _values(reading, column, kept)
+    every = [record for group in groups for record in group]
+    for column in _places(reading, every)[:1]:
+        name, found = reading.table.names[column], _values(reading, column, every)
         remarks.warnings.append(
-            f"The {repeats} row of each time is not always from one place: {first_few(found)}. "
-            f"To choose one, add {with_rows(name, found[0])}."
+            f"Only the {repeats} row of each time is kept, though the rows are of several places: "
+            f"{first_few(found)}. To choose one, add {with_rows(name, found[0])}."
         )
     return kept
 

@@ -10,6 +10,7 @@ from rubeola.io.tables.kinds import Reading
 from rubeola.io.tables.numbers import is_number
 from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import first_few
+from rubeola.io.tables.words import key
 
 Labels = tuple[str, ...]
 Groups = list[list[Record]]  # the records of each time, in order
@@ -60,7 +61,7 @@ def strata_of(groups: Groups, reading: Reading) -> Strata:
     for column in sorted(
         reading.label_columns, key=lambda c: all(map(is_number, table.samples[c]))
     ):
-        labels = table.labels(column)
+        labels = _one_spelling(table.labels(column))
         if len({labels[row] for row in keys}) == 1:
             continue
         finer = {row: (*each, labels[row]) for row, each in keys.items()}
@@ -78,3 +79,9 @@ def strata_of(groups: Groups, reading: Reading) -> Strata:
         }
     index = {each: number for number, each in enumerate(dict.fromkeys(keys.values()))}
     return Strata(names, list(index), {row: index[each] for row, each in keys.items()})
+
+
+def _one_spelling(labels: dict[int, str]) -> dict[int, str]:
+    first: dict[str, str] = {}
+    same = {text: first.setdefault(key(text), text) for text in dict.fromkeys(labels.values())}
+    return {row: same[text] for row, text in labels.items()}

@@ -1,5 +1,6 @@
 """The table within a grid: what its columns are called, and which rows are its."""
 
+import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -58,11 +59,26 @@ class Table:
     def labels(self, column: int) -> dict[int, str]:
         """By row. One that stands once above its rows, as a merged cell does, belongs to them all."""
         texts, first = self._texts(column), self.every_row.start
-        labels = filled(texts) if _stands_above(texts, column) else texts
+        labels = filled(texts) if self._stands_above(texts, column) else texts
         return {row: labels[row - first] for row in self.body}
 
     def is_merged(self, column: int) -> bool:
-        return _stands_above(self._texts(column), column)
+        return self._stands_above(self._texts(column), column)
+
+    def _stands_above(self, texts: list[str], column: int) -> bool:
+        """A column of remarks, or of provinces beside whole countries, can be as empty."""
+        if column >= _OUTER_COLUMNS or not _has_runs(texts):
+            return False
+        if (
+            any(says(name, "sex", "onset") for name in self.names)
+            and not any(says(n, "tally") for n in self.names)
+            and not self.across
+        ):
+            return False  # a list of cases has no merged cells
+        inner = self.names[column + 1 : column + 2]
+        if says(self.names[column], "province") and any(says(name, "country") for name in inner):
+            return False
+        return column == 0 or sum(map(bool, texts)) > 1
 
     def _texts(self, column: int) -> list[str]:
         cells = [self.cell(row, column) for row in self.every_row]
@@ -132,11 +148,9 @@ class Table:
     def _matching(self, name: str, wanted: object) -> list[int]:
         labels = self.labels(self.column(name))
         found, number = set(labels.values()), read_number(str(wanted))
-        same = {
-            text
-            for text in found
-            if key(text) == key(str(wanted)) or (number is not None and read_number(text) == number)
-        }
+        same = {text for text in found if key(text) == key(str(wanted))}
+        if number is not None and (not same or number % 1 == 0):  # 07 is 7, but 1.10 may be a code
+            same |= {text for text in found if read_number(text) == number}
         if not same:
             remedy = suggestion(str(wanted), sorted(found - {""}))
             raise InputError(f"has no row with {name} = {wanted}", remedy, self.whole)
@@ -151,17 +165,13 @@ def _each(values: object) -> Iterable[object]:
     return values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
-def _stands_above(texts: list[str], column: int) -> bool:
-    """Merged labels stand at the left. A column of remarks can be as empty, and is not filled."""
-    labels = [text for text in texts if text]
-    if (
-        not texts[0]
-        or len(set(labels)) < len(labels)
-        or 2 * len(labels) > len(texts) + 1
-        or len(labels) == len(texts)
-    ):
+def _has_runs(texts: list[str]) -> bool:
+    """Whether each label comes once, and most are followed by blanks."""
+    places = [k for k, text in enumerate(texts) if text]
+    if not texts[0] or len({texts[k] for k in places}) < len(places):
         return False
-    return column == 0 or (column < _OUTER_COLUMNS and len(labels) > 1)
+    runs = sum(b > a + 1 for a, b in itertools.pairwise([*places, len(texts)]))
+    return runs > len(places) / 2 or (runs > 0 and 2 * len(places) <= len(texts))
 
 
 def filled(texts: Sequence[str]) -> list[str]:

@@ -158,7 +158,11 @@ def _is_serial(cell: Cell) -> bool:
 
 
 def _several(table: Table, columns: list[int]) -> InputError:
-    choices = ", ".join(table.names[column] for column in columns)
+    names = [table.names[column] for column in columns]
+    choices = ", ".join(
+        name if names.count(name) == 1 else f"#{c + 1}"
+        for c, name in zip(columns, names, strict=True)
+    )
     remedy = f"Choose one with {argument('time')}: {choices}."
     return InputError("has several columns of times", remedy, table.whole)
 

@@ -1,6 +1,7 @@
 """Which of a table's series must not be added to the rest: totals, and rows that are no counts."""
 
 import itertools
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from rubeola.io.tables.strata import Groups, Labels, Strata
 from rubeola.io.tables.subtotals import Counts, find_sums
-from rubeola.io.tables.words import key, says
+from rubeola.io.tables.words import key, says, says_only
 
 _MOST_TIMES, _MOST_COUNTS = 200, 5_000_000  # the busiest times are evidence enough
 _FEWEST_CASES = 10
@@ -24,13 +25,13 @@ class Totals:
     possible: set[int]
     parts: dict[int, set[int]]  # of those that were found by their numbers
     doubled: bool  # whether totals seem to be left that could not be found
-    short: int | None  # a total that the other rows fall far short of
+    unmet: int | None  # a total that the other rows do not add up to
 
     def __or__(self, other: "Totals") -> "Totals":
         certain = self.certain | other.certain
         possible = (self.possible | other.possible) - certain
         doubled = self.doubled and not other.certain
-        return Totals(certain, possible, self.parts | other.parts, doubled, other.short)
+        return Totals(certain, possible, self.parts | other.parts, doubled, other.unmet)
 
 
 def find_totals(groups: Groups, strata: Strata, running: bool) -> Totals:
@@ -70,8 +71,8 @@ def _totals(counts: Counts, strata: Strata) -> Totals:
         is_close = excess <= _NEARLY and known.shape[1] > 2
         (certain if is_close else possible).add(left[largest])
     doubled = excess > _UNLISTED and not possible and _is_doubled(known)
-    short = _unmet(counts, strata.labels, labelled, certain)
-    return Totals(certain, possible - certain, parts, doubled, short)
+    unmet = _unmet(counts, strata.labels, labelled, certain)
+    return Totals(certain, possible - certain, parts, doubled, unmet)
 
 
 def _unmet(
@@ -81,7 +82,10 @@ def _unmet(
     sizes = np.nansum(counts, axis=1)
     largest = max(sums, key=sizes.__getitem__, default=None)
     added = sizes.sum() - sizes[[*certain]].sum()
-    return largest if largest is not None and sizes[largest] > (1 + _NEARLY) * added else None
+    if largest is None:
+        return None
+    is_over = len(sums) == 1 and added > (1 + _NEARLY) * sizes[largest] and counts[largest].all()
+    return largest if is_over or sizes[largest] > (1 + _NEARLY) * added else None
 
 
 def _says_no_count(text: str) -> bool:
@@ -132,7 +136,11 @@ def _labelled(labels: list[Labels], counts: Counts) -> set[int]:
 
 
 def _says_rate(text: str) -> bool:
-    return "%" in text or says(text, "ratio")
+    words = re.sub(r"\d", "", text)  # Moyenne-Guinée is a place, and "5-year median" is not
+    is_benchmark = says(words, "benchmark") and says_only(
+        words, "benchmark", "of a benchmark", "year", "filler", "cases"
+    )
+    return "%" in text or says(text, "ratio") or is_benchmark
 
 
 def _says_sum(text: str) -> bool:

@@ -109,6 +109,10 @@ def warn_of_unread_headings(table: Table, remarks: Remarks) -> None:
         for column in table.down
         if column >= first - 1 and holds_numbers(table, column)
         if _may_be_a_time("".join(table.aliases[column][-1:]), first < column < last)
+        or (
+            _shape(table.names[column]) == _shape(table.names[last])
+            and "9" in _shape(table.names[last])
+        )
     ]
     if names:
         remarks.warnings.append(
@@ -132,3 +136,8 @@ def _may_be_a_time(text: str, among_times: bool) -> bool:
     month = closest(text, (name for name in MONTHS if len(name) > 4))
     is_month = month is not None and month[:2] == folded(text)[:2]
     return is_month or (clutter.looks_like_a_time(text) and not year_of(text))
+
+
+def _shape(text: str) -> str:
+    """The same for Dec-24 and a mistyped Dce-24."""
+    return re.sub(r"[^\W\d]", "a", re.sub(r"\d", "9", text))

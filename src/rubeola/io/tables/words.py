@@ -45,7 +45,7 @@ VOCABULARY = {
     "fiscal": "fiscal financial fy fytd season seasonal",
     "start": "start starting begin beginning commencing from debut inicio",
     "end": "end ending ended to until fin fim weekend weekending weekendingdate weekenddate "
-    "ends terminant hasta finissant termina terminada terminando",
+    "ends final terminant hasta finissant termina terminada terminando",
     "count": f"{_COUNTS} case caso confirmed incident new reported notified measles rougeole "
     "sarampion sarampo",
     # Unlike "confirmed" or "case", these are not the heading of a flag beside one person.
@@ -62,6 +62,12 @@ VOCABULARY = {
     "people": "affected ill sick people persons children patients",
     "aside": "revised census form version updated printed issued prepared",
     "unique": "unique unico national study",
+    "province": "province state district county city",
+    "country": "country pays pais",
+    "benchmark": "average mean median moyenne promedio threshold seuil umbral target cible expected "
+    "previous received",
+    "of a benchmark": "epidemic epidemique epidemico alert alerte reports district national",
+    "other case": "source index contact parent linked infector",
     "filler": "of de du des no nr num number numero daily weekly monthly",
     "level": "prevalence prevalent active current currently bed occupied infected infectious level i",
     "cumulative": "cumulative cum cumul cumule cumules acumulado acumulados running ytd",
