@@ -1,6 +1,7 @@
 """A reading must agree with the columns that it did not use, and give a series that could be true."""
 
 import datetime
+import random
 
 import pytest
 from support import values, warned
@@ -147,3 +148,43 @@ def test_what_only_looks_doubtful(table):
     assert values(
         table("area,year,n\nMoyenne-Guinée,2020,3\nMeta,2020,4\nKindia,2020,9", repeats="sum")
     ) == [16]
+
+
+def test_each_column_that_is_named_as_a_time_is_used(table):
+    rows = [f"{year},{month},{month}" for year in (2022, 2023) for month in range(1, 13)]
+    assert table("\n".join(["год,месяц,n", *rows]), time="год,месяц").spacing == "month"
+    with pytest.raises(rubeola.InputError, match="which part of a time `biweek` is"):
+        table("year,biweek,n\n1990,18,4\n1990,19,5\n1991,18,3", time="year,biweek", repeats="sum")
+
+
+def test_a_code_is_not_taken_for_the_time(table):
+    with pytest.raises(rubeola.InputError, match="no column of times"):
+        table("x,y,z\n61,7,1\n61,3,2\n61,9,3", column="z", repeats="sum")
+
+
+def test_dates_show_which_kind_of_week_it_is(table):
+    text = "DT,SEM_PRI,SEXO\n2026-01-04,202601,F\n2026-01-07,202601,M\n2026-01-11,202602,M"
+    assert str(table(text, time="SEM_PRI").periods[0].start) == "2026-01-04"
+
+
+def test_one_overlap_does_not_make_every_end_exclusive(table):
+    rows = "2017-11-01,2017-11-30,7\n2017-12-01,2017-12-31,6\n2017-12-31,2018-01-06,2\n2018-01-07,2018-01-13,5"
+    with pytest.raises(rubeola.InputError, match="2017-12-01 and 2017-12-31 overlap"):
+        table("start,end,n\n" + rows)
+
+
+def test_series_that_only_a_code_tells_apart(table):
+    chance, rows, totals = random.Random(0), [], []
+    for day in range(1, 9):
+        parts = [chance.randrange(5, 60) for _ in range(6)]
+        rows.append(f",,,2020-04-0{day},{sum(parts)}")
+        for k, state in enumerate(["RO", "PR"]):
+            own = parts[3 * k : 3 * k + 3]
+            cells = [
+                ("", "", sum(own)),
+                *zip(["", f"A{k}", f"B{k}"], range(100 * k + 100, 999), own, strict=False),
+            ]
+            rows += [f"{state},{town},{code},2020-04-0{day},{n}" for town, code, n in cells]
+        totals.append(sum(parts))
+    text = "\n".join(["estado,municipio,codmun,data,casosNovos", *rows])
+    assert values(table(text, column="casosNovos", repeats="sum")) == totals

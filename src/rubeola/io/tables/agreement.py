@@ -1,13 +1,15 @@
 """Whether a column of dates lies within the weeks or months that other columns give."""
 
 import contextlib
+import datetime
 from collections import Counter
 from collections.abc import Iterator
 
-from rubeola.io.tables.cells import part_number, year_of
+from rubeola.io.tables.cells import is_date, part_number, year_of
 from rubeola.io.tables.dates import DAY, Label, Span, compact_label, read_label, span_of
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.numbers import read_number
+from rubeola.io.tables.options import WEEK_SYSTEMS
 from rubeola.io.tables.table import SAMPLE, Table
 from rubeola.io.tables.words import says
 
@@ -68,3 +70,28 @@ def _spans(label: Label | None) -> Iterator[Span]:
         for weeks in ("iso", "mmwr"):
             with contextlib.suppress(ValueError, OverflowError):
                 yield span_of(reading, weeks)
+
+
+def week_system_shown(table: Table, weeks: dict[str, int]) -> str | None:
+    """The kind of week in which another column's dates lie, if they lie in one kind alone."""
+    rows = table.body[:: max(1, len(table.body) // SAMPLE)]
+    labels = [_period({part: table.cell(row, c) for part, c in weeks.items()}) for row in rows]
+    for column in (column for column in table.down if column not in weeks.values()):
+        inside = Counter[str]()
+        for row, label in zip(rows, labels, strict=True):
+            cell = table.cell(row, column)
+            if label and is_date(cell) and (days := [start for start, _ in _spans(label_of(cell))]):
+                inside["all"] += 1
+                inside.update(kind for kind in WEEK_SYSTEMS if _holds(label, kind, days))
+        whole = [kind for kind in WEEK_SYSTEMS if inside[kind] == inside["all"] > 0]
+        # Sundays alone may start one kind of week or end the other.
+        if len(whole) == 1 and len({*table.samples[column]}) > len(set(labels)):
+            return whole[0]
+    return None
+
+
+def _holds(week: Label, kind: str, days: list[datetime.date]) -> bool:
+    with contextlib.suppress(ValueError, OverflowError):
+        start, end = span_of(week._replace(unit="week"), kind)
+        return any(start <= day < end for day in days)
+    return False

@@ -16,12 +16,17 @@ def coarsened(series: Series, unit: str, weeks: str, *, complete: bool) -> Serie
     usual = min(lengths)
     if unit == "week" and lengths.keys() == {7}:
         return series  # whichever day they start on
-    weekly = usual == 7 and unit not in ("day", "week") and all(days % 7 == 0 for days in lengths)
+    # Weeks may follow months or years. Reports that are seven days apart by chance are no weeks.
+    weekly = (
+        usual == 7
+        and unit not in ("day", "week")
+        and (not series.uneven or all(days % 7 == 0 for days in lengths))
+    )
     is_even = unit_of(usual) is not None and not series.uneven
     groups = defaultdict[Span, list[Record]](list)
     for period in series.periods:
         first, last = period.start, period.end - DAY
-        if weekly:
+        if weekly and (period.end - period.start).days % 7 == 0:
             first, last = middle_day(period.start), middle_day(period.end - WEEK)
         span = span_around(first, unit, weeks)
         if last < span[1]:

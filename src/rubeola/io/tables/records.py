@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from rubeola.errors import Fault, InputError, argument, raise_together
 from rubeola.io.tables import clutter, wide
 from rubeola.io.tables.advice import without_rows
-from rubeola.io.tables.dates import DAY, WEEK, Unit, middle_day, unit_of
+from rubeola.io.tables.agreement import week_system_shown
+from rubeola.io.tables.dates import DAY, WEEK, Label, Unit, middle_day, unit_of
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.kinds import Kind, Reading
 from rubeola.io.tables.numbers import (
@@ -69,6 +70,9 @@ def read_records(
     # Rows that were not chosen still show which way round the dates are.
     if len(whole.body) > len(table.body) and not table.across:
         stamps |= _distinct(_every_row(whole, reading, calendar))
+    has_weeks = any(isinstance(stamp, Label) and stamp.unit == "week" for stamp in stamps)
+    if has_weeks and not table.across and not calendar.weeks:
+        calendar.weeks = week_system_shown(whole, reading.times.parts)
     calendar.settle(stamps, heading, table.whole)
     spans = {stamp: calendar.span(stamp) for stamp in stamps}
     if table.across and rows:
@@ -268,7 +272,9 @@ class _Reader:
 def _with_ends(records: list[Record], table: Table) -> list[Record]:
     """An end is the period's last day, unless it is the next period's first."""
     starts = {record.start for record in records}
-    exclusive = any(record.end != record.start and record.end in starts for record in records)
+    ends = [record.end for record in records if record.end != record.start]
+    followed = sum(isinstance(end, datetime.date) and end + DAY in starts for end in ends)
+    exclusive = 0 < sum(end in starts for end in ends) >= followed
     for start, end, _, rows in records:
         if end is not None and (type(end) is not type(start) or end < start):
             place = table.grid.place(rows[0])

@@ -6,6 +6,7 @@ from typing import Any
 
 from rubeola.errors import argument
 from rubeola.io.tables.advice import without_rows
+from rubeola.io.tables.columns import Role
 from rubeola.io.tables.kinds import Reading
 from rubeola.io.tables.numbers import is_number
 from rubeola.io.tables.records import Record
@@ -58,15 +59,25 @@ def strata_of(groups: Groups, reading: Reading) -> Strata:
     times = {record.rows[0]: time for time, group in enumerate(groups) for record in group}
     keys: dict[int, Labels] = dict.fromkeys(sorted(times), ())
     names, told_apart, count = [], len(set(times.values())), 1
-    for column in sorted(
-        reading.label_columns, key=lambda c: all(map(is_number, table.samples[c]))
-    ):
+    named = sorted(reading.label_columns, key=lambda c: all(map(is_number, table.samples[c])))
+    # A code under a heading that is not known may be all that tells two series apart.
+    codes = [
+        c
+        for c, role in reading.roles.items()
+        if role in (Role.NUMBERS, Role.TRAIT) and c not in (*named, reading.column)
+    ]
+    widest = max(map(len, groups))
+    for column in (*named, *codes):
+        if column in codes and told_apart == len(keys):
+            break
         labels = _one_spelling(table.labels(column))
         if len({labels[row] for row in keys}) == 1:
             continue
         finer = {row: (*each, labels[row]) for row, each in keys.items()}
         apart = len({(times[row], each) for row, each in finer.items()})
         series = len({*finer.values()})
+        if column in codes and not (apart > told_apart and series <= 1.5 * widest < len(keys)):
+            continue
         if apart > told_apart or series == count:  # the latter is another name for the same series
             keys, told_apart, count = finer, apart, series
             names.append(table.names[column])

@@ -12,7 +12,7 @@ from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.numbers import is_number, read_number
 from rubeola.io.tables.seasons import season_of
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.words import says, says_age, says_only, says_time
+from rubeola.io.tables.words import says, says_age, says_time
 
 SERIALS = (20_000, 60_000)  # Excel's day numbers, from 1954 to 2064
 _JOINED = (("year", "month", "day"), ("year", "week"), ("year", "month"), ("year", "quarter"))
@@ -49,10 +49,37 @@ def time_columns(table: Table, named: str | None, counts: str | None = None) -> 
     """`named` is the user's choice, and `counts` their choice of the counts, which are no time."""
     if named is None:
         columns = [c for c in table.down if not _is_about_birth(table.names[c])]
-    else:
-        names = [named] if table.find(named) is not None else named.split(",")
-        columns = [table.column(name) for name in names]
+        return _found(table, columns, _parts(table, columns), None, counts)
+    names = [named] if table.find(named) is not None else named.split(",")
+    columns = [table.column(name) for name in names]
     parts = _parts(table, columns)
+    if len(columns) == 2:
+        parts = _by_their_numbers(table, [c for c in columns if c not in parts.values()], parts)
+    found = _found(table, columns, parts, named, counts)
+    is_whole = "whole" in found.parts and mostly(table, found.parts["whole"], is_date)
+    for column in () if is_whole else set(columns) - set(found.columns):
+        what = f"does not show which part of a time `{table.names[column]}` is"
+        raise InputError(what, "Head it year, quarter, month, week or day.", table.whole)
+    return found
+
+
+def _by_their_numbers(table: Table, others: list[int], parts: dict[str, int]) -> dict[str, int]:
+    """Of columns that the user named, in a language that is not known here."""
+    found = dict(parts)
+    for column in others:
+        numbers = {part_number(cell) for cell in set(table.cells(column))} - {None}
+        if mostly(table, column, year_of):
+            found.setdefault("year", column)
+        elif numbers == set(range(1, 13)):
+            found.setdefault("month", column)
+        elif numbers & {51, 52} and numbers <= set(range(1, 54)):
+            found.setdefault("week", column)
+    return found
+
+
+def _found(
+    table: Table, columns: list[int], parts: dict[str, int], named: str | None, counts: str | None
+) -> TimeColumns:
     if table.across or parts.keys() & {"month", "week"}:
         seasons = [c for c in columns if mostly(table, c, season_of)]
         if seasons and "year" not in parts:
@@ -229,7 +256,9 @@ def _unnamed(table: Table, plain: list[int]) -> TimeColumns | None:
     if first is None or not other:
         return None
     doubt = None
-    if own and other == "rising" and not says_only(table.names[first], "time"):
+    # A code repeats too, and may stand first.
+    is_repeated = len(set(table.cells(first))) < len(table.body) / 2 + 1 and len(table.body) > 2
+    if is_repeated or (own and other == "rising"):
         doubt = _taken(f"The numbers under “{table.names[first]}”")
     return TimeColumns({"whole": first}, doubt=doubt)
 
@@ -243,7 +272,7 @@ def _course(table: Table, column: int | None) -> str | None:
     cells = [] if column is None else table.cells(column)
     read = (read_number(cell) or read_number(cell, ",") or part_number(cell) for cell in cells)
     numbers = [number for number in read if number is not None]
-    if not numbers:
+    if not numbers or (len(numbers) > 1 and len(set(numbers)) == 1):
         return None
     if numbers[0] in (0, 1) and all(b == a + 1 for a, b in itertools.pairwise(numbers)):
         return "numbered"

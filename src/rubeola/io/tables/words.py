@@ -31,10 +31,10 @@ _COUNTS = (
     "freq frequency nb nombre effectif cantidad quantidade anzahl falle faelle fallzahl"
 )
 VOCABULARY = {
-    "year": "year years yr yyyy annee an ano anio epiyear isoyear mmwryear jahr meldejahr",
-    "month": "month months mon mm mois mes monat",
+    "year": "year years yr yyyy annee an ano anio epiyear isoyear mmwryear jahr meldejahr anno tahun",
+    "month": "month months mon mm mois mes monat mese bulan",
     "week": "week weeks wk semaine semana sem se epiweek isoweek mmwrweek ew yearweek weekno woche kw "
-    "meldewoche kalenderwoche weekend weekending",
+    "weekofyear settimana minggu meldewoche kalenderwoche weekend weekending",
     "day": "day days dd jour jours dia dias tag",
     "quarter": "quarter qtr trimestre",
     "date": "date dates fecha data datum period periode periodo periodid periodcode onset",
