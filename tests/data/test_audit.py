@@ -168,7 +168,8 @@ def test_dates_show_which_kind_of_week_it_is(table):
 
 
 def test_one_overlap_does_not_make_every_end_exclusive(table):
-    rows = "2017-11-01,2017-11-30,7\n2017-12-01,2017-12-31,6\n2017-12-31,2018-01-06,2\n2018-01-07,2018-01-13,5"
+    rows = "2017-11-01,2017-11-30,7\n"
+    rows += "2017-12-01,2017-12-31,6\n2017-12-31,2018-01-06,2\n2018-01-07,2018-01-13,5"
     with pytest.raises(rubeola.InputError, match="2017-12-01 and 2017-12-31 overlap"):
         table("start,end,n\n" + rows)
 
@@ -188,3 +189,65 @@ def test_series_that_only_a_code_tells_apart(table):
         totals.append(sum(parts))
     text = "\n".join(["estado,municipio,codmun,data,casosNovos", *rows])
     assert values(table(text, column="casosNovos", repeats="sum")) == totals
+
+
+def test_several_ways_to_count_the_same_cases(table):
+    chance, rows = random.Random(1), []
+    for day in [*range(1, 29)] * 2:
+        place, local, imported = (
+            f"P{chance.randrange(40)}",
+            chance.randrange(1, 9),
+            chance.randrange(3),
+        )
+        counts = {
+            "lab": local + imported,
+            "local": local,
+            "imported": imported,
+            "unvaccinated": chance.randrange(local),
+        }
+        rows += [f"{place},2025-04-{day:02},{kind},{n}" for kind, n in counts.items() if n]
+    text = "\n".join(["county,date,kind,value", *rows])
+    assert "imported, lab, local" in warned(table(text, repeats="sum", absent="zero"))
+    assert "case_a, case_b" in warned(
+        table("year,kind,n\n2020,case_a,1\n2020,case_b,4", repeats="sum")
+    )
+
+
+def test_zeros_do_not_run_past_the_table(table):
+    assert values(
+        table("month,n\n2023-12,1\n2024-01,5\n2024-03,4\n2024-04,2", per="quarter", absent="zero")
+    ) == [None, 9, None]
+    terry = table("sparse-counties.csv", where={"county": "Terry"}, absent="zero", per="week")
+    assert values(terry) == [1, 5]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "named"),
+    [
+        ("MMWR_week,onset,sex\n2,2025-01-05,F\n2,2025-01-08,M", {"per": "week"}, "weeks='mmwr'"),
+        (
+            "code,ending,n\n202101,2021-01-09,5\n202102,2021-01-16,9\n202103,2021-01-23,7",
+            {"time": "code"},
+            "fit weeks",
+        ),
+        (
+            "start,end,n\n2012-01-01,2012-12-31,9\n2013-01-01,2013-01-31,2",
+            {"time": "start"},
+            "differ in length",
+        ),
+    ],
+)
+def test_what_other_columns_show_of_the_periods(table, text, options, named):
+    assert named in warned(table(text, **options))
+
+
+@pytest.mark.parametrize("form", ["{:02}.2021", "2021.{:02}"])
+def test_months_with_a_dot(table, form):
+    cases = table(
+        "Month;Cases\n" + "".join(f"{form.format(month)};{month}\n" for month in (9, 10, 11))
+    )
+    assert [(period.start.month, period.value) for period in cases.periods] == [
+        (9, 9),
+        (10, 10),
+        (11, 11),
+    ]

@@ -349,3 +349,7 @@ def test_a_pivot_table_with_years_above_their_months(table):
 def test_thousands_that_became_fractions_are_named():
     frame = pd.DataFrame({"month": ["2024-01", "2024-02", "2024-03"], "cases": [808, 1.004, 876]})
     assert "may be 1,004" in warned(rubeola.read_cases(frame))
+
+
+def test_a_code_beside_cases_is_no_rival(table):
+    assert values(table("code,year,cases\n1,2020,5\n2,2020,7", repeats="sum")) == [12]

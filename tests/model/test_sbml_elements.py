@@ -7,9 +7,9 @@ from support import CASES
 
 import rubeola
 
-pytest.importorskip("libsbml")
+libsbml = pytest.importorskip("libsbml")
 
-from sbml_files import Event, assert_runs_as, inflows, mathml
+from sbml_files import Event, assert_runs_as, inflows, mathml, without_annotations  # noqa: E402
 
 LEVEL_1 = (CASES / "sbml/half-level1.xml").read_text()
 LEVEL_2 = (CASES / "sbml/half-level2.xml").read_text()
@@ -301,3 +301,48 @@ def test_a_switch_is_not_moved_from_under_a_formula_of_time(write):
     for model in as_read_and_exported(write(text, "m.xml")):
         with pytest.raises(rubeola.InputError, match="would not follow"):
             rubeola.outbreak(model, 9, observe="X", sooner=1)
+
+
+def test_a_reversible_reaction_is_two_flows(write, tmp_path):
+    equations = (
+        'flows = ["S -> I: 0.5*S*I/1000 - 0.3*I", "I -> R: 0.05*I"]\ninitial = { S = 999, I = 1 }'
+    )
+    text = without_annotations(
+        rubeola.export(rubeola.loads(equations), tmp_path / "a.xml").read_text()
+    )
+    document = libsbml.readSBMLFromString(text)
+    model = document.getModel()
+    while model.getNumReactions() > 2:
+        model.removeReaction(1)
+    model.getReaction(0).setReversible(True)
+    model.getReaction(0).getKineticLaw().setMath(libsbml.parseL3Formula("0.5*S*I/1000 - 0.3*I"))
+    assert [each.getReactant(0).getSpecies() for each in model.getListOfReactions()] == ["S", "I"]
+    found = rubeola.analyze(write(libsbml.writeSBMLToString(document), "m.xml"))
+    assert found.r0.value == pytest.approx(0.5 / 0.35)
+
+
+@pytest.mark.parametrize("switch", ["0", "-2", "a - 3"])
+def test_a_start_that_is_moved_to_before_a_switch(write, switch):
+    text = inflows(
+        {"X": "k*piecewise(3, time < T, 1)".replace("T", f"({switch})")}, {"k": 1, "a": 3}
+    )
+    at = {"0": 0, "-2": -2, "a - 3": 0}[switch]
+    rows = "".join(f"{t},{2 * (3 * (at + 5) + t - at)}\n" for t in (1, 2, 3))
+    found = rubeola.fit(
+        write(text, "m.xml"),
+        write("t,X\n" + rows, "d.csv"),
+        observe="X",
+        free=["k"],
+        noise="least-squares",
+        origin=-5,
+    )
+    assert found.estimates["k"].value == pytest.approx(2, rel=1e-6)
+
+
+def test_an_event_that_reads_its_own_parameter_or_the_time(write):
+    model = write(inflows({"X": "a"}, {"a": 3}, [Event("time > 4", {"a": "a + time"})]), "m.xml")
+    plan = 'until = 9\n[outcomes]\ncases = "X"\n[[scenario]]\n[[scenario.change]]\nparameter = "a"\nvalue = 5'
+    with pytest.raises(rubeola.InputError, match="by an event"):
+        rubeola.scenarios(model, write(plan, "plan.toml"))
+    with pytest.raises(rubeola.InputError, match="would not follow"):
+        rubeola.outbreak(model, 9, observe="X", sooner=1)

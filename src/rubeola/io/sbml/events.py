@@ -98,6 +98,7 @@ class EventReader:
             target = course.symbolic(course.name(assignment.getVariable()))
             values[target] = course.symbolic(course.text(assignment))
             self._require_no_state(values[target], "assignment")
+            course.read_by_events |= values[target].free_symbols
         return values
 
     def _constant(self, element: Any, part: str, default: sympy.Expr) -> sympy.Expr:

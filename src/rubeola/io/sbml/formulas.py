@@ -160,6 +160,7 @@ class Course(_Reading):
         self.start_time = exact(start_time)
         self.clock = symbol(quantities.names.fresh("last_switch"))
         self.switches: dict[sympy.Expr, None] = {}
+        self.read_by_events: set[sympy.Symbol] = set()
         self.changing = {self.clock, *changing.values()}
         self.states = {symbol(quantities.names[state]) for state in quantities.states}
         self._constants = constants

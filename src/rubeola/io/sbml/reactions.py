@@ -9,8 +9,10 @@ from typing import Any
 import sympy
 
 from rubeola.expr.evaluate import evaluate
+from rubeola.expr.symbolic import symbol
 from rubeola.io.sbml.formulas import Course
 from rubeola.io.sbml.operators import number_text, operand, product
+from rubeola.model.flows import Flow
 
 
 def dynamics(course: Course) -> dict[str, Any]:
@@ -28,12 +30,19 @@ def dynamics(course: Course) -> dict[str, Any]:
         ends = {count: names[state] for state, count in counts.items()}
         rates = set(shares.values())
         simple &= len(ends) == len(counts) and ends.keys() <= {"1", "-1"} and len(rates) <= 1
+        simple &= not (reaction.getReversible() and _runs_backward(course, rate, ends))
         flows += [f"{ends.get('-1', '')} -> {ends.get('1', '')}: {each}" for each in rates]
     if simple and all(terms.values()):
         return {"flows": flows}
     equations = {state: " ".join(parts).removeprefix("+ ") or "0" for state, parts in terms.items()}
     equations |= {state: course.text(rule) for state, rule in quantities.driven.items()}
     return {"equations": {names[state]: text for state, text in equations.items()}}
+
+
+def _runs_backward(course: Course, rate: str, ends: Mapping[str, str]) -> bool:
+    """Whether a law such as k1*A - k2*B is two flows, which are then recovered from the equations."""
+    source, target = (symbol(ends[count]) if count in ends else None for count in ("-1", "1"))
+    return Flow(source, target, course.symbolic(rate)).runs_backward
 
 
 def bursts(course: Course, values: Mapping[sympy.Symbol, float]) -> tuple[str, ...]:

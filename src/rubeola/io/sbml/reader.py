@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 
 from rubeola.errors import Fault, InputError, Place, raise_together
+from rubeola.expr.evaluate import TIME
 from rubeola.expr.symbolic import FUNCTIONS
 from rubeola.io.sbml import REMEDY, UnsupportedError, reactions, timing
 from rubeola.io.sbml.annotation import Notes, read_notes
@@ -121,13 +122,10 @@ class _Conversion:
             name: f"the initial assignment to `{constant}`"
             for name, constant in constants.read_once().items()
         }
-        for change in events:
-            for reader, parts in (
-                ("an event", change.values),
-                ("the time of an event or a switch", change.times),
-            ):
-                read = sympy.Tuple(*parts).free_symbols - schedule.changed
-                read_once |= dict.fromkeys(map(str, read), reader)
+        by_events = self._course.read_by_events
+        read_once |= dict.fromkeys(map(str, by_events), "an event")
+        times = sympy.Tuple(*(time for change in events for time in change.times))
+        read_once |= dict.fromkeys(map(str, times.free_symbols), "the time of an event or a switch")
         places = (names[each.getId()] for each in self._model.getListOfCompartments())
         read_once |= dict.fromkeys(places, "its species, as their compartment's size")
         starts = {names[state]: own for state, own in constants.start.states_read.items()}
@@ -136,7 +134,8 @@ class _Conversion:
             {name: text for name, text in sorted(read_once.items()) if name in model.declared}
             | dict(noted.read_once),
             noted.bursts or reactions.bursts(self._course, constants.values()),
-            noted.fixed_times or (bool(events) and model.system.depends_on_time),
+            noted.fixed_times
+            or (bool(events) and (model.system.depends_on_time or TIME in by_events)),
         )
 
     def concentrations(self) -> tuple[str, ...]:

@@ -21,6 +21,7 @@ from rubeola.io.toml.content import change_entry
 from rubeola.model.schedule import INSTANT, START, Change, Schedule
 from rubeola.model.time_axis import TimeAxis
 
+_LONG_AGO = sympy.Integer(-(10**9))
 _LARGEST_VALUE = 30  # parts, of a row of a table that is written in terms of the rows above
 
 
@@ -40,7 +41,7 @@ def changes(course: Course, constants: Constants) -> tuple[list[dict[str, Any]],
     if switches:
         constants.add_helper(course.clock.name, "the time at which a piecewise last switched")
     timed = _tables([*_of_clock(course.clock, switches), *of_events], course.start_time)
-    found = [*constants.at_start(), *timed]
+    found = [*constants.at_start(), *_wound_back(course.clock, switches), *timed]
     if len(found) > limits.CHANGES:
         what = f"events and switches that come to more than {limits.CHANGES:,} changes"
         raise UnsupportedError(what, "Merge some, or give their times as numbers.")
@@ -48,8 +49,14 @@ def changes(course: Course, constants: Constants) -> tuple[list[dict[str, Any]],
     return [change_entry(each, TimeAxis()) for each in found], list(ordering.doubts(firings))
 
 
+def _wound_back(clock: sympy.Symbol, switches: Sequence[sympy.Expr]) -> Iterator[Change]:
+    """A fit may move the start to before 0, and so to before a switch that has come by then."""
+    if not all(time.is_positive and time.is_Number for time in switches):
+        yield Change(clock, (START,), (_LONG_AGO,))
+
+
 def _of_clock(clock: sympy.Symbol, switches: Sequence[sympy.Expr]) -> Iterator[Change]:
-    for time in sorted(time for time in switches if time.is_Number and time > 0):
+    for time in sorted(time for time in switches if time.is_Number):
         yield Change(clock, (time,), (time,))
     for time in (time for time in switches if not time.is_Number):
         yield Change(clock, (time,), (Max(clock, time),))

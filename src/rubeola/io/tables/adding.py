@@ -19,6 +19,8 @@ from rubeola.io.tables.words import says, says_only
 if TYPE_CHECKING:
     from rubeola.io.tables.totals import Totals
 
+_MOST_MEASURES = 20
+
 
 def added_up(
     groups: Groups, reading: Reading, options: Options, remarks: Remarks, excluded: list[Record]
@@ -31,7 +33,7 @@ def added_up(
     if options.repeats == "sum" and len(strata.labels) > 1:
         found = _totals(groups, strata, reading, excluded)
         groups = _without_totals(groups, strata, found, remarks)
-        _warn_of_measures(groups, strata, remarks)
+        _warn_of_measures(groups, strata, reading, remarks)
         _warn_of_doubles(groups, strata, remarks)
     if options.absent != "zero":
         _warn_of_absences(groups, strata, remarks)
@@ -163,18 +165,47 @@ def _without_totals(groups: Groups, strata: Strata, found: "Totals", remarks: Re
     return kept
 
 
-def _warn_of_measures(groups: Groups, strata: Strata, remarks: Remarks) -> None:
+def _warn_of_measures(groups: Groups, strata: Strata, reading: Reading, remarks: Remarks) -> None:
     present = {strata.of(record) for group in groups for record in group}
     for k, column in enumerate(strata.columns):
         values = sorted({strata.labels[index][k] for index in present})
         others = [text for text in values if says(text, "other measure")]
         levels = [text for text in values if says_only(text, "place", "nation")]
-        is_mixed = says(column, "measure") or 0 < len(others) < len(values) or levels == values
-        if len(values) > 1 and is_mixed:
+        # Places are not called cases. Labels that all are may be several ways to count the same.
+        is_measure = says(column, "measure") or all(
+            says(text, "cases", "person") for text in values
+        )
+        is_mixed = is_measure or 0 < len(others) < len(values) or levels == values
+        if len(values) > 1 and (is_mixed or _one_holds_others(groups, strata, k, reading)):
             remarks.warnings.append(
                 f"Different measures or levels are added up: {first_few(values)}. "
                 f"To choose one, add {with_rows(column, min(values, key=others.count))}."
             )
+
+
+def _one_holds_others(groups: Groups, strata: Strata, column: int, reading: Reading) -> bool:
+    """Whether one label's cases are the sum of others', over all places, however sparse each is."""
+    from rubeola.io.tables.totals import find_totals
+
+    texts = {
+        row: strata.labels[strata.of_row[row]][column]
+        for group in groups
+        for record in group
+        for row in record.rows[:1]
+    }
+    numbers = {text: number for number, text in enumerate(dict.fromkeys(texts.values()))}
+    if (
+        len(strata.columns) < 2
+        or not 2 < len(numbers) <= _MOST_MEASURES
+        or says(strata.columns[column], "place")
+    ):
+        return False
+    alone = Strata(
+        [strata.columns[column]],
+        [(text,) for text in numbers],
+        {row: numbers[text] for row, text in texts.items()},
+    )
+    return bool(find_totals(groups, alone, reading.kind is Kind.RUNNING_TOTALS).certain)
 
 
 def _warn_of_doubles(groups: Groups, strata: Strata, remarks: Remarks) -> None:

@@ -21,15 +21,13 @@ def label_of(cell: Cell) -> Label | None:
     return read_label(shown(cell)) if number is None else compact_label(number)
 
 
-def fit_of(table: Table, dates: int, others: dict[str, int]) -> str:
+def fit_of(table: Table, dates: int, others: dict[str, int], *, by_week: bool = False) -> str:
     """One of "outside" and "inside"; or "start", "end" or "either", if each date is its period's.
 
     The order of day and month, and the kind of week, are not settled yet, so any will do.
     """
-    found, by_week = (
-        Counter[str](),
-        "whole" in others and says(table.names[others["whole"]], "week"),
-    )
+    found = Counter[str]()
+    by_week = by_week or ("whole" in others and says(table.names[others["whole"]], "week"))
     for row in table.body[:: max(1, len(table.body) // SAMPLE)]:
         days = [start for start, _ in _spans(label_of(table.cell(row, dates)))]
         period = _period({part: table.cell(row, c) for part, c in others.items()})

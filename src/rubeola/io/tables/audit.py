@@ -11,17 +11,19 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from rubeola.errors import argument
+from rubeola.io.tables.agreement import fit_of, label_of
 from rubeola.io.tables.cases import label
-from rubeola.io.tables.cells import part_number, year_of
+from rubeola.io.tables.cells import is_date, part_number, year_of
 from rubeola.io.tables.columns import Role
 from rubeola.io.tables.dates import DAY, WEEK, read_label
 from rubeola.io.tables.grids import Cell, shown
-from rubeola.io.tables.kinds import Reading
+from rubeola.io.tables.kinds import Kind, Reading
 from rubeola.io.tables.numbers import read_number
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.table import SAMPLE
+from rubeola.io.tables.time_columns import mostly
 from rubeola.io.tables.words import says, says_only
 
 _PARTS: dict[str, tuple[Callable[[Cell], int | None], Callable[[datetime.date], int]]] = {
@@ -39,10 +41,47 @@ def audit_times(
     if not isinstance(records[0].start, datetime.date) or reading.table.across:
         return
     _check_two_digit_years(records, reading, remarks)
+    if "whole" in reading.times.parts and not reading.times.end:
+        _check_other_dates(records, reading, remarks)
     if options.time is None and not says(reading.heading, "onset"):
         for column, unit in itertools.product(reading.roles, _PARTS):
             if says_only(reading.table.names[column], unit):
                 _check_part(records, reading, column, unit, options, remarks)
+
+
+def _check_other_dates(records: list[Record], reading: Reading, remarks: Remarks) -> None:
+    """Dates that were passed over may show that the periods have other lengths."""
+    table, time = reading.table, reading.times.parts["whole"]
+    for column in (
+        c for c in reading.roles if mostly(table, c, is_date) and reading.kind is not Kind.LINE_LIST
+    ):
+        name = table.names[column]
+        if records[0].unit == "month" and fit_of(table, column, {"whole": time}) == "outside":
+            if fit_of(table, column, {"whole": time}, by_week=True) != "outside":
+                remarks.warnings.append(
+                    f"“{reading.heading}” is read as months, but the dates under “{name}” fit weeks. If it "
+                    f"has weeks, add {argument('weeks')}."
+                )
+        elif (
+            says(reading.heading, "start")
+            and says(name, "end")
+            and _lengths_differ(records, reading, column)
+        ):
+            remarks.warnings.append(
+                f"By “{name}” the periods differ in length, but only their starts are read. To use both, "
+                f"leave out {argument('time')}."
+            )
+
+
+def _lengths_differ(records: list[Record], reading: Reading, ends: int) -> bool:
+    cells = {(record.start, reading.table.cell(record.rows[0], ends)) for record in records}
+    labels = ((start, label_of(cell)) for start, cell in cells)
+    months = [
+        12 * (end.year - start.year) + end.number - start.month
+        for start, end in labels
+        if end and not end.either
+    ]
+    return bool(months) and max(months) - min(months) > 1
 
 
 def _check_part(

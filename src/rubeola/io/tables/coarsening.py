@@ -10,8 +10,8 @@ from rubeola.io.tables.periods import Series
 from rubeola.io.tables.records import Record
 
 
-def coarsened(series: Series, unit: str, weeks: str, *, complete: bool) -> Series:
-    """One that is not wholly known is missing. `complete` says that nothing lies beyond the ends."""
+def coarsened(series: Series, unit: str, weeks: str, *, are_totals: bool = False) -> Series:
+    """One that is not wholly known is missing."""
     lengths = Counter((period.end - period.start).days for period in series.periods)
     usual = min(lengths)
     if unit == "week" and lengths.keys() == {7}:
@@ -39,23 +39,21 @@ def coarsened(series: Series, unit: str, weeks: str, *, complete: bool) -> Serie
                 groups[span].append(period._replace(value=None))
                 span = span_around(span[1], unit, weeks)
         else:
-            raise _too_long(period, unit, series.uneven)
-    return replace(
-        series, periods=[merged(parts, span, complete) for span, parts in groups.items()]
-    )
+            raise _too_long(period, unit, series.uneven and not are_totals)
+    return replace(series, periods=[merged(parts, span) for span, parts in groups.items()])
 
 
-def _too_long(period: Record, unit: str, uneven: bool) -> InputError:
+def _too_long(period: Record, unit: str, may_be_sparse: bool) -> InputError:
     remedy = f"Leave out {argument('per')}, or choose a longer period."
-    if uneven:
+    if may_be_sparse:
         remedy += f" If a day with no row had no cases, add {argument('absent', 'zero')}."
     return InputError(f"the period from {period.start} does not lie within one {unit}", remedy)
 
 
-def merged(parts: list[Record], span: Span, complete: bool = False) -> Record:
+def merged(parts: list[Record], span: Span) -> Record:
     """`parts` are in order."""
     values = [part.value for part in parts if part.value is not None and part.value >= 0]
-    known = len(values) == len(parts) and (complete or _fill(parts, span))
+    known = len(values) == len(parts) and _fill(parts, span)
     rows = tuple(row for part in parts for row in part.rows)
     return Record(*span, sum(values) if known else None, rows)
 

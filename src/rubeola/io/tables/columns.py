@@ -40,15 +40,16 @@ def roles_of(table: Table, times: TimeColumns) -> dict[int, Role]:
         roles |= {
             c: Role.CASE_ID
             for c in counts
-            if _rises(table, c, by_ones=True) or _numbers_cases(table, c)
+            if _rises(table, c, by_ones=True) or numbers_cases(table, c)
         }
     return roles
 
 
-def _numbers_cases(table: Table, column: int) -> bool:
+def numbers_cases(table: Table, column: int) -> bool:
     """Whether "Case No" has each number once, or counts up again for each place or year."""
     name, cells = table.names[column], table.samples[column]
-    if not (says(name, "number") and says_only(name, "person", "number")) or says(name, "tally"):
+    is_named = says(name, "number") and says(name, "person") and says_only(name, "person", "number")
+    if not is_named or says(name, "tally"):
         return False
     steps = [
         (read_number(b) or 0) - (read_number(a) or 0)

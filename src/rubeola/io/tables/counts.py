@@ -12,6 +12,7 @@ from rubeola.io.tables import periods, running, wide
 from rubeola.io.tables.audit import audit_new_years
 from rubeola.io.tables.cases import label
 from rubeola.io.tables.coarsening import coarsened
+from rubeola.io.tables.dates import DAY, span_around
 from rubeola.io.tables.kinds import Kind, Reading
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.periods import Series
@@ -50,14 +51,30 @@ def periods_of(
         remarks.notes.append(f"running totals{yearly} turned into new counts")
     else:
         _doubt_counts(records, series, reading, remarks)
-        if zero:  # the user's bounds may reach as far as the table's other rows do
-            earliest = None if window.low is None else max(window.low, every_time[0])
-            latest = None if window.high is None else min(window.high, every_time[-1])
-            series = periods.with_zeros(series, earliest, latest)
+        if zero:
+            series = periods.with_zeros(
+                series, *_reach(series, options, calendar, window, every_time)
+            )
     if not options.per:
         return series
-    complete = zero and reading.kind is Kind.COUNTS
-    return coarsened(series, options.per, calendar.week_system, complete=complete)
+    return coarsened(series, options.per, calendar.week_system, are_totals=options.cumulative)
+
+
+def _reach(
+    series: Series, options: Options, calendar: Calendar, window: Window, every_time: list[Any]
+) -> tuple[Any, Any]:
+    """Zeros go on to the user's bounds and fill longer periods, but only as far as the table's rows go."""
+    first, last = series.periods[0], series.periods[-1]
+    low, high = window.low, window.high
+    if options.per:
+        lead = first.day - first.start
+        if low is None:
+            low = span_around(first.day, options.per, calendar.week_system)[0] - lead
+        if high is None:
+            high = span_around(last.day, options.per, calendar.week_system)[1] - lead - DAY
+    return None if low is None else max(low, every_time[0]), None if high is None else min(
+        high, every_time[-1]
+    )
 
 
 def _marks(reading: Reading, first: Record) -> str | None:

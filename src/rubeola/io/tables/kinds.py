@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import with_column
-from rubeola.io.tables.columns import Role, holds_codes, holds_numbers, roles_of
+from rubeola.io.tables.columns import Role, holds_codes, holds_numbers, numbers_cases, roles_of
 from rubeola.io.tables.evidence import Evidence
 from rubeola.io.tables.grids import shown
 from rubeola.io.tables.numbers import is_number
@@ -148,7 +148,11 @@ class _Judge:
         if counts and not is_plain and evidence.names_each_case and not self._options.cumulative:
             raise self._two_readings(f"it has {self._named(people)}", counts)
         if counts or self._options.cumulative:
-            return self._only(numbers or evidence.last_resort())
+            return self._only(
+                [c for c in numbers if c not in self._with(Role.CODE)]
+                or numbers
+                or evidence.last_resort()
+            )
         if not people:
             return self._with_no_people(numbers)
         # Counts may be given by sex and age too, but then for every one of them at every time.
@@ -158,7 +162,7 @@ class _Judge:
             and evidence.is_panel
         ):
             return self._only(numbers or evidence.last_resort())
-        numbers = numbers or [c for c in evidence.last_resort() if c in self._with(Role.TRAIT)]
+        numbers += [c for c in evidence.last_resort() if c in self._with(Role.TRAIT)]
         return self._with_people(people, [c for c in numbers if c not in self._with(Role.CODE)])
 
     def _with_people(self, people: list[int], numbers: list[int]) -> int | None:
@@ -187,6 +191,12 @@ class _Judge:
                 raise self._no_counts()
             self._warn_of(self._with(Role.TRAIT))
             return None
+        if (
+            all(numbers_cases(self._table, column) for column in counts)
+            and not evidence.is_panel
+            and self._with(Role.LABEL)
+        ):
+            raise self._two_readings("it may number them", counts)
         coded = all(holds_codes(self._table, column) for column in counts)
         if (
             self._with(Role.MENTION)
@@ -225,7 +235,7 @@ class _Judge:
     def _warn_of(self, numbers: list[int]) -> None:
         """In a line list, of a column that might have held counts."""
         names = (self._table.names[column] for column in numbers)
-        for name in names:
+        for name in sorted(names, key=lambda name: not says(name, "number")):
             if says(name, "number") or not (says(name, "trait", "id", "code") or says_time(name)):
                 self._remarks.warnings.append(
                     f"Each row is counted as one case. If “{name}” holds counts, add "

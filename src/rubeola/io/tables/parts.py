@@ -30,7 +30,7 @@ def joined_in_order(rows: list[dict[str, Cell]], calendar: Calendar, table: Tabl
     first = opening(numbers, unit)
     if any(season_of(row["year"]) for row in rows):
         if first is None:
-            remedy = f"Put the {unit}s in the season's order, or give each its calendar year."
+            remedy = f"Give a whole season's {unit}s in order, or give each its calendar year."
             raise InputError(
                 f"has seasons, but not the {unit} that they start in", remedy, table.whole
             )

@@ -16,6 +16,7 @@ from rubeola.io.tables.time_columns import SERIALS, TimeColumns
 from rubeola.io.tables.times import Calendar, Stamp
 from rubeola.io.tables.words import says, says_only
 
+_DOTTED = re.compile(r"(?:0[1-9]|1[0-2])\.(?:19|20)\d\d|(?:19|20)\d\d\.(?:0[1-9]|1[0-2])")
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
 
 
@@ -39,6 +40,7 @@ def whole_stamps(
 ) -> list[Stamp]:
     """A column in which each cell is a whole time. Bare numbers mean what most of the column does."""
     stamps: dict[Cell, Stamp] = {cell: _own_label(cell) for cell in dict.fromkeys(cells)}
+    stamps |= _dotted_months(stamps)
     bare = [cell for cell, stamp in stamps.items() if stamp is None]
     has_commas = separator == ";" and any("," in str(cell) for cell in bare)
     mark = "," if has_commas else decimal_mark(bare, None)[0] or "."
@@ -54,6 +56,14 @@ def whole_stamps(
     mishaps.warn_of_utc(stamps, calendar)
     stamps |= mishaps.swapped_back(stamps, calendar)
     return [stamps[cell] for cell in cells]
+
+
+def _dotted_months(stamps: dict[Cell, Stamp]) -> dict[Cell, Stamp]:
+    """01.2021 or 2021.01, which one by one are numbers too."""
+    texts = [cell for cell in stamps if isinstance(cell, str) and cell[:1].isdigit()]
+    if len(texts) < 3 or not all(map(_DOTTED.fullmatch, texts)):
+        return {}
+    return {text: read_label(text.replace(".", "-")) for text in texts}
 
 
 def _own_label(cell: Cell) -> Label | None:

@@ -29,7 +29,7 @@ class Strata:
         return self.of_row[record.rows[0]]
 
     def named(self, chosen: set[int]) -> str:
-        return first_few(sorted(map(self._name, chosen)))
+        return first_few(sorted(set(map(self._name, chosen))))
 
     def without(self, index: int) -> str:
         """The option that leaves one out."""

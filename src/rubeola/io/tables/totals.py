@@ -71,14 +71,12 @@ def _totals(counts: Counts, strata: Strata) -> Totals:
         is_close = excess <= _NEARLY and known.shape[1] > 2
         (certain if is_close else possible).add(left[largest])
     doubled = excess > _UNLISTED and not possible and _is_doubled(known)
-    unmet = _unmet(counts, strata.labels, labelled, certain)
+    unmet = _unmet(counts, strata.labels, certain)
     return Totals(certain, possible - certain, parts, doubled, unmet)
 
 
-def _unmet(
-    counts: Counts, labels: list[Labels], labelled: set[int], certain: set[int]
-) -> int | None:
-    sums = [index for index in labelled if not any(map(_says_no_count, labels[index]))]
+def _unmet(counts: Counts, labels: list[Labels], certain: set[int]) -> int | None:
+    sums = [index for index in certain if not any(map(_says_no_count, labels[index]))]
     sizes = np.nansum(counts, axis=1)
     largest = max(sums, key=sizes.__getitem__, default=None)
     added = sizes.sum() - sizes[[*certain]].sum()

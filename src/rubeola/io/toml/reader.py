@@ -150,7 +150,7 @@ class _Reader:
         return replace(
             model.with_order(order),
             values_set={},
-            file_warnings=(*file.warnings, *self._unused()),
+            file_warnings=(*file.warnings, *self._unused(), *self._net_flows(rates)),
         )
 
     def _lift_misplaced(self) -> None:
@@ -315,6 +315,15 @@ class _Reader:
         if not self.arrows:
             return {name: _tidy(rate.text) for name, rate in zip(self.states, rates, strict=True)}
         return as_equations(self.arrows, rates, self.states)
+
+    def _net_flows(self, rates: list[sympy.Expr]) -> list[str]:
+        stated = (arrow.flow(rate) for arrow, rate in zip(self.arrows, rates, strict=False))
+        return [
+            f"The flow {flow.source} -> {flow.target} also runs backward. The course over time is right, "
+            "but R0, `new` and runs with chance need it written as two flows."
+            for flow in stated
+            if flow.source and flow.target and flow.runs_backward
+        ]
 
     def _unused(self) -> list[str]:
         misplaced = " To make it the order of the derivatives, move it above the first [table]."

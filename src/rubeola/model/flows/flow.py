@@ -17,6 +17,17 @@ class Flow:
     source: sympy.Symbol | None
     target: sympy.Symbol | None
     rate: sympy.Expr
+
+    @property
+    def runs_backward(self) -> bool:
+        """Whether it is the net of two flows, as k1*A - k2*B is: negative once its source is empty."""
+        left = self.rate if self.source is None else self.rate.xreplace({self.source: sympy.S.Zero})
+        parts = (
+            term for factor in sympy.Mul.make_args(left) for term in sympy.Add.make_args(factor)
+        )
+        is_negative = any(part.could_extract_minus_sign() for part in parts)
+        return is_negative and (self.target is None or left.has(self.target))
+
     # For a recovered flow, the values that gave it its direction.
     read_at: Values | None = field(default=None, compare=False, repr=False)
 
