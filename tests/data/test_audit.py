@@ -251,3 +251,36 @@ def test_months_with_a_dot(table, form):
         (10, 10),
         (11, 11),
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "named"),
+    [
+        (
+            "year,class,n\n2020,Confirmed,9\n2020,Discarded,4",
+            {"repeats": "sum"},
+            "Confirmed, Discarded",
+        ),
+        (
+            "Date_reported,New,Cumulative\n2023-01-22,10,110\n2023-01-29,5,115",
+            {"column": "New"},
+            "marks='end'",
+        ),
+        ("onset,SE,sex\n2020-03-01,10,F\n2020-03-03,10,M", {"per": "week"}, "start on Sunday"),
+        ("year,week,n\n2015,51,4\n2015,52,2\n2016,1,3", {}, "2015 lacks their week 53"),
+        (
+            "year,week,date,sex\n2024,1,2024-12-30,F\n2024,9,2024-02-28,M",
+            {"time": "year,week"},
+            "(line 2) may have",
+        ),
+    ],
+)
+def test_more_doubts(table, text, options, named):
+    assert named in warned(table(text, **options))
+
+
+def test_months_and_then_weeks(table):
+    weeks = (datetime.date(2024, 1, 28) + datetime.timedelta(7 * k) for k in range(6))
+    rows = (f"{day},{day + datetime.timedelta(6)},2" for day in weeks)
+    cases = table("\n".join(["start,end,n", "2023-12-01,2023-12-31,9", *rows]), per="month")
+    assert values(cases) == [9, None, 8, None]

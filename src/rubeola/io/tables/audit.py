@@ -12,13 +12,10 @@ from collections.abc import Callable
 
 from rubeola.errors import argument
 from rubeola.io.tables.agreement import fit_of, label_of
-from rubeola.io.tables.cases import label
 from rubeola.io.tables.cells import is_date, part_number, year_of
-from rubeola.io.tables.columns import Role
 from rubeola.io.tables.dates import DAY, WEEK, read_label
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.kinds import Kind, Reading
-from rubeola.io.tables.numbers import read_number
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import Remarks
@@ -32,7 +29,6 @@ _PARTS: dict[str, tuple[Callable[[Cell], int | None], Callable[[datetime.date], 
     "quarter": (part_number, lambda day: (day.month + 2) // 3),
 }
 _SCATTERED = 12 * 365  # days
-_OUT_OF_LINE = 2.5  # times the counts on either side
 
 
 def audit_times(
@@ -41,12 +37,54 @@ def audit_times(
     if not isinstance(records[0].start, datetime.date) or reading.table.across:
         return
     _check_two_digit_years(records, reading, remarks)
+    if options.per == "week" and not options.weeks and records[0].end is None:
+        _check_kind_of_week(records, reading, remarks)
+    if "week" in reading.times.parts:
+        _check_years_of_weeks(records, reading, remarks)
     if "whole" in reading.times.parts and not reading.times.end:
         _check_other_dates(records, reading, remarks)
     if options.time is None and not says(reading.heading, "onset"):
         for column, unit in itertools.product(reading.roles, _PARTS):
             if says_only(reading.table.names[column], unit):
                 _check_part(records, reading, column, unit, options, remarks)
+
+
+def _check_kind_of_week(records: list[Record], reading: Reading, remarks: Remarks) -> None:
+    """In the table's own weeks, a Sunday may go with the days after it."""
+    table = reading.table
+    for column in (c for c in reading.roles if says(table.names[c], "week", "mmwr")):
+        weeks = {record.start: table.cell(record.rows[0], column) for record in records}
+        sundays = [day for day in weeks if day.weekday() == 6]
+        ahead, behind = (
+            sum(weeks.get(day + k * step) == weeks[day] for day in sundays for k in range(1, 7))
+            for step in (DAY, -DAY)
+        )
+        if ahead > 2 * behind:
+            remarks.warnings.append(
+                f"The days go into weeks from Monday, but those under “{table.names[column]}” start on "
+                f"Sunday. For those, add {argument('weeks', 'mmwr')}."
+            )
+
+
+def _check_years_of_weeks(records: list[Record], reading: Reading, remarks: Remarks) -> None:
+    """Week 1 in December is next year's, but beside the calendar year it goes back to January."""
+    table, odd = reading.table, list[int]()
+    at_new_year = [record for record in records if record.day.month in (1, 12)]
+    for column in (
+        c
+        for c in reading.roles
+        if mostly(table, c, is_date) and not says(table.names[c], "birth", "other date")
+    ):
+        for record in at_new_year:
+            date = label_of(table.cell(record.rows[0], column))
+            if (
+                date
+                and not date.either
+                and date.year == record.day.year
+                and {date.number, record.day.month} == {1, 12}
+            ):
+                odd += record.rows
+    _warn_of_calendar_years(odd, remarks)
 
 
 def _check_other_dates(records: list[Record], reading: Reading, remarks: Remarks) -> None:
@@ -121,7 +159,7 @@ def _check_part(
 def _check_turn_of_year(
     records: list[Record], reading: Reading, months: int, remarks: Remarks
 ) -> None:
-    """Week 1 in December is next year's, but beside the calendar year it goes back to January."""
+    """As `_check_years_of_weeks`, with only the month to go by, and so the order of the rows."""
     table = reading.table
     odd = [
         record.rows[0]
@@ -129,10 +167,14 @@ def _check_turn_of_year(
         if {part_number(table.cell(record.rows[0], months)), record.day.month} == {1, 12}
         and abs(record.start - before.start) > 40 * WEEK
     ]
-    if odd:
+    _warn_of_calendar_years(odd, remarks)
+
+
+def _warn_of_calendar_years(rows: list[int], remarks: Remarks) -> None:
+    if rows:
         remarks.warnings.append(
-            f"Some rows at New Year ({remarks.lines(odd)}) may have the calendar year and not their week's "
-            "own, and would then be a year out. If so, correct their year."
+            f"Some rows at New Year ({remarks.lines(rows)}) may have the calendar year and not their "
+            "week's own, and would then be a year out. If so, correct their year."
         )
 
 
@@ -149,45 +191,3 @@ def _check_two_digit_years(records: list[Record], reading: Reading, remarks: Rem
             f"Dates such as {text} are read with the year last, which scatters them from {min(days).year} "
             f"to {max(days).year}. If that is wrong, write them as 2019-01-31."
         )
-
-
-def audit_new_years(
-    periods: list[Record], reading: Reading, restarts: bool, remarks: Remarks
-) -> None:
-    """Whether totals restart shows in each year's first count, which is otherwise out of line."""
-    if not isinstance(periods[0].start, datetime.date):
-        return
-    firsts = [k for k in range(1, len(periods)) if periods[k].day.year != periods[k - 1].day.year]
-    own = _own_counts(periods, reading)
-    for k in (k for k in firsts if periods[k].value):
-        count, beside = (
-            periods[k].value or 0,
-            [p.value or 0 for p in periods[max(k - 3, 0) : k + 4] if p is not periods[k]],
-        )
-        is_high = restarts and count > _OUT_OF_LINE * max(beside) and count > sum(beside[:3]) > 0
-        if (own and own[k] not in (None, count)) or (is_high and not own):
-            taken, other = ("start again each year", "never") if restarts else ("run on", "year")
-            remarks.warnings.append(
-                f"The totals are taken to {taken}, but the count that this gives from "
-                f"{label(periods[k].start)} does not fit the rest of the table. If they do not, add "
-                f"{argument('restart', other)}."
-            )
-            return
-
-
-def _own_counts(periods: list[Record], reading: Reading) -> list[float | None]:
-    """Those of a column beside the totals that mostly has the same new counts, if there is one."""
-    table = reading.table
-    for column, role in reading.roles.items():
-        if (
-            column != reading.column
-            and role in (Role.COUNT, Role.MENTION, Role.NUMBERS)
-            and not table.across
-        ):
-            own = [read_number(table.cell(p.rows[-1], column)) if p.rows else None for p in periods]
-            same = [
-                x == period.value for x, period in zip(own, periods, strict=True) if period.value
-            ]
-            if sum(same) > max(1, len(same) / 2):
-                return own
-    return []

@@ -1,7 +1,7 @@
 """Short periods added up into longer ones."""
 
 import itertools
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import replace
 
 from rubeola.errors import InputError, argument
@@ -12,9 +12,9 @@ from rubeola.io.tables.records import Record
 
 def coarsened(series: Series, unit: str, weeks: str, *, are_totals: bool = False) -> Series:
     """One that is not wholly known is missing."""
-    lengths = Counter((period.end - period.start).days for period in series.periods)
+    lengths = {(p.end - p.start).days for p in series.periods if p.rows}
     usual = min(lengths)
-    if unit == "week" and lengths.keys() == {7}:
+    if unit == "week" and lengths == {7}:
         return series  # whichever day they start on
     # Weeks may follow months or years. Reports that are seven days apart by chance are no weeks.
     weekly = (
@@ -31,10 +31,11 @@ def coarsened(series: Series, unit: str, weeks: str, *, are_totals: bool = False
         span = span_around(first, unit, weeks)
         if last < span[1]:
             groups[span].append(period)
-        elif is_even and 1.5 * usual < min(
-            (period.end - period.start).days, (span[1] - span[0]).days
+        elif not period.rows or (
+            is_even
+            and 1.5 * usual < min((period.end - period.start).days, (span[1] - span[0]).days)
         ):
-            # A missing running total left a period of several steps, which cannot be shared out.
+            # A gap, or what a missing running total left, cannot be shared out.
             while span[0] <= last:
                 groups[span].append(period._replace(value=None))
                 span = span_around(span[1], unit, weeks)

@@ -9,7 +9,7 @@ from typing import Any
 
 from rubeola.errors import argument
 from rubeola.io.tables import periods, running, wide
-from rubeola.io.tables.audit import audit_new_years
+from rubeola.io.tables.audit_totals import audit_new_years, audit_report_dates
 from rubeola.io.tables.cases import label
 from rubeola.io.tables.coarsening import coarsened
 from rubeola.io.tables.dates import DAY, span_around
@@ -51,6 +51,8 @@ def periods_of(
         remarks.notes.append(f"running totals{yearly} turned into new counts")
     else:
         _doubt_counts(records, series, reading, remarks)
+        if marks is None and records[0].end is None:
+            audit_report_dates(series, reading, remarks)
         if zero:
             series = periods.with_zeros(
                 series, *_reach(series, options, calendar, window, every_time)
@@ -129,6 +131,7 @@ def _warn_of_odd_days(records: list[Record], remarks: Remarks) -> None:
         or len(records) < 6
     ):
         return
+    gaps = [(b.start - a.start).days for a, b in itertools.pairwise(records)]
     for unit, place in (("weekly", datetime.date.weekday), ("monthly", attrgetter("day"))):
         usual = Counter(place(record.start) for record in records).most_common(1)[0][0]
         odd = [record for record in records if place(record.start) != usual]
@@ -137,7 +140,9 @@ def _warn_of_odd_days(records: list[Record], remarks: Remarks) -> None:
                 f"Every date is day {usual} of its month, and the days between are taken to have no cases. "
                 "If each stands for its month, write it as 2019-01."
             )
-        elif 0 < len(odd) <= len(records) / 5:
+        elif odd and (
+            5 * len(odd) <= len(records) or (unit == "weekly" and gaps.count(7) > 0.7 * len(gaps))
+        ):
             remarks.warnings.append(
                 f"The dates are {unit} but for {first_few(label(record.start) for record in odd)}, and so "
                 "are read as days. If those are mistyped, correct them."

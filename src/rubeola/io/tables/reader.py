@@ -27,7 +27,7 @@ from rubeola.io.tables.tally import tally
 from rubeola.io.tables.time_columns import time_columns
 from rubeola.io.tables.times import Calendar
 from rubeola.io.tables.window import Window
-from rubeola.io.tables.words import says, words_of
+from rubeola.io.tables.words import says
 
 
 def read_cases(data: CasesLike, options: Options) -> Cases:
@@ -121,11 +121,6 @@ def _check_records(
         )
     if options.per == "week" and records[0].end is None:
         remarks.notes.append(f"{calendar.week_system.upper()} weeks")
-        if not options.weeks and any("mmwr" in words_of(name) for name in reading.table.names):
-            remarks.warnings.append(
-                "The days go into weeks from Monday, though the table has MMWR's. For those, add "
-                f"{argument('weeks', 'mmwr')}."
-            )
     if options.weeks and not calendar.has_weeks and options.per != "week":
         remarks.no_effect("weeks", "no week here is known by its number alone")
     if options.marks and (records[0].end is not None or (dated and reading.kind is Kind.LINE_LIST)):

@@ -92,6 +92,9 @@ def _check_one_series(records: list[Record], repeated: Groups, reading: Reading)
             f"Choose rows with {argument('where')}, or say what to do with "
             f"{argument('repeats', 'sum')}, first or last."
         )
+        if reading.times.end is not None and first.end != second.end:
+            ends = table.names[reading.times.end]
+            remedy += f" For running totals from one start, add {argument('time', ends)}."
         raise InputError(what, remedy + _if_cases(reading), table.grid.place(second.rows[0]))
 
 

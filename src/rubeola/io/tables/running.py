@@ -178,7 +178,7 @@ def warn_of_dips(series: Series, remarks: Remarks) -> None:
     dips = [
         series.periods[k]
         for k in range(1, len(counts))
-        if counts[k - 1] < 0 < counts[k] and -counts[k - 1] > counts[k] / 2
+        if 0 < counts[k] / 2 < -counts[k - 1] <= counts[k]
     ]
     if dips:
         remarks.warnings.append(

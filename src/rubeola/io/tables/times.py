@@ -85,6 +85,8 @@ class Calendar:
             for system in WEEK_SYSTEMS
             if all(map(Calendar(self.remarks, weeks=system).span, long_years))
         ]
+        if len(possible) > 1 and not says(heading, "epi"):
+            self._warn_of_short_years(labels)
         if len(possible) == 1 or not says(heading, "epi"):
             return possible[0] if possible else "iso"
         self.remarks.warnings.append(
@@ -92,6 +94,18 @@ class Calendar:
             f"For weeks from Monday, add {argument('weeks', 'iso')}."
         )
         return "mmwr"
+
+    def _warn_of_short_years(self, labels: list[Label]) -> None:
+        """A year that ISO gives 53 weeks and the table 52 suggests MMWR's."""
+        weeks = {(label.year, label.number) for label in labels}
+        for year, number in sorted(weeks):
+            is_long = Calendar(self.remarks, weeks="iso").span(Label("week", year, 53))
+            if number == 52 and is_long and (year, 53) not in weeks and (year + 1, 1) in weeks:
+                self.remarks.warnings.append(
+                    f"The weeks are taken as ISO's, but {year} lacks their week 53. If they are MMWR's, "
+                    f"add {argument('weeks', 'mmwr')}."
+                )
+                return
 
     def span(self, stamp: Stamp) -> Extent | None:
         """None if there is no such time."""

@@ -52,7 +52,8 @@ VOCABULARY = {
     "tally": _COUNTS,
     "other measure": "death deaths deces obitos muertes defunciones doses population suspected "
     "suspect suspects sospechosos suspeitos hospitalised hospitalized hospitalisations hospitalizations "
-    "tested which dont rubella rubeole",
+    "tested tests which dont rubella rubeole deceased died dead fallecidos recovered recuperados "
+    "gueris discarded descartados descartado negative negativos",
     "cases": "cases casos falle faelle",
     "measles": "measles rougeole sarampion sarampo",
     "weekly": "weekly hebdomadaire hebdomadaires semanal semanales",
