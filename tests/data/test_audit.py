@@ -207,7 +207,7 @@ def test_several_ways_to_count_the_same_cases(table):
         }
         rows += [f"{place},2025-04-{day:02},{kind},{n}" for kind, n in counts.items() if n]
     text = "\n".join(["county,date,kind,value", *rows])
-    assert "imported, lab, local" in warned(table(text, repeats="sum", absent="zero"))
+    assert "do not come to lab" in warned(table(text, repeats="sum", absent="zero"))
     assert "case_a, case_b" in warned(
         table("year,kind,n\n2020,case_a,1\n2020,case_b,4", repeats="sum")
     )

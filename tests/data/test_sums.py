@@ -234,3 +234,52 @@ def test_one_date_a_day_out_is_named(table):
     assert "weekly but for 2024-01-22" in warned(
         table("date,n\n" + "".join(f"2024-{d},3\n" for d in days), absent="zero")
     )
+
+
+def by_place_and_age(seed, scale, weeks, drop=lambda place, age: False):
+    """With a nation and all ages under names that do not say so, and no row for a count of 0."""
+    chance = np.random.default_rng(seed)
+    means = scale * chance.lognormal(0, 1, (16, 1, 1)) * np.array([1, 2, 1, 0.02])[:, None]
+    counts = chance.poisson(means, (16, 4, weeks))
+    every = np.concatenate([counts, counts.sum(axis=1, keepdims=True)], axis=1)
+    every = np.concatenate([every, every.sum(axis=0, keepdims=True)])
+    places, ages = (
+        [*(f"P{k}" for k in range(16)), "Land"],
+        ["00-14", "15-59", "60+", "unknown", "00+"],
+    )
+    rows = [
+        f"2024-W{week + 1:02},{places[p]},{ages[a]},{n}"
+        for (p, a, week), n in np.ndenumerate(every)
+        if n and not drop(places[p], ages[a])
+    ]
+    return "\n".join(["week,region,band,cases", *rows]), counts.sum(axis=(0, 1)).tolist()
+
+
+@pytest.mark.parametrize(("scale", "weeks"), [(20, 5), (1, 12), (0.1, 50)])
+@pytest.mark.parametrize("exclude", [None, {"region": "Land"}, {"region": "Land", "band": "00+"}])
+def test_a_table_that_is_split_two_ways(table, scale, weeks, exclude):
+    text, totals = by_place_and_age(weeks, scale, weeks)
+    cases = table(text, repeats="sum", absent="zero", exclude=exclude)
+    assert values(cases) == totals
+    assert len(cases.warnings) == 2 - len(exclude or ())
+
+
+@pytest.mark.parametrize("only_in_all", ["Land", "P3"])
+def test_a_place_that_is_given_for_all_ages_alone(table, only_in_all):
+    text, totals = by_place_and_age(
+        0, 20, 8, lambda place, age: place == only_in_all and age != "00+"
+    )
+    assert values(table(text, repeats="sum", absent="zero")) == totals
+
+
+def test_half_of_the_cases_are_no_total(table):
+    chance = np.random.default_rng(0)
+    sexes = {name: chance.poisson(mean, 12) for name, mean in (("M", 5000), ("F", 4980), ("U", 20))}
+    ages = {
+        name: chance.poisson(mean, 12)
+        for name, mean in (("0-14", 2500), ("15-59", 5000), ("60+", 2500))
+    }
+    for parts, total in ((sexes, {}), (ages, {}), (ages, {"00+": sum(ages.values())})):
+        assert (
+            values(table(long_table(parts | total), repeats="sum")) == sum(parts.values()).tolist()
+        )

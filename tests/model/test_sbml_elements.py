@@ -346,3 +346,51 @@ def test_an_event_that_reads_its_own_parameter_or_the_time(write):
         rubeola.scenarios(model, write(plan, "plan.toml"))
     with pytest.raises(rubeola.InputError, match="would not follow"):
         rubeola.outbreak(model, 9, observe="X", sooner=1)
+
+
+def altered(write, tmp_path, alter):
+    """An SIR model, with what `alter` does to it by libSBML."""
+    text = 'flows = ["S -> I: b*S*I/1000", "I -> R: 0.2*I"]\nparameters = { b = 0.5 }\n'
+    text += "initial = { S = 990, I = 10 }"
+    exported = rubeola.export(rubeola.loads(text), tmp_path / "a.xml").read_text()
+    document = libsbml.readSBMLFromString(without_annotations(exported))
+    alter(document.getModel())
+    return as_read_and_exported(write(libsbml.writeSBMLToString(document), "m.xml"))
+
+
+def test_a_parameter_with_a_rate_rule_is_no_count_of_people(write, tmp_path):
+    def alter(model):
+        model.getParameter("b").setConstant(False)
+        rule = model.createRateRule()
+        rule.setVariable("b")
+        rule.setMath(libsbml.parseL3Formula("0.1*(0.1 - b)"))
+
+    for model in altered(write, tmp_path, alter):
+        with pytest.raises(rubeola.InputError, match="`b` is a parameter with a rate rule"):
+            rubeola.outbreak(model, 9)
+        assert any("comes to rest" in warning for warning in rubeola.analyze(model).warnings)
+
+
+def test_runs_with_chance_refuse_a_reaction_that_uses_up_two_species(write, tmp_path):
+    def alter(model):
+        model.getReaction(1).addReactant(model.getSpecies("S"), 1)
+
+    for model in altered(write, tmp_path, alter):
+        with pytest.raises(rubeola.InputError, match="moves several"):
+            rubeola.outbreak(model, 9)
+
+
+def test_concentrations_are_named_in_a_fit_and_refused_in_a_campaign(write, tmp_path):
+    def alter(model):
+        model.getCompartment(0).setSize(5)
+        for species in model.getListOfSpecies():
+            species.setHasOnlySubstanceUnits(False)
+
+    model, *_ = altered(write, tmp_path, alter)
+    fit = rubeola.fit(
+        model, write("t,n\n1,2\n2,3\n3,3", "d.csv"), observe="I", free=["b"], noise="least-squares"
+    )
+    assert any("no number of people" in warning for warning in fit.warnings)
+    plan = 'until = 9\n[[scenario]]\n[[scenario.campaign]]\nmove = { S = "R" }\nat = 1\nshare = 0.5'
+    with pytest.raises(rubeola.InputError, match="is a concentration"):
+        rubeola.scenarios(model, write(plan, "plan.toml"))

@@ -62,7 +62,10 @@ def samples():
     yield rubeola.load("sirv").with_order(0.8).with_order({"I": 0.6})
     yield dataclasses.replace(TIMED, concentrations=("y",))
     yield dataclasses.replace(
-        TIMED, sbml=SbmlRules({"y": ""}, {next(iter(TIMED.declared)): "an event"}, ("pairs",), True)
+        TIMED,
+        sbml=SbmlRules(
+            {"y": ""}, {next(iter(TIMED.declared)): "an event"}, ("pairs",), ("y",), True
+        ),
     )
     yield PREYED
 

@@ -117,6 +117,7 @@ def lower(
         tuple(model.start.values()),
         model.schedule,
         model.time_axis.start_time,
+        model.concentrations,
     )
     problem = _lowered(_Request(structure, tuple(observations), tuple(events), model))
     return replace(problem, checks=model.checks)
@@ -191,6 +192,11 @@ def _observed(
     for state in (total.entering for total in names if total.entering is not None):
         if state in model.system.ambiguities:
             warnings.append(model.system.ambiguities[state])
+    if observations and model.concentrations:
+        warnings.append(
+            "These states are concentrations, so what is observed of them is for each unit of their "
+            f"compartment's size, and is no number of people: {', '.join(model.concentrations)}."
+        )
     return values, [*names], warnings
 
 

@@ -14,7 +14,8 @@ class SbmlRules:
     # value. It is "" where the value is a formula.
     start_parameters: Mapping[str, str] = field(default_factory=dict)
     read_once: Mapping[str, str] = field(default_factory=dict)  # by parameter, what reads it so
-    bursts: tuple[str, ...] = ()  # reactions that move several of one species at once
+    bursts: tuple[str, ...] = ()  # reactions that use up, or make, several at once
+    driven: tuple[str, ...] = ()  # states that are parameters with a rate rule, and not people
     fixed_times: bool = False  # formulas read the time since a switch, which so cannot be moved
 
     def setting(self, name: str) -> str:

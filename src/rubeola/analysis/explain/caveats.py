@@ -24,6 +24,11 @@ def warnings(derivation: Derivation) -> Iterator[str]:
         derivation.herd,
     )
     yield from analysis_caveats(derivation.model, reduced)
+    if driven := derivation.model.sbml.driven:
+        yield (
+            f"A rate rule makes {listing(driven)} a state, so R0 and the equilibria are taken where that "
+            "comes to rest, and not at its initial value."
+        )
     if derivation.periodic:
         yield (
             "The rates depend on time, so there are no equilibria, and R0 is the periodic R0 "

@@ -46,16 +46,18 @@ def _runs_backward(course: Course, rate: str, ends: Mapping[str, str]) -> bool:
 
 
 def bursts(course: Course, values: Mapping[sympy.Symbol, float]) -> tuple[str, ...]:
-    """The reactions that move more than one of a species at once, which a flow does one by one."""
+    """The reactions that use up more than one at once, or make more than one of a species."""
 
-    def size(state: str, count: str) -> float:
-        factor = _conversion_factor(course, state)
-        return abs(evaluate(course.symbolic(f"({count})*{factor}"), defaultdict(float, values)))
+    def is_burst(reaction: Any) -> bool:
+        changes = [
+            evaluate(course.symbolic(f"({count})*{_conversion_factor(course, state)}"), known)
+            for state, count in _counts(course, reaction).items()
+        ]
+        return max(-sum(x for x in changes if x < 0), *changes, 0) > 1 + 1e-9
 
+    known = defaultdict(float, values)
     return tuple(
-        identifier
-        for identifier, reaction in course.quantities.reactions.items()
-        if any(size(*each) > 1 + 1e-9 for each in _counts(course, reaction).items())
+        name for name, reaction in course.quantities.reactions.items() if is_burst(reaction)
     )
 
 

@@ -9,7 +9,7 @@ import sympy
 
 from rubeola.errors import Fault, InputError, Place, raise_together
 from rubeola.expr.evaluate import TIME
-from rubeola.expr.symbolic import FUNCTIONS
+from rubeola.expr.symbolic import FUNCTIONS, symbol
 from rubeola.io.sbml import REMEDY, UnsupportedError, reactions, timing
 from rubeola.io.sbml.annotation import Notes, read_notes
 from rubeola.io.sbml.constants import Constants
@@ -134,9 +134,20 @@ class _Conversion:
             {name: text for name, text in sorted(read_once.items()) if name in model.declared}
             | dict(noted.read_once),
             noted.bursts or reactions.bursts(self._course, constants.values()),
+            noted.driven or self._driven(model),
             noted.fixed_times
             or (bool(events) and (model.system.depends_on_time or TIME in by_events)),
         )
+
+    def _driven(self, model: Model) -> tuple[str, ...]:
+        """Some files have no species, and give their people as parameters with rate rules."""
+        quantities, equations = self._quantities, model.system.equations
+        people = [symbol(quantities.names[s]) for s in quantities.states if s in quantities.species]
+        read = sympy.Tuple(*(equations[state] for state in people)).free_symbols
+        names = (
+            quantities.names[each] for each in quantities.driven if each not in quantities.species
+        )
+        return tuple(name for name in names if symbol(name) in read)
 
     def concentrations(self) -> tuple[str, ...]:
         """The states that are not amounts."""

@@ -27,11 +27,14 @@ def times_across(row: list[Cell], captions: Sequence[Cell] = ()) -> Across:
 
 def any_times(row: list[Cell], captions: Sequence[Cell]) -> Across:
     """For a row that the user says is one of times."""
-    return times_across(row, captions) or {
+    found = times_across(row, captions) or {
         column: shown(cell)
         for column, cell in enumerate(row)
         if cell != "" and (not is_word(cell) or year_of(cell) or _is_week(cell))
     }
+    return (
+        found if 2 * len({*found.values()}) > len(found) else {}
+    )  # counts repeat, and times do not
 
 
 def _plain_number(cell: Cell) -> float | None:

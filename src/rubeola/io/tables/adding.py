@@ -2,8 +2,6 @@
 
 import itertools
 from collections import Counter, defaultdict
-from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import with_rows
@@ -13,13 +11,8 @@ from rubeola.io.tables.options import Options
 from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.running import restarts_yearly, years_of
-from rubeola.io.tables.strata import Groups, Strata, by_time, strata_of
+from rubeola.io.tables.strata import Groups, Strata, strata_of
 from rubeola.io.tables.words import says, says_only
-
-if TYPE_CHECKING:
-    from rubeola.io.tables.totals import Totals
-
-_MOST_MEASURES = 20
 
 
 def added_up(
@@ -31,9 +24,10 @@ def added_up(
     """
     strata, restarts = strata_of(groups, reading), False
     if options.repeats == "sum" and len(strata.labels) > 1:
-        found = _totals(groups, strata, reading, excluded)
-        groups = _without_totals(groups, strata, found, remarks)
-        _warn_of_measures(groups, strata, reading, remarks)
+        from rubeola.io.tables.levels import without_totals  # which loads NumPy
+
+        groups = without_totals(groups, strata, reading, excluded, remarks)
+        _warn_of_measures(groups, strata, remarks)
         _warn_of_doubles(groups, strata, remarks)
     if options.absent != "zero":
         _warn_of_absences(groups, strata, remarks)
@@ -102,70 +96,7 @@ def _with_last_totals(groups: Groups, strata: Strata, restarts: bool) -> list[Re
     return result
 
 
-def _totals(groups: Groups, strata: Strata, reading: Reading, excluded: list[Record]) -> "Totals":
-    from rubeola.io.tables.totals import Totals, find_totals
-
-    running = reading.kind is Kind.RUNNING_TOTALS
-    found = find_totals(groups, strata, running)
-    if not excluded:
-        return found
-    body = sorted({*reading.table.body, *(record.rows[0] for record in excluded)})
-    every = by_time([*itertools.chain.from_iterable(groups), *excluded])
-    wider = strata_of(every, replace(reading, table=replace(reading.table, body=body)))
-    there = find_totals(every, wider, running)
-    ours = {wider.of_row[row]: index for row, index in strata.of_row.items()}
-
-    def has_a_part_here(whole: int) -> bool:
-        """If it has none, the user chose it in their place."""
-        if whole not in there.parts:
-            return bool(ours.keys() - there.certain - {whole})
-        return any(
-            part in ours or (part in there.parts and has_a_part_here(part))
-            for part in there.parts[whole]
-        )
-
-    certain, possible = (
-        {ours[whole] for whole in each & ours.keys() if has_a_part_here(whole)}
-        for each in (there.certain, there.possible)
-    )
-    return found | Totals(certain, possible, {}, False, None)
-
-
-def _without_totals(groups: Groups, strata: Strata, found: "Totals", remarks: Remarks) -> Groups:
-    everything = argument("repeats", "all")
-    if found.certain:
-        remarks.warnings.append(
-            f"These look like totals or rates, and are not added: {strata.named(found.certain)}. "
-            f"To add every row, give {everything}."
-        )
-    if found.unmet is not None:
-        remarks.warnings.append(
-            f"The rows that are added do not come to {strata.named({found.unmet})}. If that is "
-            f"the count that you want, choose it with {argument('where')}. Or leave rows out with "
-            f"{argument('exclude')}."
-        )
-    if found.possible:
-        remarks.warnings.append(
-            f"These may be totals of other rows, but are added: {strata.named(found.possible)}. To leave "
-            f"one out, add {strata.without(min(found.possible))}. If they are not, give {everything}."
-        )
-    if found.doubled:
-        remarks.warnings.append(
-            "Every sum is even, as if each case were in two rows, such as its district's and its "
-            f"region's. If so, choose one level with {argument('where')} or {argument('exclude')}."
-        )
-    rows = (row for row, index in strata.of_row.items() if index in found.certain)
-    remarks.leave_out(rows, "a total or a rate")
-    kept = []
-    for group in groups:
-        parts = [record for record in group if strata.of(record) not in found.certain]
-        if not parts:  # a total is all that is known of this time
-            parts = [group[0] if len(group) == 1 else group[0]._replace(value=None)]
-        kept.append(parts)
-    return kept
-
-
-def _warn_of_measures(groups: Groups, strata: Strata, reading: Reading, remarks: Remarks) -> None:
+def _warn_of_measures(groups: Groups, strata: Strata, remarks: Remarks) -> None:
     present = {strata.of(record) for group in groups for record in group}
     for k, column in enumerate(strata.columns):
         values = sorted({strata.labels[index][k] for index in present})
@@ -176,36 +107,11 @@ def _warn_of_measures(groups: Groups, strata: Strata, reading: Reading, remarks:
             says(text, "cases", "person") for text in values
         )
         is_mixed = is_measure or 0 < len(others) < len(values) or levels == values
-        if len(values) > 1 and (is_mixed or _one_holds_others(groups, strata, k, reading)):
+        if len(values) > 1 and is_mixed:
             remarks.warnings.append(
                 f"Different measures or levels are added up: {first_few(values)}. "
                 f"To choose one, add {with_rows(column, min(values, key=others.count))}."
             )
-
-
-def _one_holds_others(groups: Groups, strata: Strata, column: int, reading: Reading) -> bool:
-    """Whether one label's cases are the sum of others', over all places, however sparse each is."""
-    from rubeola.io.tables.totals import find_totals
-
-    texts = {
-        row: strata.labels[strata.of_row[row]][column]
-        for group in groups
-        for record in group
-        for row in record.rows[:1]
-    }
-    numbers = {text: number for number, text in enumerate(dict.fromkeys(texts.values()))}
-    if (
-        len(strata.columns) < 2
-        or not 2 < len(numbers) <= _MOST_MEASURES
-        or says(strata.columns[column], "place")
-    ):
-        return False
-    alone = Strata(
-        [strata.columns[column]],
-        [(text,) for text in numbers],
-        {row: numbers[text] for row, text in texts.items()},
-    )
-    return bool(find_totals(groups, alone, reading.kind is Kind.RUNNING_TOTALS).certain)
 
 
 def _warn_of_doubles(groups: Groups, strata: Strata, remarks: Remarks) -> None:

@@ -1,6 +1,7 @@
 """The series within one table, such as its places or age groups."""
 
-from collections import defaultdict
+import itertools
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from rubeola.io.tables.kinds import Reading
 from rubeola.io.tables.numbers import is_number
 from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import first_few
-from rubeola.io.tables.words import key
+from rubeola.io.tables.words import key, says
 
 Labels = tuple[str, ...]
 Groups = list[list[Record]]  # the records of each time, in order
@@ -27,6 +28,35 @@ class Strata:
 
     def of(self, record: Record) -> int:
         return self.of_row[record.rows[0]]
+
+    def dimensions(self) -> list["Strata"]:
+        """By each set of columns that crosses the others, as ages cross places. Places come first."""
+        sets: list[list[int]] = []
+        for column in range(len(self.columns)):
+            linked = [
+                each for each in sets if not all(self._cross(column, other) for other in each)
+            ]
+            sets = [each for each in sets if each not in linked]
+            sets.append(sorted([column, *itertools.chain.from_iterable(linked)]))
+        if len(sets) < 2:
+            return [self]
+
+        def rank(strata: Strata) -> tuple[bool, int]:
+            return any(says(name, "place") for name in strata.columns), len(strata.labels)
+
+        return sorted(map(self._projected, sets), key=rank, reverse=True)
+
+    def _cross(self, one: int, other: int) -> bool:
+        """Unlike a district and its region, most labels of each go with several of the other."""
+        pairs = {(labels[one], labels[other]) for labels in self.labels}
+        partners = (Counter(pair[side] for pair in pairs).values() for side in (0, 1))
+        return all(2 * sum(count > 1 for count in counts) >= len(counts) for counts in partners)
+
+    def _projected(self, columns: list[int]) -> "Strata":
+        keys = [tuple(labels[column] for column in columns) for labels in self.labels]
+        index = {each: number for number, each in enumerate(dict.fromkeys(keys))}
+        of_row = {row: index[keys[series]] for row, series in self.of_row.items()}
+        return Strata([self.columns[column] for column in columns], list(index), of_row)
 
     def named(self, chosen: set[int]) -> str:
         return first_few(sorted(set(map(self._name, chosen))))

@@ -105,7 +105,8 @@ def _found(
     timed = [
         c
         for c in plain
-        if says_time(table.names[c]) and not says(table.names[c], "count", "cumulative")
+        if says_time(table.names[c])
+        and not says(table.names[c], "count", "cumulative", "population")
     ]
     if len(timed) > 1:
         raise _several(table, timed)

@@ -12,6 +12,7 @@ from rubeola.io.tables.subtotals import Counts, find_sums
 from rubeola.io.tables.words import key, says, says_only
 
 _MOST_TIMES, _MOST_COUNTS = 200, 5_000_000  # the busiest times are evidence enough
+_BAND = re.compile(r"\D*[1-9]\d? ?(?:-|to|a) ?\d\d?\D*")  # of ages, and not from birth
 _FEWEST_CASES = 10
 _NEARLY, _UNLISTED = 0.05, 0.5  # how far a nation may be above its listed places, as a share
 _EVEN_BY_CHANCE = 12  # times
@@ -28,9 +29,10 @@ class Totals:
     unmet: int | None  # a total that the other rows do not add up to
 
     def __or__(self, other: "Totals") -> "Totals":
+        """What two searches found. The second has the last word on what is left."""
         certain = self.certain | other.certain
         possible = (self.possible | other.possible) - certain
-        doubled = self.doubled and not other.certain
+        doubled = other.doubled and not certain
         return Totals(certain, possible, self.parts | other.parts, doubled, other.unmet)
 
 
@@ -66,7 +68,11 @@ def _totals(counts: Counts, strata: Strata) -> Totals:
     if known.shape[1] < 2:
         known = np.nan_to_num(counts[left])
     largest = int(known.sum(axis=1).argmax())
-    excess = _excess(known[largest], np.delete(known, largest, axis=0))
+    # Where a total of all is known, one of its parts may well be half of it.
+    sizes = np.nansum(counts, axis=1)
+    is_settled = any(abs(sizes[k] - sizes[left].sum()) <= _NEARLY * sizes[k] for k in certain)
+    is_settled |= bool(_BAND.fullmatch(" ".join(strata.labels[left[largest]])))
+    excess = np.inf if is_settled else _excess(known[largest], np.delete(known, largest, axis=0))
     if excess <= _UNLISTED:
         is_close = excess <= _NEARLY and known.shape[1] > 2
         (certain if is_close else possible).add(left[largest])
@@ -149,6 +155,8 @@ def _excess(whole: Counts, parts: Counts) -> float:
     """How far one series is above the sum of all others, if it follows them as a total would."""
     rest, telling = parts.sum(axis=0), ((parts > 0).sum(axis=0) > 1).sum()
     if telling < 2 or whole.sum() < _FEWEST_CASES or (whole < rest / (1 + _NEARLY)).any():
+        return np.inf
+    if parts.sum(axis=1).max() > 0.9 * rest.sum():  # as men match women and those of no known sex
         return np.inf
     if np.allclose(rest, whole, rtol=_NEARLY + 1e-9):
         return _NEARLY

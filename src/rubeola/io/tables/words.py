@@ -69,6 +69,7 @@ VOCABULARY = {
     "previous received",
     "of a benchmark": "epidemic epidemique epidemico alert alerte reports district national",
     "other case": "source index contact parent linked infector",
+    "population": "population pop",
     "filler": "of de du des no nr num number numero daily weekly monthly",
     "level": "prevalence prevalent active current currently bed occupied infected infectious level i",
     "cumulative": "cumulative cum cumul cumule cumules acumulado acumulados running ytd",

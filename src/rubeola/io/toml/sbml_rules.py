@@ -8,7 +8,7 @@ from rubeola.errors import suggestion
 from rubeola.io.toml.file import TomlFile
 from rubeola.model.sbml_rules import SbmlRules
 
-_KEYS = ("concentrations", "start_parameters", "read_once", "bursts", "fixed_times")
+_KEYS = ("concentrations", "start_parameters", "read_once", "bursts", "driven", "fixed_times")
 
 
 def read_sbml_rules(
@@ -32,6 +32,7 @@ def read_sbml_rules(
         starts,
         _texts(file, "read_once", parameters, "parameter"),
         tuple(map(str, bursts)),
+        tuple(file.names(("sbml", "driven"), states, "state") or ()),
         bool(fixed),
     )
     return rules, tuple(file.names(("sbml", "concentrations"), states, "state") or ())

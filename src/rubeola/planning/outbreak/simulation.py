@@ -132,7 +132,12 @@ def _whole_people(model: Model) -> list[str]:
     if model.sbml.bursts:
         raise InputError(
             f"runs with chance move one person at a time, and `{model.sbml.bursts[0]}` moves several",
-            "Write it with stoichiometries of 1.",
+            "Write it with one species that is used up, and stoichiometries of 1.",
+        )
+    if model.sbml.driven:
+        raise InputError(
+            f"runs with chance count people, and `{model.sbml.driven[0]}` is a parameter with a rate rule",
+            "Give it an assignment rule in terms of the time.",
         )
     start = model.initial
     lost = model.infected and 0 < max(start[name] for name in model.infected) <= 0.5

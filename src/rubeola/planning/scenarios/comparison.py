@@ -28,11 +28,6 @@ def scenarios(
     accuracy, plans = Accuracy.for_many(rtol), read_scenarios(file, model, until)
     sample, times = sample_of(model, seed), output_times(plans.until, plans.until / _TIMES)
     notes = [*plans.warnings, *model.late_campaigns(plans.until), *sample.warnings]
-    if model.concentrations:
-        notes.append(
-            f"These states are concentrations, so the outcomes are for each unit of their compartments' "
-            f"sizes, and are not numbers of people: {', '.join(model.concentrations)}."
-        )
     compared: list[Scenario] = []
     baseline = np.empty(0)
     for alternative in plans.alternatives:

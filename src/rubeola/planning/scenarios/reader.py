@@ -114,6 +114,10 @@ def _alternative(
                 f"`{change.parameter}` is read once, by {reader}, so it cannot be changed here",
                 "Use `set` to alter it from the start, or give the change as an event in the SBML file.",
             )
+    if own.campaigns and base.concentrations:
+        what = f"a campaign moves people, and {base.concentrations[0]} is a concentration"
+        remedy = "Give the species only substance units, or their compartment a size of 1."
+        file.complain((*key, "campaign", 0), what, remedy)
     model = replace(checked, schedule=base.schedule + own)
     _check_schedule(file, key, model, base.schedule, until)
     find = file.get((*key, "find"), str)
