@@ -284,3 +284,35 @@ def test_months_and_then_weeks(table):
     rows = (f"{day},{day + datetime.timedelta(6)},2" for day in weeks)
     cases = table("\n".join(["start,end,n", "2023-12-01,2023-12-31,9", *rows]), per="month")
     assert values(cases) == [9, None, 8, None]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "named"),
+    [
+        ("date,cases_last_7_days\n2024-01-01,9\n2024-01-02,7", {}, "rolling figure"),
+        (
+            "as_of,date,n\n2024-02-05,2024-01-01,9\n2024-02-12,2024-01-01,7",
+            {"time": "date", "repeats": "sum"},
+            "versions",
+        ),
+        (
+            "Date,Year,Month,n\n2023-01-15,2023,1,9\n2023-02-15,2023,2,2\n2023-03-15,2023,3,5",
+            {},
+            "time='Year,Month'",
+        ),
+        ("Place,2024W1,2024W2,2024W3 (provisional)\nA,1,2,40", {}, "2024W3 (provisional)"),
+        (
+            "Year,Week 1,Week 2,Week 3,Week 4 (provisional)\n2024,1,2,3,40",
+            {},
+            "Week 4 (provisional)",
+        ),
+    ],
+)
+def test_counts_that_are_not_what_they_seem(table, text, options, named):
+    assert named in warned(table(text, **options))
+
+
+def test_sums_over_the_period_itself_and_weeks_with_a_dot(table):
+    assert table("week,cases in 7 days\n2024-W01,9\n2024-W02,7").warnings == ()
+    assert table("date,cases 9-11 months\n2024-01-01,9\n2024-01-02,7").warnings == ()
+    assert table("Year.Week,n\n2023.51,4\n2023.52,2\n2024.01,3").spacing == "week"

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import with_rows
 from rubeola.io.tables.cases import label
+from rubeola.io.tables.cells import is_date
 from rubeola.io.tables.kinds import Kind, Reading
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.records import Record
@@ -107,7 +108,12 @@ def _warn_of_measures(groups: Groups, strata: Strata, remarks: Remarks) -> None:
             says(text, "cases", "person") for text in values
         )
         is_mixed = is_measure or 0 < len(others) < len(values) or levels == values
-        if len(values) > 1 and is_mixed:
+        if len(values) > 1 and all(map(is_date, values)):
+            remarks.warnings.append(
+                f"Rows with different dates under “{column}” are added up. If those are versions of the "
+                f"same counts, choose one, as in {with_rows(column, values[-1])}."
+            )
+        elif len(values) > 1 and is_mixed:
             remarks.warnings.append(
                 f"Different measures or levels are added up: {first_few(values)}. "
                 f"To choose one, add {with_rows(column, min(values, key=others.count))}."

@@ -20,7 +20,7 @@ from rubeola.io.tables.records import Record
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.times import Calendar
 from rubeola.io.tables.window import Window
-from rubeola.io.tables.words import says
+from rubeola.io.tables.words import rolling_days, says
 
 
 def periods_of(
@@ -105,7 +105,16 @@ def _doubt_counts(
             f"{values[0]:.0f} is read as a count, but may be a code for “not known”. If so, "
             "empty those cells."
         )
-    if running.look_cumulative(records, reading.measure):
+    first = series.periods[0]
+    if (
+        isinstance(first.start, datetime.date)
+        and rolling_days(reading.name) > (first.end - first.start).days
+    ):
+        remarks.warnings.append(
+            f"“{reading.name}” seems to be a rolling figure, in which each case stands in several rows. "
+            f"It is read as each period's own count. If another is, name it with {argument('column')}."
+        )
+    elif running.look_cumulative(records, reading.measure):
         remarks.warnings.append(
             f"“{reading.name}” looks cumulative. "
             f"If it is a running total, add {argument('cumulative', True)}."

@@ -278,7 +278,11 @@ def _with_ends(records: list[Record], table: Table) -> list[Record]:
     for start, end, _, rows in records:
         if end is not None and (type(end) is not type(start) or end < start):
             place = table.grid.place(rows[0])
-            raise InputError("this period ends before it starts", "Correct its dates.", place)
+            raise InputError(
+                "this period ends before it starts",
+                f"Correct its dates, or name the one column of times with {argument('time')}.",
+                place,
+            )
     return [
         r._replace(end=r.end + DAY) if isinstance(r.end, datetime.date) and not exclusive else r
         for r in records

@@ -17,6 +17,7 @@ from rubeola.io.tables.times import Calendar, Stamp
 from rubeola.io.tables.words import says, says_only
 
 _DOTTED = re.compile(r"(?:0[1-9]|1[0-2])\.(?:19|20)\d\d|(?:19|20)\d\d\.(?:0[1-9]|1[0-2])")
+_DOTTED_WEEK = re.compile(r"(?:19|20)\d\d\.[0-5]\d")
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
 
 
@@ -40,7 +41,7 @@ def whole_stamps(
 ) -> list[Stamp]:
     """A column in which each cell is a whole time. Bare numbers mean what most of the column does."""
     stamps: dict[Cell, Stamp] = {cell: _own_label(cell) for cell in dict.fromkeys(cells)}
-    stamps |= _dotted_months(stamps)
+    stamps |= _dotted(stamps, says(name, "week") or bool(calendar.weeks))
     bare = [cell for cell, stamp in stamps.items() if stamp is None]
     has_commas = separator == ";" and any("," in str(cell) for cell in bare)
     mark = "," if has_commas else decimal_mark(bare, None)[0] or "."
@@ -58,10 +59,10 @@ def whole_stamps(
     return [stamps[cell] for cell in cells]
 
 
-def _dotted_months(stamps: dict[Cell, Stamp]) -> dict[Cell, Stamp]:
+def _dotted(stamps: dict[Cell, Stamp], by_week: bool) -> dict[Cell, Stamp]:
     """01.2021 or 2021.01, which one by one are numbers too."""
     texts = [cell for cell in stamps if isinstance(cell, str) and cell[:1].isdigit()]
-    if len(texts) < 3 or not all(map(_DOTTED.fullmatch, texts)):
+    if len(texts) < 3 or not all(map((_DOTTED_WEEK if by_week else _DOTTED).fullmatch, texts)):
         return {}
     return {text: read_label(text.replace(".", "-")) for text in texts}
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.agreement import fit_of, label_of
 from rubeola.io.tables.cells import is_compact_date, is_date, month_number, part_number, year_of
+from rubeola.io.tables.dates import DAY, span_of
 from rubeola.io.tables.grids import Cell, shown
 from rubeola.io.tables.numbers import is_number, read_number
 from rubeola.io.tables.seasons import season_of
@@ -48,7 +49,12 @@ def is_index(table: Table, column: int) -> bool:
 def time_columns(table: Table, named: str | None, counts: str | None = None) -> TimeColumns:
     """`named` is the user's choice, and `counts` their choice of the counts, which are no time."""
     if named is None:
-        columns = [c for c in table.down if not _is_about_birth(table.names[c])]
+        side = [
+            c
+            for c in table.down
+            if c < min(table.across, default=c + 1) or not any(map(str.isdigit, table.names[c]))
+        ]
+        columns = [c for c in side if not _is_about_birth(table.names[c])]
         return _found(table, columns, _parts(table, columns), None, counts)
     names = [named] if table.find(named) is not None else named.split(",")
     columns = [table.column(name) for name in names]
@@ -229,11 +235,35 @@ def _among_dates(
             f"The Sundays under “{name}” are taken to start their weeks, as MMWR's do. If they end ISO "
             f"weeks, add {argument('marks', 'end')}."
         )
+    if (
+        "inside" in fits
+        and not says(name, "onset", "start", "end")
+        and _has_one_offset(table, chosen)
+    ):
+        others = ",".join(table.names[column] for column in rivals[0].values())
+        doubt = (
+            f"Each date under “{name}” is taken to start its period, but lies within the one that other "
+            f"columns give. To go by those, add {argument('time', others)}."
+        )
     if says(name, "other date") and not named and any(says(each, "sex") for each in table.names):
         doubt = f"The dates under “{name}” are taken as those of the cases, as there are no others."
     marks = next((edge for edge in ("end", "start") if edge in fits), None)
     return TimeColumns(
         {"whole": chosen}, doubt=doubt, copies=tuple(c for c in dated if c != chosen), marks=marks
+    )
+
+
+def _has_one_offset(table: Table, column: int) -> bool:
+    """Whether its dates are one to a week or a month, on the same day of each, and not the first or last."""
+    labels = {label_of(cell) for cell in table.samples[column]}
+    try:
+        days = {span_of(label)[0] for label in labels if label and not label.either}
+    except ValueError:
+        return False
+    if len(days) < 3 or all((day + DAY).day in (1, 2) for day in days):
+        return False
+    return len({day.day for day in days}) == 1 or {day.weekday() for day in days} in (
+        {k} for k in range(1, 5)
     )
 
 

@@ -4,7 +4,14 @@ import re
 
 from rubeola.errors import InputError, argument, closest
 from rubeola.io.tables import clutter
-from rubeola.io.tables.cells import is_word, month_number, part_number, year_of
+from rubeola.io.tables.cells import (
+    WEEK_NUMBER,
+    is_date,
+    is_word,
+    month_number,
+    part_number,
+    year_of,
+)
 from rubeola.io.tables.columns import holds_numbers
 from rubeola.io.tables.dates import Label
 from rubeola.io.tables.grids import Cell, shown
@@ -129,6 +136,9 @@ def _may_be_a_time(text: str, among_times: bool) -> bool:
         and not says(text, "sum", "ratio")
     ):
         return True  # with a note, as "2024 (provisional)"
+    bare = text.partition("(")[0].strip()
+    if bare != text and (is_date(bare) or WEEK_NUMBER.fullmatch(folded(bare))):
+        return True
     if says_total(text) or says(text, "trait", "cumulative", "ratio", "year", "quarter"):
         return False
     if among_times:

@@ -1,5 +1,6 @@
 """The words that tables use, in English, French, Spanish and Portuguese."""
 
+import math
 import re
 import unicodedata
 from functools import lru_cache
@@ -34,7 +35,7 @@ VOCABULARY = {
     "year": "year years yr yyyy annee an ano anio epiyear isoyear mmwryear jahr meldejahr anno tahun",
     "month": "month months mon mm mois mes monat mese bulan",
     "week": "week weeks wk semaine semana sem se epiweek isoweek mmwrweek ew yearweek weekno woche kw "
-    "weekofyear settimana minggu meldewoche kalenderwoche weekend weekending",
+    "yrwk wochenende weekofyear settimana minggu meldewoche kalenderwoche weekend weekending",
     "day": "day days dd jour jours dia dias tag",
     "quarter": "quarter qtr trimestre",
     "date": "date dates fecha data datum period periode periodo periodid periodcode onset",
@@ -45,7 +46,7 @@ VOCABULARY = {
     "fiscal": "fiscal financial fy fytd season seasonal",
     "start": "start starting begin beginning commencing from debut inicio",
     "end": "end ending ended to until fin fim weekend weekending weekendingdate weekenddate "
-    "ends final terminant hasta finissant termina terminada terminando",
+    "ends wochenende final terminant hasta finissant termina terminada terminando",
     "count": f"{_COUNTS} case caso confirmed incident new reported notified measles rougeole "
     "sarampion sarampo",
     # Unlike "confirmed" or "case", these are not the heading of a flag beside one person.
@@ -135,7 +136,7 @@ def words_of(text: str) -> tuple[str, ...]:
 def says(text: str, *kinds: str) -> bool:
     """Whether it has a word of any of these kinds."""
     words = words_of(text)
-    if "end" in kinds and (words[:2] == ("w", "e") or words[:1] == ("we",)):
+    if "end" in kinds and (words[:2] in (("w", "e"), ("last", "day")) or words[:1] == ("we",)):
         return True
     return any(not _SETS[kind].isdisjoint(words) for kind in kinds)
 
@@ -151,6 +152,17 @@ def says_time(text: str) -> bool:
 
 def says_age(text: str) -> bool:
     return any(_AGE.fullmatch(word) for word in words_of(text))
+
+
+def rolling_days(text: str) -> float:
+    """The days that a heading such as "cases in the last 14 days" sums over. 0 if it is no such one."""
+    words = " ".join(words_of(text))
+    if re.search(r"\b(?:rolling|moving|smoothed|glissante?|movil)\b", words):
+        return math.inf
+    found = re.search(r"\b(\d+) ?(d|days?|tage|jours|dias|weeks?|months?)\b", words)
+    if not found or says_age(text) or re.search(r"\b(?:under|aged?|\d+ \d+)\b", words):
+        return 0
+    return int(found[1]) * {"w": 7, "m": 28}.get(found[2][0], 1)
 
 
 def says_year_to_date(text: str) -> bool:
