@@ -394,3 +394,9 @@ def test_concentrations_are_named_in_a_fit_and_refused_in_a_campaign(write, tmp_
     plan = 'until = 9\n[[scenario]]\n[[scenario.campaign]]\nmove = { S = "R" }\nat = 1\nshare = 0.5'
     with pytest.raises(rubeola.InputError, match="is a concentration"):
         rubeola.scenarios(model, write(plan, "plan.toml"))
+
+
+def test_sampling_a_flag_is_named(write):
+    text = inflows({"X": "a"}, {"a": 3, "on": 1}, [Event("time >= 2 && on == 1", {"a": "5"})])
+    found = rubeola.sensitivity(write(text, "m.xml"), "X", until=9, samples=64)
+    assert any("on is compared for equality" in warning for warning in found.warnings)

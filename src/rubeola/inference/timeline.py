@@ -12,7 +12,7 @@ from rubeola.engine.observer import Periods
 from rubeola.errors import InputError, Place, argument
 from rubeola.expr.evaluate import TIME
 from rubeola.io.tables.cases import Cases, label
-from rubeola.io.tables.times import read_bound
+from rubeola.io.tables.times.calendar import read_bound
 from rubeola.model.core import Model
 from rubeola.model.observation import Observation
 from rubeola.model.schedule import START

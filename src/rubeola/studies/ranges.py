@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import sympy
 
 from rubeola.analysis.reduction import bounds_of
 from rubeola.errors import Fault, InputError, Place, argument, raise_together, suggestion
 from rubeola.expr.evaluate import Floats
+from rubeola.expr.functions import Step
 from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model
 from rubeola.model.distributions import Distribution
@@ -84,6 +86,11 @@ def read_ranges(
                 f"{name} looks like a calendar year, so a share of it either way spans centuries. "
                 f"Give its range with {argument('ranges')}."
             )
+        if name not in given and _is_a_flag(model, name):
+            notes.append(
+                f"{name} is compared for equality, which no sample will meet, so what it switches on stays "
+                f"off. Leave it out with {argument('params')}."
+            )
         low, high = law.arguments if law.family == "uniform" else map(float, law.frozen().support())
         ranges[name] = cut = Range(law, max(low, least), min(high, most))
         if not cut.low < cut.high or (law.family == "uniform" and math.isinf(high - low)):
@@ -122,3 +129,10 @@ def _is_calendar_time(model: Model, name: str) -> bool:
     return all(
         math.floor(x) in YEARS for x in (model.time_axis.start_time, model.values[symbol(name)])
     )
+
+
+def _is_a_flag(model: Model, name: str) -> bool:
+    """SBML's `name == 1` is read as a step up and a step down at one place."""
+    steps = sympy.Tuple(*model.expressions()).atoms(Step)
+    edges = {step.args[0] for step in steps if step.free_symbols == {symbol(name)}}
+    return any(-edge in edges and edge.is_polynomial() for edge in edges)

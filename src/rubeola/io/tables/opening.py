@@ -11,11 +11,11 @@ from typing import Any
 from rubeola.errors import InputError, Place, argument, suggestion
 from rubeola.io import library
 from rubeola.io.tables.grids import Grid, frame_grid, too_large
-from rubeola.io.tables.header import find_table
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks, first_few
+from rubeola.io.tables.shape.header import find_table
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.unpacking import read_grids
+from rubeola.io.tables.unpacking.archives import read_grids
 from rubeola.io.tables.words import key
 
 CasesLike = Any  # Cases, a path, a built-in name, or a pandas table

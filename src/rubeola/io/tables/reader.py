@@ -7,26 +7,26 @@ import datetime
 from dataclasses import replace
 
 from rubeola.errors import InputError, Place, argument
-from rubeola.io.tables.audit import audit_times
-from rubeola.io.tables.blocks import check_blocks
 from rubeola.io.tables.cases import Cases, Period, label, stretches
 from rubeola.io.tables.cells import month_number
-from rubeola.io.tables.counts import periods_of
-from rubeola.io.tables.kinds import Kind, Reading, decide
-from rubeola.io.tables.line_list import count_cases
-from rubeola.io.tables.mixed import without_overlaps
+from rubeola.io.tables.kind.decision import Kind, Reading, decide
 from rubeola.io.tables.opening import CasesLike, Opened, enough_memory, open_table
 from rubeola.io.tables.options import Options
-from rubeola.io.tables.periods import Series
-from rubeola.io.tables.records import Record, read_records
 from rubeola.io.tables.remarks import Remarks
-from rubeola.io.tables.repeats import one_for_each_time
-from rubeola.io.tables.strays import without_unwanted_strays
+from rubeola.io.tables.rows.records import Record, read_records
+from rubeola.io.tables.rows.strays import without_unwanted_strays
+from rubeola.io.tables.rows.tally import tally
+from rubeola.io.tables.series.audit import audit_times
+from rubeola.io.tables.series.counts import periods_of
+from rubeola.io.tables.series.line_list import count_cases
+from rubeola.io.tables.series.mixed import without_overlaps
+from rubeola.io.tables.series.periods import Series
+from rubeola.io.tables.shape.blocks import check_blocks
+from rubeola.io.tables.shape.time_columns import time_columns
+from rubeola.io.tables.sums.repeats import one_for_each_time
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.tally import tally
-from rubeola.io.tables.time_columns import time_columns
-from rubeola.io.tables.times import Calendar
-from rubeola.io.tables.window import Window
+from rubeola.io.tables.times.calendar import Calendar
+from rubeola.io.tables.times.window import Window
 from rubeola.io.tables.words import says
 
 

@@ -26,7 +26,23 @@ class Flow:
             term for factor in sympy.Mul.make_args(left) for term in sympy.Add.make_args(factor)
         )
         is_negative = any(part.could_extract_minus_sign() for part in parts)
-        return is_negative and (self.target is None or left.has(self.target))
+        return (is_negative and (self.target is None or left.has(self.target))) or self._is_net()
+
+    def _is_net(self) -> bool:
+        """As gamma*I - beta*S*I from I to S, where the loss alone needs the target."""
+        if self.source is None or self.target is None:
+            return False
+        sums = (factor for factor in sympy.Mul.make_args(self.rate) if factor.is_Add)
+        for terms in (
+            each.args for each in sums if all(term.has(self.source) for term in each.args)
+        ):
+            losses, gains = sympy.sift(
+                terms, lambda term: term.could_extract_minus_sign(), binary=True
+            )
+            needs = [term.xreplace({self.target: sympy.S.Zero}) == 0 for term in losses]
+            if losses and all(needs) and not any(term.has(self.target) for term in gains):
+                return True
+        return False
 
     # For a recovered flow, the values that gave it its direction.
     read_at: Values | None = field(default=None, compare=False, repr=False)

@@ -12,9 +12,9 @@ from rubeola.io.tables.cells import year_of
 from rubeola.io.tables.dates import Label, months_later
 from rubeola.io.tables.grids import shown
 from rubeola.io.tables.numbers import is_missing, read_number
-from rubeola.io.tables.stamps import whole_stamps
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.times import Calendar, Stamp
+from rubeola.io.tables.times.calendar import Calendar, Stamp
+from rubeola.io.tables.times.stamps import whole_stamps
 from rubeola.io.tables.words import words_of
 from rubeola.planning.country.files import CountryRows, column_called
 

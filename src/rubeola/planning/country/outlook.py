@@ -13,7 +13,7 @@ from rubeola.expr.evaluate import Floats
 from rubeola.io.tables.cases import Cases
 from rubeola.io.tables.dates import months_later
 from rubeola.io.tables.opening import CasesLike
-from rubeola.io.tables.times import read_bound
+from rubeola.io.tables.times.calendar import read_bound
 from rubeola.model.core import Model
 from rubeola.planning.country.backtest import FORECASTERS, Backtest, Record
 from rubeola.planning.country.result import Monthly, Outlook, WhatIf

@@ -17,8 +17,8 @@ from rubeola.io.tables.opening import CasesLike
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.reader import cases_in
 from rubeola.io.tables.remarks import first_few
+from rubeola.io.tables.shape.time_columns import time_columns
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.time_columns import time_columns
 from rubeola.io.tables.words import key, says
 from rubeola.planning.country import campaigns
 from rubeola.planning.country.files import CountryRows, country_rows, usable, without_table_options

@@ -1,0 +1,1 @@
+"""What kind of table it is, and what its columns hold."""

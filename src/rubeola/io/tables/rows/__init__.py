@@ -1,0 +1,1 @@
+"""Rows as records, with each one that is not accounted for."""

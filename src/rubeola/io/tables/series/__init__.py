@@ -1,0 +1,1 @@
+"""Records as periods, and the audit of the result."""

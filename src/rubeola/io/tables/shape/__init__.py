@@ -1,0 +1,1 @@
+"""The table in a grid: its header, its blocks, and which columns or headings are times."""

@@ -1,0 +1,125 @@
+"""Totals taken out of a table that is split in one way or in several, such as by place and by age.
+
+A total is one label of one dimension, as "Germany" or "all ages" is. So each dimension is searched
+by itself, with the others added up. That has more cases to go by than any one series has.
+"""
+
+import itertools
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+from rubeola.errors import argument
+from rubeola.io.tables.kind.decision import Kind, Reading
+from rubeola.io.tables.remarks import Remarks
+from rubeola.io.tables.rows.records import Record
+from rubeola.io.tables.sums.strata import Groups, Strata, by_time, strata_of
+from rubeola.io.tables.sums.totals import Totals, find_totals
+
+
+def without_totals(
+    groups: Groups, strata: Strata, reading: Reading, excluded: list[Record], remarks: Remarks
+) -> Groups:
+    """The `excluded` records are not added, but still show which rows are totals."""
+    every = by_time([*itertools.chain.from_iterable(groups), *excluded]) if excluded else []
+    if excluded:
+        body = sorted({*reading.table.body, *(record.rows[0] for record in excluded)})
+        strata = strata_of(every, replace(reading, table=replace(reading.table, body=body)))
+    dimensions = strata.dimensions()
+    for dimension in dimensions:
+        others = [each for each in dimensions if each is not dimension]
+        found = Totals(set(), set(), {}, False, None)
+        for view in (*(_slices(every, others) if every else ()), *_slices(groups, others)):
+            found |= find_totals(view, dimension, reading.kind is Kind.RUNNING_TOTALS)
+        parts = ([r for r in group if dimension.of(r) not in found.certain] for group in every)
+        every = [group for group in parts if group]
+        found = _among(found, {dimension.of(record) for group in groups for record in group})
+        _remark(replace(found, unmet=None) if excluded else found, dimension, remarks)
+        places = None if dimension is dimensions[0] else dimensions[0]
+        groups = [_parts(group, found.certain, dimension, places, remarks) for group in groups]
+    return groups
+
+
+def _slices(groups: Groups, others: list[Strata]) -> list[Groups]:
+    """All the rows, and before that the largest slice, since a nation may be given for all ages alone."""
+    if not others:
+        return [groups]
+    keys = {r.rows[0]: tuple(each.of(r) for each in others) for group in groups for r in group}
+    sizes = Counter[tuple[int, ...]]()
+    for record in itertools.chain.from_iterable(groups):
+        sizes[keys[record.rows[0]]] += round(record.value or 0)
+    largest = sizes.most_common(1)[0][0]
+    inside = ([record for record in group if keys[record.rows[0]] == largest] for group in groups)
+    return [[group for group in inside if group], groups]
+
+
+def _among(found: Totals, present: set[int]) -> Totals:
+    """A total with none of its parts beside it was chosen in their place."""
+
+    def has_a_part(whole: int, seen: frozenset[int] = frozenset()) -> bool:
+        if whole not in found.parts:
+            return bool(present - found.certain - {whole})
+        parts = found.parts[whole] - seen
+        inner = (part for part in parts if part in found.parts)
+        return bool(parts & present) or any(has_a_part(part, seen | {whole}) for part in inner)
+
+    certain, possible = (
+        {*filter(has_a_part, each & present)} for each in (found.certain, found.possible)
+    )
+    return replace(
+        found,
+        certain=certain,
+        possible=possible,
+        unmet=found.unmet if found.unmet in certain else None,
+    )
+
+
+def _parts(
+    group: list[Record],
+    totals: set[int],
+    dimension: Strata,
+    places: Strata | None,
+    remarks: Remarks,
+) -> list[Record]:
+    """Of one time. A total stays where it is all that is known, of that time or of its place."""
+    if not totals:
+        return group
+    by_place = defaultdict[int, list[Record]](list)
+    for record in group:
+        by_place[places.of(record) if places else 0].append(record)
+    kept = []
+    for records in by_place.values():
+        parts = [record for record in records if dimension.of(record) not in totals]
+        if not parts and len({*map(dimension.of, records)}) == 1:
+            kept += records
+        else:
+            kept += parts or [records[0]._replace(value=None)]
+            rows = (r.rows[0] for r in records if dimension.of(r) in totals)
+            remarks.leave_out(rows, "a total or a rate")
+    return kept
+
+
+def _remark(found: Totals, strata: Strata, remarks: Remarks) -> None:
+    everything, choosing = (
+        argument("repeats", "all"),
+        f"{argument('where')} or {argument('exclude')}",
+    )
+    if found.certain:
+        remarks.warnings.append(
+            f"These look like totals or rates, and are not added: {strata.named(found.certain)}. "
+            f"To add every row, give {everything}."
+        )
+    if found.unmet is not None:
+        remarks.warnings.append(
+            f"The rows that are added do not come to {strata.named({found.unmet})}. If that is the count "
+            f"that you want, or some rows are no part of it, choose with {choosing}."
+        )
+    if found.possible:
+        remarks.warnings.append(
+            f"These may be totals of other rows, but are added: {strata.named(found.possible)}. To leave "
+            f"one out, add {strata.without(min(found.possible))}. If they are not, give {everything}."
+        )
+    if found.doubled:
+        remarks.warnings.append(
+            "Every sum is even, as if each case were in two rows, such as its district's and its "
+            f"region's. If so, choose one level with {choosing}."
+        )
