@@ -316,3 +316,15 @@ def test_sums_over_the_period_itself_and_weeks_with_a_dot(table):
     assert table("week,cases in 7 days\n2024-W01,9\n2024-W02,7").warnings == ()
     assert table("date,cases 9-11 months\n2024-01-01,9\n2024-01-02,7").warnings == ()
     assert table("Year.Week,n\n2023.51,4\n2023.52,2\n2024.01,3").spacing == "week"
+
+
+def test_deaths_are_not_read_for_cases_that_are_blank(table):
+    with pytest.raises(rubeola.InputError, match="deaths, cases"):
+        table("year,cases,deaths\n2020,,1\n2021,NA,0")
+
+
+def test_versions_in_another_order_and_a_bound_that_may_be_a_week(table):
+    text = "week,as_of,n\n2024-W01,2024-02-12,36\n2024-W01,2024-02-05,34"
+    assert "these are in another: lines 2, 3" in warned(table(text, time="week", repeats="last"))
+    weeks = "week,n\n" + "".join(f"2020-{week:02},{week % 3}\n" for week in range(1, 30))
+    assert "first='2020-W05'" in warned(table(weeks, first="2020-05"))

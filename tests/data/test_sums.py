@@ -283,3 +283,35 @@ def test_half_of_the_cases_are_no_total(table):
         assert (
             values(table(long_table(parts | total), repeats="sum")) == sum(parts.values()).tolist()
         )
+
+
+@pytest.mark.parametrize("with_totals", [False, True])
+def test_the_same_cases_split_three_ways(table, with_totals):
+    chance, rows, totals = np.random.default_rng(0), [], [78, 89, 121, 95, 60]
+    for year, total in enumerate(totals, 2020):
+        for way, names in (("Age", ["0-17", "18-49", "50+"]), ("Sex", "MF"), ("Home", "ABC")):
+            counts = dict(
+                zip(names, chance.multinomial(total, np.ones(len(names)) / len(names)), strict=True)
+            )
+            rows += [
+                f"{year},{way},{k},{n}"
+                for k, n in (counts | ({"Total": total} if with_totals else {})).items()
+            ]
+    cases = table("\n".join(["year,way,group,cases", *rows]), repeats="sum")
+    assert (values(cases), "same cases as Age" in warned(cases)) == (totals, True)
+
+
+@pytest.mark.parametrize(
+    ("bands", "overlap"),
+    [
+        (["<1", "0-4", "5+"], True),
+        (["0-64", "65+", "85+"], True),
+        (["0-<6 months", "0-4 years", "5-17 years"], True),
+        (["<1", "1-4", "5+"], False),
+        (["0-5", "5-10", "10 and over"], False),
+        (["0-8m", "9-59m", "5-14"], False),
+    ],
+)
+def test_ages_that_overlap_are_named(table, bands, overlap):
+    text = long_table({band: [3 + 9 * k] for k, band in enumerate(bands)})
+    assert ("overlap" in warned(table(text, repeats="sum"))) == overlap

@@ -400,3 +400,11 @@ def test_sampling_a_flag_is_named(write):
     text = inflows({"X": "a"}, {"a": 3, "on": 1}, [Event("time >= 2 && on == 1", {"a": "5"})])
     found = rubeola.sensitivity(write(text, "m.xml"), "X", until=9, samples=64)
     assert any("on is compared for equality" in warning for warning in found.warnings)
+
+
+def test_a_condition_makes_no_share_of_a_parameter(write):
+    text = inflows({"X": "piecewise(a, a < 1, a^2)"}, {"a": 0.7})
+    found = rubeola.sensitivity(
+        write(text, "m.xml"), "X", until=1, ranges={"a": (0.5, 2)}, samples=64
+    )
+    assert not [warning for warning in found.warnings if "kept within" in warning]

@@ -111,6 +111,7 @@ def test_a_trend_has_the_sign_that_it_has_from_the_start_on(start, sign):
 def test_a_flow_that_is_the_net_of_two_is_named():
     text = 'flows = ["S -> I: S*I", "I -> Q: {}"]\ninitial = {{ S = 1, I = 0.1 }}'
     assert "I -> Q also runs backward" in rubeola.loads(text.format("0.5*I - 0.3*Q")).warnings[0]
+    assert "also runs backward" in rubeola.loads(text.format("0.5*I - 0.3*Q*I")).warnings[0]
     assert not [
         w for w in rubeola.loads(text.format("0.5*I*(1 - Q/9)")).warnings if "backward" in w
     ]

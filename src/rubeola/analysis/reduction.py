@@ -25,6 +25,7 @@ from rubeola.analysis.steps import parameters_of
 from rubeola.caching import cached_property
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.functions import Step
 from rubeola.expr.symbolic import exact, is_negative, symbol
 from rubeola.model.core import Model
 from rubeola.model.flows import Flow
@@ -117,7 +118,7 @@ def _shares(model: Model) -> frozenset[sympy.Symbol]:
     return frozenset(
         -part
         for flow in model.system.flows
-        for total in flow.rate.atoms(sympy.Add)
+        for total in flow.rate.atoms(sympy.Add) - {step.args[0] for step in flow.rate.atoms(Step)}
         for signed in (total, -total)
         if len(signed.args) == 2 and sympy.S.One in signed.args
         for part in signed.args

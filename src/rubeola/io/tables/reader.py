@@ -4,6 +4,7 @@ One pass: the table in the file, its kind, its records, one record for each time
 """
 
 import datetime
+import re
 from dataclasses import replace
 
 from rubeola.errors import InputError, Place, argument
@@ -121,6 +122,12 @@ def _check_records(
         )
     if options.per == "week" and records[0].end is None:
         remarks.notes.append(f"{calendar.week_system.upper()} weeks")
+    for name, bound in (("first", options.first), ("last", options.last)):
+        if calendar.has_bare_weeks and (found := re.fullmatch(r"(\d{4})-?(\d\d)", str(bound))):
+            week = argument(name, f"{found[1]}-W{found[2]}")
+            remarks.warnings.append(
+                f"{argument(name, bound)} is a month. For that week, give {week}."
+            )
     if options.weeks and not calendar.has_weeks and options.per != "week":
         remarks.no_effect("weeks", "no week here is known by its number alone")
     if options.marks and (records[0].end is not None or (dated and reading.kind is Kind.LINE_LIST)):

@@ -38,11 +38,14 @@ def roles_of(table: Table, times: TimeColumns) -> dict[int, Role]:
         # Beside a sex or an age, 1, 2, 3 under "N" numbers the cases.
         counts = (c for c, role in roles.items() if role in (Role.COUNT, Role.MENTION))
         roles |= {
-            c: Role.CASE_ID
-            for c in counts
-            if _rises(table, c, by_ones=True) or numbers_cases(table, c)
+            c: Role.CASE_ID for c in counts if numbers_cases(table, c) or _is_serial(table, c)
         }
     return roles
+
+
+def _is_serial(table: Table, column: int) -> bool:
+    cells = table.samples[column]
+    return _rises(table, column, by_ones=True) and 2 * len(set(cells)) > len(cells)
 
 
 def numbers_cases(table: Table, column: int) -> bool:

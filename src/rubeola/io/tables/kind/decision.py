@@ -147,6 +147,13 @@ class _Judge:
         is_plain = any(says_only(self._table.names[c], "count", "filler") for c in counts)
         if counts and not is_plain and evidence.names_each_case and not self._options.cumulative:
             raise self._two_readings(f"it has {self._named(people)}", counts)
+        if not any(says(self._table.names[c], "cases") for c in numbers):
+            # Deaths must not be read in the place of cases that are blank or mistyped.
+            numbers += [
+                c
+                for c in self._with(Role.LABEL)
+                if numbers and says_only(self._table.names[c], "cases")
+            ]
         if counts or self._options.cumulative:
             return self._only(
                 [c for c in numbers if c not in self._with(Role.CODE)]

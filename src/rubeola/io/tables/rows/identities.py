@@ -10,6 +10,7 @@ from rubeola.io.tables.kind.decision import Reading
 from rubeola.io.tables.numbers import is_missing
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.rows.records import Record
+from rubeola.io.tables.rows.versions import warn_of_order
 from rubeola.io.tables.table import Table
 from rubeola.io.tables.words import key, says, says_only
 from rubeola.results.numbers import listing
@@ -40,6 +41,7 @@ def once_each(
     found = ((column, _repeated(table, column, scopes, remarks)) for column in columns)
     column, repeated = next((each for each in found if each[1]), (columns[0], []))
     if repeats in ("first", "last"):
+        warn_of_order(repeated, reading, repeats, remarks)
         # Among all the table's rows, since a case's last row may be the one that discards it.
         dropped = {
             row for rows in repeated for row in (rows[1:] if repeats == "first" else rows[:-1])

@@ -141,11 +141,13 @@ def _may_be_a_time(text: str, among_times: bool) -> bool:
         return True
     if says_total(text) or says(text, "trait", "cumulative", "ratio", "year", "quarter"):
         return False
+    if year_of(text) or (len(text) == 2 and text[0] in "QTS"):  # the total of a year or a quarter
+        return False
     if among_times:
-        return not (year_of(text) or (len(text) == 2 and text[0] in "QTS"))  # totals of those
+        return True
     month = closest(text, (name for name in MONTHS if len(name) > 4))
     is_month = month is not None and month[:2] == folded(text)[:2]
-    return is_month or (clutter.looks_like_a_time(text) and not year_of(text))
+    return is_month or clutter.looks_like_a_time(text)
 
 
 def _shape(text: str) -> str:

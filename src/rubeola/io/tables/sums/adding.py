@@ -4,7 +4,7 @@ import itertools
 from collections import Counter, defaultdict
 
 from rubeola.errors import InputError, argument
-from rubeola.io.tables.advice import with_rows
+from rubeola.io.tables.advice import with_rows, without_rows
 from rubeola.io.tables.cases import label
 from rubeola.io.tables.cells import is_date
 from rubeola.io.tables.kind.decision import Kind, Reading
@@ -12,6 +12,7 @@ from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.series.running import restarts_yearly, years_of
+from rubeola.io.tables.sums.bands import overlapping
 from rubeola.io.tables.sums.strata import Groups, Strata, strata_of
 from rubeola.io.tables.words import says, says_only
 
@@ -112,6 +113,11 @@ def _warn_of_measures(groups: Groups, strata: Strata, remarks: Remarks) -> None:
             remarks.warnings.append(
                 f"Rows with different dates under “{column}” are added up. If those are versions of the "
                 f"same counts, choose one, as in {with_rows(column, values[-1])}."
+            )
+        elif bands := overlapping(values):
+            remarks.warnings.append(
+                f"The ages {bands[0]} and {bands[1]} overlap, and both are added. To leave one out, add "
+                f"{without_rows(column, bands[0])}."
             )
         elif len(values) > 1 and is_mixed:
             remarks.warnings.append(

@@ -13,7 +13,9 @@ from rubeola.io.tables.kind.decision import Kind, Reading
 from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.sums.strata import Groups, Strata, by_time, strata_of
-from rubeola.io.tables.sums.totals import Totals, find_totals
+from rubeola.io.tables.sums.totals import Totals, find_copies, find_totals
+
+_MOST_BREAKDOWNS = 12
 
 
 def without_totals(
@@ -24,18 +26,40 @@ def without_totals(
     if excluded:
         body = sorted({*reading.table.body, *(record.rows[0] for record in excluded)})
         strata = strata_of(every, replace(reading, table=replace(reading.table, body=body)))
-    dimensions = strata.dimensions()
+    dimensions, running = strata.dimensions(), reading.kind is Kind.RUNNING_TOTALS
     for dimension in dimensions:
+        groups = _one_breakdown(groups, dimension, running, remarks)
         others = [each for each in dimensions if each is not dimension]
         found = Totals(set(), set(), {}, False, None)
         for view in (*(_slices(every, others) if every else ()), *_slices(groups, others)):
-            found |= find_totals(view, dimension, reading.kind is Kind.RUNNING_TOTALS)
+            found |= find_totals(view, dimension, running)
         parts = ([r for r in group if dimension.of(r) not in found.certain] for group in every)
         every = [group for group in parts if group]
         found = _among(found, {dimension.of(record) for group in groups for record in group})
         _remark(replace(found, unmet=None) if excluded else found, dimension, remarks)
         places = None if dimension is dimensions[0] else dimensions[0]
         groups = [_parts(group, found.certain, dimension, places, remarks) for group in groups]
+    return groups
+
+
+def _one_breakdown(groups: Groups, dimension: Strata, running: bool, remarks: Remarks) -> Groups:
+    """The same cases may be given by age, and again by sex, with a column that says which."""
+    for column in range(len(dimension.columns)):
+        outer = dimension.projected([column])
+        if len(outer.labels) == len(dimension.labels) or len(outer.labels) > _MOST_BREAKDOWNS:
+            continue
+        if copies := find_copies(groups, outer, running):
+            remarks.warnings.append(
+                f"These give the same cases as {outer.named(copies[:1])} again, and are not added: "
+                f"{outer.named(copies[1:])}. To add every row, give {argument('repeats', 'all')}."
+            )
+            rows = (r.rows[0] for group in groups for r in group if outer.of(r) in copies[1:])
+            remarks.leave_out(rows, "the same cases, split another way")
+            kept = ([r for r in group if outer.of(r) not in copies[1:]] for group in groups)
+            return [
+                own or [group[0]._replace(value=None)]
+                for own, group in zip(kept, groups, strict=True)
+            ]
     return groups
 
 

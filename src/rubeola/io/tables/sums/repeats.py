@@ -8,6 +8,7 @@ from rubeola.io.tables.kind.decision import Kind, Reading
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.rows.records import Record
+from rubeola.io.tables.rows.versions import warn_of_order
 from rubeola.io.tables.series.running import restarts_yearly
 from rubeola.io.tables.sums.adding import added_up
 from rubeola.io.tables.sums.strata import Groups, by_time
@@ -42,6 +43,9 @@ def _one_of_each(groups: Groups, reading: Reading, repeats: str, remarks: Remark
     for group, chosen in zip(groups, kept, strict=True):
         rows = (row for record in group if record is not chosen for row in record.rows)
         remarks.leave_out(rows, f"not the {repeats} row of its time")
+    warn_of_order(
+        ([record.rows[0] for record in group] for group in groups), reading, repeats, remarks
+    )
     every = [record for group in groups for record in group]
     for column in _places(reading, every)[:1]:
         name, found = reading.table.names[column], _values(reading, column, every)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,7 +45,7 @@ class Strata:
         def rank(strata: Strata) -> tuple[bool, int]:
             return any(says(name, "place") for name in strata.columns), len(strata.labels)
 
-        return sorted(map(self._projected, sets), key=rank, reverse=True)
+        return sorted(map(self.projected, sets), key=rank, reverse=True)
 
     def _cross(self, one: int, other: int) -> bool:
         """Unlike a district and its region, most labels of each go with several of the other."""
@@ -52,13 +53,13 @@ class Strata:
         partners = (Counter(pair[side] for pair in pairs).values() for side in (0, 1))
         return all(2 * sum(count > 1 for count in counts) >= len(counts) for counts in partners)
 
-    def _projected(self, columns: list[int]) -> "Strata":
+    def projected(self, columns: list[int]) -> "Strata":
         keys = [tuple(labels[column] for column in columns) for labels in self.labels]
         index = {each: number for number, each in enumerate(dict.fromkeys(keys))}
         of_row = {row: index[keys[series]] for row, series in self.of_row.items()}
         return Strata([self.columns[column] for column in columns], list(index), of_row)
 
-    def named(self, chosen: set[int]) -> str:
+    def named(self, chosen: Iterable[int]) -> str:
         return first_few(sorted(set(map(self._name, chosen))))
 
     def without(self, index: int) -> str:

@@ -174,6 +174,10 @@ class _Search:
         return exact[exact.sum(axis=1).argmin()] > 0 if len(exact) else chosen
 
 
+def are_the_same(one: Counts, other: Counts) -> bool:
+    return _bits(one, other) >= _CERTAIN
+
+
 def _weighed(whole: int, parts: NDArray[np.intp], counts: Counts, odds: float) -> _Sum:
     """`odds` are the bits for these parts before their counts are looked at."""
     total = counts[parts].sum(axis=0)

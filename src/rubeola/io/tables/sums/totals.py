@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rubeola.io.tables.sums.strata import Groups, Labels, Strata
-from rubeola.io.tables.sums.subtotals import Counts, find_sums
+from rubeola.io.tables.sums.subtotals import Counts, are_the_same, find_sums
 from rubeola.io.tables.words import key, says, says_only
 
 _MOST_TIMES, _MOST_COUNTS = 200, 5_000_000  # the busiest times are evidence enough
@@ -43,6 +43,20 @@ def find_totals(groups: Groups, strata: Strata, running: bool) -> Totals:
     if 1 < len(shared) < len(groups):
         found |= _totals(_busiest(shared, strata, running), strata)
     return found
+
+
+def find_copies(groups: Groups, strata: Strata, running: bool) -> list[int]:
+    """Three or more series that are all the same, the first of them first.
+
+    Two may be a nation and its districts, and the search for totals finds those.
+    """
+    counts = np.nan_to_num(_busiest(groups, strata, running))
+    present = np.flatnonzero(counts.any(axis=1)).tolist()
+    if len(present) < 3 or not all(
+        are_the_same(counts[present[0]], counts[k]) for k in present[1:]
+    ):
+        return []
+    return [*present]
 
 
 def _when_both_levels_report(groups: Groups, strata: Strata) -> Groups:

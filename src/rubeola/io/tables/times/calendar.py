@@ -24,6 +24,7 @@ class Calendar:
     order: str | None = None
     weeks: str | None = None
     has_weeks: bool = False  # whether any label needed `weeks`
+    has_bare_weeks: bool = False  # as 2024-07, with no W
 
     @property
     def week_system(self) -> str:

@@ -138,5 +138,6 @@ def _as_weeks(stamps: dict[Cell, Stamp], name: str, calendar: Calendar) -> dict[
     turns = {(label.year, label.number) for label in monthly.values()}
     wraps = any((year + 1, 1) in turns and (year, 52) not in turns for year, n in turns if n == 12)
     if says(name, "week") or calendar.weeks or (late > 1 and not wraps and not says(name, "month")):
+        calendar.has_bare_weeks |= bool(monthly)
         return {cell: label._replace(unit="week") for cell, label in monthly.items()}
     return {}
