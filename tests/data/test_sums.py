@@ -315,3 +315,73 @@ def test_the_same_cases_split_three_ways(table, with_totals):
 def test_ages_that_overlap_are_named(table, bands, overlap):
     text = long_table({band: [3 + 9 * k] for k, band in enumerate(bands)})
     assert ("overlap" in warned(table(text, repeats="sum"))) == overlap
+
+
+SPARSE = "area,year,cases\nA,2000,2\nB,2000,3\nTotal,2000,5\n{}A,2002,1\nB,2002,6\nTotal,2002,7"
+
+
+@pytest.mark.parametrize(
+    ("middle", "options", "expected"),
+    [
+        ("A,2001,4\nTotal,2001,4\n", {"absent": "zero"}, 0),
+        ("A,2001,4\nTotal,2001,4\n", {}, None),
+        ("Total,2001,4\n", {"absent": "zero"}, None),
+        ("Total,2001,0\n", {}, 0),
+    ],
+)
+def test_excluded_cases_do_not_come_back_in_a_total(table, middle, options, expected):
+    cases = table(SPARSE.format(middle), repeats="sum", exclude={"area": "A"}, **options)
+    assert values(cases) == [3, expected, 6]
+
+
+def test_a_total_that_is_counted_for_want_of_parts_is_named(table):
+    cases = table(SPARSE.format("Total,2001,4\n"), repeats="sum")
+    assert values(cases) == [5, 4, 7]
+    assert "counted where its parts have no rows: line 5" in warned(cases)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    "exclude", [{"age": "0-14"}, {"region": "R0"}, {"region": "R1", "age": "60+"}]
+)
+def test_exclusions_from_a_sparse_table_split_two_ways(table, seed, exclude):
+    counts = np.random.default_rng(seed).poisson(0.5, (40, 4, 3))
+    regions, ages, rows = ["R0", "R1", "R2", "R3"], ["0-14", "15-59", "60+"], []
+    for year, cells in enumerate(counts, 1980):
+        for region, by_age in zip([*regions, "Nation"], [*cells, cells.sum(axis=0)], strict=True):
+            pairs = zip([*ages, "0+"], [*by_age, by_age.sum()], strict=True)
+            rows += [f"{year},{region},{age},{n}" for age, n in pairs if n]
+    text = "\n".join(["year,region,age,cases", *rows])
+    cases = table(text, repeats="sum", absent="zero", exclude=exclude, first=1980, last=2019)
+    wanted = counts[:, [r != exclude.get("region") for r in regions]]
+    wanted = wanted[:, :, [age != exclude.get("age") for age in ages]]
+    assert values(cases) == wanted.sum(axis=(1, 2)).tolist()
+    assert "overlap" not in warned(cases)
+
+
+def test_of_ages_that_overlap_the_total_is_the_one_to_leave_out(table):
+    cases = table(long_table({"0-14": [3], "0+": [12]}), repeats="sum")
+    assert "The ages 0+ and 0-14 overlap" in warned(cases)
+
+
+@pytest.mark.parametrize("blank", ["", "NA"])
+def test_a_state_above_its_one_city_is_named(table, blank):
+    rows = (
+        f"OHIO,{city},{2000 + t},{n}"
+        for city, counts in ((blank, [37, 27, 51]), ("CLEVELAND", [12, 9, 11]))
+        for t, n in enumerate(counts)
+    )
+    cases = table("\n".join(["state,city,year,cases", *rows]), repeats="sum")
+    assert "may be totals" in warned(cases)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "first", "expected"),
+    [({}, 4, [4, 1, 2]), ({"first": "2020-03-01", "last": "2020-03-09"}, 2, [0, 0, 4, 1, 2, 0])],
+)
+def test_running_totals_of_a_place_that_joins_late(table, bounds, first, expected):
+    rows = [f"2020-03-0{day},King,{3 * day}" for day in range(1, 8)]
+    rows += [f"2020-03-0{day},Pierce,{n}" for day, n in ((4, 4), (5, 5), (6, 7))]
+    text = "\n".join(["date,county,cases", *rows])
+    cases = table(text, cumulative=True, where={"county": "Pierce"}, absent="zero", **bounds)
+    assert (cases.periods[0].start.day, values(cases)) == (first, expected)

@@ -40,13 +40,18 @@ def coarsened(series: Series, unit: str, weeks: str, *, are_totals: bool = False
                 groups[span].append(period._replace(value=None))
                 span = span_around(span[1], unit, weeks)
         else:
-            raise _too_long(period, unit, series.uneven and not are_totals)
+            raise _too_long(period, unit, series.uneven, are_totals)
     return replace(series, periods=[merged(parts, span) for span, parts in groups.items()])
 
 
-def _too_long(period: Record, unit: str, may_be_sparse: bool) -> InputError:
+def _too_long(period: Record, unit: str, uneven: bool, are_totals: bool) -> InputError:
     remedy = f"Leave out {argument('per')}, or choose a longer period."
-    if may_be_sparse:
+    if uneven and are_totals:
+        remedy = (
+            f"Leave out {argument('per')}. To count cases on the day that they were reported, add "
+            f"{argument('absent', 'zero')}."
+        )
+    elif uneven:
         remedy += f" If a day with no row had no cases, add {argument('absent', 'zero')}."
     return InputError(f"the period from {period.start} does not lie within one {unit}", remedy)
 

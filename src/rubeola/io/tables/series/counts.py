@@ -4,6 +4,7 @@ import datetime
 import itertools
 import math
 from collections import Counter
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
@@ -37,6 +38,7 @@ def periods_of(
     marks = options.marks or reading.times.marks or _marks(reading, records[0])
     series = periods.series_of(records, marks, every_time if zero else None)
     if zero:
+        earliest, latest = _reach(series, options, calendar, window, every_time)
         _remark_on_zeros(series, remarks)
         _warn_of_odd_days(records, remarks)
     if reading.kind is Kind.RUNNING_TOTALS:
@@ -44,7 +46,11 @@ def periods_of(
         marks = marks or running.marks_of_totals(
             series, records[0], reading.heading, restarts, remarks
         )
-        series = running.differenced(series, records[0], marks, restarts=restarts, carried=zero)
+        own = running.are_periods(series, records[0], marks)
+        if zero:  # a place that joins the table late had a total of 0 before
+            series = periods.with_zeros(series, every_time[0], latest)
+        series = running.differenced(series, records[0], own=own, restarts=restarts, carried=zero)
+        series = _from(series, earliest) if zero else series
         running.warn_of_dips(series, remarks)
         if not options.restart:
             audit_new_years(series.periods, reading, restarts, remarks)
@@ -55,9 +61,7 @@ def periods_of(
         if marks is None and records[0].end is None:
             audit_report_dates(series, reading, remarks)
         if zero:
-            series = periods.with_zeros(
-                series, *_reach(series, options, calendar, window, every_time)
-            )
+            series = periods.with_zeros(series, earliest, latest)
     if not options.per:
         return series
     return coarsened(series, options.per, calendar.week_system, are_totals=options.cumulative)
@@ -78,6 +82,16 @@ def _reach(
     return None if low is None else max(low, every_time[0]), None if high is None else min(
         high, every_time[-1]
     )
+
+
+def _from(series: Series, earliest: Any) -> Series:
+    """Without the periods before the first row, other than those from `earliest` on."""
+
+    def is_unasked(period: Record) -> bool:
+        mark = period.end if series.marked_at_end else period.start
+        return not period.rows and (earliest is None or mark < earliest)
+
+    return replace(series, periods=[*itertools.dropwhile(is_unasked, series.periods)])
 
 
 def _marks(reading: Reading, first: Record) -> str | None:

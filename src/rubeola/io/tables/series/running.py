@@ -75,14 +75,13 @@ class _Total(NamedTuple):
 
 
 def differenced(
-    series: Series, first: Record, marks: str | None, *, restarts: bool, carried: bool
+    series: Series, first: Record, *, own: bool, restarts: bool, carried: bool
 ) -> Series:
     """The first total is no period's count, unless it opens a year from which they restart.
 
-    `series` has the totals, the first of them from the record `first`. With `carried`, a period
-    with no row adds nothing.
+    `series` has the totals, the first of them from the record `first`. With `own`, each belongs
+    to the end of its own period. With `carried`, a period with no row adds nothing.
     """
-    own = _are_periods(series, first, marks)
     totals = _totals(series, own, restarts, bare=first.end is None)
     periods, base, opening = list[Record](), None, series.periods[0]
     if restarts and own and _opens_a_year(opening):
@@ -113,7 +112,7 @@ def marks_of_totals(
     """A spreadsheet keeps a month as its first day, and then that is no date of a report."""
     if (
         series.uneven
-        or _are_periods(series, first, None)
+        or are_periods(series, first, None)
         or not isinstance(first.start, datetime.date)
     ):
         return None
@@ -129,7 +128,7 @@ def marks_of_totals(
     return None
 
 
-def _are_periods(series: Series, first: Record, marks: str | None) -> bool:
+def are_periods(series: Series, first: Record, marks: str | None) -> bool:
     """A total belongs to the end of its day, week or month, or else to the date of its report."""
     period = series.periods[0]
     daily = isinstance(first.start, datetime.date) and period.end == first.start + DAY

@@ -28,8 +28,9 @@ def added_up(
     if options.repeats == "sum" and len(strata.labels) > 1:
         from rubeola.io.tables.sums.levels import without_totals  # which loads NumPy
 
-        groups = without_totals(groups, strata, reading, excluded, remarks)
-        _warn_of_measures(groups, strata, remarks)
+        groups, totals = without_totals(groups, strata, reading, excluded, remarks)
+        parts = {strata.of(r) for group in groups for r in group if r.rows[0] not in totals}
+        _warn_of_measures(parts, strata, remarks)
         _warn_of_doubles(groups, strata, remarks)
     if options.absent != "zero":
         _warn_of_absences(groups, strata, remarks)
@@ -98,8 +99,7 @@ def _with_last_totals(groups: Groups, strata: Strata, restarts: bool) -> list[Re
     return result
 
 
-def _warn_of_measures(groups: Groups, strata: Strata, remarks: Remarks) -> None:
-    present = {strata.of(record) for group in groups for record in group}
+def _warn_of_measures(present: set[int], strata: Strata, remarks: Remarks) -> None:
     for k, column in enumerate(strata.columns):
         values = sorted({strata.labels[index][k] for index in present})
         others = [text for text in values if says(text, "other measure")]

@@ -15,11 +15,11 @@ _OLDEST = 120
 
 
 def overlapping(labels: Iterable[str]) -> tuple[str, str] | None:
-    """Two that share some ages. 0-5 and 5-10 are taken to meet."""
+    """Two that share some ages, the one that may be a total first. 0-5 and 5-10 are taken to meet."""
     bands = sorted((band, label) for label in labels if (band := _band(label)))
-    for ((_, end), first), ((start, _), second) in itertools.pairwise(bands):
+    for ((low, end), first), ((start, high), second) in itertools.pairwise(bands):
         if start < end:
-            return first, second
+            return (second, first) if start == low and high > end else (first, second)
     return None
 
 

@@ -7,6 +7,7 @@ by itself, with the others added up. That has more cases to go by than any one s
 import itertools
 from collections import Counter, defaultdict
 from dataclasses import replace
+from typing import Any
 
 from rubeola.errors import argument
 from rubeola.io.tables.kind.decision import Kind, Reading
@@ -20,13 +21,17 @@ _MOST_BREAKDOWNS = 12
 
 def without_totals(
     groups: Groups, strata: Strata, reading: Reading, excluded: list[Record], remarks: Remarks
-) -> Groups:
-    """The `excluded` records are not added, but still show which rows are totals."""
+) -> tuple[Groups, set[int]]:
+    """The `excluded` records are not added, but still show which rows are totals.
+
+    With the groups come the rows of the totals that are kept, since their parts have no rows.
+    """
     every = by_time([*itertools.chain.from_iterable(groups), *excluded]) if excluded else []
     if excluded:
         body = sorted({*reading.table.body, *(record.rows[0] for record in excluded)})
         strata = strata_of(every, replace(reading, table=replace(reading.table, body=body)))
     dimensions, running = strata.dimensions(), reading.kind is Kind.RUNNING_TOTALS
+    alone = set[int]()
     for dimension in dimensions:
         groups = _one_breakdown(groups, dimension, running, remarks)
         others = [each for each in dimensions if each is not dimension]
@@ -35,11 +40,18 @@ def without_totals(
             found |= find_totals(view, dimension, running)
         parts = ([r for r in group if dimension.of(r) not in found.certain] for group in every)
         every = [group for group in parts if group]
-        found = _among(found, {dimension.of(record) for group in groups for record in group})
-        _remark(replace(found, unmet=None) if excluded else found, dimension, remarks)
-        places = None if dimension is dimensions[0] else dimensions[0]
-        groups = [_parts(group, found.certain, dimension, places, remarks) for group in groups]
-    return groups
+        present = {dimension.of(record) for group in groups for record in group}
+        unwanted = [r for group in every for r in group if dimension.of(r) not in present]
+        found = _among(found, present)
+        if found.certain:
+            places = None if dimension is dimensions[0] else dimensions[0]
+            groups = _parts(groups, found.certain, dimension, places, unwanted, remarks)
+        kept = {
+            r.rows[0] for g in groups for r in g if dimension.of(r) in found.certain and r.value
+        }
+        _remark(replace(found, unmet=None) if excluded else found, dimension, kept, remarks)
+        alone |= kept
+    return groups, alone
 
 
 def _one_breakdown(groups: Groups, dimension: Strata, running: bool, remarks: Remarks) -> Groups:
@@ -98,38 +110,56 @@ def _among(found: Totals, present: set[int]) -> Totals:
 
 
 def _parts(
-    group: list[Record],
+    groups: Groups,
     totals: set[int],
     dimension: Strata,
     places: Strata | None,
+    unwanted: list[Record],
     remarks: Remarks,
-) -> list[Record]:
-    """Of one time. A total stays where it is all that is known, of that time or of its place."""
-    if not totals:
-        return group
-    by_place = defaultdict[int, list[Record]](list)
-    for record in group:
-        by_place[places.of(record) if places else 0].append(record)
+) -> Groups:
+    """A total stays where it is all that is known, of that time or of its place.
+
+    It cannot if some of its parts are `unwanted`. Where those are its only parts, the others have
+    no row. Where it has no parts at all, there is no telling how much of it is wanted.
+    """
+
+    def cell(record: Record) -> tuple[Any, int]:
+        return record.start, places.of(record) if places else 0
+
+    cells, explained = defaultdict[tuple[Any, int], list[Record]](list), {*map(cell, unwanted)}
+    for record in itertools.chain.from_iterable(groups):
+        cells[cell(record)].append(record)
     kept = []
-    for records in by_place.values():
+    for where, records in cells.items():
         parts = [record for record in records if dimension.of(record) not in totals]
-        if not parts and len({*map(dimension.of, records)}) == 1:
+        if not parts and not unwanted and len({*map(dimension.of, records)}) == 1:
             kept += records
+            continue
+        remarks.leave_out(
+            (r.rows[0] for r in records if dimension.of(r) in totals), "a total or a rate"
+        )
+        if parts or where in explained:
+            kept += parts
         else:
-            kept += parts or [records[0]._replace(value=None)]
-            rows = (r.rows[0] for r in records if dimension.of(r) in totals)
-            remarks.leave_out(rows, "a total or a rate")
-    return kept
+            kept.append(
+                records[0]._replace(value=None if any(r.value != 0 for r in records) else 0.0)
+            )
+    return by_time(kept)
 
 
-def _remark(found: Totals, strata: Strata, remarks: Remarks) -> None:
+def _remark(found: Totals, strata: Strata, kept: set[int], remarks: Remarks) -> None:
     everything, choosing = (
         argument("repeats", "all"),
         f"{argument('where')} or {argument('exclude')}",
     )
     if found.certain:
+        but = (
+            f" One is counted where its parts have no rows: {remarks.lines(sorted(kept))}."
+            if kept
+            else ""
+        )
         remarks.warnings.append(
-            f"These look like totals or rates, and are not added: {strata.named(found.certain)}. "
+            f"These look like totals or rates, and are not added: {strata.named(found.certain)}.{but} "
             f"To add every row, give {everything}."
         )
     if found.unmet is not None:

@@ -3,10 +3,12 @@
 import itertools
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from rubeola.io.tables.numbers import is_missing
 from rubeola.io.tables.sums.strata import Groups, Labels, Strata
 from rubeola.io.tables.sums.subtotals import Counts, are_the_same, find_sums
 from rubeola.io.tables.words import key, says, says_only
@@ -14,6 +16,7 @@ from rubeola.io.tables.words import key, says, says_only
 _MOST_TIMES, _MOST_COUNTS = 200, 5_000_000  # the busiest times are evidence enough
 _BAND = re.compile(r"\D*[1-9]\d? ?(?:-|to|a) ?\d\d?\D*")  # of ages, and not from birth
 _FEWEST_CASES = 10
+_MOSTLY = 0.8  # of the times
 _NEARLY, _UNLISTED = 0.05, 0.5  # how far a nation may be above its listed places, as a share
 _EVEN_BY_CHANCE = 12  # times
 
@@ -90,6 +93,7 @@ def _totals(counts: Counts, strata: Strata) -> Totals:
     if excess <= _UNLISTED:
         is_close = excess <= _NEARLY and known.shape[1] > 2
         (certain if is_close else possible).add(left[largest])
+    possible |= _unnamed_above(strata.labels, np.nan_to_num(counts), left)
     doubled = excess > _UNLISTED and not possible and _is_doubled(known)
     unmet = _unmet(counts, strata.labels, certain)
     return Totals(certain, possible - certain, parts, doubled, unmet)
@@ -136,11 +140,7 @@ def _labelled(labels: list[Labels], counts: Counts) -> set[int]:
             marked = {index for index, texts in enumerate(labels) if test(texts[k])}
             found |= marked if len(marked | found) < len(labels) else set()
     for k in range(len(labels[0])):
-        # A total stands beside the rows that differ from it in this column alone.
-        beside = defaultdict[Labels, set[int]](set)
-        for index in set(range(len(labels))) - found:
-            beside[labels[index][:k] + labels[index][k + 1 :]].add(index)
-        for siblings in beside.values():
+        for siblings in _siblings(labels, k, set(range(len(labels))) - found):
             for index in [i for i in siblings if not labels[i][k] and len(siblings) > 2]:
                 # With no district, a row is its region's total, or else the cases of no known district.
                 rest = counts[[*siblings - {index}]].sum()
@@ -151,6 +151,26 @@ def _labelled(labels: list[Labels], counts: Counts) -> set[int]:
                 if highest.any() and (counts[index] >= highest).all():  # unlike All Saints
                     found.add(index)
     return found if len(found) < len(labels) else set()
+
+
+def _siblings(labels: list[Labels], column: int, among: Iterable[int]) -> Iterable[set[int]]:
+    """A total stands beside the rows that differ from it in one column alone."""
+    beside = defaultdict[Labels, set[int]](set)
+    for index in among:
+        beside[labels[index][:column] + labels[index][column + 1 :]].add(index)
+    return beside.values()
+
+
+def _unnamed_above(labels: list[Labels], counts: Counts, among: list[int]) -> set[int]:
+    """A state's row has no city, and is above the cities that are listed, however few those are."""
+    found = set[int]()
+    for k in range(len(labels[0])):
+        for siblings in _siblings(labels, k, among):
+            for index in (i for i in siblings if is_missing(labels[i][k])):
+                rest = counts[[*siblings - {index}]].sum(axis=0)
+                if rest.any() and (counts[index] >= rest)[rest > 0].mean() >= _MOSTLY:
+                    found.add(index)
+    return found
 
 
 def _says_rate(text: str) -> bool:
