@@ -132,3 +132,44 @@ def test_cases_and_deaths_under_each_month(read):
     assert known(read(text, column="deaths")) == {"2024-01-01": 1, "2024-02-01": 2}
     with pytest.raises(rubeola.InputError, match="`column`: Cases, Deaths"):
         read(text)
+
+
+MERGED = "Month,Province,District,Cases\n" + "".join(
+    f"2024-0{m},North,A,{5 * m}\n2024-0{m},,B,7\n2024-0{m},South,C,4\n2024-0{m},,D,{m}\n"
+    for m in (1, 2)
+)
+
+
+@pytest.mark.parametrize(("option", "expected"), [("where", [12, 17]), ("exclude", [5, 6])])
+def test_merged_labels_that_come_back_in_each_block(read, option, expected):
+    cases = read(MERGED, repeats="sum", **{option: {"province": "North"}})
+    assert [*known(cases).values()] == expected
+
+
+def test_blanks_that_may_be_merged_cells_are_named(read):
+    text = "Province,District,2022,2023\nNorth,A,1,2\n,B,3,4\nSouth,C,5,6"
+    cases = read(text, repeats="sum", where={"province": "North"})
+    assert "not taken to have the label above it: line 3" in cases.warnings[0]
+
+
+def test_a_running_total_that_falls_inside_a_sum_is_named(read):
+    cases = read(districts(A=[10, 40, 80, 110], B=[20, 25, 0, 32]), repeats="sum", cumulative=True)
+    assert "The largest fall is 25, of B" in " ".join(cases.warnings)
+
+
+def test_totals_too_low_to_show_whether_they_restart(read):
+    text = "Month,Cumulative cases\n2022-11,1\n2022-12,2\n2023-01,5\n2023-02,14"
+    assert "start again each year" in read(text, cumulative=True).warnings[0]
+
+
+def test_a_range_of_dates_that_ends_early_is_named(read):
+    text = "Period,Cases\n1-31 Jan 2024,5\n1-29 Feb 2024,9\n1-31 Mar 2024,7\n1-{} Apr 2024,2"
+    assert "line 5" in read(text.format(10)).warnings[0]
+    assert not read(text.format(30)).warnings
+
+
+@pytest.mark.parametrize(("heading", "last"), [("Week", "2024-03-04"), ("Month", "2024-10-01")])
+def test_year_and_part_kept_as_a_spreadsheet_number(tmp_path, heading, last):
+    frame = pd.DataFrame({heading: [2024.08, 2024.09, 2024.10], "Cases": [1, 5, 3]})
+    frame.to_excel(tmp_path / "cases.xlsx", index=False)
+    assert known(rubeola.read_cases(tmp_path / "cases.xlsx"))[last] == 3

@@ -115,3 +115,12 @@ def test_a_flow_that_is_the_net_of_two_is_named():
     assert not [
         w for w in rubeola.loads(text.format("0.5*I*(1 - Q/9)")).warnings if "backward" in w
     ]
+
+
+@pytest.mark.parametrize(
+    ("flow", "is_named"),
+    [("-> I: 2*(S*I - 0.1*I)", True), ("I -> S: -S*I", True), ("-> I: I*(1 - I/9)", False)],
+)
+def test_a_net_source_and_a_reversed_flow_are_named(flow, is_named):
+    loaded = rubeola.loads(f'flows = ["S ->: S*I", "{flow}"]\ninitial = {{ S = 1, I = 0.1 }}')
+    assert any("runs backward" in warning for warning in loaded.warnings) == is_named

@@ -9,7 +9,7 @@ import sympy
 
 from rubeola.analysis.batch import Batch
 from rubeola.analysis.batches import Batches
-from rubeola.analysis.reduction import reduced_model
+from rubeola.analysis.reduction import ReducedModel, reduced_model
 from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction
 from rubeola.analysis.reproduction.effective import effective_number
 from rubeola.analysis.reproduction.herd import HerdImmunity, herd_immunity
@@ -37,8 +37,7 @@ def derived_values(model: Model, free: Collection[str]) -> list[Derived]:
     with suppress(RubeolaError):
         reproduction = basic_reproduction(reduced_model(model))
         generation = reproduction.generation
-        special = sympy.Tuple(*reproduction.reduced.fixed.items()).has(*map(symbol, free))
-        if generation and generation.value > 0 and not special:
+        if generation and generation.value > 0 and not _special(reproduction.reduced, free):
             # Which state is most at risk can differ from one set of values to the next.
             varies = reproduction.reduced.rival_origins
             batch = Batches(reproduction) if varies else Batch(generation)
@@ -47,6 +46,22 @@ def derived_values(model: Model, free: Collection[str]) -> list[Derived]:
             )
             found += _coverage(reproduction)
     return found
+
+
+def _special(reduced: ReducedModel, free: Collection[str]) -> list[str]:
+    return [name for name in free if sympy.Tuple(*reduced.fixed.items()).has(symbol(name))]
+
+
+def why_no_r0(model: Model, free: Collection[str]) -> list[str]:
+    """A warning if the model has an R0 of which a fit can give no interval."""
+    with suppress(RubeolaError):
+        reduced = reduced_model(model)
+        if (names := _special(reduced, free)) and basic_reproduction(reduced).generation:
+            return [
+                f"R0 is left out, as its formula may take another form where {', '.join(names)} moves. "
+                "For its value at the estimates, analyse the fitted model."
+            ]
+    return []
 
 
 def _coverage(reproduction: Reproduction) -> list[Derived]:

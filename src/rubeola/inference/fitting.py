@@ -12,7 +12,7 @@ from rubeola.errors import ComputationError, InputError, Place, argument, check_
 from rubeola.expr.evaluate import Floats
 from rubeola.inference import search
 from rubeola.inference.curvature import Curvature
-from rubeola.inference.derived import derived_values, effective_over_time
+from rubeola.inference.derived import derived_values, effective_over_time, why_no_r0
 from rubeola.inference.intervals import Intervals, intervals
 from rubeola.inference.noise import LEAST_MEAN
 from rubeola.inference.posterior import sample
@@ -87,6 +87,7 @@ def fit(
         warnings = [*dropped, *_doubts(setup, best, curvature, ranges, combinations)]
         caveats = analysis_caveats(fitted) if ranges.derived else []
         warnings += [f"R0 is derived from the estimates. {caveat}" for caveat in caveats]
+        warnings += [] if ranges.derived else why_no_r0(fitted, space.names)
         warnings += _at_a_limit(setup, best)
         warnings += reversals(setup.observer.problem, table[:1], setup.periods.ends[-1])
         before = objective.predict(space.start[None])[0] - objective.noise.observed

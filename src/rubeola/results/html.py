@@ -69,7 +69,6 @@ def _row(cells: Sequence[Inline], tag: str, align: str) -> str:
 
 
 def _bars(bars: Bars) -> str:
-    """A missing count is a pale column."""
     heights = bars.heights(200)
     top = max(height or 0 for height in heights)
     shares = [1 if height is None else height / (top or 1) for height in heights]
@@ -78,7 +77,8 @@ def _bars(bars: Bars) -> str:
         f'opacity="{0.1 if height is None else 0.7}"/>'
         for k, (height, share) in enumerate(zip(heights, shares, strict=True))
     )
-    caption = text(f"From {bars.start} up to {bars.end}. The highest is {number(top, 4)}.")
+    missing = " A pale bar is a missing count." if None in heights else ""
+    caption = text(f"From {bars.start} up to {bars.end}. The highest is {number(top, 4)}.{missing}")
     return (
         f'<svg role="img" aria-label="{caption}" viewBox="0 0 {len(heights)} 1" fill="currentColor" '
         f'preserveAspectRatio="none" style="width:100%;max-width:32em;height:5em">{shapes}</svg>'

@@ -25,6 +25,7 @@ class Label(NamedTuple):
     either: str = ""  # the separator of a date such as 01/02/2024
     short: bool = False  # as Oct-23, whose number might be a day
     weekday: int | None = None  # on which a week starts, where its label says: Monday is 0
+    opens_range: bool = False
 
 
 _CLOCK = re.compile(
@@ -47,14 +48,14 @@ _FORMS: list[tuple[Unit, re.Pattern[str]]] = [
     for unit, pattern in (
         ("day", r"Y[-/. ]N[-/. ]D"),
         # Of a range, the first day.
-        ("day", r"(?:w(?:eek )?\d\d?:? )?Y-N-D(?:/| - | to )\d{4}-\d\d-\d\d"),
-        ("day", r"D ?- ?\d\d? (?P<name>[a-z]+),? Y"),
-        ("day", r"D (?P<name>[a-z]+) Y ?- ?\d\d? [a-z]+ \d{4}"),
-        ("day", r"D (?P<name>[a-z]+) ?- ?\d\d? (?P<last>[a-z]+),? Y"),
+        ("day", r"(?P<range>)(?:w(?:eek )?\d\d?:? )?Y-N-D(?:/| - | to )\d{4}-\d\d-\d\d"),
+        ("day", r"(?P<range>)D ?- ?\d\d? (?P<name>[a-z]+),? Y"),
+        ("day", r"(?P<range>)D (?P<name>[a-z]+) Y ?- ?\d\d? [a-z]+ \d{4}"),
+        ("day", r"(?P<range>)D (?P<name>[a-z]+) ?- ?\d\d? (?P<last>[a-z]+),? Y"),
         ("day", r"N(?P<either>[-/.])D(?P=either)(?P<y>[12]\d{3}|\d\d)"),
         (
             "day",
-            r"N(?P<either>[-/.])D(?P=either)Y(?: ?- ?| to | au | al )\d\d?[-/.]\d\d?[-/.]\d{4}",
+            r"(?P<range>)N(?P<either>[-/.])D(?P=either)Y(?: ?- ?| to | au | al )\d\d?[-/.]\d\d?[-/.]\d{4}",
         ),
         ("quarter", rf"(?=(?:{_QUARTERS}))(?P<quarter>[a-z]{{3}})[a-z]* (?:-|to) [a-z]+ Y"),
         ("month", r"Y(?:[-/]|-?m)N"),
@@ -101,6 +102,7 @@ def read_label(text: str) -> Label | None:
                 parts.get("either", ""),
                 unit == "month" and year < 100,
                 _WEEKDAYS.index(parts["weekday"]) if "weekday" in parts else None,
+                "range" in parts,
             )
     return None
 

@@ -90,9 +90,15 @@ def cases_in(opened: Opened, options: Options) -> Cases:
 
 def _chosen(whole: Table, options: Options, remarks: Remarks) -> Table:
     table = whole.where(options.where or {})
-    for name in (*(options.where or ()), *(options.exclude or ())):
-        if whole.is_merged(column := whole.column(name)):
-            remarks.notes.append(f"a blank under `{whole.names[column]}` has the label above it")
+    for name, values in (*(options.where or {}).items(), *(options.exclude or {}).items()):
+        heading = whole.names[column := whole.column(name)]
+        if whole.is_merged(column):
+            remarks.notes.append(f"a blank under `{heading}` has the label above it")
+        elif rows := whole.blanks_below(name, values):
+            remarks.warnings.append(
+                f"A blank under “{heading}” is not taken to have the label above it: {remarks.lines(rows)}. "
+                "If those cells are merged, fill them in."
+            )
     if not options.exclude:
         return table
     allowed = set(whole.without(options.exclude).body)

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -65,9 +66,31 @@ class Table:
     def is_merged(self, column: int) -> bool:
         return self._stands_above(self._texts(column), column)
 
+    def blanks_below(self, name: str, values: object) -> list[int]:
+        """The rows that would have one of these labels too, if the column's cells were merged."""
+        column, first = self.column(name), self.every_row.start
+        texts = self._texts(column)
+        if column >= _OUTER_COLUMNS or not texts[0] or self.is_merged(column):
+            return []
+        if any(a and a == b for a, b in itertools.pairwise(texts)):
+            return []
+        chosen = {
+            texts[row - first] for each in _each(values) for row in self._matching(name, each)
+        }
+        above = filled(texts)
+        return [
+            row
+            for row in self.body
+            if not texts[row - first]
+            and above[row - first] in chosen
+            and not self._may_be_clutter(row)
+        ]
+
     def _stands_above(self, texts: list[str], column: int) -> bool:
         """A column of remarks, or of provinces beside whole countries, can be as empty."""
-        if column >= _OUTER_COLUMNS or not _has_runs(texts):
+        if column >= _OUTER_COLUMNS:
+            return False
+        if not (_has_runs(texts) or _holds_the_same(texts, self._texts(column + 1))):
             return False
         if (
             any(says(name, "sex", "onset") for name in self.names)
@@ -172,6 +195,22 @@ def _has_runs(texts: list[str]) -> bool:
         return False
     runs = sum(b > a + 1 for a, b in itertools.pairwise([*places, len(texts)]))
     return runs > len(places) / 2 or (runs > 0 and 2 * len(places) <= len(texts))
+
+
+def _holds_the_same(outer: list[str], inner: list[str]) -> bool:
+    """Whether labels come back, as in each month's block, and always stand over the same rows."""
+    given = [text for text in outer if text]
+    if (
+        not outer[0]
+        or len(given) == len(outer)
+        or any(a == b for a, b in itertools.pairwise(given))
+    ):
+        return False
+    pairs = {pair for pair in zip(filled(outer), inner, strict=True) if pair[1]}
+    names = {name for _, name in pairs if not says_total(name)}
+    within = Counter(label for label, name in pairs if name in names)
+    is_nested = len(names) == within.total() and all(map(is_word, names))
+    return is_nested and 2 * sum(count > 1 for count in within.values()) > len(within) > 1
 
 
 def filled(texts: Sequence[str]) -> list[str]:

@@ -318,11 +318,13 @@ class _Reader:
 
     def _net_flows(self, rates: list[sympy.Expr]) -> list[str]:
         stated = (arrow.flow(rate) for arrow, rate in zip(self.arrows, rates, strict=False))
+        states = [*map(symbol, self.states)]
         return [
-            f"The flow {flow.source} -> {flow.target} also runs backward. The course over time is right, "
-            "but R0, `new` and runs with chance need it written as two flows."
+            f"The flow {f'{flow.source} ' if flow.source else ''}-> {flow.target} also runs backward. "
+            "The course over time is right, but R0, `new` and runs with chance need it written as two flows."
             for flow in stated
-            if flow.source and flow.target and flow.runs_backward
+            if flow.target
+            and (flow.runs_backward if flow.source else flow.drains_its_target(states))
         ]
 
     def _unused(self) -> list[str]:

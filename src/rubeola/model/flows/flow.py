@@ -1,7 +1,7 @@
 """A flow between states, and the equations that flows add up to."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import sympy
@@ -26,7 +26,20 @@ class Flow:
             term for factor in sympy.Mul.make_args(left) for term in sympy.Add.make_args(factor)
         )
         is_negative = any(part.could_extract_minus_sign() for part in parts)
-        return (is_negative and (self.target is None or left.has(self.target))) or self._is_net()
+        is_net = is_negative and (self.target is None or left.has(self.target))
+        return is_net or self._is_net() or self._is_reversed()
+
+    def _is_reversed(self) -> bool:
+        factors = sympy.Mul.make_args(self.rate)
+        return bool(self.rate.as_coeff_Mul()[0] < 0) and not any(each.is_Add for each in factors)
+
+    def drains_its_target(self, states: Collection[sympy.Symbol]) -> bool:
+        """As beta*S*I - gamma*I does into I. Logistic births, which are a product, do not count."""
+        rate = self.rate.as_independent(*states, as_Add=False)[1]
+        parts = (term.as_independent(*states, as_Add=False) for term in sympy.Add.make_args(rate))
+        return rate.is_Add and any(
+            x == self.target and k.could_extract_minus_sign() for k, x in parts
+        )
 
     def _is_net(self) -> bool:
         """As gamma*I - beta*S*I from I to S, where the loss alone needs the target."""

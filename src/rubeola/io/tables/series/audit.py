@@ -7,7 +7,7 @@ the result must also agree with the columns that were not read, and be a series 
 import datetime
 import itertools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from rubeola.errors import argument
@@ -47,6 +47,25 @@ def audit_times(
         for column, unit in itertools.product(reading.roles, _PARTS):
             if says_only(reading.table.names[column], unit):
                 _check_part(records, reading, column, unit, options, remarks)
+
+
+def audit_ranges(periods: list[Record], reading: Reading, remarks: Remarks) -> None:
+    """A range of dates stands for its first day, so its last must be that of its period."""
+    column, fits = reading.times.parts.get("whole"), dict[int, bool]()
+    if column is None or reading.table.across or not isinstance(periods[0].start, datetime.date):
+        return
+    for period in (period for period in periods if period.rows):
+        text = shown(reading.table.cell(period.rows[0], column))
+        if not (found := read_label(text)) or not found.opens_range:
+            return
+        days = Counter(map(int, re.findall(r"\d+", text))) - Counter([period.start.day])
+        fits[period.rows[0]] = (period.end - DAY).day in days or period.end.day in days
+    # Where few fit, the ranges leave out some days of every period, as working weeks do.
+    if (odd := [row for row in fits if not fits[row]]) and 2 * len(odd) <= len(fits):
+        remarks.warnings.append(
+            f"A range of dates stands for its first day, and some end sooner or later than the period that "
+            f"this gives: {remarks.lines(odd)}. To keep their lengths, give the ends a column of their own."
+        )
 
 
 def _check_kind_of_week(records: list[Record], reading: Reading, remarks: Remarks) -> None:

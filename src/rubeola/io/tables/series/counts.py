@@ -17,6 +17,7 @@ from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.rows import wide
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.series import periods, running
+from rubeola.io.tables.series.audit import audit_ranges
 from rubeola.io.tables.series.audit_totals import audit_new_years, audit_report_dates
 from rubeola.io.tables.series.coarsening import coarsened
 from rubeola.io.tables.series.periods import Series
@@ -58,6 +59,7 @@ def periods_of(
         remarks.notes.append(f"running totals{yearly} turned into new counts")
     else:
         _doubt_counts(records, series, reading, remarks)
+        audit_ranges(series.periods, reading, remarks)
         if marks is None and records[0].end is None:
             audit_report_dates(series, reading, remarks)
         if zero:

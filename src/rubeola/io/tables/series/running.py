@@ -46,6 +46,11 @@ def restarts_yearly(
             f"The totals are taken to start again each year, though they fall only a little in "
             f"{min(slight)}. If that was a correction, add {argument('restart', 'never')}."
         )
+    elif before and not falls and all(2 * before[year] <= after[year] for year in before):
+        remarks.warnings.append(
+            f"The totals are taken to run on, though they are too low before {min(before)} to show it. "
+            f"If they start again each year, add {argument('restart', 'year')}."
+        )
     return 0 < len(falls) == len(before)
 
 

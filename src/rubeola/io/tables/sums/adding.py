@@ -39,6 +39,7 @@ def added_up(
         for record in (record for group in groups for record in group):
             series[strata.of(record)].append(record)
         restarts = restarts_yearly(series.values(), reading.measure, options.restart, remarks)
+        _warn_of_falls(series, restarts, strata, remarks)
         if options.absent == "zero":
             return _with_last_totals(groups, strata, restarts), restarts
         if late := {
@@ -97,6 +98,26 @@ def _with_last_totals(groups: Groups, strata: Strata, restarts: bool) -> list[Re
         last |= now
         result.append(record if record.value is None else record._replace(value=total))
     return result
+
+
+def _warn_of_falls(
+    series: dict[int, list[Record]], restarts: bool, strata: Strata, remarks: Remarks
+) -> None:
+    """The sum can go on rising while one of its running totals falls."""
+    falls = []
+    for index, records in series.items() if len(series) > 1 else ():
+        known = [record for record in records if record.value is not None]
+        years = years_of(known) if restarts and known else [0] * len(known)
+        for (old, a), (new, b) in itertools.pairwise(zip(years, known, strict=True)):
+            if old == new and a.start != b.start and (fall := (a.value or 0) - (b.value or 0)) > 0:
+                falls.append((fall, index, b))
+    if falls:
+        fall, index, record = max(falls, key=lambda each: each[0])
+        remarks.warnings.append(
+            f"In {len(falls):,} of the rows a running total falls, which lowers the sum's count for that "
+            f"time. The largest fall is {fall:g}, of {strata.named({index})} at {label(record.start)}, in "
+            f"{remarks.lines(record.rows)}. If such a total is a mistake, empty its cell."
+        )
 
 
 def _warn_of_measures(present: set[int], strata: Strata, remarks: Remarks) -> None:

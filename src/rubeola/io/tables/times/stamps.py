@@ -41,7 +41,7 @@ def whole_stamps(
 ) -> list[Stamp]:
     """A column in which each cell is a whole time. Bare numbers mean what most of the column does."""
     stamps: dict[Cell, Stamp] = {cell: _own_label(cell) for cell in dict.fromkeys(cells)}
-    stamps |= _dotted(stamps, says(name, "week") or bool(calendar.weeks))
+    stamps |= _dotted(stamps, says(name, "week") or bool(calendar.weeks), says(name, "month"))
     bare = [cell for cell, stamp in stamps.items() if stamp is None]
     has_commas = separator == ";" and any("," in str(cell) for cell in bare)
     mark = "," if has_commas else decimal_mark(bare, None)[0] or "."
@@ -59,12 +59,17 @@ def whole_stamps(
     return [stamps[cell] for cell in cells]
 
 
-def _dotted(stamps: dict[Cell, Stamp], by_week: bool) -> dict[Cell, Stamp]:
-    """01.2021 or 2021.01, which one by one are numbers too."""
-    texts = [cell for cell in stamps if isinstance(cell, str) and cell[:1].isdigit()]
-    if len(texts) < 3 or not all(map((_DOTTED_WEEK if by_week else _DOTTED).fullmatch, texts)):
+def _dotted(stamps: dict[Cell, Stamp], by_week: bool, by_month: bool) -> dict[Cell, Stamp]:
+    """01.2021 or 2021.01, which one by one are numbers too, and which a spreadsheet keeps as such."""
+    texts: dict[Cell, str] = {c: c for c in stamps if isinstance(c, str) and c[:1].isdigit()}
+    if by_week or by_month:
+        numbers = [cell for cell in stamps if isinstance(cell, float)]
+        texts |= {x: f"{x:.2f}" if round(x, 2) == x else str(x) for x in numbers}
+    form = _DOTTED_WEEK if by_week else _DOTTED
+    if len(texts) < 3 or not all(map(form.fullmatch, texts.values())):
         return {}
-    return {text: read_label(text.replace(".", "-")) for text in texts}
+    labels = {cell: read_label(text.replace(".", "-")) for cell, text in texts.items()}
+    return dict(labels) if all(label and label.number for label in labels.values()) else {}
 
 
 def _own_label(cell: Cell) -> Label | None:
