@@ -173,3 +173,19 @@ def test_year_and_part_kept_as_a_spreadsheet_number(tmp_path, heading, last):
     frame = pd.DataFrame({heading: [2024.08, 2024.09, 2024.10], "Cases": [1, 5, 3]})
     frame.to_excel(tmp_path / "cases.xlsx", index=False)
     assert known(rubeola.read_cases(tmp_path / "cases.xlsx"))[last] == 3
+
+
+def test_year_to_date_totals_as_of_the_first_of_a_month(read):
+    text = "{},Cases YTD\n2023-12-01,130\n2024-01-01,160\n2024-02-01,40\n2024-03-01,50"
+    expected = {"2023-12-01": 30, "2024-01-01": 40, "2024-02-01": 10}
+    assert known(read(text.format("As of"), cumulative=True)) == expected
+    assert "stands for its month" in read(text.format("Date"), cumulative=True).notes[0]
+
+
+def test_a_place_with_two_kinds_of_apostrophe(read):
+    text = "Country,Month,Cases\nCote d'Ivoire,2024-01,5\nCôte d’Ivoire,2024-02,6\nMali,2024-02,1"
+    assert [*known(read(text, where={"country": "Cote d'Ivoire"})).values()] == [5, 6]
+
+
+def test_a_week_that_lost_its_last_zero(read):
+    assert known(read("Week,Cases\n2024.08,5\n2024.09,9\n2024.1,4\n2024.11,7"))["2024-03-04"] == 4

@@ -408,3 +408,18 @@ def test_a_condition_makes_no_share_of_a_parameter(write):
         write(text, "m.xml"), "X", until=1, ranges={"a": (0.5, 2)}, samples=64
     )
     assert not [warning for warning in found.warnings if "kept within" in warning]
+
+
+def test_runs_with_chance_warn_of_a_stoichiometry_that_can_be_set(write):
+    path = write(edited(LEVEL_3, "<model", '<model conversionFactor="b"'), "m.xml")
+    document = libsbml.readSBML(str(path))
+    document.getModel().getParameter("b").setValue(1)
+    for model in as_read_and_exported(write(libsbml.writeSBMLToString(document), "m.xml")):
+        found = rubeola.outbreak(model.with_values(b=3), 1, runs=2, observe="I")
+        assert any("gives the stoichiometry" in warning for warning in found.warnings)
+
+
+def test_a_function_of_a_fraction_is_exported(tmp_path):
+    model = rubeola.loads('flows = ["A -> B: exp(-0.5)*A"]\ninitial = { A = 1 }')
+    copy = rubeola.load(rubeola.export(model, tmp_path / "m.xml"))
+    assert rubeola.simulate(copy, 1).states["A"][-1] == pytest.approx(0.5452392119)

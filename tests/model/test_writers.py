@@ -64,7 +64,7 @@ def samples():
     yield dataclasses.replace(
         TIMED,
         sbml=SbmlRules(
-            {"y": ""}, {next(iter(TIMED.declared)): "an event"}, ("pairs",), ("y",), True
+            {"y": ""}, {next(iter(TIMED.declared)): "an event"}, ("pairs",), ("some",), ("y",), True
         ),
     )
     yield PREYED

@@ -11,7 +11,7 @@ from rubeola.caching import cached_property
 from rubeola.engine.forcing import Forcing, forcing_of
 from rubeola.engine.weights import Weighting
 from rubeola.errors import InputError
-from rubeola.expr.evaluate import TIME, ArrayFunction, Floats, columnwise, evaluate
+from rubeola.expr.evaluate import TIME, ArrayFunction, Floats, columnwise, evaluate, needed
 from rubeola.expr.functions import Step
 from rubeola.expr.symbolic import symbol
 from rubeola.model.checks import Checks
@@ -74,6 +74,17 @@ class Problem:
             for index, (state, rate) in enumerate(zip(self.states, self.rates, strict=False))
             if state in self.infected or rate.xreplace({state: sympy.S.Zero}) == 0
         )
+
+    @property
+    def idle_changes(self) -> list[sympy.Symbol]:
+        """The parameters whose changes reach no rate, campaign or observation."""
+        timetable = self.timetable
+        parts = [*self.rates, *self.observed, *(total.weight for total in self.totals)]
+        parts += [part for each in timetable.campaigns for part in (each.amount, each.efficacy)]
+        used = needed(parts, timetable.definitions)
+        pairs = list(zip(timetable.changes, timetable.definitions, strict=True))
+        acting = {change.parameter for change, name in pairs if name in used}
+        return [*dict.fromkeys(c.parameter for c, _ in pairs if c.parameter not in acting)]
 
     def function(self, expressions: Sequence[sympy.Expr]) -> ArrayFunction:
         """Of the time, the instant, each unknown and each parameter."""

@@ -1,5 +1,6 @@
 """SymPy expressions back into the syntax of the model file."""
 
+import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
@@ -115,7 +116,10 @@ class _Printer:
 
 class _SbmlPrinter(_Printer):
     def _call(self, kind: type, inside: str) -> str:
-        return BY_CLASS[kind].sbml.format(inside)
+        # libSBML takes (1/2) for one token, and so misses the brackets of a call.
+        return BY_CLASS[kind].sbml.format(
+            f"({inside})" if re.fullmatch(r"-?\d+/\d+", inside) else inside
+        )
 
 
 def _decimal(number: sympy.Rational) -> str | None:

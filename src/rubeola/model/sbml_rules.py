@@ -15,6 +15,7 @@ class SbmlRules:
     start_parameters: Mapping[str, str] = field(default_factory=dict)
     read_once: Mapping[str, str] = field(default_factory=dict)  # by parameter, what reads it so
     bursts: tuple[str, ...] = ()  # reactions that use up, or make, several at once
+    scaled: tuple[str, ...] = ()  # reactions that may come to, as a parameter gives their number
     driven: tuple[str, ...] = ()  # states that are parameters with a rate rule, and not people
     fixed_times: bool = False  # formulas read the time since a switch, which so cannot be moved
 

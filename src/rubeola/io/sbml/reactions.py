@@ -49,16 +49,29 @@ def bursts(course: Course, values: Mapping[sympy.Symbol, float]) -> tuple[str, .
     """The reactions that use up more than one at once, or make more than one of a species."""
 
     def is_burst(reaction: Any) -> bool:
-        changes = [
-            evaluate(course.symbolic(f"({count})*{_conversion_factor(course, state)}"), known)
-            for state, count in _counts(course, reaction).items()
-        ]
+        changes = [evaluate(change, known) for change in _changes(course, reaction)]
         return max(-sum(x for x in changes if x < 0), *changes, 0) > 1 + 1e-9
 
     known = defaultdict(float, values)
     return tuple(
         name for name, reaction in course.quantities.reactions.items() if is_burst(reaction)
     )
+
+
+def scaled(course: Course) -> tuple[str, ...]:
+    """The reactions whose stoichiometry a setting or an event can alter."""
+    return tuple(
+        name
+        for name, reaction in course.quantities.reactions.items()
+        if any(change.free_symbols for change in _changes(course, reaction))
+    )
+
+
+def _changes(course: Course, reaction: Any) -> list[sympy.Expr]:
+    return [
+        course.symbolic(f"({count})*{_conversion_factor(course, state)}")
+        for state, count in _counts(course, reaction).items()
+    ]
 
 
 def _conversion_factor(course: Course, state: str) -> str:

@@ -134,6 +134,7 @@ class _Conversion:
             {name: text for name, text in sorted(read_once.items()) if name in model.declared}
             | dict(noted.read_once),
             noted.bursts or reactions.bursts(self._course, constants.values()),
+            noted.scaled or reactions.scaled(self._course),
             noted.driven or self._driven(model),
             noted.fixed_times
             or (bool(events) and (model.system.depends_on_time or TIME in by_events)),

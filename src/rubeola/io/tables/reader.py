@@ -126,7 +126,7 @@ def _check_records(
         remarks.warnings.append(
             "The months have no year, so they are taken as plain times, with January as 1."
         )
-    if options.per == "week" and records[0].end is None:
+    if options.per == "week" and records[0].end is None and _are_days(records, reading):
         remarks.notes.append(f"{calendar.week_system.upper()} weeks")
     for name, bound in (("first", options.first), ("last", options.last)):
         if calendar.has_bare_weeks and (found := re.fullmatch(r"(\d{4})-?(\d\d)", str(bound))):
@@ -134,12 +134,18 @@ def _check_records(
             remarks.warnings.append(
                 f"{argument(name, bound)} is a month. For that week, give {week}."
             )
-    if options.weeks and not calendar.has_weeks and options.per != "week":
+    names_a_week = "w" in f"{options.first}{options.last}".lower()
+    if options.weeks and not (calendar.has_weeks or names_a_week) and options.per != "week":
         remarks.no_effect("weeks", "no week here is known by its number alone")
     if options.marks and (records[0].end is not None or (dated and reading.kind is Kind.LINE_LIST)):
         remarks.no_effect("marks", "each row gives its own period")
     if options.decimal and reading.kind is Kind.LINE_LIST:
         remarks.no_effect("decimal", "a line list has no column of numbers to read")
+
+
+def _are_days(records: list[Record], reading: Reading) -> bool:
+    """Counts that are weekly already keep their own weekday."""
+    return reading.kind is Kind.LINE_LIST or len({record.start.weekday() for record in records}) > 1
 
 
 def _excluded(whole: Table, reading: Reading, options: Options, calendar: Calendar) -> list[Record]:

@@ -43,7 +43,7 @@ VOCABULARY = {
     "onset": "onset rash symptom symptoms sintomas symptomes eruption exantema",
     "other date": "updated update modified created extracted exported downloaded uploaded vaccination "
     "vaccinated vaccine dose vacunacion vacuna vacinacao vacina vaccin mcv mcv1 mcv2",
-    "fiscal": "fiscal financial fy fytd season seasonal",
+    "fiscal": "fiscal financial fy efy fytd season seasonal",
     "start": "start starting begin beginning commencing from debut inicio",
     "end": "end ending ended to until fin fim weekend weekending weekendingdate weekenddate "
     "ends wochenende final terminant hasta finissant termina terminada terminando",
@@ -106,6 +106,7 @@ _AGE = re.compile(
     r"(?:ages?|edad|idade|alter)"
     r"(?:y|yrs?|years?|m|mos?|mths?|months?|days?|an[on]?s|meses|mois|(?:at|in)\w+)?\d?"
 )
+_PLAIN_MARKS = str.maketrans("’‘ʼ`‐‑–—", "''''----")
 _YEAR_TO_DATE = re.compile(
     r"\b(?:ytd|year to date|since (?:1 )?january|"
     r"(?:this|current|previous|the)(?: mmwr)? year|(?:el|del|no|do) ano|"
@@ -124,7 +125,7 @@ def folded(text: str) -> str:
 
 def key(text: str) -> str:
     """What is left of a name when case, accents and spacing are ignored."""
-    return re.sub(r"[\s_]+", "", folded(text))
+    return re.sub(r"[\s_]+", "", folded(text)).translate(_PLAIN_MARKS)
 
 
 @lru_cache(maxsize=100_000)

@@ -61,6 +61,7 @@ def sbml_entries(rules: SbmlRules, concentrations: tuple[str, ...]) -> Content:
         start_parameters=dict(rules.start_parameters),
         read_once=dict(rules.read_once),
         bursts=[*rules.bursts] or None,
+        scaled=[*rules.scaled] or None,
         driven=[*rules.driven] or None,
         fixed_times=rules.fixed_times or None,
     )

@@ -8,7 +8,15 @@ from rubeola.errors import suggestion
 from rubeola.io.toml.file import TomlFile
 from rubeola.model.sbml_rules import SbmlRules
 
-_KEYS = ("concentrations", "start_parameters", "read_once", "bursts", "driven", "fixed_times")
+_KEYS = (
+    "concentrations",
+    "start_parameters",
+    "read_once",
+    "bursts",
+    "scaled",
+    "driven",
+    "fixed_times",
+)
 
 
 def read_sbml_rules(
@@ -25,13 +33,14 @@ def read_sbml_rules(
         for state, name in _texts(file, "start_parameters", states, "state").items()
         if not name or str(start.get(state)) == name
     }
-    bursts = file.get(("sbml", "bursts"), list, [])
+    bursts, scaled = (file.get(("sbml", key), list, []) for key in ("bursts", "scaled"))
     if not isinstance(fixed := file.raw(("sbml", "fixed_times")) or False, bool):
         file.complain(("sbml", "fixed_times"), "this has the wrong form", "Write true or false.")
     rules = SbmlRules(
         starts,
         _texts(file, "read_once", parameters, "parameter"),
         tuple(map(str, bursts)),
+        tuple(map(str, scaled)),
         tuple(file.names(("sbml", "driven"), states, "state") or ()),
         bool(fixed),
     )

@@ -60,6 +60,11 @@ def outbreak(
     )
     notes = [*_whole_people(model), *events.warnings, *problem.warnings]
     notes += reversals(problem, values[None], until)
+    if model.sbml.scaled:
+        notes.append(
+            f"A parameter gives the stoichiometry of {listing(model.sbml.scaled)}. These runs move one "
+            "person at a time, so they are not right where it is above 1."
+        )
     if not model.infected:
         notes.append(
             "No state is infected, so durations and the chance of ending say nothing here."

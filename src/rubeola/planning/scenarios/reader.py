@@ -38,6 +38,7 @@ class Alternative:
     ]  # parameters and initial values, from the baseline's parameters
     find: str | None = None  # "coverage" or "month" of its last campaign, or a parameter
     target: Target | None = None
+    changed: frozenset[sympy.Symbol] = frozenset()  # by its own changes
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,8 @@ def _alternative(
     file.warnings += [f"In “{name}”: {text}" for text in news if text not in base.warnings]
     starts = base.sbml.start_parameters
     settings = {starts.get(each) or each: rule for each, rule in rules.items() if rule is not None}
-    return Alternative(name, model, settings, find, _target(file, (*key, "target"), find, outcomes))
+    target = _target(file, (*key, "target"), find, outcomes)
+    return Alternative(name, model, settings, find, target, own.changed)
 
 
 def _check_schedule(file: TomlFile, key: Key, model: Model, base: Schedule, until: float) -> None:

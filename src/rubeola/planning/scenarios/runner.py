@@ -94,6 +94,12 @@ class Runner:
                 f"{lead} {failed.sum()} of the {len(failed)} draws could not be used, and are left out."
                 + (f" In the first, {error.problems[0].what}." if error else "")
             )
+        for name in self._course.problem.idle_changes:
+            if name in self.alternative.changed:
+                yield (
+                    f"{lead} the change of {name} has no effect, as no rate or outcome reads it. "
+                    "To alter it from the start, use `set`."
+                )
         if self._counts_doses_twice:
             yield (
                 f"{lead} doses counts those whom a campaign moves, on top of the campaign's own doses. "

@@ -123,9 +123,14 @@ def marks_of_totals(
         return None
     units = {period.unit for period in series.periods}
     by_month = units <= {"month", "quarter", "year"} and first.start.day == 1
-    if says(heading, *units, "period") or (by_month and restarts):
+    if says(heading, *units, "period"):
         return "start"
     if by_month and not says(heading, "report"):
+        if restarts:
+            remarks.notes.append(
+                "each date stands for its month, as its heading does not say “as of”"
+            )
+            return "start"
         remarks.warnings.append(
             "Each total is taken as of its date, the first of a month. If it is that month's total, "
             f"add {argument('marks', 'start')}."

@@ -63,6 +63,8 @@ def _dotted(stamps: dict[Cell, Stamp], by_week: bool, by_month: bool) -> dict[Ce
     """01.2021 or 2021.01, which one by one are numbers too, and which a spreadsheet keeps as such."""
     texts: dict[Cell, str] = {c: c for c in stamps if isinstance(c, str) and c[:1].isdigit()}
     if by_week or by_month:
+        if any(text[4:6] == ".0" for text in texts.values()):  # then 2024.1 was 2024.10
+            texts = {cell: text.ljust(7, "0") for cell, text in texts.items()}
         numbers = [cell for cell in stamps if isinstance(cell, float)]
         texts |= {x: f"{x:.2f}" if round(x, 2) == x else str(x) for x in numbers}
     form = _DOTTED_WEEK if by_week else _DOTTED
