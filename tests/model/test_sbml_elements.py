@@ -415,7 +415,7 @@ def test_runs_with_chance_warn_of_a_stoichiometry_that_can_be_set(write):
     document = libsbml.readSBML(str(path))
     document.getModel().getParameter("b").setValue(1)
     for model in as_read_and_exported(write(libsbml.writeSBMLToString(document), "m.xml")):
-        found = rubeola.outbreak(model.with_values(b=3), 1, runs=2, observe="I")
+        found = rubeola.outbreak(model.with_values(b=3), 1, runs=2, observe=model.states[0])
         assert any("gives the stoichiometry" in warning for warning in found.warnings)
 
 
