@@ -328,3 +328,26 @@ def test_versions_in_another_order_and_a_bound_that_may_be_a_week(table):
     assert "these are in another: lines 2, 3" in warned(table(text, time="week", repeats="last"))
     weeks = "week,n\n" + "".join(f"2020-{week:02},{week % 3}\n" for week in range(1, 30))
     assert "first='2020-W05'" in warned(table(weeks, first="2020-05"))
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("Report date,Cases since last report\n2024-01-08,10\n2024-01-15,25", "marks='end'"),
+        ("Year ending June,Cases\n2021,84\n2022,83", "“year ending”"),
+        ("Cases by financial year\nYear,Cases\n2021,84\n2022,83", "“financial year”"),
+        ("Measles year to date\nMonth,Cases\n2024-01,5\n2024-02,12\n2024-03,20", "cumulative=True"),
+        ("Month,Cases\n2026-01-23,5\n2026-02-23,2\n2026-03-23,7", "not the calendar's months"),
+        ("Quarter ending,Cases\nMar 2022,5\nJun 2022,2\nSep 2022,7", "not the calendar's quarters"),
+        ("Year,Month,Cases\n2080,1,5\n2080,2,2", "another calendar"),
+    ],
+)
+def test_words_that_the_periods_do_not_bear_out(table, text, named):
+    assert named in " ".join(table(text).warnings)
+
+
+def test_a_filtered_line_list_has_zeros_as_far_as_its_other_rows(table):
+    text = "onset,district\n2024-01-20,Kono\n2024-02-03,Bo\n2024-02-09,Bo\n2024-04-02,Kono"
+    options = {"per": "month", "where": {"district": "Bo"}, "first": "2023-01", "last": "2024-12"}
+    cases = table(text, count_rows=True, absent="zero", **options)
+    assert [period.value for period in cases.periods] == [0, 2, 0, 0]

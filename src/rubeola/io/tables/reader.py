@@ -6,10 +6,12 @@ One pass: the table in the file, its kind, its records, one record for each time
 import datetime
 import re
 from dataclasses import replace
+from typing import Any
 
 from rubeola.errors import InputError, Place, argument
 from rubeola.io.tables.cases import Cases, Period, label, stretches
 from rubeola.io.tables.cells import month_number
+from rubeola.io.tables.dates import span_around
 from rubeola.io.tables.kind.decision import Kind, Reading, decide
 from rubeola.io.tables.opening import CasesLike, Opened, enough_memory, open_table
 from rubeola.io.tables.options import Options
@@ -21,7 +23,7 @@ from rubeola.io.tables.series.audit import audit_times
 from rubeola.io.tables.series.counts import periods_of
 from rubeola.io.tables.series.line_list import count_cases
 from rubeola.io.tables.series.mixed import without_overlaps
-from rubeola.io.tables.series.periods import Series
+from rubeola.io.tables.series.periods import Series, with_zeros
 from rubeola.io.tables.shape.blocks import check_blocks
 from rubeola.io.tables.shape.time_columns import time_columns
 from rubeola.io.tables.sums.repeats import one_for_each_time
@@ -63,6 +65,8 @@ def cases_in(opened: Opened, options: Options) -> Cases:
     apart = without_overlaps(near, reading, options.per, remarks)
     if reading.kind is Kind.LINE_LIST:
         series = count_cases(apart, reading, options, calendar.week_system, remarks)
+        if options.absent == "zero":
+            series = with_zeros(series, *_listed_reach(options, calendar, window, every_time))
     else:
         excluded = _excluded(whole, reading, options, calendar)
         counts = one_for_each_time(apart, reading, options, remarks, excluded)
@@ -85,6 +89,19 @@ def cases_in(opened: Opened, options: Options) -> Cases:
         notes=tuple(dict.fromkeys(remarks.notes)),
         are_new=reading.kind is not Kind.COUNTS or is_incidence,
         warnings=tuple(dict.fromkeys(remarks.warnings)),
+    )
+
+
+def _listed_reach(
+    options: Options, calendar: Calendar, window: Window, every_time: list[Any]
+) -> tuple[Any, Any]:
+    """A line list's zeros go on to the user's bounds, as far as the periods of its other rows."""
+    first = every_time[0]
+    if options.per:
+        first = span_around(first, options.per, calendar.week_system)[0]
+    return (
+        None if window.low is None else max(window.low, first),
+        None if window.high is None else min(window.high, every_time[-1]),
     )
 
 

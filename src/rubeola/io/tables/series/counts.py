@@ -19,6 +19,7 @@ from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.series import periods, running
 from rubeola.io.tables.series.audit import audit_ranges
 from rubeola.io.tables.series.audit_totals import audit_new_years, audit_report_dates
+from rubeola.io.tables.series.audit_words import audit_words
 from rubeola.io.tables.series.coarsening import coarsened
 from rubeola.io.tables.series.periods import Series
 from rubeola.io.tables.times.calendar import Calendar
@@ -38,6 +39,7 @@ def periods_of(
     remarks, zero = calendar.remarks, options.absent == "zero"
     marks = options.marks or reading.times.marks or _marks(reading, records[0])
     series = periods.series_of(records, marks, every_time if zero else None)
+    audit_words(records[0], series.periods, reading, options, remarks)
     if zero:
         earliest, latest = _reach(series, options, calendar, window, every_time)
         _remark_on_zeros(series, remarks)

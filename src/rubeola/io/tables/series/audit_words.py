@@ -1,0 +1,76 @@
+"""The audit of what headings and titles say: each claim about time must hold of the periods read."""
+
+import datetime
+import re
+
+from rubeola.errors import argument
+from rubeola.io.tables.dates import Unit, span_around
+from rubeola.io.tables.kind.decision import Kind, Reading
+from rubeola.io.tables.options import Options
+from rubeola.io.tables.remarks import Remarks
+from rubeola.io.tables.rows.records import Record
+from rubeola.io.tables.words import says, says_only, says_year_to_date, words_of
+
+_BACKWARD = re.compile(
+    r"\b(?:since (?:the )?(?:last|previous)|"
+    r"(?:past|previous|preceding|last) (?:\d+ )?(?:days|weeks?|months?))\b"
+)
+_OWN_YEAR = re.compile(r"\b(?:(?:fiscal|financial|school) years?|years? (?:ending|ended|to end))\b")
+_UNITS: tuple[Unit, ...] = ("month", "quarter")
+_LATEST = 2070  # Nepal's years had passed this by 2014
+
+
+def audit_words(
+    first: Record, periods: list[Record], reading: Reading, options: Options, remarks: Remarks
+) -> None:
+    """`first` is the earliest record as its row gave it."""
+    if not isinstance(first.start, datetime.date):
+        return
+    titles, heading = _plain(" ".join(reading.table.titles)), reading.heading
+    given = [period for period in periods if period.rows]
+    if (
+        reading.kind is Kind.COUNTS
+        and first.end is None
+        and given[0].start == first.start
+        and given[0].end - first.start > datetime.timedelta(1)
+        and not options.marks
+        and _BACKWARD.search(_plain(reading.name))
+    ):
+        remarks.warnings.append(
+            f"Each date is taken to start its period, but “{reading.name}” seems to count the days up to "
+            f"it. If so, add {argument('marks', 'end')}."
+        )
+    found = _OWN_YEAR.search(f"{_plain(heading)} {titles}")
+    if found and first.unit in ("year", "quarter") and not reading.times.doubt:
+        remarks.warnings.append(
+            f"The table says “{found[0]}”, but its years are read as calendar years. If they are not, "
+            "give each period's first and last day in two columns."
+        )
+    if reading.kind is Kind.COUNTS and says_year_to_date(titles) and _never_fall(given):
+        remarks.warnings.append(
+            f"The title speaks of the year to date. If the counts are running totals, add "
+            f"{argument('cumulative', True)}."
+        )
+    for unit in (
+        unit for unit in _UNITS if says_only(heading, unit, "end", "start") and says(heading, unit)
+    ):
+        if first.unit != "week" and all(p[:2] != span_around(p.start, unit, "iso") for p in given):
+            remarks.warnings.append(
+                f"The heading is “{heading}”, but the periods are not the calendar's {unit}s: the first runs "
+                f"from {given[0].start} up to {given[0].end}. If they should be, write them as "
+                f"{'2024-01' if unit == 'month' else '2024Q1'}."
+            )
+    if first.start.year > _LATEST:
+        remarks.warnings.append(
+            f"The table begins in {first.start.year}. If that is a year of another calendar, "
+            "convert its dates."
+        )
+
+
+def _plain(text: str) -> str:
+    return " ".join(words_of(text))
+
+
+def _never_fall(periods: list[Record]) -> bool:
+    values = [period.value for period in periods if period.value is not None]
+    return len(set(values)) > 1 and values == sorted(values)
