@@ -351,3 +351,18 @@ def test_a_filtered_line_list_has_zeros_as_far_as_its_other_rows(table):
     options = {"per": "month", "where": {"district": "Bo"}, "first": "2023-01", "last": "2024-12"}
     cases = table(text, count_rows=True, absent="zero", **options)
     assert [period.value for period in cases.periods] == [0, 2, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "more"), [("Cases (deaths)", ""), ("Cases (confirmed),Deaths", ",1")]
+)
+def test_counts_with_a_remark_in_every_cell_are_not_passed_over(table, heading, more):
+    with pytest.raises(rubeola.InputError, match=r"44 \(1\)|several columns"):
+        table(f"Week,{heading}\n2024W1,44 (1){more}\n2024W2,37 (0){more}\n2024W3,20 (2){more}")
+
+
+def test_a_column_of_another_year_or_of_other_ages_is_named(table):
+    text = "Year,Week,Cases 2024,Cases 2023\n2024,1,44,70\n2024,2,37,80"
+    assert "another year" in table(text, column="Cases 2023").warnings[0]
+    assert not table(text, column="Cases 2024").warnings
+    assert "other ages" in table("Week,Cases <5,>=5 years\n2024W1,44,70\n2024W2,37,80").warnings[0]

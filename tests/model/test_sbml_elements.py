@@ -423,3 +423,21 @@ def test_a_function_of_a_fraction_is_exported(tmp_path):
     model = rubeola.loads('flows = ["A -> B: exp(-0.5)*A"]\ninitial = { A = 1 }')
     copy = rubeola.load(rubeola.export(model, tmp_path / "m.xml"))
     assert rubeola.simulate(copy, 1).states["A"][-1] == pytest.approx(0.5452392119)
+
+
+def test_a_flag_in_a_trigger_cannot_be_changed_by_a_scenario(write):
+    event = Event("on == 1 && time >= 4", {"a": "1"})
+    model = write(inflows({"X": "a"}, {"a": 3, "on": 0}, [event]), "m.xml")
+    plan = (
+        'until = 9\noutcomes.cases = "X"\n[[scenario]]\nchange = [{ parameter = "on", value = 1 }]'
+    )
+    with pytest.raises(rubeola.InputError, match="by an event"):
+        rubeola.scenarios(model, write(plan, "plan.toml"))
+
+
+def test_a_window_between_two_events_keeps_its_length_when_it_is_moved(write):
+    events = [Event("time >= opens", {"a": "100"}), Event("time >= closes", {"a": "0"})]
+    model = write(inflows({"X": "a"}, {"a": 0, "opens": 2, "closes": 12}, events), "m.xml")
+    found = rubeola.outbreak(model, 20, observe="X", sooner=7, runs=50)
+    assert found.sooner.mean == pytest.approx(1000, rel=0.03)
+    assert any("what begins at 2 and 12" in warning for warning in found.warnings)

@@ -123,7 +123,10 @@ class _Conversion:
             for name, constant in constants.read_once().items()
         }
         by_events = self._course.read_by_events
-        read_once |= dict.fromkeys(map(str, by_events), "an event")
+        # A flag in a trigger is in the values of the changes that the event became.
+        flags = sympy.Tuple(*(value for change in events for value in change.values)).free_symbols
+        flags -= schedule.changed
+        read_once |= dict.fromkeys(map(str, {*by_events, *flags}), "an event")
         times = sympy.Tuple(*(time for change in events for time in change.times))
         read_once |= dict.fromkeys(map(str, times.free_symbols), "the time of an event or a switch")
         places = (names[each.getId()] for each in self._model.getListOfCompartments())

@@ -18,7 +18,7 @@ from rubeola.expr.functions import Max, Min
 from rubeola.expr.symbolic import exact
 from rubeola.model.core import Model
 from rubeola.model.observation import read_observation
-from rubeola.model.schedule import START, Schedule
+from rubeola.model.schedule import START, Change, EventChange, Schedule
 from rubeola.planning.outbreak.result import Outbreak, Summary
 from rubeola.results.numbers import listing
 from rubeola.results.uncertain import spread_of
@@ -104,6 +104,7 @@ def outbreak(
     ]
     if sooner and any(0 < evaluate(start, model.values) < sooner for start in starts):
         notes.append(f"A response that starts before time {sooner:.3g} is moved only as far as 0.")
+    notes += _several_moved(model, earlier)
     if was_asked and earlier == model.schedule:
         notes.append(
             f"{argument('sooner')} has no effect, as there is no campaign or window to move."
@@ -159,19 +160,43 @@ def _whole_people(model: Model) -> list[str]:
     return [f"The initial {listing(rounded)} had to be rounded to whole people."] if rounded else []
 
 
+def _several_moved(model: Model, earlier: Schedule) -> list[str]:
+    """An importation on set days is a change too, and moves the whole outbreak with it."""
+    pairs = zip(model.timetable.changes, model.schedule.changes, earlier.changes, strict=True)
+    starts = [own.times[0] for own, before, after in pairs if before != after]
+    starts += [campaign.start for campaign in model.timetable.campaigns] if starts else []
+    times = sorted({time for start in starts if (time := evaluate(start, model.values)) > 0})
+    shown = listing([f"{time:g}" for time in times[:8]])
+    text = (
+        f"The sooner response moves all that is timed: what begins at {shown}. "
+        "If one of those is no response, such as an importation, run the two timings apart."
+    )
+    return [text] if len(times) > 1 else []
+
+
 def _earlier(model: Model, by: float) -> Schedule:
     """Nothing moves to before the start. A table of values by year is no response, and stays."""
 
-    def moved(*times: sympy.Expr) -> tuple[sympy.Expr, ...]:
-        room = times[0].xreplace({START: model.start_time}) - model.start_time
-        return tuple(time - Max(Min(exact(by), room), 0) for time in times)
+    def room(time: sympy.Expr) -> sympy.Expr:
+        return time.xreplace({START: model.start_time}) - model.start_time
 
-    schedule = model.schedule
+    def moved(*times: sympy.Expr, first: sympy.Expr | None = None) -> tuple[sympy.Expr, ...]:
+        most = room(times[0] if first is None else first)
+        return tuple(time - Max(Min(exact(by), most), 0) for time in times)
+
+    schedule, values = model.schedule, model.values
+    # An event that ends a window is a change of its own, so all events move as far as the first can.
+    events = (c.times[0] for c in schedule.changes if isinstance(c, EventChange))
+    ahead = [time for time in events if evaluate(room(time), values) > 0]
+    first = min(ahead, key=lambda time: evaluate(time, values), default=None)
+
+    def change(each: Change) -> Change:
+        shares = isinstance(each, EventChange) and each.times[0] in ahead
+        return replace(each, times=moved(*each.times, first=first if shares else None))
+
     return replace(
         schedule,
-        changes=tuple(
-            replace(c, times=moved(*c.times)) if len(c.times) <= 2 else c for c in schedule.changes
-        ),
+        changes=tuple(change(c) if len(c.times) <= 2 else c for c in schedule.changes),
         campaigns=tuple(replace(c, start=moved(c.start)[0]) for c in schedule.campaigns),
     )
 

@@ -17,6 +17,7 @@ _SEXES = frozenset(
 )
 _LARGEST_CODE = 9
 _UNKNOWN_CODES = (88, 97, 98, 99, 999)
+_ANNOTATED = re.compile(r"\d[\d,.]*(?: ?[(/\[*]| \D)")
 _CODE_LIKE = re.compile(r"#?[^\W\d_]*[-/_\w]*\d")
 
 
@@ -65,6 +66,14 @@ def holds_numbers(table: Table, column: int) -> bool:
     if table.samples[column]:
         return mostly(table, column, is_number)
     return any(map(is_number, table.cells(column)))
+
+
+def holds_annotated_counts(table: Table, column: int) -> bool:
+    name = table.names[column]
+    is_named = says(name, "cases") and not says(name, "id", "number", "code", "other case")
+    return is_named and mostly(
+        table, column, lambda cell: _ANNOTATED.match(shown(cell)) and not is_date(cell)
+    )
 
 
 def _role(table: Table, column: int) -> Role:

@@ -11,7 +11,14 @@ from dataclasses import dataclass, replace
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import with_column
 from rubeola.io.tables.grids import shown
-from rubeola.io.tables.kind.columns import Role, holds_codes, holds_numbers, numbers_cases, roles_of
+from rubeola.io.tables.kind.columns import (
+    Role,
+    holds_annotated_counts,
+    holds_codes,
+    holds_numbers,
+    numbers_cases,
+    roles_of,
+)
 from rubeola.io.tables.kind.evidence import Evidence
 from rubeola.io.tables.numbers import is_number
 from rubeola.io.tables.options import Options
@@ -154,6 +161,10 @@ class _Judge:
                 for c in self._with(Role.LABEL)
                 if numbers and says_only(self._table.names[c], "cases")
             ]
+            # Nor may the rows be counted, where each cell is such as "44 (1)".
+            annotated = [c for c in evidence.roles if holds_annotated_counts(self._table, c)]
+            if annotated and not self._with(Role.CASE_ID):
+                return self._only([*dict.fromkeys(numbers + annotated)])
         if counts or self._options.cumulative:
             return self._only(
                 [c for c in numbers if c not in self._with(Role.CODE)]

@@ -5,10 +5,12 @@ import re
 
 from rubeola.errors import argument
 from rubeola.io.tables.dates import Unit, span_around
+from rubeola.io.tables.kind.columns import holds_numbers
 from rubeola.io.tables.kind.decision import Kind, Reading
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.rows.records import Record
+from rubeola.io.tables.sums.bands import band_of
 from rubeola.io.tables.words import says, says_only, says_year_to_date, words_of
 
 _BACKWARD = re.compile(
@@ -24,6 +26,8 @@ def audit_words(
     first: Record, periods: list[Record], reading: Reading, options: Options, remarks: Remarks
 ) -> None:
     """`first` is the earliest record as its row gave it."""
+    if options.column is None:
+        _check_other_ages(reading, remarks)
     if not isinstance(first.start, datetime.date):
         return
     titles, heading = _plain(" ".join(reading.table.titles)), reading.heading
@@ -60,11 +64,36 @@ def audit_words(
                 f"from {given[0].start} up to {given[0].end}. If they should be, write them as "
                 f"{'2024-01' if unit == 'month' else '2024Q1'}."
             )
+    _check_year_of_counts(given, reading, remarks)
     if first.start.year > _LATEST:
         remarks.warnings.append(
             f"The table begins in {first.start.year}. If that is a year of another calendar, "
             "convert its dates."
         )
+
+
+def _check_year_of_counts(periods: list[Record], reading: Reading, remarks: Remarks) -> None:
+    """A bulletin has last year's counts beside this year's, in the same rows."""
+    name = _plain(reading.name)
+    years = {int(year) for year in re.findall(r"\b(?:19|20)\d\d\b", name)}
+    is_other = len(years) == 1 and all(period.day.year not in years for period in periods)
+    if (is_other and "since" not in name) or re.search(r"\b(?:last|previous|prior) year\b", name):
+        remarks.warnings.append(
+            f"“{reading.name}” seems to be of another year than its row, and is given the row's dates. "
+            "If so, correct the times."
+        )
+
+
+def _check_other_ages(reading: Reading, remarks: Remarks) -> None:
+    table = reading.table
+    if reading.column is not None and band_of(reading.name):
+        for column in (c for c in reading.roles if c != reading.column and holds_numbers(table, c)):
+            if band_of(table.names[column]):
+                remarks.warnings.append(
+                    f"Only “{reading.name}” is read, and “{table.names[column]}” may hold the cases of "
+                    f"other ages. To confirm one, name it with {argument('column')}."
+                )
+                return
 
 
 def _plain(text: str) -> str:

@@ -16,14 +16,14 @@ _OLDEST = 120
 
 def overlapping(labels: Iterable[str]) -> tuple[str, str] | None:
     """Two that share some ages, the one that may be a total first. 0-5 and 5-10 are taken to meet."""
-    bands = sorted((band, label) for label in labels if (band := _band(label)))
+    bands = sorted((band, label) for label in labels if (band := band_of(label)))
     for ((low, end), first), ((start, high), second) in itertools.pairwise(bands):
         if start < end:
             return (second, first) if start == low and high > end else (first, second)
     return None
 
 
-def _band(label: str) -> tuple[float, float] | None:
+def band_of(label: str) -> tuple[float, float] | None:
     """In years."""
     text = folded(label)
     if len(re.findall(r"\d+", text)) > 2 or any(
