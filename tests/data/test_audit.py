@@ -366,3 +366,43 @@ def test_a_column_of_another_year_or_of_other_ages_is_named(table):
     assert "another year" in table(text, column="Cases 2023").warnings[0]
     assert not table(text, column="Cases 2024").warnings
     assert "other ages" in table("Week,Cases <5,>=5 years\n2024W1,44,70\n2024W2,37,80").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "named"),
+    [
+        (
+            "Week,District,Total\n2024W1,A,10\n2024W1,Bo,90\n2024W2,A,12\n2024W2,Bo MC,95",
+            {"column": "Total", "cumulative": True, "repeats": "sum"},
+            "Bo MC joins",
+        ),
+        (
+            "Month,Cases\n2024-01,5\n2024-02,6\n2024-03,9",
+            {"exclude": {"Month": "2024-02"}},
+            "only excluded",
+        ),
+        (
+            "Month,Area,Cases\n2024-01,Kano,5\n2024-02,Kano State,7\n2024-03,Kano,9",
+            {"where": {"Area": "Kano"}},
+            "also has Kano State",
+        ),
+        (
+            "Week starting,Cases\n2024-01-01,5\n2024-01-08,6\n2024-01-16,9",
+            {},
+            "not all on one weekday",
+        ),
+        (
+            "Start,End,Cases\n2024-01-01,2024-01-07,5\n2024-01-08,2024-01-21,6\n2024-01-22,2024-01-28,9",
+            {"time": "Start"},
+            "differ in length",
+        ),
+        ("Year,Quarter,Cases\nFY2022,Q4,5\nFY2023,Q1,6", {}, "FY2022 cannot be read"),
+    ],
+)
+def test_zeros_and_times_that_the_table_speaks_against(table, text, options, named):
+    assert named in " ".join(table(text, absent="zero", **options).warnings)
+
+
+def test_the_ends_of_periods_in_french(table):
+    cases = table("Du,Au,Cas\n2024-01-01,2024-01-07,5\n2024-01-08,2024-01-14,6")
+    assert [str(period.start) for period in cases.periods] == ["2024-01-01", "2024-01-08"]

@@ -20,6 +20,7 @@ from rubeola.io.tables.rows.records import Record, read_records
 from rubeola.io.tables.rows.strays import without_unwanted_strays
 from rubeola.io.tables.rows.tally import tally
 from rubeola.io.tables.series.audit import audit_times
+from rubeola.io.tables.series.audit_zeros import audit_exclusions, audit_spellings
 from rubeola.io.tables.series.counts import periods_of
 from rubeola.io.tables.series.line_list import count_cases
 from rubeola.io.tables.series.mixed import without_overlaps
@@ -71,6 +72,9 @@ def cases_in(opened: Opened, options: Options) -> Cases:
         excluded = _excluded(whole, reading, options, calendar)
         counts = one_for_each_time(apart, reading, options, remarks, excluded)
         series = periods_of(*counts, reading, options, calendar, window, every_time)
+        if options.absent == "zero" and len({r.start for r in apart}) < len(every_time):
+            audit_spellings(whole, options, remarks)
+            audit_exclusions(series, excluded, apart, remarks)
     kept, beyond = _within(series, window, reading)
     kept = _without_negatives(kept, series.marked_at_end, remarks)
     table, name = reading.table, reading.name
@@ -170,7 +174,7 @@ def _excluded(whole: Table, reading: Reading, options: Options, calendar: Calend
 
     A grand total may have been chosen with the last of some merged labels, so those count too.
     """
-    if options.repeats != "sum":
+    if options.repeats != "sum" and not (options.exclude and options.absent == "zero"):
         return []
     where = {
         name: value

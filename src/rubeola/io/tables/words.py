@@ -137,7 +137,8 @@ def words_of(text: str) -> tuple[str, ...]:
 def says(text: str, *kinds: str) -> bool:
     """Whether it has a word of any of these kinds."""
     words = words_of(text)
-    if "end" in kinds and (words[:2] in (("w", "e"), ("last", "day")) or words[:1] == ("we",)):
+    is_short = words[:1] == ("we",) or words in (("au",), ("al",), ("bis",), ("ate",))
+    if "end" in kinds and (words[:2] in (("w", "e"), ("last", "day")) or is_short):
         return True
     return any(not _SETS[kind].isdisjoint(words) for kind in kinds)
 

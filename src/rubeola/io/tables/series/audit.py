@@ -9,6 +9,7 @@ import itertools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 
 from rubeola.errors import argument
 from rubeola.io.tables.cells import is_date, part_number, year_of
@@ -132,12 +133,14 @@ def _check_other_dates(records: list[Record], reading: Reading, remarks: Remarks
 
 def _lengths_differ(records: list[Record], reading: Reading, ends: int) -> bool:
     cells = {(record.start, reading.table.cell(record.rows[0], ends)) for record in records}
-    labels = ((start, label_of(cell)) for start, cell in cells)
-    months = [
-        12 * (end.year - start.year) + end.number - start.month
-        for start, end in labels
-        if end and not end.either
-    ]
+    labels = [(start, end) for start, cell in cells if (end := label_of(cell)) and not end.either]
+    with suppress(ValueError):  # a day that does not exist
+        days = {
+            (datetime.date(*end[1:4]) - start).days for start, end in labels if end.unit == "day"
+        }
+        if days and max(days) > 1.5 * min(days) + 1:
+            return True
+    months = [12 * (end.year - start.year) + end.number - start.month for start, end in labels]
     return bool(months) and max(months) - min(months) > 1
 
 

@@ -4,13 +4,14 @@ import datetime
 import re
 
 from rubeola.errors import argument
+from rubeola.io.tables.bands import band_of
 from rubeola.io.tables.dates import Unit, span_around
+from rubeola.io.tables.grids import shown
 from rubeola.io.tables.kind.columns import holds_numbers
 from rubeola.io.tables.kind.decision import Kind, Reading
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.rows.records import Record
-from rubeola.io.tables.sums.bands import band_of
 from rubeola.io.tables.words import says, says_only, says_year_to_date, words_of
 
 _BACKWARD = re.compile(
@@ -29,6 +30,7 @@ def audit_words(
     if options.column is None:
         _check_other_ages(reading, remarks)
     if not isinstance(first.start, datetime.date):
+        _check_unread_years(reading, remarks)
         return
     titles, heading = _plain(" ".join(reading.table.titles)), reading.heading
     given = [period for period in periods if period.rows]
@@ -64,6 +66,11 @@ def audit_words(
                 f"from {given[0].start} up to {given[0].end}. If they should be, write them as "
                 f"{'2024-01' if unit == 'month' else '2024Q1'}."
             )
+    if says(heading, "week") and not says(heading, "day") and all(p.unit == "day" for p in given):
+        remarks.warnings.append(
+            f"The heading is “{heading}”, but its dates are not all on one weekday, so the periods are not "
+            "weeks. If one is mistyped, correct it."
+        )
     _check_year_of_counts(given, reading, remarks)
     if first.start.year > _LATEST:
         remarks.warnings.append(
@@ -82,6 +89,17 @@ def _check_year_of_counts(periods: list[Record], reading: Reading, remarks: Rema
             f"“{reading.name}” seems to be of another year than its row, and is given the row's dates. "
             "If so, correct the times."
         )
+
+
+def _check_unread_years(reading: Reading, remarks: Remarks) -> None:
+    table = reading.table
+    if says(reading.heading, "week", "month", "quarter"):
+        for column in (c for c in reading.roles if says_only(table.names[c], "year", "fiscal")):
+            if column != reading.column and table.samples[column]:
+                remarks.warnings.append(
+                    f"Years such as {shown(table.samples[column][0])} cannot be read, so “{reading.heading}” "
+                    "alone gives the times and their order. Write calendar years, as 2022."
+                )
 
 
 def _check_other_ages(reading: Reading, remarks: Remarks) -> None:

@@ -111,7 +111,8 @@ def _doubt_counts(
     if series.uneven:
         remarks.warnings.append(
             "The times are unevenly spaced, so each count is taken to fill the gap between two rows. "
-            f"If a time with no row had no cases, add {argument('absent', 'zero')}."
+            f"If a time with no row had no cases, add {argument('absent', 'zero')}. If each date ends its "
+            f"period, add {argument('marks', 'end')}."
         )
     values = sorted({record.value or 0 for record in records}, reverse=True)
     if (

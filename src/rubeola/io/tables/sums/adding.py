@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import with_rows, without_rows
+from rubeola.io.tables.bands import overlapping
 from rubeola.io.tables.cases import label
 from rubeola.io.tables.cells import is_date
 from rubeola.io.tables.kind.decision import Kind, Reading
@@ -12,7 +13,6 @@ from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.series.running import restarts_yearly, years_of
-from rubeola.io.tables.sums.bands import overlapping
 from rubeola.io.tables.sums.strata import Groups, Strata, strata_of
 from rubeola.io.tables.words import says, says_only
 
@@ -41,6 +41,7 @@ def added_up(
         restarts = restarts_yearly(series.values(), reading.measure, options.restart, remarks)
         _warn_of_falls(series, restarts, strata, remarks)
         if options.absent == "zero":
+            _warn_of_renaming(series, groups, strata, remarks)
             return _with_last_totals(groups, strata, restarts), restarts
         if late := {
             k
@@ -98,6 +99,24 @@ def _with_last_totals(groups: Groups, strata: Strata, restarts: bool) -> list[Re
         last |= now
         result.append(record if record.value is None else record._replace(value=total))
     return result
+
+
+def _warn_of_renaming(
+    series: dict[int, list[Record]], groups: Groups, strata: Strata, remarks: Remarks
+) -> None:
+    """A place that joins late has all of its first total counted as new."""
+    before = {
+        b[0].start: {*map(strata.of, a)} - {*map(strata.of, b)}
+        for a, b in itertools.pairwise(groups)
+    }
+    for index, (first, *_) in series.items():
+        if first.value and (gone := before.get(first.start)):
+            remarks.warnings.append(
+                f"{strata.named({index})} joins at {label(first.start)}, so its total of "
+                f"{first.value:g} counts as new, and {strata.named(gone)} has no row there. If they are "
+                "the same, spell them alike."
+            )
+            return
 
 
 def _warn_of_falls(
