@@ -440,4 +440,11 @@ def test_a_window_between_two_events_keeps_its_length_when_it_is_moved(write):
     model = write(inflows({"X": "a"}, {"a": 0, "opens": 2, "closes": 12}, events), "m.xml")
     found = rubeola.outbreak(model, 20, observe="X", sooner=7, runs=50)
     assert found.sooner.mean == pytest.approx(1000, rel=0.03)
-    assert any("what begins at 2 and 12" in warning for warning in found.warnings)
+    assert any("at t = 2 and 12" in warning for warning in found.warnings)
+
+
+def test_an_event_is_moved_whole_where_its_parameter_is_also_set_at_the_start(write):
+    events = [Event("time > 0", {"a": "100"}), Event("time > 10", {"a": "0", "b": "0"})]
+    model = write(inflows({"X": "a + b"}, {"a": 0, "b": 100}, events), "m.xml")
+    found = rubeola.outbreak(model, 20, observe="X", sooner=7, runs=50)
+    assert found.sooner.mean == pytest.approx(600, rel=0.03)

@@ -1,5 +1,6 @@
 """`outbreak`: how large an outbreak can get, where chance matters."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -99,12 +100,12 @@ def outbreak(
         sooner = None
     earlier = _earlier(model, sooner) if sooner else model.schedule
     starts = [
-        *(c.times[0] for c in model.timetable.changes),
+        *(c.times[0] for c in model.timetable.changes if not isinstance(c, EventChange)),
         *(c.start for c in model.timetable.campaigns),
     ]
     if sooner and any(0 < evaluate(start, model.values) < sooner for start in starts):
         notes.append(f"A response that starts before time {sooner:.3g} is moved only as far as 0.")
-    notes += _several_moved(model, earlier)
+    notes += _what_moved(model, earlier, sooner or 0)
     if was_asked and earlier == model.schedule:
         notes.append(
             f"{argument('sooner')} has no effect, as there is no campaign or window to move."
@@ -160,18 +161,36 @@ def _whole_people(model: Model) -> list[str]:
     return [f"The initial {listing(rounded)} had to be rounded to whole people."] if rounded else []
 
 
-def _several_moved(model: Model, earlier: Schedule) -> list[str]:
+def _event_times(model: Model) -> list[sympy.Expr]:
+    """Those of an SBML file that are after the start, in order."""
+    values = {**model.values, START: float(model.start_time)}
+    events = (change for change in model.schedule.changes if isinstance(change, EventChange))
+    times = {time: evaluate(time, values) for change in events for time in change.times}
+    return sorted((time for time in times if times[time] > values[START]), key=times.__getitem__)
+
+
+def _what_moved(model: Model, earlier: Schedule, by: float) -> Iterator[str]:
     """An importation on set days is a change too, and moves the whole outbreak with it."""
-    pairs = zip(model.timetable.changes, model.schedule.changes, earlier.changes, strict=True)
-    starts = [own.times[0] for own, before, after in pairs if before != after]
-    starts += [campaign.start for campaign in model.timetable.campaigns] if starts else []
-    times = sorted({time for start in starts if (time := evaluate(start, model.values)) > 0})
-    shown = listing([f"{time:g}" for time in times[:8]])
-    text = (
-        f"The sooner response moves all that is timed: what begins at {shown}. "
-        "If one of those is no response, such as an importation, run the two timings apart."
+    if earlier == model.schedule:
+        return
+    pairs = list(zip(model.schedule.changes, earlier.changes, strict=True))
+    starts = [before.times[0] for before, after in pairs if before != after]
+    starts += (
+        [*_event_times(model), *(each.start for each in model.schedule.campaigns)] if starts else []
     )
-    return [text] if len(times) > 1 else []
+    values = {**model.values, START: float(model.start_time)}
+    times = sorted({time for start in starts if (time := evaluate(start, values)) > values[START]})
+    if len(times) > 1:
+        yield (
+            f"The sooner response moves what happens at t = {listing([f'{t:g}' for t in times[:8]])}. "
+            "If one of those is no response, such as an importation, run the two timings apart."
+        )
+    if (events := _event_times(model)) and (
+        room := evaluate(events[0], values) - values[START]
+    ) < by:
+        yield f"The first event can be only {room:g} sooner, so all the events move by just that."
+    if tables := [str(c.parameter) for c, after in pairs if c == after and len(c.times) > 2]:
+        yield f"The sooner response leaves the table of changes to {listing(tables)} where it is."
 
 
 def _earlier(model: Model, by: float) -> Schedule:
@@ -180,23 +199,21 @@ def _earlier(model: Model, by: float) -> Schedule:
     def room(time: sympy.Expr) -> sympy.Expr:
         return time.xreplace({START: model.start_time}) - model.start_time
 
-    def moved(*times: sympy.Expr, first: sympy.Expr | None = None) -> tuple[sympy.Expr, ...]:
-        most = room(times[0] if first is None else first)
-        return tuple(time - Max(Min(exact(by), most), 0) for time in times)
+    def moved(*times: sympy.Expr) -> tuple[sympy.Expr, ...]:
+        return tuple(time - Max(Min(exact(by), room(times[0])), 0) for time in times)
 
-    schedule, values = model.schedule, model.values
-    # An event that ends a window is a change of its own, so all events move as far as the first can.
-    events = (c.times[0] for c in schedule.changes if isinstance(c, EventChange))
-    ahead = [time for time in events if evaluate(room(time), values) > 0]
-    first = min(ahead, key=lambda time: evaluate(time, values), default=None)
+    # An event that ends a window may be a change of its own, so all move as far as the first can.
+    schedule, ahead = model.schedule, _event_times(model)
+    shift = Min(exact(by), room(ahead[0])) if ahead else 0
 
     def change(each: Change) -> Change:
-        shares = isinstance(each, EventChange) and each.times[0] in ahead
-        return replace(each, times=moved(*each.times, first=first if shares else None))
+        if isinstance(each, EventChange):
+            return replace(each, times=tuple(t - shift if t in ahead else t for t in each.times))
+        return replace(each, times=moved(*each.times)) if len(each.times) <= 2 else each
 
     return replace(
         schedule,
-        changes=tuple(change(c) if len(c.times) <= 2 else c for c in schedule.changes),
+        changes=tuple(map(change, schedule.changes)),
         campaigns=tuple(replace(c, start=moved(c.start)[0]) for c in schedule.campaigns),
     )
 
