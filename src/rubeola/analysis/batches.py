@@ -109,7 +109,7 @@ class Batches:
             )
             if structure is None:
                 values = dict(zip(self._model.parameters, row[0].tolist(), strict=True))
-                reduced = reduced_model(self._model.with_values(values), in_shares=self._in_shares)
+                reduced = reduced_model(self._model.with_numbers(values), in_shares=self._in_shares)
                 structure = next(
                     (each for each in self._structures if each.adopts(reduced, row, pattern)), None
                 )

@@ -23,7 +23,7 @@ from rubeola.analysis.origins import Origins, origins_of
 from rubeola.analysis.simplex import confined, keeps_simplices, partial_simplices, simplices_of
 from rubeola.analysis.steps import parameters_of
 from rubeola.caching import cached_property
-from rubeola.errors import ComputationError
+from rubeola.errors import ComputationError, InputError
 from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.expr.functions import Step
 from rubeola.expr.symbolic import exact, is_negative, symbol
@@ -146,6 +146,8 @@ def reduced_model(
     `changes` are values to use in place of the model's, whatever their bounds. With `in_shares`,
     a population that could grow is taken as shares even where its births balance its deaths.
     """
+    if model.indexing:
+        raise InputError("this takes exact algebra, which a model with [dimensions] does not have")
     try:
         reduced = _reduced(model, changes or {}, in_shares)
         reduced.dynamics.numeric.laws  # noqa: B018 (all else rests on these)

@@ -6,8 +6,10 @@ from pathlib import Path
 
 from rubeola import files
 from rubeola.api.arguments import checked
+from rubeola.api.rules import solved
 from rubeola.errors import InputError, Place
 from rubeola.io import models
+from rubeola.io.toml.reader import read_text
 from rubeola.model.core import Model
 
 ModelLike = Model | str | os.PathLike[str]
@@ -32,7 +34,7 @@ def load(model: ModelLike) -> Model:
         raise InputError(
             f"a {type(model).__name__} is not a model", "Give a path, a built-in name or a Model."
         )
-    return models.open_model(model)
+    return solved(models.open_model(model))
 
 
 @checked
@@ -48,7 +50,7 @@ def loads(text: str) -> Model:
     Raises:
         InputError: The text cannot be used. The message lists every fault with its line.
     """
-    return models.parse_model(text)
+    return solved(read_text(text))
 
 
 @checked
@@ -74,12 +76,12 @@ def export(model: ModelLike, output: files.PathLike) -> Path:
 
 def write_model(model: Model, output: files.PathLike) -> tuple[Path, list[str]]:
     """As `export`, with a warning for what the file does not keep."""
-    target = files.check_output(output, [model.path])
+    target = files.check_output(output, model.files)
     writers = {".tex": _manuscript, **models.WRITERS}
     if target.suffix.lower() not in writers:
         remedy = f"End its name with one of {', '.join(writers)}."
         raise InputError("is not a kind of file to export to", remedy, Place(str(target)))
-    path = files.write_output(target, writers[target.suffix.lower()](model), [model.path])
+    path = files.write_output(target, writers[target.suffix.lower()](model), model.files)
     fitted = [name for name, draws in model.uncertainty.items() if not draws.is_held]
     if not fitted or target.suffix.lower() in models.WRITERS:
         return path, []

@@ -126,7 +126,9 @@ def _herd(quantity: str, trial: Trial, point: Point | None) -> Truth:
         try:
             baseline = Baseline(
                 reduced_model(
-                    baseline.reduced.model.with_values({str(n): x for n, x in trial.values.items()})
+                    baseline.reduced.model.with_numbers(
+                        {str(n): x for n, x in trial.values.items()}
+                    )
                 )
             )
         except RubeolaError:

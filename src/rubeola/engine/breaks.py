@@ -31,4 +31,4 @@ def breaks_of(problem: Problem, values: Floats, until: float) -> Floats:
 
 def break_times(model: Model, until: float) -> Floats:
     """The same for a model at its own values, counted from its start."""
-    return breaks_of(lower(model), np.array([*model.parameters.values()]), until)
+    return breaks_of(lower(model), model.row, until)

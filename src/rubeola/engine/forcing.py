@@ -10,11 +10,14 @@ from dataclasses import dataclass
 
 import sympy
 
+from rubeola.errors import InputError
 from rubeola.expr.evaluate import TIME
 from rubeola.expr.functions import Max, Min, Step
+from rubeola.expr.indexed import At, Over, Same, Whole, count_of, each_group, indices_of
 
 _WAVES = (sympy.sin, sympy.cos)
 _GENTLE_POWERS = (2, 3, 4)
+_MOST_GROUPS = 2000
 _ROUNDING = sympy.Rational(1, 10**13)
 
 
@@ -42,7 +45,10 @@ def forcing_of(
 ) -> Forcing:
     """`changing` are the symbols that differ from one stretch between breaks to the next."""
     seen: set[tuple[sympy.Expr, bool]] = set()
-    parts = {part for each in expressions for part in _inner_parts(each, set(states), False, seen)}
+    watched = {
+        part for each in expressions for part in _inner_parts(each, set(states), False, seen)
+    }
+    parts = {part for each in watched for part in _each_group(each) if part.has(TIME)}
     breaks, turns, indicators = set(), set(), set()
     for part in parts:
         slope = part.diff(TIME)
@@ -59,6 +65,15 @@ def forcing_of(
         _in_order({each + _rounding_error(each) for each in indicators}),
         _in_order({wave.args[0].diff(TIME) for wave in waves}),
     )
+
+
+def _each_group(part: sympy.Expr) -> Iterable[sympy.Expr]:
+    if count_of(index.axis for index in indices_of(part)) > _MOST_GROUPS:
+        raise InputError(
+            f"a rate turns sharply at a time of its own in each of more than {_MOST_GROUPS:,} groups",
+            "Give those times by fewer dimensions, or use a [[change]] with `where`.",
+        )
+    return each_group(part)
 
 
 def _in_order(found: set[sympy.Expr]) -> tuple[sympy.Expr, ...]:
@@ -98,6 +113,8 @@ def _rounding_error(indicator: sympy.Expr) -> sympy.Expr:
 def _is_gentle(part: sympy.Expr) -> bool:
     """Whether it cannot make a pulse of arguments that have none. A smooth season is made of such."""
     is_low_power = part.is_Pow and part.exp in _GENTLE_POWERS
+    if isinstance(part, At | Same | Over | Whole):
+        return True
     return bool(part.is_Add or part.is_Mul or is_low_power or part.func in _WAVES or not part.args)
 
 

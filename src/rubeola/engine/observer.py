@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rubeola.engine.ode.adaptive import LANES
+from rubeola.engine.codegen.scalar_program import LANES
 from rubeola.engine.problem import Problem
 from rubeola.engine.solver import Accuracy
 from rubeola.engine.solving import failure_of, solve_valid
 from rubeola.errors import RubeolaError
-from rubeola.expr.evaluate import Floats, columns_of, needed
+from rubeola.expr.evaluate import Floats, needed
 
 _CHUNK_VALUES = 400_000  # so that a chunk's solutions stay in the processor's cache
 
@@ -63,15 +63,21 @@ class Observer:
             if np.count_nonzero(failed := np.isnan(found[:, 0, 0])):
                 out[part][failed] = np.nan
             if negative is not None:
-                negative[part] = found[:, :, : len(problem.states)].min(axis=(1, 2)) < 0
+                negative[part] = found[:, :, : problem.state_count].min(axis=(1, 2)) < 0
         return out
 
     def _arguments(self, found: Floats, table: Floats) -> list[Floats | None]:
         times = self._times[self._levels]
-        levels = [found[:, self._levels, i] if read else None for i, read in enumerate(self._read)]
-        totals = range(len(levels), self.problem.size)
-        sums = [found[:, self._ends, i] - found[:, self._starts, i] for i in totals]
-        values = columns_of(table) if self._reads_parameters else [None] * table.shape[1]
+        problem, parts = self.problem, self.problem.packing.split(found)
+        levels = [
+            x[:, self._levels] if read else None for x, read in zip(parts, self._read, strict=False)
+        ]
+        sums = [x[:, self._ends] - x[:, self._starts] for x in parts[len(levels) :]]
+        values = (
+            problem.values.columns(table)
+            if self._reads_parameters
+            else [None] * len(problem.parameters)
+        )
         return [times, times, *levels, *sums, *values]
 
     def failure(self, values: Floats) -> RubeolaError | None:

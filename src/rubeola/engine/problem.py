@@ -11,12 +11,26 @@ from rubeola.caching import cached_property
 from rubeola.engine.forcing import Forcing, forcing_of
 from rubeola.engine.weights import Weighting
 from rubeola.errors import InputError
-from rubeola.expr.evaluate import TIME, ArrayFunction, Floats, columnwise, evaluate, needed
+from rubeola.expr.evaluate import TIME, ArrayFunction, Floats, evaluate, needed
 from rubeola.expr.functions import Step
+from rubeola.expr.indexed import (
+    At,
+    Listed,
+    Same,
+    Subscript,
+    element,
+    indices_of,
+    name_of,
+    opened,
+    whole,
+)
+from rubeola.expr.packing import Packing
+from rubeola.expr.printing import formula
 from rubeola.expr.symbolic import symbol
 from rubeola.model.checks import Checks
 from rubeola.model.core import Model
 from rubeola.model.flows import Flow
+from rubeola.model.flows.groups import is_within
 from rubeola.model.observation import Observation, Total, total_symbol
 from rubeola.model.schedule import INSTANT, Schedule
 
@@ -25,13 +39,14 @@ from rubeola.model.schedule import INSTANT, Schedule
 class Problem:
     """`TIME` counts from the start, and every parameter stands as the changes leave it at `INSTANT`.
 
-    The unknowns are the model's states, and then one running sum for each of `totals`. Problems that
+    The unknowns are the model's states, and then one running sum for each of `totals`. A name may
+    stand for an array, whose rate, start and order are then whole arrays too. Problems that
     compare equal have the same solutions, and share their compiled code.
     """
 
-    states: tuple[sympy.Symbol, ...]
+    packing: Packing  # of the unknowns
     totals: tuple[Total, ...]
-    parameters: tuple[sympy.Symbol, ...]
+    values: Packing  # of the parameters
     rates: tuple[sympy.Expr, ...]  # this and the next two: one for each unknown
     start: tuple[sympy.Expr, ...]
     orders: tuple[sympy.Expr, ...]
@@ -39,9 +54,13 @@ class Problem:
     forcing: Forcing
     infected: tuple[sympy.Symbol, ...]
     events: tuple[Flow, ...]  # for runs with whole people
+    # For a table of sets, the states that each starts at, if no formula gives them. `start` then
+    # has their names as `start_symbol` gives them.
+    starts: Callable[[Floats], Floats] | None
     observed: tuple[sympy.Expr, ...] = field(compare=False)  # in terms of `unknowns`
     # For each flow that is counted and could turn negative: its name, and its factor that has no state.
     signs: tuple[tuple[str, sympy.Expr], ...] = field(compare=False)
+    flows: tuple[Flow, ...] = field(compare=False)  # of a model with groups, to steer a stiff solve
     checks: Checks = field(compare=False)
     warnings: tuple[str, ...] = field(compare=False)
 
@@ -55,11 +74,43 @@ class Problem:
 
     @property
     def size(self) -> int:
-        return len(self.rates)
+        return self.packing.size
+
+    @property
+    def unknowns(self) -> tuple[sympy.Symbol, ...]:
+        return self.packing.names
+
+    @property
+    def states(self) -> tuple[sympy.Symbol, ...]:
+        return self.unknowns[: len(self.unknowns) - len(self.totals)]
+
+    @property
+    def state_count(self) -> int:
+        return self.size - len(self.totals)
+
+    @property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        return self.values.names
 
     @cached_property
-    def unknowns(self) -> tuple[sympy.Symbol, ...]:
-        return (*self.states, *map(total_symbol, range(len(self.totals))))
+    def has_groups(self) -> bool:
+        parts = (*self.rates, *self.start, *self.timetable.definitions.values())
+        return not (self.packing.is_plain and self.values.is_plain) or any(
+            x.has(Subscript) for x in parts
+        )
+
+    @cached_property
+    def inputs(self) -> Packing:
+        """What generated code reads: the parameters, and then any `starts`."""
+        count, values = len(self.states) if self.starts else 0, self.values
+        names = map(start_symbol, self.states[:count])
+        return Packing((*values.names, *names), values.axes + self.packing.axes[:count])
+
+    def inputs_of(self, table: Floats) -> Floats:
+        return np.hstack([table, self.starts(table)]) if self.starts else table
+
+    def start_at(self, values: Floats) -> Floats:
+        return self.inputs.function(self.start)(self.inputs_of(values[None]))[0]  # type: ignore[no-any-return]
 
     @cached_property
     def depends_on_time(self) -> bool:
@@ -67,12 +118,12 @@ class Problem:
         return any(rate.has(TIME) for rate in self.rates)
 
     @cached_property
-    def regrowing(self) -> tuple[int, ...]:
+    def regrowing(self) -> tuple[slice, ...]:
         """The states that can come back from next to nothing, as the infected do after a trough."""
         return tuple(
-            index
-            for index, (state, rate) in enumerate(zip(self.states, self.rates, strict=False))
-            if state in self.infected or rate.xreplace({state: sympy.S.Zero}) == 0
+            self.packing.spans[state]
+            for state, rate in zip(self.states, self.rates, strict=False)
+            if state in self.infected or opened(rate.xreplace({state: sympy.S.Zero}))[0] == 0
         )
 
     @property
@@ -94,21 +145,20 @@ class Problem:
     def windows(self, values: Floats, until: float) -> dict[str, tuple[float, float]]:
         """For each parameter that moves a break in proportion, the values that put that in the run."""
         found: dict[str, tuple[float, float]] = {}
-        point = dict(zip(self.parameters, values.tolist(), strict=True))
+        point = self.values.values(values)
         for time in self.timetable.times:
-            for name in time.free_symbols:
-                if (slope := time.diff(name)).is_Number and slope != 0:
-                    now = evaluate(time, point)
-                    first, last = sorted(
-                        point[name] + (end - now) / float(slope) for end in (0, until)
-                    )
-                    found.setdefault(name.name, (first, last))
+            for part in {*time.free_symbols, *(x for x in time.atoms(At) if not indices_of(x))}:
+                name = sympy.Dummy(real=True)
+                if (slope := time.xreplace({part: name}).diff(name)).is_Number and slope != 0:
+                    now, own = evaluate(time, point), evaluate(part, point)
+                    first, last = sorted(own + (end - now) / float(slope) for end in (0, until))
+                    found.setdefault(formula(part).replace(" ", ""), (first, last))
         return found
 
     @cached_property
     def _orders_of(self) -> Callable[[Floats], Floats] | None:
-        orders = set(self.orders) - {sympy.S.One}
-        return columnwise([*orders], self.parameters) if orders else None
+        orders = {opened(order)[0] for order in self.orders} - {sympy.S.One}
+        return self.values.function([*orders]) if orders else None
 
     def is_fractional(self, table: Floats) -> np.ndarray:
         """For each row of parameter values, whether some order is below 1."""
@@ -123,12 +173,14 @@ def lower(
     """Raises `InputError` for what no solver could do."""
     structure = (
         model.system,
-        tuple((name, each.bounds) for name, each in model.declared.items()),
+        model.packing,
+        model.bounds,
         tuple(model.order_rules.items()),
         tuple(model.start.values()),
         model.schedule,
         model.time_axis.start_time,
         model.concentrations,
+        model.starts_endemic and model.solver,
     )
     problem = _lowered(_Request(structure, tuple(observations), tuple(events), model))
     return replace(problem, checks=model.checks)
@@ -167,23 +219,42 @@ def _lowered(request: _Request) -> Problem:
         for c in timetable.campaigns
     )
     breaks = dict.fromkeys([*timetable.change_times, *timetable.breakpoints, *forcing.breaks])
+    starts = model.solver.starts(model) if model.starts_endemic and model.solver else None
     return Problem(
-        states=system.states,
+        packing=Packing.of(varying, model.indexing.axes),
         totals=tuple(replace(t, rate=_held(t.rate), weight=_held(t.weight)) for t in totals),
-        parameters=tuple(model.values),
+        values=model.packing,
         rates=tuple(map(_held, rates)),
-        start=(*model.start.values(), *[sympy.S.Zero] * len(totals)),
+        start=(
+            *(given_start(model) if starts else model.start).values(),
+            *[sympy.S.Zero] * len(totals),
+        ),
         # A total is an ordinary integral at any order, so that it never falls.
-        orders=tuple(model.order_rules.get(name, sympy.S.One) for name in varying),
+        orders=tuple(map(model.order_of, varying)),
         timetable=Schedule(timetable.changes, tuple(campaigns), tuple(breaks)),
         forcing=forcing,
         infected=system.infection.states,
         events=tuple(replace(flow, rate=_held(flow.rate)) for flow in events),
+        starts=starts,
         observed=tuple(observed),
         signs=tuple(_signs(model, request.events or _counted(model, sums))),
+        flows=tuple(
+            replace(f, rate=model.from_start(f.rate)) for f in system.flows if model.indexing
+        ),
         checks=model.checks,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def start_symbol(state: sympy.Symbol) -> sympy.Symbol:
+    """The name of an initial value that is given with the parameters. No file can declare it."""
+    return symbol(f"({state.name})")
+
+
+def given_start(model: Model) -> dict[sympy.Symbol, sympy.Expr]:
+    """Each state's start as its `start_symbol`."""
+    indices = {state: model.indexing.indices_for(state.name) for state in model.system.states}
+    return {s: whole(element(start_symbol(s), own), own) for s, own in indices.items()}
 
 
 def _observed(
@@ -199,7 +270,7 @@ def _observed(
     for observation in observations:
         weighting = Weighting(observation, model, name_of)
         values.append(model.from_start(weighting.value))
-        warnings += weighting.doubts
+        warnings += [*observation.warnings, *weighting.doubts]
     for state in (total.entering for total in names if total.entering is not None):
         if state in model.system.ambiguities:
             warnings.append(model.system.ambiguities[state])
@@ -214,16 +285,27 @@ def _observed(
 def _counted(model: Model, totals: Sequence[Total]) -> list[Flow]:
     """With those that leave a counted state, since people enter by them if they run backward."""
     entered = {total.entering for total in totals} - {None}
-    return [flow for flow in model.system.flows if {flow.source, flow.target} & entered]
+    return [
+        flow
+        for flow in model.system.flows
+        if {name_of(flow.source), name_of(flow.target)} & entered and not is_within(flow)
+    ]
 
 
 def _signs(model: Model, flows: Sequence[Flow]) -> Iterator[tuple[str, sympy.Expr]]:
-    positive = {symbol(name) for name, each in model.declared.items() if each.bounds[0] >= 0}
+    positive = {
+        name for name, (low, _) in zip(model.packing.names, model.bounds, strict=True) if low >= 0
+    }
+
+    def is_positive(factor: sympy.Expr) -> bool:
+        name = name_of(factor.as_base_exp()[0])
+        return factor.is_Number or name in positive or isinstance(name, Listed | Same)
+
     for flow in flows:
         factors = [f for f in sympy.Mul.make_args(flow.rate) if not f.has(*model.system.states)]
-        if not all(f.is_Number or f.as_base_exp()[0] in positive for f in factors):
+        if not all(map(is_positive, factors)):
             ends = (("from", flow.source), ("to", flow.target))
-            name = " ".join(f"{word} {end}" for word, end in ends if end is not None)
+            name = " ".join(f"{word} {name_of(end)}" for word, end in ends if end is not None)
             yield name, model.from_start(sympy.Mul(*factors))
 
 

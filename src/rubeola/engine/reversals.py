@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rubeola.engine.problem import Problem
-from rubeola.expr.evaluate import ArrayFunction, Floats, columns_of
+from rubeola.expr.evaluate import ArrayFunction, Floats
+from rubeola.expr.indexed import count_of, indices_of
 
 # Shares of the whole time, spread by the golden ratio so that no season falls between them.
 _SHARES = np.arange(256) * (np.sqrt(5) - 1) / 2 % 1
@@ -23,17 +24,19 @@ def reversals(problem: Problem, table: Floats, until: float) -> Iterator[str]:
     factors = problem.function([factor for _, factor in problem.signs])
     breaks = ArrayFunction(problem.timetable.breakpoints, problem.parameters)
     counts, valid = np.zeros(len(problem.signs), dtype=int), table[problem.checks.valid(table)]
-    for first in range(0, len(valid), _SETS_AT_ONCE):
-        part = valid[first : first + _SETS_AT_ONCE]
-        columns = columns_of(part)
+    groups = max(count_of(i.axis for i in indices_of(factor)) for _, factor in problem.signs)
+    for first in range(0, len(valid), at_once := max(1, _SETS_AT_ONCE // groups)):
+        part = valid[first : first + at_once]
+        columns = problem.values.columns(part)
         after = [np.atleast_2d(time) + 1e-9 * until for time in breaks(columns)]
         rows = max(map(len, after), default=1)
         times = np.hstack(
             [np.broadcast_to(x, (rows, x.shape[1])) for x in (until * _SHARES[None], *after)]
         )
         times = np.where((times > 0) & (times < until), times, 0.5 * until)
-        for index, value in enumerate(factors([times, times, *[None] * problem.size, *columns])):
-            value = np.atleast_2d(value)
+        found = factors([times, times, *[None] * len(problem.unknowns), *columns])
+        for index, (value, (_, factor)) in enumerate(zip(found, problem.signs, strict=True)):
+            value = np.atleast_2d(np.min(value, axis=tuple(range(-len(indices_of(factor)), 0))))
             below = (
                 value < -_ROUNDING * np.maximum(np.abs(value).max(axis=1, keepdims=True), 1e-3)
             ).any(axis=1)

@@ -115,7 +115,7 @@ _accuracy = lru_cache(maxsize=4)(Accuracy)
 @lru_cache(maxsize=16)
 def _ready(model: Model) -> tuple[Problem, Floats, Solver]:
     """Kept, because looking these up takes longer than a solve."""
-    problem, parameters = lower(model), np.array([*model.parameters.values()])
+    problem, parameters = lower(model), model.row
     return problem, parameters, choose(problem, parameters, adaptive_solvers())
 
 

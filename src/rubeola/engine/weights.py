@@ -90,9 +90,12 @@ class Weighting:
         moves = {move for campaign in self._model.schedule.campaigns for move in campaign.moves}
         for factor in factors:
             present = factor.free_symbols & equations.keys()
-            slope = sympy.Add(*(factor.diff(state) * equations[state] for state in present))
-            jumps = [factor.diff(source) - factor.diff(target) for source, target in moves]
-            if any(sympy.expand_mul(sympy.factor_terms(each)) != 0 for each in (slope, *jumps)):
+            if self._model.indexing:
+                changes = [*present]
+            else:
+                changes = [sympy.Add(*(factor.diff(state) * equations[state] for state in present))]
+                changes += [factor.diff(source) - factor.diff(target) for source, target in moves]
+            if any(sympy.expand_mul(sympy.factor_terms(each)) != 0 for each in changes):
                 self.doubts.append(
                     f"In {self._text}, a factor with a state in it is a level, read at one instant. {_REMEDY}"
                 )

@@ -10,7 +10,9 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from rubeola.expr import arrays
 from rubeola.expr.functions import BY_CLASS, operands
+from rubeola.expr.indexed import At, Over, indices_of
 
 Floats = NDArray[np.float64]
 
@@ -52,12 +54,21 @@ def _walk(
         return float(values[expression])
     if expression.is_Rational:
         return float(expression.p / expression.q)
+    if isinstance(expression, At | Over):
+        return float(array_of(expression, values))
     if not expression.args or expression.func not in _ON_SCALARS:
         return float(expression)
     if expression not in known:
         arguments = [_walk(argument, values, known) for argument in operands(expression)]
         known[expression] = _applied(expression.func, arguments)
     return known[expression]
+
+
+def array_of(expression: sympy.Expr, values: Mapping[sympy.Symbol, Any]) -> Floats:
+    """The value of a whole array, or with an axis for each index that the expression has."""
+    names = [*expression.free_symbols]
+    (found,) = ArrayFunction([expression], names)([np.asarray(values[name]) for name in names])
+    return np.asarray(found, dtype=float)
 
 
 def _applied(function: Any, arguments: list[float]) -> float:
@@ -70,7 +81,7 @@ class ArrayFunction:
     """Expressions as a function of one array for each variable. The arrays broadcast.
 
     `definitions` give further symbols, each in terms of those before it. A part that several
-    expressions share is worked out once.
+    expressions share is worked out once. A variable with subscripts has its own axes last.
     """
 
     def __init__(
@@ -84,11 +95,8 @@ class ArrayFunction:
 
         def place_of(part: sympy.Expr) -> int:
             if part not in places:
-                if part.args and part.func in _ON_ARRAYS:
-                    step = _ON_ARRAYS[part.func], [place_of(each) for each in operands(part)]
-                else:
-                    number = np.float64(math.nan if part.args else evaluate(part, {}))
-                    step = (lambda: number), []
+                operation, arguments = _step(part)
+                step = operation, [place_of(each) for each in arguments]
                 places[part] = len(variables) + len(self._steps)
                 self._steps.append(step)
             return places[part]
@@ -98,13 +106,23 @@ class ArrayFunction:
             places[name] = place_of(meaning)
         self._results = [place_of(expression) for expression in wanted]
 
-    def __call__(self, arrays: Sequence[Any]) -> list[Any]:
+    def __call__(self, values: Sequence[Any]) -> list[Any]:
         """One array or number for each expression. NaN or infinity stands where there is no value."""
-        known = list(arrays)
+        known = list(values)
         with np.errstate(all="ignore"):
             for operation, places in self._steps:
                 known.append(operation(*[known[place] for place in places]))
         return [known[place] for place in self._results]
+
+
+def _step(part: sympy.Expr) -> arrays.Step:
+    if part.args and part.func in _ON_ARRAYS:
+        step = _ON_ARRAYS[part.func], operands(part)
+        return arrays.aligned(step[0], part, step[1]) if indices_of(part) else step
+    if indexed := arrays.indexed_step(part):
+        return indexed
+    number = np.float64(math.nan if part.args else evaluate(part, {}))
+    return (lambda: number), ()
 
 
 def needed(

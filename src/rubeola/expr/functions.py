@@ -65,6 +65,18 @@ class Switch(sympy.Function):  # type: ignore[misc]
     is_real = True
 
 
+class Blend(sympy.Function):  # type: ignore[misc]
+    """Blend(share, new, old) is that share of the way from `old` to `new`. At 0 or 1 it is exact."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, share: sympy.Expr, new: sympy.Expr, old: sympy.Expr) -> sympy.Expr | None:
+        if share in (0, 1):
+            return new if share else old
+        return share * new + (1 - share) * old if share.is_Number else None
+
+
 def operands(expression: sympy.Expr) -> tuple[sympy.Expr, ...]:
     """The arguments to evaluate. A step's is raised by its rounding error, so that 0.7*0.8 - 0.56 is 0."""
     if expression.func is not Step:
@@ -182,6 +194,13 @@ TABLE = (
             later if now >= time else earlier if now < time else type(now)("nan")
         ),
         lambda now, time, later, earlier: (now >= time).choose(later, earlier),
+    ),
+    Function(
+        Blend,
+        lambda w, new, old: old if w == 0 else new if w == 1 else old + w * (new - old),
+        lambda w, new, old: np.where(w == 0, old, np.where(w == 1, new, old + w * (new - old))),
+        lambda w, new, old: old + w * (new - old),
+        lambda w, new, old: w.equals(0).choose(old, w.equals(1).choose(new, old + w * (new - old))),
     ),
     _by_sign(sympy.sign, -1, 1),
     _by_sign(sympy.Heaviside, 0, 1),

@@ -3,6 +3,10 @@
 FILE_BYTES = 1_000_000
 STATES = 200
 NAMES = 5_000
+# These three count each group of a model with dimensions.
+UNROLLED_STATES = 20_000
+UNROLLED_PARAMETERS = 1_100_000
+UNROLLED_TERMS = 20_000_000  # of any one sum, for all values of its other indices
 NESTING = 40
 EXPONENT = 100
 NUMBER_DIGITS = 100

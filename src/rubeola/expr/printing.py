@@ -1,5 +1,6 @@
 """SymPy expressions back into the syntax of the model file."""
 
+import itertools
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -7,11 +8,13 @@ from decimal import Decimal
 import sympy
 
 from rubeola.expr.functions import BY_CLASS
+from rubeola.expr.indexed import At, Listed, Over, Same, indices_of, name_of, substituted
 
 
 def formula(expression: sympy.Expr, states: Sequence[sympy.Symbol] = ()) -> str:
     """Text that the parser reads back as the same expression. `states` end each product."""
-    return _Printer(states).text(sympy.S(expression))
+    expression = sympy.S(expression)
+    return _Printer(states, (index.index for index in indices_of(expression))).text(expression)
 
 
 def sbml_formula(expression: sympy.Expr) -> str:
@@ -28,7 +31,8 @@ def fresh_name(wanted: str, taken: Iterable[str]) -> str:
 
 
 class _Printer:
-    def __init__(self, states: Sequence[sympy.Symbol]) -> None:
+    def __init__(self, states: Sequence[sympy.Symbol], letters: Iterable[str] = ()) -> None:
+        self._letters = {*letters}  # of the indices that are bound
         self._rank = {state: position for position, state in enumerate(states, 1)}
 
     def text(self, expression: sympy.Expr) -> str:
@@ -40,9 +44,30 @@ class _Printer:
             return self._product(expression)
         if expression.is_Float:
             return repr(float(expression)).replace("e+", "e")
+        if isinstance(expression, At | Same | Over):
+            return self._indexed(expression)
         if not expression.args:
             return "exp(1)" if expression is sympy.E else str(expression)
         return self._call(expression.func, ", ".join(map(self.text, expression.args)))
+
+    def _indexed(self, part: sympy.Expr) -> str:
+        first, *others = part.args
+        if isinstance(part, Same):
+            return f"[{first} = {others[0]}]"
+        if isinstance(part, At):
+            inside = ", ".join(map(str, others))
+            return (
+                first.spelling.format(inside) if isinstance(first, Listed) else f"{first}[{inside}]"
+            )
+        (bound,), outer = others, self._letters
+        taken = {*outer, *(index.index for index in indices_of(part))}
+        own = bound.axis.indices
+        spare = (f"{own[0]}{k}" for k in itertools.count(2))
+        letter = next(x for x in itertools.chain(own, spare) if x not in taken)
+        self._letters = {*taken, letter}
+        body = self.text(substituted(first, {bound: bound.axis.index(letter)}))
+        self._letters = outer
+        return f"sum({letter}, {body})"
 
     def _call(self, kind: type, inside: str) -> str:
         return f"{(kind in BY_CLASS and BY_CLASS[kind].name) or kind.__name__}({inside})"
@@ -92,7 +117,13 @@ class _Printer:
     def _powers(self, factors: list[tuple[sympy.Expr, sympy.Expr]]) -> list[str]:
         def order(factor: tuple[sympy.Expr, sympy.Expr]) -> tuple[bool, bool, bool, int, str]:
             base, rank = factor[0], self._latest_state(factor[0])
-            return not base.is_number, rank > 0, not base.is_Symbol, rank, texts[factor].lower()
+            return (
+                not base.is_number,
+                rank > 0,
+                not name_of(base).is_Symbol,
+                rank,
+                texts[factor].lower(),
+            )
 
         texts = {factor: self._power(*factor) for factor in factors}
         return [texts[factor] for factor in sorted(factors, key=order)]

@@ -13,6 +13,7 @@ from rubeola.errors import Fault, InputError, Place, closest, raise_together
 from rubeola.expr import limits
 from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.expr.functions import BY_CLASS, BY_NAME
+from rubeola.expr.indexed import Subscript
 from rubeola.expr.syntax import (
     Call,
     ExpressionError,
@@ -28,6 +29,8 @@ from rubeola.expr.syntax import (
 
 Scope = Mapping[str, sympy.Expr]
 Functions = Mapping[str, Callable[..., sympy.Expr]]
+
+Special = Callable[[Node, Callable[[Node], sympy.Expr]], sympy.Expr | None]
 
 CONSTANTS: Scope = {"t": TIME, "pi": sympy.pi}
 FUNCTIONS: Functions = {name: function.symbolic for name, function in BY_NAME.items()}
@@ -70,12 +73,18 @@ def read_expression(text: str, scope: Scope, source: str) -> sympy.Expr:
 
 
 def name_faults(
-    tree: Node, declared: Collection[str], functions: Functions = FUNCTIONS
+    tree: Node,
+    declared: Collection[str],
+    functions: Functions = FUNCTIONS,
+    indices: Collection[str] = (),
 ) -> list[ExpressionError]:
     """Every unknown name and misused function in an expression."""
     faults = []
     for node in walk(tree):
-        if isinstance(node, Name) and node.name not in declared and node.name not in CONSTANTS:
+        if isinstance(node, Name) and node.name in indices:
+            remedy = f"Use it as a subscript, or in an indicator such as [{node.name} = …]."
+            faults.append(_fault(node, f"the index `{node.name}` is not a number", remedy))
+        elif isinstance(node, Name) and node.name not in declared and node.name not in CONSTANTS:
             remedy = _for_unknown(node.name, declared, functions)
             faults.append(_fault(node, f"unknown name `{node.name}`", remedy))
         elif isinstance(node, Call) and (fault := _call_fault(node, declared, functions)):
@@ -152,10 +161,17 @@ def to_sympy(
     scope: Scope,
     functions: Functions = FUNCTIONS,
     states: Collection[sympy.Symbol] = (),
+    special: Special | None = None,
 ) -> sympy.Expr:
-    """Build an expression whose names have passed `name_faults`. Some functions refuse `states`."""
+    """Build an expression whose names have passed `name_faults`. Some functions refuse `states`.
+
+    `special` builds the nodes that it knows, and gives None for the others.
+    """
 
     def build(node: Node) -> sympy.Expr:
+        if special and (built := special(node, build)) is not None:
+            _check(node, built)
+            return built
         match node:
             case Number():
                 return _number(node)
@@ -196,8 +212,7 @@ def _number(node: Number) -> sympy.Rational:
 
 def _power(node: Node, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     # SymPy works a power of numbers out at once, so its size has to be judged beforehand.
-    constant = exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent
-    if abs(evaluate(constant, {})) > limits.EXPONENT and not exponent.free_symbols:
+    if exponent.is_number and abs(evaluate(exponent, {})) > limits.EXPONENT:
         raise _exponent_fault(node)
     # Once a state is put to 0, any number in the exponent may be all that is left of it.
     if any(abs(part) > 1e6 for part in exponent.atoms(sympy.Rational)):
@@ -205,7 +220,7 @@ def _power(node: Node, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     number = base.as_coeff_Mul()[0]
     if exponent.is_Rational and not exponent.is_Integer and _bits(number) + _bits(exponent) > 200:
         power = sympy.Pow(base, exponent, evaluate=False)
-        value = math.nan if base.free_symbols else evaluate(power, {})
+        value = evaluate(power, {}) if base.is_number else math.nan
         return exact(value) if math.isfinite(value) else power
     return base**exponent
 
@@ -216,17 +231,17 @@ def _call(node: Node, function: Callable[..., sympy.Expr], args: list[sympy.Expr
     if function in (sympy.gamma, sympy.exp):
         # Left alone, SymPy multiplies out gammafn(1e9) and exp(1e9*log(2)).
         built = function(*args, evaluate=False)
-        if not built.free_symbols or any(_blows_up(term) for term in sympy.Add.make_args(args[0])):
+        if built.is_number or any(_blows_up(term) for term in sympy.Add.make_args(args[0])):
             _check_constant(node, function(args[0].xreplace(_zeros(args[0])), evaluate=False))
     return function(*args)
 
 
 def _blows_up(term: sympy.Expr) -> bool:
-    return bool(term.has(sympy.log) and not term.free_symbols)
+    return bool(term.has(sympy.log) and term.is_number)
 
 
 def _zeros(expression: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
-    return {term: sympy.S.Zero for term in sympy.Add.make_args(expression) if term.free_symbols}
+    return {term: sympy.S.Zero for term in sympy.Add.make_args(expression) if not term.is_number}
 
 
 def _exponent_fault(node: Node) -> ExpressionError:
@@ -281,7 +296,8 @@ def _measure(expression: sympy.Expr) -> tuple[int, int, bool]:
     return (
         1 + sum(parts for parts, _, _ in inner),
         1 + max((depth for _, depth, _ in inner), default=0),
-        not expression.is_Symbol and all(constant for _, _, constant in inner),
+        not (expression.is_Symbol or isinstance(expression, Subscript))
+        and all(constant for _, _, constant in inner),
     )
 
 

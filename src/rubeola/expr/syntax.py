@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 
 from rubeola.expr import limits
@@ -18,6 +18,9 @@ _OPERATORS = {
     **dict.fromkeys("÷∕", "/"),
 }
 _CLOSING = {"(": ")", "[": "]"}
+_SUBSCRIPTS = re.compile(r"\[([^\[\]()=*/^]*)\]")
+_INDICATOR = re.compile(r"\[([^\[\]()=]*)=([^\[\]()=]*)\]")
+OF_GROUPS = ("sum", "ageing", "arriving")
 
 
 class ExpressionError(Exception):
@@ -66,6 +69,34 @@ class Power(Node):
     exponent: Node
 
 
+@dataclass(frozen=True)
+class Element(Node):
+    name: Name
+    subscripts: tuple[Name, ...]  # each is an index, a label or a range, less its spaces
+
+
+@dataclass(frozen=True)
+class Indicator(Node):
+    left: Name
+    right: Name
+
+
+@dataclass(frozen=True)
+class Summation(Node):
+    index: Name
+    body: Node
+
+
+@dataclass(frozen=True)
+class Ageing(Node):
+    index: Name
+
+
+@dataclass(frozen=True)
+class Arriving(Node):
+    element: Element
+
+
 def children(node: Node) -> tuple[Node, ...]:
     match node:
         case Call(arguments=arguments):
@@ -74,6 +105,8 @@ def children(node: Node) -> tuple[Node, ...]:
             return tuple(part for _, part in parts)
         case Power(base=base, exponent=exponent):
             return base, exponent
+        case Element(name=inner) | Summation(body=inner) | Arriving(element=inner):
+            return (inner,)
     return ()
 
 
@@ -88,6 +121,8 @@ def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
             node = replace(node, factors=tuple((op, rebuilt(each, change)) for op, each in factors))
         case Power(base=base, exponent=exponent):
             node = replace(node, base=rebuilt(base, change), exponent=rebuilt(exponent, change))
+        case Summation(body=body):
+            node = replace(node, body=rebuilt(body, change))
     return change(node)
 
 
@@ -97,13 +132,14 @@ def walk(node: Node) -> Iterator[Node]:
         yield from walk(child)
 
 
-def parse(text: str) -> Node:
-    return _Parser(text).whole()
+def parse(text: str, of_groups: Collection[str] | None = None) -> Node:
+    """With `of_groups`, names take subscripts, and those of `OF_GROUPS` that it has are built in."""
+    return _Parser(text, of_groups).whole()
 
 
 @dataclass(frozen=True)
 class _Token:
-    kind: str  # "number", "name", "end", or the operator itself
+    kind: str  # "number", "name", "subscripts", "indicator", "end", or the operator itself
     text: str
     start: int
     end: int
@@ -111,15 +147,27 @@ class _Token:
     def fault(self, what: str, remedy: str) -> ExpressionError:
         return ExpressionError(what, remedy, self.start, self.end)
 
+    def inside(self, separator: str) -> Iterator[Name]:
+        """The parts between its brackets."""
+        at = self.start + 1
+        for part in self.text[1:-1].split(separator):
+            start = at + len(part) - len(part.lstrip())
+            yield Name(start, start + len(part.strip()), "".join(part.split()))
+            at += len(part) + 1
 
-def _tokens(text: str) -> Iterator[_Token]:
-    at = 0
+
+def _tokens(text: str, indexed: bool) -> Iterator[_Token]:
+    at, kind = 0, ""
     while at < len(text):
         char = text[at]
         if char.isspace():
             at += 1
             continue
-        if text.startswith("**", at):
+        if indexed and (match := _INDICATOR.match(text, at)):
+            kind, word = "indicator", match[0]
+        elif indexed and kind == "name" and (match := _SUBSCRIPTS.match(text, at)):
+            kind, word = "subscripts", match[0]
+        elif text.startswith("**", at):
             kind, word = "^", "**"
         elif char in _OPERATORS:
             kind, word = _OPERATORS[char], char
@@ -151,8 +199,8 @@ def _instead_of(char: str) -> str:
 class _Parser:
     """Recursive descent. Powers bind tightest and to the right, so -x^2 is -(x^2)."""
 
-    def __init__(self, text: str) -> None:
-        self._stream = _tokens(text)
+    def __init__(self, text: str, of_groups: Collection[str] | None) -> None:
+        self._stream, self._of_groups = _tokens(text, of_groups is not None), of_groups or ()
         self._next = next(self._stream)
         self._last = self._next
         self._depth = 0
@@ -229,12 +277,16 @@ class _Parser:
             inner = self._sum()
             self._close(token)
             return inner
+        if token.kind == "indicator":
+            return Indicator(token.start, token.end, *token.inside("="))
         if token.kind != "name":
             where = "at the end" if token.kind == "end" else f"before `{token.text}`"
             raise token.fault(
                 f"a name or a number is missing {where}", "Add it, or remove the spare operator."
             )
         name = Name(token.start, token.end, token.text)
+        if self._next.kind == "subscripts":
+            return Element(token.start, self._next.end, name, (*self._take().inside(","),))
         if self._next.kind != "(":
             return name
         opening = self._take()
@@ -243,7 +295,8 @@ class _Parser:
             self._take()
             arguments.append(self._sum())
         self._close(opening)
-        return Call(token.start, self._last.end, name, tuple(arguments))
+        call = Call(token.start, self._last.end, name, tuple(arguments))
+        return _of_groups(call) if name.name in self._of_groups else call
 
     def _close(self, opening: _Token) -> None:
         closing = _CLOSING[opening.kind]
@@ -253,3 +306,17 @@ class _Parser:
             raise opening.fault(f"this `{opening.text}` is never closed", f"Add `{closing}`.")
         else:
             raise self._stray()
+
+
+def _of_groups(call: Call) -> Node:
+    match call.function.name, call.arguments:
+        case "sum", (Name() as index, body):
+            return Summation(call.start, call.end, index, body)
+        case "ageing", (Name() as index,):
+            return Ageing(call.start, call.end, index)
+        case "arriving", (Element() as element,):
+            return Arriving(call.start, call.end, element)
+    name = call.function.name
+    example = {"sum": "b, C[a, b]*I[b]", "ageing": "a", "arriving": "S[a]"}[name]
+    what = f"these are not the arguments that `{name}` takes"
+    raise ExpressionError(what, f"Write, for example, `{name}({example})`.", call.start, call.end)

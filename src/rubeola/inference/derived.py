@@ -75,7 +75,7 @@ def _coverage(reproduction: Reproduction) -> list[Derived]:
         and herd.critical_coverage
     ):
         return []
-    unvaccinated = model.with_values({name.name: 0 for name in vaccination.parameters})
+    unvaccinated = model.with_numbers({name.name: 0 for name in vaccination.parameters})
     generation = basic_reproduction(reduced_model(unvaccinated)).generation
     if generation is None:
         return []

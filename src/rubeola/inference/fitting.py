@@ -148,7 +148,7 @@ def _settled(setup: Setup, found: Points, profile: bool) -> tuple[Points, Curvat
             best.x[:] = np.where(np.abs(best.x - edge) < 1e-9, edge, best.x)
         values = dict(zip(space.names, space.values(best.x[0]).tolist(), strict=True))
         curvature = Curvature(objective, best)
-        derived = derived_values(setup.model.with_values(values), space.names)
+        derived = derived_values(setup.model.with_numbers(values), space.names)
         ranges = intervals(objective, best, curvature, derived, profile, found)
         doubtful = not all(each.identifiable for each in ranges.estimates.values())
         if doubtful and not (profile or setup.model.order_rules):

@@ -26,7 +26,7 @@ def fitted_model(
         short = np.clip([float(f"{x:.8g}") for x in column], *model.declared[name].bounds)
         uncertainty[name] = Draws(estimate, tuple(short.tolist()) or (estimate,))
     fitted = replace(
-        model.with_values(estimates), fit_defaults=choices, uncertainty=uncertainty, values_set={}
+        model.with_numbers(estimates), fit_defaults=choices, uncertainty=uncertainty, values_set={}
     )
     warning = (
         f"This fit holds {', '.join(dropped)} fixed, so an earlier fit's draws were dropped. To "

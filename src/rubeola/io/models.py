@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from rubeola.errors import InputError
-from rubeola.expr import limits
 from rubeola.files import PathLike
 from rubeola.io import library
 from rubeola.io.toml.file import TomlFile
@@ -16,12 +14,6 @@ def open_model(name: PathLike) -> Model:
     """From a user's file, or else the built-in one of that name."""
     path = library.locate("models", name)
     return READERS.get(path.suffix.lower(), _read_toml)(path)
-
-
-def parse_model(text: str) -> Model:
-    if len(text) > limits.FILE_BYTES:
-        raise InputError(f"the model is over {limits.FILE_BYTES:,} characters", "Cut it down.")
-    return read_model(TomlFile(text, "model text"), None)
 
 
 def _read_toml(path: Path) -> Model:

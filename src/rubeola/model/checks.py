@@ -11,8 +11,9 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from rubeola.expr.evaluate import ArrayFunction, Floats, columns_of, evaluate
-from rubeola.expr.symbolic import symbol
+from rubeola.expr.evaluate import ArrayFunction, Floats, evaluate
+from rubeola.expr.indexed import axes_of, count_of, keys_of, whole
+from rubeola.expr.packing import Packing
 from rubeola.model import orders
 from rubeola.model.schedule import INSTANT, Schedule
 
@@ -20,6 +21,8 @@ Bounds = tuple[float, float]
 Rules = Sequence[tuple[sympy.Symbol, sympy.Expr]]  # for each state
 Objection = tuple[str, str]  # what is wrong, and the remedy
 Entry = tuple[str | int, ...]  # a place in the model file, such as ("campaign", 0)
+
+_MOST_NAMED = 100
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,14 @@ class Check:
 class Violation:
     check: Check
     value: float
+    element: int = 0  # of a quantity that is an array
 
     @property
     def objection(self) -> Objection:
-        return self.check.objection(self.value)
+        what, remedy = self.check.objection(self.value)
+        if axes := axes_of(self.check.quantity):
+            what += f", for {keys_of('', axes)[self.element]}"
+        return what, remedy
 
 
 class Checks:
@@ -53,31 +60,35 @@ class Checks:
 
     def __init__(
         self,
-        parameters: Sequence[tuple[str, Bounds]],
+        packing: Packing,
+        bounds: Sequence[Bounds],
         start: Rules,
         order_rules: Rules,
         schedule: Schedule,
         counts_people: bool,
     ) -> None:
-        self._of_parameters = [
-            Check(("parameters", name), symbol(name), bounds, partial(out_of_bounds, name, bounds))
-            for name, bounds in parameters
-        ]
-        self._low, self._high = _finite([bounds for _, bounds in parameters])
+        """`bounds` has one pair for each name in `packing`."""
+        self._packing, counts = packing, [*map(count_of, packing.axes)]
+        self._bounds = dict(zip(packing.names, bounds, strict=True))
+        self._low, self._high = np.repeat(_finite(bounds), counts, axis=1)
         others = [
             *_of_start(start, counts_people),
             *(
                 Check(("order",), rule, (orders.LOWEST, 1), orders.unsolvable)
                 for rule in dict.fromkeys(rule for _, rule in order_rules)
             ),
-            *_of_changes(schedule, dict(parameters)),
+            *_of_changes(schedule, self._bounds),
             *_of_campaigns(schedule),
         ]
         groups = defaultdict(list)
         for check in (check for check in others if not check.always_holds):
             groups[check.instants].append(check)
-        names = [symbol(name) for name, _ in parameters]
-        self._groups = [_Group(checks, names, schedule) for checks in groups.values()]
+        self._groups = [_Group(checks, packing, schedule) for checks in groups.values()]
+
+    def _of_parameter(self, place: int) -> Check:
+        name = next(name for name, span in self._packing.spans.items() if place < span.stop)
+        key, bounds = self._packing.keys[place], self._bounds[name]
+        return Check(("parameters", name.name), name, bounds, partial(out_of_bounds, key, bounds))
 
     def _in_bounds(self, table: Floats) -> NDArray[np.bool_]:
         return np.asarray((self._low <= table) & (table <= self._high))
@@ -86,47 +97,62 @@ class Checks:
         """For each row of parameter values, whether it passes every check."""
         valid: NDArray[np.bool_] = np.logical_and.reduce(self._in_bounds(table), axis=1)
         for group in self._groups:
-            valid &= np.logical_and.reduce(group.measure(table)[1], axis=(0, 1))
+            valid &= np.logical_and.reduce(group.measure(table)[0], axis=(0, 1))
         return valid
 
     def violations(self, values: Sequence[float] | Floats) -> list[Violation]:
         """The checks that one set of values fails, each at the first instant at which it does."""
         row = np.array(values, dtype=float)
         beyond = np.flatnonzero(~self._in_bounds(row))
-        found = [Violation(self._of_parameters[i], float(row[i])) for i in beyond]
+        found = [Violation(self._of_parameter(i), float(row[i])) for i in beyond[:_MOST_NAMED]]
         for group in self._groups:
-            for check, value, holds in zip(group.checks, *group.measure(row[None]), strict=True):
-                found += [Violation(check, float(each)) for each in value[~holds][:1]]
+            found += group.violations(row)
         return found
 
 
 class _Group:
     """Checks that are made at the same instants."""
 
-    def __init__(
-        self, checks: list[Check], parameters: list[sympy.Symbol], schedule: Schedule
-    ) -> None:
-        self.checks = checks
-        self._low, self._high = _finite([check.bounds for check in checks])[:, :, None, None]
-        self._instants = ArrayFunction(checks[0].instants, parameters)
+    def __init__(self, checks: list[Check], packing: Packing, schedule: Schedule) -> None:
+        self.checks, self._packing = checks, packing
+        self._shapes = [tuple(map(len, axes_of(check.quantity))) for check in checks]
+        self._edges = [0, *itertools.accumulate(map(math.prod, self._shapes))]
+        bounds = np.repeat(
+            _finite([check.bounds for check in checks]), np.diff(self._edges), axis=1
+        )
+        self._low, self._high = bounds[:, :, None, None]
+        self._instants = ArrayFunction(checks[0].instants, packing.names)
         quantities = [check.quantity for check in checks]
-        self._quantities = ArrayFunction(quantities, [*parameters, INSTANT], schedule.definitions)
+        self._quantities = ArrayFunction(
+            quantities, [*packing.names, INSTANT], schedule.definitions
+        )
 
-    def measure(self, table: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-        """By check, instant and set: the quantity, and whether it is valid."""
+    def measure(self, table: Floats) -> tuple[NDArray[np.bool_], Floats]:
+        """By element of each quantity, by instant and by set: whether it is valid, and its value."""
         count = len(self.checks[0].instants)
-        columns, instants = [*table.T], None
+        columns, instants = self._packing.split(table), None
         if count:
-            columns = [column.T for column in columns_of(table)]
+            columns = [column.swapaxes(0, 1) for column in self._packing.columns(table)]
             # A change that began before the start is judged there.
             instants = np.maximum(np.vstack(np.broadcast_arrays(*self._instants(columns))), 0)
-        values = np.empty((len(self.checks), max(count, 1), len(table)))
-        for place, value in enumerate(self._quantities([*columns, instants])):
-            values[place] = value
-        return values, (self._low <= values) & (values <= self._high)
+        values = np.empty((self._edges[-1], max(count, 1), len(table)))
+        found = self._quantities([*columns, instants])
+        for first, shape, value in zip(self._edges, self._shapes, found, strict=False):
+            if shape:
+                flat = np.reshape(value, (*np.shape(value)[: -len(shape)], -1))
+                values[first : first + math.prod(shape)].transpose(1, 2, 0)[...] = flat
+            else:
+                values[first] = value
+        return (self._low <= values) & (values <= self._high), values
+
+    def violations(self, row: Floats) -> Iterator[Violation]:
+        holds, values = self.measure(row[None])
+        for check, (first, last) in zip(self.checks, itertools.pairwise(self._edges), strict=True):
+            for element, instant in np.argwhere(~holds[first:last, :, 0])[:1]:
+                yield Violation(check, float(values[first + element, instant, 0]), int(element))
 
 
-def _finite(bounds: list[Bounds]) -> Floats:
+def _finite(bounds: Sequence[Bounds]) -> Floats:
     """The lower and the upper bounds, made such that no infinity lies within them."""
     return np.asarray(np.nan_to_num(np.array(bounds, dtype=float).reshape(-1, 2).T))
 
@@ -157,13 +183,13 @@ def _of_start(start: Rules, counts_people: bool) -> Iterator[Check]:
         )
 
 
-def _of_changes(schedule: Schedule, parameters: Mapping[str, Bounds]) -> Iterator[Check]:
+def _of_changes(schedule: Schedule, parameters: Mapping[sympy.Symbol, Bounds]) -> Iterator[Check]:
     backwards = _worded("this change ends before it begins", "Put the earlier time first.")
     changed: set[sympy.Symbol] = set()
     compound: dict[sympy.Symbol, Check] = {}
     for index, change in enumerate(schedule.changes):
         name, entry, times = change.parameter, ("change", index), change.times
-        low, high = bounds = parameters[name.name]
+        low, high = bounds = parameters[name]
         objection = _worded(
             f"`{name}` would be {{}}, outside its bounds [{low:g}, {high:g}]",
             "Correct the value. A share is written 0.95, not 95.",
@@ -173,10 +199,10 @@ def _of_changes(schedule: Schedule, parameters: Mapping[str, Bounds]) -> Iterato
             yield Check(entry, later - earlier, (0, math.inf), backwards)
         for value in dict.fromkeys(change.own_values):
             if value.free_symbols & changed:
-                quantity = schedule.in_force(name)
+                quantity = whole(schedule.in_force(change.element), change.indices)
                 compound[name] = Check(entry, quantity, bounds, objection, schedule.change_times)
             else:
-                yield Check(entry, value, bounds, objection)
+                yield Check(entry, whole(value, change.indices), bounds, objection)
         changed.add(name)
     yield from compound.values()
 

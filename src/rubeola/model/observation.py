@@ -1,18 +1,32 @@
 """What is observed of a model: levels, `new(X)`, `total(rate)`, and arithmetic on them."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
+import numpy as np
 import sympy
 
 from rubeola.errors import Fault, Place, argument, raise_together, suggestion
 from rubeola.expr.evaluate import reserved
-from rubeola.expr.symbolic import FUNCTIONS, name_faults, to_sympy
-from rubeola.expr.syntax import Call, ExpressionError, Name, Node, Product, parse, rebuilt, walk
-from rubeola.model.system import System
+from rubeola.expr.indexed import At, Listed, Subscript, fresh, opened, substituted, summed
+from rubeola.expr.symbolic import FUNCTIONS, name_faults, symbol, to_sympy
+from rubeola.expr.syntax import (
+    Call,
+    Element,
+    ExpressionError,
+    Name,
+    Node,
+    Product,
+    Summation,
+    rebuilt,
+    walk,
+)
+from rubeola.model.indexing import Indexing, parts_of, weighted
+from rubeola.model.system import NEW_INFECTIONS, System
 
 _SUMS = ("new", "total")
 _WRITTEN = "(written)"  # no text can name this function
+_MOST_TOTALS = 200
 _FIRST_TOTAL = 100_000  # of the numbers of reserved symbols
 
 
@@ -37,6 +51,7 @@ class Total:
     entering: sympy.Symbol | None = None
     doses: bool = False
     weight: sympy.Expr = sympy.S.One
+    shares: Listed | None = None  # of each element of `entering`, how much counts. None if all
     is_level: bool = False  # it stands for a state that is a running count, and so takes no weight
 
 
@@ -50,6 +65,7 @@ class Observation:
     text: str
     value: sympy.Expr
     sums: tuple[tuple[sympy.Symbol, Total], ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def expressions(self) -> list[sympy.Expr]:
@@ -66,32 +82,90 @@ def total_symbol(number: int) -> sympy.Symbol:
 
 def read_observation(system: System, text: str, source: str = "") -> Observation:
     """`source` is where the text is from, for an error."""
-    source = source or argument("observe")
-    faults = observation_faults(text, system.scope, [state.name for state in system.states])
-    sums: dict[sympy.Symbol, Total] = {}
-    varying = [*system.states]
-
-    def total(rate: sympy.Expr, entering: sympy.Symbol | None = None) -> sympy.Symbol:
-        # A name for each mention, so that none cancels before it has been given its factors.
-        varying.append(name := total_symbol(len(sums)))
-        sums[name] = Total(rate, entering)
-        return name
-
-    functions = {
-        **FUNCTIONS,
-        "total": total,
-        "new": lambda state: total(system.inflow(state), state),
-        _WRITTEN: Written,
-    }
+    source, indexing = source or argument("observe"), system.indexing
+    reader = _Reader(system)
+    if text == NEW_INFECTIONS and indexing:
+        rates = (opened(system.infection_rate(state)) for state in system.infection.states)
+        value = reader.total(Total(sympy.Add(*(summed(rate, *indices) for rate, indices in rates))))
+        return Observation(text, value, tuple(reader.sums.items()))
+    faults = observation_faults(text, system.scope, [s.name for s in system.states], indexing)
     try:
         if not faults:
-            value = to_sympy(rebuilt(parse(text), _kept_whole), system.scope, functions, varying)
+            value = reader.value(indexing.parse(text, system.scope))
     except ExpressionError as fault:
         faults = [fault]
     raise_together(
         Fault(f.what, f.remedy, Place(source, None, text, f.start, f.end - f.start)) for f in faults
     )
-    return Observation(text, value, tuple(sums.items()))
+    return Observation(text, value, tuple(reader.sums.items()), tuple(reader.warnings))
+
+
+class _Reader:
+    def __init__(self, system: System) -> None:
+        self._system, self._varying = system, [*system.states]
+        self._indexed = system.indexing.builder(system.scope)
+        self._groups: dict[Subscript, Subscript] = {}  # while a sum is written out
+        self.sums: dict[sympy.Symbol, Total] = {}
+        self.warnings: list[str] = []
+
+    def value(self, tree: Node) -> sympy.Expr:
+        functions = {**FUNCTIONS, _WRITTEN: Written}
+        tree = rebuilt(tree, _kept_whole)
+        return to_sympy(tree, self._system.scope, functions, self._varying, self._special)
+
+    def total(self, total: Total) -> sympy.Symbol:
+        # A name for each mention, so that none cancels before it has been given its factors.
+        self._varying.append(name := total_symbol(len(self.sums)))
+        self.sums[name] = total
+        return name
+
+    def _special(self, node: Node, build: Callable[[Node], sympy.Expr]) -> sympy.Expr | None:
+        match node:
+            case Call(function=Name(name="total"), arguments=(rate,)):
+                return self.total(Total(build(rate)))
+            case Call(function=Name(name="new"), arguments=(Name() | Element() as counted,)):
+                state = symbol(parts_of(counted)[0])
+                rate, shares = self._chosen(counted, self._system.inflow(state))
+                return self.total(Total(rate, state, shares=shares))
+            case Name() | Element() if symbol(parts_of(node)[0]) in self._system.states:
+                return self._chosen(node, symbol(parts_of(node)[0]))[0]
+            case Summation() if _sums(node):
+                return self._written_out(node, build)
+        built = self._indexed(node, build)
+        return None if built is None else substituted(built, self._groups)
+
+    def _written_out(self, node: Summation, build: Callable[[Node], sympy.Expr]) -> sympy.Expr:
+        """Each group's total is an unknown of its own."""
+        index, terms = self._system.indexing.indices[node.index.name], []
+        for position in range(len(index.axis)):
+            self._groups[index] = index.axis.at(position)
+            terms.append(build(node.body))
+            if len(self.sums) > _MOST_TOTALS:
+                what = f"this has more than {_MOST_TOTALS} totals over time"
+                raise ExpressionError(what, "Put the sum inside total(…).", node.start, node.end)
+        del self._groups[index]
+        return sympy.Add(*terms)
+
+    def _chosen(self, node: Name | Element, array: sympy.Expr) -> tuple[sympy.Expr, Listed | None]:
+        """The array summed over the ranges and the dimensions left out, and each element's share."""
+        indexing, name = self._system.indexing, parts_of(node)[0]
+        if name not in indexing.axes:
+            return array, None
+        subscripts, bound, weight, shares = [], [], sympy.S.One, np.ones(())
+        pairs = zip(indexing.axes[name], indexing.selection(node, indexing.indices), strict=True)
+        for axis, choice in pairs:
+            if isinstance(choice, Subscript):
+                subscripts.append(self._groups.get(choice, choice))
+                part = np.eye(1, len(axis), subscripts[-1].offset)[0]
+            else:
+                text, part = choice
+                self.warnings += axis.cut_warnings(text, part)
+                bound.append(fresh(axis))
+                subscripts.append(bound[-1])
+                weight *= weighted(part, bound[-1])
+            shares = np.multiply.outer(shares, part)
+        value = summed(weight * At(array, *subscripts), *bound)
+        return value, None if shares.min() == 1 else Listed(shares)
 
 
 def _kept_whole(node: Node) -> Node:
@@ -101,16 +175,22 @@ def _kept_whole(node: Node) -> Node:
 
 
 def observation_faults(
-    text: str, declared: Collection[str], states: Collection[str]
+    text: str, declared: Collection[str], states: Collection[str], indexing: Indexing
 ) -> list[ExpressionError]:
     try:
-        tree = parse(text)
+        tree = indexing.parse(text, declared)
     except ExpressionError as fault:
         return [fault]
-    faults = name_faults(tree, declared, {**FUNCTIONS, **dict.fromkeys(_SUMS, sympy.Id)})
+    faults = name_faults(
+        tree, declared, {**FUNCTIONS, **dict.fromkeys(_SUMS, sympy.Id)}, indexing.indices
+    )
     for call in _sums(tree):
         inner = call.arguments[0]
-        name = inner.name if isinstance(inner, Name) else text[inner.start : inner.end]
+        name = (
+            parts_of(inner)[0]
+            if isinstance(inner, Name | Element)
+            else text[inner.start : inner.end]
+        )
         if _sums(inner):
             what, remedy = "one sum stands inside another", "Keep the inner one alone."
         elif call.function.name == "new" and name not in states:
@@ -120,7 +200,7 @@ def observation_faults(
             continue
         if not any(fault.start == inner.start for fault in faults):
             faults.append(ExpressionError(what, remedy, inner.start, inner.end))
-    return faults
+    return faults or [*indexing.faults(tree, (), states)]
 
 
 def _sums(tree: Node) -> list[Call]:

@@ -1,6 +1,8 @@
 """Orders of Caputo derivatives. One given as a number becomes a parameter, to set or fit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+
+from rubeola.errors import suggestion
 
 LOWEST = 0.05
 
@@ -10,6 +12,14 @@ Order = float | str | Mapping[str, float | str]
 def parameter_name(state: str | None) -> str:
     """Of the order of one state, or of all."""
     return "order" if state is None else f"order_{state}"
+
+
+def no_state(name: str, states: Iterable[object]) -> tuple[str, str]:
+    """What is wrong with an order for this name, and the remedy."""
+    known, bare = [*map(str, states)], name.partition("[")[0]
+    if bare in known:
+        return f"an order holds for all the groups of `{bare}`", f"Write `{bare}` alone."
+    return f"`{name}` is not a state", suggestion(name, known)
 
 
 def unsolvable(order: float) -> tuple[str, str]:

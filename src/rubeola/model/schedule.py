@@ -8,6 +8,7 @@ import sympy
 from rubeola.caching import cached_property
 from rubeola.expr.evaluate import reserved
 from rubeola.expr.functions import Switch
+from rubeola.expr.indexed import Listed, Subscript, element, whole
 from rubeola.model.record import Record
 
 # The time of a change that names none, wherever the start is moved to.
@@ -18,13 +19,27 @@ INSTANT = reserved("instant", 3)
 _FIRST_CHANGE = 1000  # of the numbers of reserved symbols
 
 
+Where = tuple[tuple[str, tuple[str, ...]], ...]  # by dimension, labels or ranges as they were typed
+
+
 @dataclass(frozen=True)
 class Change:
-    """Each value holds from its time until the next. In a value, a name is what earlier changes left."""
+    """Each value holds from its time until the next. In a value, a name is what earlier changes left.
+
+    The values of a parameter with subscripts are in terms of `indices`. Where only some of its
+    elements are `chosen`, each is a `Blend` of the value that was typed with the element itself.
+    """
 
     parameter: sympy.Symbol
     times: tuple[sympy.Expr, ...]
     values: tuple[sympy.Expr, ...]
+    indices: tuple[Subscript, ...] = ()
+    chosen: str = ""  # the key of the one element that it alters
+    where: Where = ()
+
+    @property
+    def element(self) -> sympy.Expr:
+        return element(self.parameter, self.indices)
 
     @property
     def replaces(self) -> bool:
@@ -38,7 +53,7 @@ class Change:
 
     @property
     def ends(self) -> bool:
-        return len(self.values) > 1 and bool(self.values[-1] == self.parameter)
+        return len(self.values) > 1 and bool(self.values[-1] == self.element)
 
 
 class EventChange(Change):
@@ -58,6 +73,9 @@ class Campaign:
     amount: sympy.Expr
     is_share: bool  # of those in `among` at its first round; otherwise a number of doses
     efficacy: sympy.Expr
+    where: Where = ()
+    # For each of `among`, the share of each of its elements that `where` takes in. Empty if all.
+    shares: tuple[Listed, ...] = ()
 
     def time_of(self, number: sympy.Expr | int) -> sympy.Expr:
         """Of a round, counted from 0. Each is in the middle of its part of the campaign."""
@@ -99,9 +117,9 @@ class Schedule(Record):
         # Each change gets a symbol. Written out in each other, thirty would have 3^30 parts.
         definitions, latest = {}, dict[sympy.Symbol, sympy.Symbol]()
         for index, change in enumerate(self.changes):
-            values = [value.xreplace(latest) for value in (change.parameter, *change.values)]
+            values = [value.xreplace(latest) for value in (change.element, *change.values)]
             name = latest[change.parameter] = reserved("changed", _FIRST_CHANGE + index)
-            definitions[name] = _lookup(change.times, values)
+            definitions[name] = whole(_lookup(change.times, values), change.indices)
         return definitions, latest
 
     @property

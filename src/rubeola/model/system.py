@@ -8,15 +8,22 @@ import sympy
 from rubeola.caching import cached_property
 from rubeola.errors import InputError
 from rubeola.expr.evaluate import TIME
+from rubeola.expr.indexed import name_of
+from rubeola.expr.packing import Packing
 from rubeola.expr.printing import formula
 from rubeola.expr.symbolic import Scope
-from rubeola.model.flows import Equations, Flow, ambiguities
+from rubeola.model.flows import Equations, Flow, ambiguities, equations_of
+from rubeola.model.indexing import PLAIN, Indexing
 from rubeola.model.infection import Infection
 from rubeola.model.record import Record
+
+NEW_INFECTIONS = "new infections"  # to be observed, where no short formula gives them
 
 
 @dataclass(frozen=True)
 class Vaccination:
+    """With dimensions, each name is that of one element."""
+
     parameters: tuple[sympy.Symbol, ...]
     efficacy: sympy.Expr
     vaccinated: tuple[sympy.Symbol, ...]
@@ -37,10 +44,16 @@ class System(Record):
     typed_equations: Mapping[str, str]
     typed_definitions: Mapping[str, str]
     typed_flows: tuple[str, ...] = ()  # empty where the flows were recovered from equations
+    indexing: Indexing = PLAIN  # empty unless this is an `IndexedSystem`
 
     @cached_property
     def states(self) -> tuple[sympy.Symbol, ...]:
         return tuple(self.equations)
+
+    @cached_property
+    def packing(self) -> Packing:
+        """Of the states."""
+        return Packing.of(self.states, self.indexing.axes)
 
     @cached_property
     def scope(self) -> Scope:
@@ -68,17 +81,30 @@ class System(Record):
         """The rate at which people enter a state, of which `new(X)` is the sum."""
         return sympy.Add(*(flow.rate for flow in self.flows if flow.target == state))
 
-    def new_cases(self) -> str:
-        """What to observe to count every new infection."""
-        new = self.infection.new
-        if not new:
+    def infection_rate(self, state: sympy.Symbol) -> sympy.Expr:
+        """The part of the inflow that is new infections."""
+        return sympy.Add(*(flow.rate for flow in self.infection.new if flow.target == state))
+
+    def infection_effects(self) -> Equations:
+        """What new infections add to each state's equation."""
+        return equations_of(self.infection.new, self.states)
+
+    @property
+    def infection_targets(self) -> list[sympy.Symbol]:
+        return [*dict.fromkeys(name_of(flow.target) for flow in self.infection.new)]
+
+    def _new_flows(self) -> tuple[Flow, ...]:
+        if not self.infection.new:
             raise InputError(
                 "the model has no new infections to count",
                 'Say what to count, as in cases = "new(I)" under [outcomes].',
             )
+        return self.infection.new
+
+    def new_cases(self) -> str:
+        """What to observe to count every new infection."""
+        new = self._new_flows()
         targets = list(dict.fromkeys(flow.target for flow in new))
-        if all(
-            self.inflow(t) == sympy.Add(*(f.rate for f in new if f.target == t)) for t in targets
-        ):
+        if all(self.inflow(target) == self.infection_rate(target) for target in targets):
             return " + ".join(f"new({target})" for target in targets)
         return f"total({formula(sympy.Add(*(flow.rate for flow in new)), self.states)})"

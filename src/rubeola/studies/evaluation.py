@@ -75,7 +75,7 @@ def _reason(output: Output, values: Floats) -> str:
         error = output.observer.failure(values)
         return f": {error.problems[0].what if error else 'it is not a finite number there'}"
     try:
-        model = output.model.with_values(
+        model = output.model.with_numbers(
             dict(zip(output.model.declared, values.tolist(), strict=True))
         )
         reduced = reduced_model(model)
@@ -131,7 +131,7 @@ def _at_typical_values(placed: _Placed, varied: Collection[str], columns: Floats
     model: Model = placed.output.model
     typical = dict(zip(varied, np.quantile(columns, 0.4123, axis=0).tolist(), strict=True))
     with suppress(InputError):
-        model = model.with_values(typical)
+        model = model.with_numbers(typical)
     few = placed.filled(columns[:: max(1, len(columns) // 500)])
     return replace(
         placed, output=replace(placed.output, model=model, samples=few[model.checks.valid(few)])

@@ -33,7 +33,7 @@ class Peaks:
         timing = [*problem.timetable.times, *problem.forcing.in_stretch]
         timing += needed(timing, problem.timetable.definitions).values()
         used = set().union(*(each.free_symbols for each in timing))
-        self._moves_breaks = [name in used for name in problem.parameters]
+        self._moves_breaks = problem.values.mask(used & {*problem.parameters})
 
     def __call__(self, table: Floats) -> Observed:
         out = Observed(np.empty((len(table), 2)), np.empty(len(table), dtype=bool))

@@ -119,7 +119,7 @@ def sweep(
     columns = np.column_stack([axis.ravel() for axis in np.meshgrid(*grid.values(), indexing="ij")])
     values, notes = evaluate(output, grid, columns, pool)
     r0 = values if output.kind == "R0" else None
-    if r0 is None and model.infected and not model.system.depends_on_time:
+    if r0 is None and model.infected and not (model.system.depends_on_time or model.indexing):
         with suppress(ComputationError):
             r0, caveats = evaluate(Output(model, "R0", "R0", ("R0",)), grid, columns, pool)
             notes += [each for each in caveats if each.startswith(IN_SHARES) and each not in notes]
@@ -164,7 +164,7 @@ def _check_grid(model: Model, grid: Mapping[str, Floats]) -> None:
             )
         # A set that fails another check fails alone, but a value out of bounds is a mistake.
         if name not in model.declared:
-            model.with_values({name: values[0]})  # which says what else the name is, or was meant
+            model.with_numbers({name: values[0]})  # which says what else the name is, or was meant
         for end in (values.min(), values.max()):
             if objection := replace(model.declared[name], value=float(end)).objection(name):
                 raise InputError(*objection, place)

@@ -189,7 +189,7 @@ def _generic(reproduction: Reproduction, name: sympy.Symbol, limits: Limits | No
     if name not in fixed and name not in fixed.values():
         return reproduction
     span = Span(*limits) if limits else _default_span(reduced, name, [current])
-    model = reduced.model.with_values({name.name: span.value(0.4123)})
+    model = reduced.model.with_numbers({name.name: span.value(0.4123)})
     moved = reduced_model(model, in_shares=reduced.in_shares)
     if moved.in_shares != reduced.in_shares:
         what = f"numbers of people settle at some values of `{name}`, and only shares at others"

@@ -1,14 +1,16 @@
 """Campaigns as generated code: when a round is due, and whom it moves."""
 
+import itertools
 import math
-import operator
-from functools import reduce
+from collections.abc import Iterator
 
 import sympy
 
-from rubeola.engine.codegen.ir import Mask, Value, Variable
+from rubeola.engine.codegen.ir import Index, Mask, Value, Variable
 from rubeola.engine.codegen.program import Program
 from rubeola.engine.codegen.workspace import Work
+from rubeola.expr.indexed import Listed
+from rubeola.model.observation import Total
 
 # A stretch ends a few bits after a round's time. However that time was rounded, the round is then
 # due, an output at the same time comes before it, and a change at the same time is in force.
@@ -34,17 +36,43 @@ class _Rounds:
         self._held, self._people, self._due = (
             self._cell(rows, index) for rows in (layout.rounds, layout.people, layout.due)
         )
-        first = layout.first_among[index]
-        self._places = {state: first + k for k, state in enumerate(self._campaign.among)}
+        spans, among = program.problem.packing.spans, self._campaign.among
+        sizes = (spans[state].stop - spans[state].start for state in among)
+        firsts = itertools.accumulate(sizes, initial=layout.first_among[index])
+        self._places = dict(zip(among, firsts, strict=False))
+        self._shares = dict(zip(among, self._campaign.shares, strict=False))
 
-    def _cell(self, rows: slice, index: int) -> Variable:
-        return Variable(self._work[rows].skip(index))
+    def _cell(self, rows: slice, index: Index, skip: Index = 0) -> Variable:
+        return Variable(self._work[rows].skip(index).skip(skip))
 
-    def _unknown(self, name: sympy.Symbol) -> Variable:
-        return self._cell(self._program.layout.state, self._program.problem.unknowns.index(name))
+    def _elements(self, state: sympy.Symbol) -> Iterator[Index]:
+        span = self._program.problem.packing.spans[state]
+        return self._lanes.code.counted(0, span.stop - span.start)
 
-    def _reached(self, state: sympy.Symbol) -> Variable:
-        return self._cell(self._program.layout.reached, self._places[state])
+    def _unknown(self, name: sympy.Symbol, i: Index = 0) -> Variable:
+        first = self._program.problem.packing.spans[name].start
+        return self._cell(self._program.layout.state, first, i)
+
+    def _reached(self, state: sympy.Symbol, i: Index) -> Variable:
+        return self._cell(self._program.layout.reached, self._places[state], i)
+
+    def _dosed(self, state: sympy.Symbol, i: Index) -> Variable:
+        return self._cell(self._program.layout.dosed, self._places[state], i)
+
+    def _share(self, shares: Listed, i: Index) -> Value:
+        code = self._lanes.code
+        if shares.values.size == 1:
+            return code.constant(shares.values.item())
+        return code.table(shares.values)[i]
+
+    def _waiting(self, state: sympy.Symbol, i: Index) -> Value:
+        """Those who have had no dose. Of a group that a range cuts, all doses went to the part inside."""
+        people = self._unknown(state, i).now - self._reached(state, i).now
+        if state in self._shares:
+            share = self._share(self._shares[state], i)
+            people = share * people - (1 - share) * self._dosed(state, i).now
+            people = people.call("rint") if self._program.whole else people
+        return people.at_least(0)
 
     def _in_force(self, expression: sympy.Expr) -> Value:
         return self._program.values(self._work, self._work.time.now, [expression])[0]
@@ -60,28 +88,42 @@ class _Rounds:
 
     def hold(self, lanes: Mask) -> None:
         """Share the round's doses evenly among those who have had none."""
-        campaign = self._campaign
-        waiting = {
-            state: (self._unknown(state).now - self._reached(state).now).at_least(0)
-            for state in campaign.among
-        }
-        people = reduce(operator.add, waiting.values())
-        doses = self._doses(people, lanes).at_most(people)
+        campaign, code = self._campaign, lanes.code
+        people = code.variable(0)
+        for state in campaign.among:
+            for i in self._elements(state):
+                people.set(people.now + self._waiting(state, i))
+        doses = code.variable(self._doses(people.now, lanes).at_most(people.now))
         self._held.set(self._held.now + 1, lanes)
-        self._count(doses, None, lanes)
+        for unknown, counted in (pair for pair in self._totals() if pair[1].doses):
+            _add(unknown, doses.now * self._in_force(counted.weight), lanes)
         efficacy, moves = self._in_force(campaign.efficacy), dict(campaign.moves)
-        for state, here in waiting.items():
-            given = (here > 0).choose((here * (doses / people)).at_most(here), 0)
-            if self._program.whole:
-                given = self._rounded(given, state, 0).at_most(here).at_most(doses)
-            doses, people = (doses - given).at_least(0), (people - here).at_least(1e-300)
-            _add(self._reached(state), given, lanes)
-            if state in moves:
-                moved = given * efficacy
-                moved = self._rounded(moved, state, 1) if self._program.whole else moved
-                self._move(state, 0 - moved, lanes)
-                self._move(moves[state], moved, lanes)
-                self._count(moved, moves[state], lanes)
+        # People in whole numbers are shared out in turn, so that every dose is given.
+        portion = doses.now / people.now
+        for state in campaign.among:
+            counts = self._counts(moves[state]) if state in moves else []
+            for i in self._elements(state):
+                here = self._waiting(state, i)
+                given = (here > 0).choose((here * portion).at_most(here), 0)
+                if self._program.whole:
+                    given = (here > 0).choose(here * (doses.now / people.now), 0)
+                    given = self._rounded(given, state, i, 0).at_most(here).at_most(doses.now)
+                    doses.set((doses.now - given).at_least(0))
+                    people.set((people.now - here).at_least(1e-300))
+                _add(self._reached(state, i), given, lanes)
+                _add(self._dosed(state, i), given, lanes)
+                if state in moves:
+                    moved = given * efficacy
+                    moved = self._rounded(moved, state, i, 1) if self._program.whole else moved
+                    self._move(state, i, 0 - moved, lanes)
+                    self._move(moves[state], i, moved, lanes)
+                    for total, weight, shares in counts:
+                        _add(
+                            total,
+                            moved
+                            * (weight * self._share(shares, i) if shares is not None else weight),
+                            lanes,
+                        )
 
     def _doses(self, people: Value, lanes: Mask) -> Value:
         campaign, before = self._campaign, self._due.now
@@ -92,24 +134,28 @@ class _Rounds:
         # Rounding the running total, and not each round, keeps the whole right.
         return self._due.now.call("rint") - before.call("rint") if self._program.whole else doses
 
-    def _rounded(self, people: Value, state: sympy.Symbol, throw: int) -> Value:
+    def _rounded(self, people: Value, state: sympy.Symbol, i: Index, throw: int) -> Value:
         """Up or down at random, so that the mean is right."""
-        uniform = self._cell(self._program.layout.dice, 2 * self._places[state] + throw)
-        return (people + uniform.now).call("floor")
+        place = people.code.position((self._places[state], 2), (i, 2))
+        return (people + self._cell(self._program.layout.dice, place, throw).now).call("floor")
 
-    def _move(self, state: sympy.Symbol, people: Value, lanes: Mask) -> None:
-        _add(self._unknown(state), people, lanes)
+    def _move(self, state: sympy.Symbol, i: Index, people: Value, lanes: Mask) -> None:
+        _add(self._unknown(state, i), people, lanes)
         if state in self._places:
-            _add(self._reached(state), people, lanes)
+            _add(self._reached(state, i), people, lanes)
 
-    def _count(self, amount: Value, entering: sympy.Symbol | None, lanes: Mask) -> None:
-        """Into the totals of those who enter a state, or with none, into those of doses."""
+    def _totals(self) -> Iterator[tuple[Variable, Total]]:
         problem = self._program.problem
-        for name, total in zip(
-            problem.unknowns[len(problem.states) :], problem.totals, strict=True
-        ):
-            if total.doses if entering is None else total.entering == entering:
-                _add(self._unknown(name), amount * self._in_force(total.weight), lanes)
+        names = problem.unknowns[len(problem.states) :]
+        return zip(map(self._unknown, names), problem.totals, strict=True)
+
+    def _counts(self, state: sympy.Symbol) -> list[tuple[Variable, Value, Listed | None]]:
+        """The totals of those who enter a state, each with its weight and its share of each element."""
+        return [
+            (unknown, self._in_force(total.weight), total.shares)
+            for unknown, total in self._totals()
+            if total.entering == state and not total.doses
+        ]
 
 
 def _add(variable: Variable, amount: Value, lanes: Mask) -> None:

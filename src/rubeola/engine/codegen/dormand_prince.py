@@ -9,7 +9,7 @@ its own time and step, and no lane's result depends on its neighbours.
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 from rubeola.engine import status
@@ -20,11 +20,13 @@ from rubeola.engine.codegen.ir import (
     Function,
     Index,
     Mask,
+    Span,
+    Tally,
     Value,
     Variable,
 )
 from rubeola.engine.codegen.program import Program
-from rubeola.engine.codegen.workspace import DEEPEST, NOISE
+from rubeola.engine.codegen.workspace import DEEPEST, MOST_ON_STACK, NOISE, STAGE_ARRAYS
 
 NODES = (1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1)
 STAGES = (
@@ -51,7 +53,7 @@ def advance_functions(program: Program, width: int) -> list[Function]:
     """`void advance(work, constants, times, out)` takes each running lane to the end of its stretch."""
     arguments = ", ".join(f"ptr noalias %{name}" for name in ("work", "constants", "times", "out"))
     functions = [_Solver(program, Code(width)).code.function("advance", arguments)]
-    if program.problem.size > MOST_UNROLLED:
+    if not program.is_inlined:
         code = Code(width)
         out, t, y, constants = (Array(code, name) for name in ("%out", "%t", "%y", "%constants"))
         program.rates.write(out, t[0], y, constants)
@@ -64,17 +66,19 @@ class _Solver:
     def __init__(self, program: Program, code: Code) -> None:
         self.code, self.rates, size = code, program.rates, program.problem.size
         self.size, self.regrowing = size, program.problem.regrowing
+        self.is_inlined, self.patience = program.is_inlined, program.patience
         self.work = work = program.work(code)
         self.constants, self.times, self.out = (
             Array(code, name) for name in ("%constants", "%times", "%out")
         )
         self.rtol, self.floor, self.end = work.rtol.now, work.floor.now, work.end.now
         self.strict, self.phase = work.strict.now > 0, work[program.layout.phase]
-        self.y, self.floors = code.array(size), code.array(size)
-        self.k, self.points = (
-            [code.array(size) for _ in range(7)],
-            [code.array(size) for _ in STAGES],
+        # A thread's stack may be too small for a large model's stages.
+        self.y, self.floors, *stages = (
+            work[program.layout.stages].skip(k * size) if size > MOST_ON_STACK else code.array(size)
+            for k in range(STAGE_ARRAYS)
         )
+        self.k, self.points = stages[:7], stages[7:]
         # Copies of these can stay in registers.
         fields, state = (
             (work.time, work.row, work.steps, work.step, work.status),
@@ -82,13 +86,20 @@ class _Solver:
         )
         copies = [code.variable(field.now) for field in fields]
         self.t, self.row, self.steps, self.step, self.status = copies
-        for i in code.each(size):
+        for i in self._unknowns():
             self.y[i] = state[i]
         self._run()
         for field, copy in zip(fields, copies, strict=True):
             field.set(copy.now)
-        for i in code.each(size):
+        for i in self._unknowns():
             state[i] = self.y[i]
+
+    def _unknowns(self) -> Iterator[Index | Span]:
+        return self.code.across(slice(0, self.size))
+
+    def _regrowing(self) -> Iterator[Index | Span]:
+        for rows in self.regrowing:
+            yield from self.code.across(rows, self.size)
 
     def _running(self) -> Mask:
         return self.status.now.equals(status.RUNNING)
@@ -97,14 +108,14 @@ class _Solver:
         self.status.set(ending, where & self._running())
 
     def _slope(self, out: Array, t: Value, y: Array) -> None:
-        if self.size <= MOST_UNROLLED:
+        if self.is_inlined:
             self.rates.write(out, t, y, self.constants)
         else:
             clock = self.code.array(1)
             clock[0] = t
             self.code.invoke("slope", out, clock, y, self.constants)
 
-    def _mix(self, weights: Sequence[float | Value], i: Index, *start: Value) -> Value:
+    def _mix(self, weights: Sequence[float | Value], i: Index | Span, *start: Value) -> Value:
         terms = (k[i] * w for w, k in zip(weights, self.k, strict=False) if w != 0)
         return reduce(operator.add, (*start, *terms))
 
@@ -128,7 +139,7 @@ class _Solver:
             accepted = (squared_error <= 1) & self._running()
             self.step.set(wanted, accepted)
             self._interpolate(accepted, t, h, reached)
-            for i in code.each(self.size):
+            for i in self._unknowns():
                 self.y[i] = accepted.choose(self.points[-1][i], self.y[i])
                 self.k[0][i] = accepted.choose(self.k[-1][i], self.k[0][i])
             self.t.set(reached, accepted)
@@ -143,7 +154,7 @@ class _Solver:
             self._watch_for_regrowth()
             self._finish(status.DONE, self.t.now >= self.end)
             stiff_steps.set((stiff_steps.now + at_edge.choose(2, -1)).at_least(0), accepted)
-            far_to_go = (self.work.horizon.now - t > h * (2000 + 20 * self.size)) & (
+            far_to_go = (self.work.horizon.now - t > h * self.patience) & (
                 h < self.work.longest.now
             )
             self._finish(status.STIFF, (stiff_steps.now > 30) & far_to_go)
@@ -166,22 +177,21 @@ class _Solver:
         code, k, (before, after) = self.code, self.k, self.points[-2:]
         for node, weights, point, slope in zip(NODES, STAGES, self.points, k[1:], strict=True):
             scaled = [h * weight if weight else 0 for weight in weights]
-            for i in code.each(self.size):
+            for i in self._unknowns():
                 point[i] = self._mix(scaled, i, self.y[i])
             self._slope(slope, reached if node == 1 else t + node * h, point)
-        for i in self.regrowing:
+        for i in self._regrowing():
             # A state at exactly zero has no size of its own to be judged against.
             self.floors[i] = (self.strict & ~self.y[i].equals(0)).choose(DEEPEST, self.floor)
-        squares, slope_gap, state_gap = (code.variable(0) for _ in range(3))
-        for i in code.each(self.size):
+        squares, slope_gap, state_gap = (Tally(code, self.size > MOST_UNROLLED) for _ in range(3))
+        for i in self._unknowns():
             size = abs(self.y[i]).at_least(abs(after[i]))
-            weight = 1 / (
-                size + (self.floors[i] if i in self.regrowing or isinstance(i, str) else self.floor)
-            )
+            is_fixed = isinstance(i, int) and not any(x.start <= i < x.stop for x in self.regrowing)
+            weight = 1 / (size + (self.floor if is_fixed else self.floors[i]))
             gaps = (self._mix(ERROR, i), k[6][i] - k[5][i], after[i] - before[i])
             for total, gap in zip((squares, slope_gap, state_gap), gaps, strict=True):
                 weighed = gap * weight
-                total.set(total.now + weighed * weighed)
+                total.add(weighed * weighed)
         # Stability ends at h*lambda = 3.3. A tight tolerance holds a stiff solve well inside that.
         edge = (self.steps.now < 20_000).choose(6, 0.1)
         strain = h * h * (1 / (self.rtol * self.rtol * self.size))
@@ -206,7 +216,7 @@ class _Solver:
             weights[6] -= h * s * s * r
             blend = s * s * (3 - 2 * s)
             places = self.work.out_at.now + self.row.now * self.size
-            for i in self.code.each(self.size):
+            for i in self._unknowns():
                 cubic = self.y[i] + blend * (self.points[-1][i] - self.y[i])
                 value = self._mix(weights, i, cubic)
                 self.out.scatter(places, i, ((value < 0) & (value > noise)).choose(0, value))
@@ -215,9 +225,9 @@ class _Solver:
 
     def _watch_for_regrowth(self) -> None:
         """As `control.has_regrown`."""
-        for i in self.regrowing:
+        for i in self._regrowing():
             phase, size = self.phase[i], abs(self.y[i])
             above = size > self.floor
-            self._finish(status.REGROWN, above & phase.equals(2) & ~self.strict)
+            self._finish(status.REGROWN, (above & phase.equals(2)).somewhere() & ~self.strict)
             sunk = (size < 0.1 * self.floor) & (phase > 0)
             self.phase[i] = above.choose(1, sunk.choose(2, phase))

@@ -21,8 +21,8 @@ def solver_functions(program: Program, width: int) -> list[Function]:
     _, table, times, out, ends = (Array(code, name) for name in _ARGUMENTS)
     sets = code.variable(code.per_lane(lambda lane: f"{lane}.0"))
     with code.loop(lambda: (sets.now < work.sets.now).any()):
-        row = sets.now.at_most(work.sets.now - 1) * len(problem.parameters)
-        for column in code.each(len(problem.parameters)):
+        row = sets.now.at_most(work.sets.now - 1) * problem.inputs.size
+        for column in code.each(problem.inputs.size):
             work[layout.parameters][column] = table.gather(row, column)
         code.invoke("begin", work.memory)
         work.out_at.set(sets.now * (work.rows.now + 1) * problem.size)

@@ -2,6 +2,7 @@
 
 import math
 import operator
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 
@@ -10,6 +11,7 @@ import sympy
 from rubeola.engine.codegen.ir import Array, Code, Function, Value
 from rubeola.expr.evaluate import TIME, needed
 from rubeola.expr.functions import BY_CLASS, operands
+from rubeola.expr.indexed import name_of
 
 Slots = Mapping[sympy.Symbol, tuple[Array, int]]
 
@@ -45,8 +47,24 @@ class Constants:
         return not expression.free_symbols & self._varying
 
 
-class Formulas:
-    """out[i] for each i in `outputs`, from the time and from arrays of states and constants."""
+class Routine(ABC):
+    """Code that fills an array, from the time and from arrays of states and constants."""
+
+    @abstractmethod
+    def write(self, out: Array, t: Value, y: Array, constants: Array) -> None: ...
+
+    def function(self, name: str) -> Function:
+        """`void name(out, t, y, constants)` for one lane, as the solvers written in Python call it."""
+        code = Code(1)
+        out, y, constants = (Array(code, each) for each in ("%out", "%y", "%constants"))
+        self.write(out, code.per_lane(lambda _: "%t"), y, constants)
+        return code.function(
+            name, "ptr noalias %out, double %t, ptr noalias %y, ptr noalias %constants"
+        )
+
+
+class Formulas(Routine):
+    """Sets out[i] for each i in `outputs`."""
 
     def __init__(
         self,
@@ -61,15 +79,6 @@ class Formulas:
         translate = Translator(out.code, places, {TIME: t}, self._states)
         for index, expression in self._outputs.items():
             out[index] = translate(expression)
-
-    def function(self, name: str) -> Function:
-        """`void name(out, t, y, constants)` for one lane, as the solvers written in Python call it."""
-        code = Code(1)
-        out, y, constants = (Array(code, each) for each in ("%out", "%y", "%constants"))
-        self.write(out, code.per_lane(lambda _: "%t"), y, constants)
-        return code.function(
-            name, "ptr noalias %out, double %t, ptr noalias %y, ptr noalias %constants"
-        )
 
 
 class Translator:
@@ -123,7 +132,7 @@ class Translator:
         if exponent.is_Integer:
             power = reduce(operator.mul, [operand] * abs(int(exponent)))
             return power if exponent > 0 else 1 / power
-        if base in self._states and exponent.is_Rational:
+        if name_of(base) in self._states and exponent.is_Rational:
             # A trial step may take a state a hair below zero, where its root does not exist.
             operand = (operand < 0).choose(0, operand)
         if exponent == sympy.S.Half:

@@ -1,16 +1,25 @@
-"""LLVM IR written with Python's operators. Every value is a vector with one entry for each lane."""
+"""LLVM IR written with Python's operators. Every value is a vector with one entry for each lane.
 
+Code of one lane can take several neighbours of an array at once. Their value is wider, and one
+that is not is repeated to match it.
+"""
+
+import hashlib
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 Operand: TypeAlias = "Value | float"
 Index: TypeAlias = int | str
 
 # Up to here loops over the states are written out, and the states stay in registers.
 MOST_UNROLLED = 16
+NEIGHBOURS = 8  # that a loop takes at once
 _INTRINSICS = (
     "exp",
     "log",
@@ -31,18 +40,57 @@ class Function(NamedTuple):
     declarations: set[str]  # of what it calls outside its module
 
 
+class Span(NamedTuple):
+    """Neighbours in an array, in code of one lane."""
+
+    first: Index
+    width: int
+
+
+def _vector(width: int, element: str = "double") -> str:
+    return f"<{width} x {element}>"
+
+
+def _widest(*operands: "Operand | Mask") -> int:
+    return max(getattr(operand, "width", 1) for operand in operands)
+
+
 @dataclass(frozen=True, eq=False)
 class Value:
     code: "Code"
     name: str
+    width: int
+
+    @property
+    def kind(self) -> str:
+        return _vector(self.width)
 
     def _with(self, operation: str, other: Operand, *, swapped: bool = False) -> "Value":
-        operands = [self.name, self.code.name_of(other)]
+        width = _widest(self, other)
+        operands = [self.code.name_of(each, width) for each in (self, other)]
         left, right = reversed(operands) if swapped else operands
-        return self.code.value(f"{operation} {self.code.kind} {left}, {right}")
+        return self.code.value(f"{operation} {_vector(width)} {left}, {right}", width)
+
+    def after(self, first: "Value") -> "Value":
+        """Its neighbours moved up by one, with `first` in front."""
+        lanes = ", ".join(f"i32 {lane}" for lane in (self.width, *range(self.width - 1)))
+        both = f"{self.kind} {self.name}, {self.kind} {self.code.name_of(first, self.width)}"
+        return self.code.value(
+            f"shufflevector {both}, {_vector(self.width, 'i32')} <{lanes}>", self.width
+        )
 
     def _test(self, test: str, other: Operand) -> "Mask":
-        return Mask(self.code, self._with(f"fcmp {test}", other).name)
+        outcome = self._with(f"fcmp {test}", other)
+        return Mask(self.code, outcome.name, outcome.width)
+
+    def total(self) -> "Value":
+        """Of its neighbours, in whatever order is fastest."""
+        if self.width == self.code.width:
+            return self
+        function = f"double @llvm.vector.reduce.fadd.v{self.width}f64"
+        self.code.declarations.add(f"declare {function}(double, {self.kind})")
+        total = self.code.emit(f"call reassoc {function}(double -0.0, {self.kind} {self.name})")
+        return self.code.per_lane(lambda _: total)
 
     def __add__(self, other: Operand) -> "Value":
         return self._with("fadd contract", other)
@@ -111,7 +159,7 @@ class Value:
         return self.code.value(f"fpext {floats} {narrow} to {self.code.kind}")
 
     def lane(self, lane: int) -> str:
-        return self.code.emit(f"extractelement {self.code.kind} {self.name}, i32 {lane}")
+        return self.code.emit(f"extractelement {self.kind} {self.name}, i32 {lane}")
 
     def position(self, lane: int) -> str:
         """One lane as an integer."""
@@ -122,32 +170,42 @@ class Value:
 class Mask:
     code: "Code"
     name: str
+    width: int
 
-    def _with(self, operation: str, other: str) -> "Mask":
-        kind = self.code.vector_of("i1")
-        return Mask(self.code, self.code.emit(f"{operation} {kind} {self.name}, {other}"))
+    def _with(self, operation: str, other: "Mask") -> "Mask":
+        code, width = self.code, _widest(self, other)
+        operands = ", ".join(code.name_of(each, width) for each in (self, other))
+        return Mask(code, code.emit(f"{operation} {_vector(width, 'i1')} {operands}"), width)
 
     def __and__(self, other: "Mask") -> "Mask":
-        return self._with("and", other.name)
+        return self._with("and", other)
 
     def __or__(self, other: "Mask") -> "Mask":
-        return self._with("or", other.name)
+        return self._with("or", other)
 
     def __xor__(self, other: "Mask") -> "Mask":
-        return self._with("xor", other.name)
+        return self._with("xor", other)
 
     def __invert__(self) -> "Mask":
-        return self._with("xor", "splat (i1 true)")
+        return self._with("xor", Mask(self.code, "splat (i1 true)", self.width))
 
     def choose(self, yes: Operand, no: Operand) -> Value:
-        code = self.code
-        options = ", ".join(f"{code.kind} {code.name_of(option)}" for option in (yes, no))
-        return code.value(f"select {code.vector_of('i1')} {self.name}, {options}")
+        code, width = self.code, _widest(self, yes, no)
+        test = f"{_vector(width, 'i1')} {code.name_of(self, width)}"
+        options = ", ".join(f"{_vector(width)} {code.name_of(each, width)}" for each in (yes, no))
+        return code.value(f"select {test}, {options}", width)
 
     def any(self) -> str:
-        width = self.code.width
-        bits = self.code.emit(f"bitcast {self.code.vector_of('i1')} {self.name} to i{width}")
-        return self.code.emit(f"icmp ne i{width} {bits}, 0")
+        bits = self.code.emit(f"bitcast {_vector(self.width, 'i1')} {self.name} to i{self.width}")
+        return self.code.emit(f"icmp ne i{self.width} {bits}, 0")
+
+    def somewhere(self) -> "Mask":
+        """Whether it holds for any of its neighbours."""
+        if self.width == self.code.width:
+            return self
+        return Mask(
+            self.code, self.code.emit(f"insertelement <1 x i1> poison, i1 {self.any()}, i32 0"), 1
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,12 +221,17 @@ class Array:
             self.code, self.code.emit(f"getelementptr {step}, ptr {self.name}, i64 {count}")
         )
 
-    def __getitem__(self, index: Index) -> Value:
-        return self.code.value(f"load {self.code.kind}, ptr {self.skip(index).name}, align 8")
+    def _place(self, index: Index | Span) -> tuple[str, int]:
+        first, width = index if isinstance(index, Span) else (index, self.code.width)
+        return f"ptr {self.skip(first).name}, align 8", width
 
-    def __setitem__(self, index: Index, value: Operand) -> None:
-        stored = f"{self.code.kind} {self.code.name_of(value)}"
-        self.code.lines.append(f"store {stored}, ptr {self.skip(index).name}, align 8")
+    def __getitem__(self, index: Index | Span) -> Value:
+        place, width = self._place(index)
+        return self.code.value(f"load {_vector(width)}, {place}", width)
+
+    def __setitem__(self, index: Index | Span, value: Operand) -> None:
+        place, width = self._place(index)
+        self.code.lines.append(f"store {_vector(width)} {self.code.name_of(value, width)}, {place}")
 
     def gather(self, positions: Value, offset: Index = 0) -> Value:
         """For each lane, the plain number at that lane's position plus `offset`."""
@@ -176,7 +239,10 @@ class Array:
             lambda lane: self.code.emit(f"load double, ptr {self._at(positions, lane, offset)}")
         )
 
-    def scatter(self, positions: Value, offset: Index, value: Value) -> None:
+    def scatter(self, positions: Value, offset: Index | Span, value: Value) -> None:
+        if isinstance(offset, Span):
+            self.skip(positions.position(0))[offset] = value
+            return
         for lane in range(self.code.width):
             slot = self._at(positions, lane, offset)
             self.code.lines.append(f"store double {value.lane(lane)}, ptr {slot}")
@@ -201,6 +267,30 @@ class Variable:
         self._cell[0] = value if where is None else where.choose(value, self.now)
 
 
+class Tally:
+    """A sum over a loop. Neighbours are kept apart to the end, as adding across a vector is slow."""
+
+    def __init__(self, code: "Code", is_long: bool) -> None:
+        self._narrow = code.variable(0)
+        self._wide = code.array(NEIGHBOURS) if is_long and code.width == 1 else None
+        if self._wide:
+            self._wide[Span(0, NEIGHBOURS)] = 0
+
+    def add(self, value: Value) -> None:
+        if self._wide and value.width == NEIGHBOURS:
+            self._wide[Span(0, NEIGHBOURS)] += value
+        else:
+            self._narrow.set(self._narrow.now + value.total())
+
+    @property
+    def now(self) -> Value:
+        return (
+            self._narrow.now + self._wide[Span(0, NEIGHBOURS)].total()
+            if self._wide
+            else self._narrow.now
+        )
+
+
 class Code:
     """The body of one function."""
 
@@ -213,7 +303,7 @@ class Code:
         self._count = 0
 
     def vector_of(self, element: str) -> str:
-        return f"<{self.width} x {element}>"
+        return _vector(self.width, element)
 
     def _fresh(self, prefix: str) -> str:
         self._count += 1
@@ -224,42 +314,68 @@ class Code:
         self.lines.append(f"{register} = {instruction}")
         return register
 
-    def value(self, instruction: str) -> Value:
-        return Value(self, self.emit(instruction))
+    def value(self, instruction: str, width: int = 0) -> Value:
+        return Value(self, self.emit(instruction), width or self.width)
 
-    def name_of(self, operand: Operand) -> str:
-        if isinstance(operand, Value):
+    def name_of(self, operand: Value | Mask | float, width: int = 0) -> str:
+        if not isinstance(operand, Value | Mask):
+            return f"splat (double 0x{struct.unpack('<Q', struct.pack('<d', operand))[0]:016X})"
+        if operand.width >= width:
             return operand.name
-        return f"splat (double 0x{struct.unpack('<Q', struct.pack('<d', operand))[0]:016X})"
+        kind = _vector(1, "i1" if isinstance(operand, Mask) else "double")
+        repeat = f"{_vector(width, 'i32')} zeroinitializer"
+        return self.emit(f"shufflevector {kind} {operand.name}, {kind} poison, {repeat}")
 
     def constant(self, number: float) -> Value:
-        return Value(self, self.name_of(number))
+        return Value(self, self.name_of(number), self.width)
 
-    def per_lane(self, entry: Callable[[int], str]) -> Value:
-        vector = "poison"
-        for lane in range(self.width):
+    def per_lane(self, entry: Callable[[int], str], width: int = 0) -> Value:
+        vector, width = "poison", width or self.width
+        for lane in range(width):
             vector = self.emit(
-                f"insertelement {self.kind} {vector}, double {entry(lane)}, i32 {lane}"
+                f"insertelement {_vector(width)} {vector}, double {entry(lane)}, i32 {lane}"
             )
-        return Value(self, vector)
+        return Value(self, vector, width)
 
     def intrinsic(self, name: str, *arguments: Value) -> Value:
-        function = f"{self.kind} @llvm.{name}.v{self.width}f64"
-        self.declarations.add(f"declare {function}({', '.join([self.kind] * len(arguments))})")
-        return self.value(
-            f"call {function}({', '.join(f'{self.kind} {a.name}' for a in arguments)})"
-        )
+        kind = _vector(width := _widest(*arguments))
+        function = f"{kind} @llvm.{name}.v{width}f64"
+        self.declarations.add(f"declare {function}({', '.join([kind] * len(arguments))})")
+        given = ", ".join(f"{kind} {self.name_of(each, width)}" for each in arguments)
+        return self.value(f"call {function}({given})", width)
 
     def from_libm(self, name: str, argument: Value) -> Value:
         self.declarations.add(f"declare double @{name}(double)")
         return self.per_lane(
-            lambda lane: self.emit(f"call double @{name}(double {argument.lane(lane)})")
+            lambda lane: self.emit(f"call double @{name}(double {argument.lane(lane)})"),
+            argument.width,
         )
 
     def array(self, size: int) -> Array:
         name = self._fresh("%a")
-        self._storage.append(f"{name} = alloca [{size} x {self.kind}]")
+        self._storage.append(f"{name} = alloca [{size * self.width} x double], align 32")
         return Array(self, name)
+
+    def table(self, numbers: NDArray[np.float64]) -> Array:
+        """A constant array, for code of one lane."""
+        content = numbers.tobytes()
+        name = f"@t{hashlib.sha256(content).hexdigest()[:24]}"
+        text = f'c"\\{content.hex(chr(92))}"'
+        self.declarations.add(f"{name} = private constant [{len(content)} x i8] {text}, align 32")
+        return Array(self, name)
+
+    def position(self, *terms: tuple[Index, int], least: int | None = None) -> Index:
+        """The sum of some positions, each times a number."""
+        total: Index = sum(index * times for index, times in terms if isinstance(index, int))
+        for index, times in (term for term in terms if isinstance(term[0], str)):
+            total = self.emit(f"add nsw i64 {self.emit(f'mul nsw i64 {index}, {times}')}, {total}")
+        if least is None or isinstance(total, int):
+            return total if least is None else max(int(total), least)
+        is_below = self.emit(f"icmp slt i64 {total}, {least}")
+        return self.emit(f"select i1 {is_below}, i64 {least}, i64 {total}")
+
+    def number(self, index: Index) -> Value:
+        return self.per_lane(lambda _: self.emit(f"sitofp i64 {index} to double"))
 
     def variable(self, start: Operand) -> Variable:
         variable = Variable(self.array(1))
@@ -290,13 +406,39 @@ class Code:
 
     def each(self, count: int) -> Iterator[Index]:
         """Positions from 0 to `count`: written out if they are few, and otherwise as a loop."""
-        if count <= MOST_UNROLLED:
-            yield from range(count)
+        yield from range(count) if count <= MOST_UNROLLED else self.counted(0, count)
+
+    def counted(self, first: int, last: int, step: int = 1) -> Iterator[Index]:
+        """As `range`, as a loop."""
+        if len(range(first, last, step)) < 2:
+            yield from range(first, last, step)
             return
-        counter = self.variable(0)
-        with self.loop(lambda: (counter.now < count).any()):
-            yield counter.now.position(0)
-            counter.set(counter.now + 1)
+        counter = self.array(1).name
+        self.lines.append(f"store i64 {first}, ptr {counter}")
+
+        def now() -> str:
+            return self.emit(f"load i64, ptr {counter}")
+
+        with self.loop(lambda: self.emit(f"icmp slt i64 {now()}, {last}")):
+            yield now()
+            self.lines.append(
+                f"store i64 {self.emit(f'add nsw i64 {now()}, {step}')}, ptr {counter}"
+            )
+
+    def spans(self, first: int, last: int, width: int = NEIGHBOURS) -> Iterator[Span]:
+        """From `first` up to `last`, `width` at a time, and then the rest."""
+        rest = (last - first) % width
+        yield from (Span(index, width) for index in self.counted(first, last - rest, width))
+        if rest:
+            yield Span(last - rest, rest)
+
+    def across(self, rows: slice, among: int = 0) -> Iterator[Index | Span]:
+        """As `each`, with neighbours together where there is one lane and the array is long."""
+        count = rows.stop - rows.start
+        if self.width == 1 and max(count, among) > MOST_UNROLLED:
+            yield from self.spans(rows.start, rows.stop)
+        else:
+            yield from (self.position((index, 1), (rows.start, 1)) for index in self.each(count))
 
     def function(self, name: str, parameters: str) -> Function:
         lines = [

@@ -1,17 +1,20 @@
 """A problem as machine code, compiled when first needed and then shared by every thread."""
 
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import sympy
 
 from rubeola.engine import status
 from rubeola.engine.codegen.driver import solver_functions
 from rubeola.engine.codegen.ir import Function
+from rubeola.engine.codegen.loop_program import LoopProgram
 from rubeola.engine.codegen.machine import COMPILING, MachineCode
 from rubeola.engine.codegen.program import Program
+from rubeola.engine.codegen.scalar_program import ScalarProgram
 from rubeola.engine.codegen.stretches import stretch_functions
 from rubeola.engine.codegen.workspace import FIELDS, HEADER, Settings
 from rubeola.engine.problem import Problem
@@ -72,6 +75,7 @@ class Kernel:
 
     def run_lanes(self, table: Floats, times: Floats, settings: Settings, width: int) -> Lanes:
         """Run the explicit solver on a contiguous table, `width` sets at a time."""
+        table = self.program.problem.inputs_of(table)
         if width not in self._solvers:
             code = self._module(width, lambda: solver_functions(self.program, width))
             self._solvers[width] = _SOLVE(code.address("solve"))
@@ -107,8 +111,11 @@ class Kernel:
 
     def start(self, values: Floats, settings: Settings) -> Stepper:
         """A solve at its initial state, before its first stretch."""
-        memory = np.zeros(self.program.layout.rows)
-        memory[: len(settings)], memory[self.program.layout.parameters] = settings[:], values
+        memory, (inputs,) = (
+            np.zeros(self.program.layout.rows),
+            self.program.problem.inputs_of(values[None]),
+        )
+        memory[: len(settings)], memory[self.program.layout.parameters] = settings[:], inputs
         stepper = self.stepper(memory)
         _OF_WORK(stepper.begin)(_address(stepper.memory))
         return stepper
@@ -119,10 +126,22 @@ class Kernel:
         code = self._module("jacobian", lambda: [self.program.jacobian().function("jacobian")])
         return code.address("jacobian")
 
+    @property
+    def derivative(self) -> int:
+        """The address of `LoopProgram.derivative`."""
+        program = self.program
+        assert isinstance(program, LoopProgram)
+        code = self._module("derivative", lambda: [program.derivative().function("derivative")])
+        return code.address("derivative")
+
+
+def program_of(problem: Problem, rates: Sequence[sympy.Expr], *, whole: bool = False) -> Program:
+    return (LoopProgram if problem.has_groups else ScalarProgram)(problem, rates, whole)
+
 
 @lru_cache(maxsize=64)
 def kernel_of(problem: Problem) -> Kernel:
-    return Kernel(Program(problem, problem.rates))
+    return Kernel(program_of(problem, problem.rates))
 
 
 def skip_stretch(stepper: Stepper) -> float:
@@ -136,7 +155,10 @@ def skip_stretch(stepper: Stepper) -> float:
 def slope_at(stepper: Stepper) -> Floats:
     """The rates where the solve stands."""
     out, time = np.empty(len(stepper.state)), stepper.header[0]["time"]
-    _RATES(stepper.rates)(
-        out.ctypes.data, time, stepper.state.ctypes.data, stepper.constants.ctypes.data
-    )
+    return call(stepper.rates, out, time, stepper.state, stepper.constants)
+
+
+def call(address: int, out: Floats, t: float, y: Floats, constants: Floats) -> Floats:
+    """Fill `out` by the rates, or by one of their derivatives. The arrays must be contiguous."""
+    _RATES(address)(_address(out), t, _address(y), _address(constants))
     return out

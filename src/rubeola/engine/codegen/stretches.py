@@ -10,11 +10,9 @@ from functools import reduce
 
 from rubeola.engine import status
 from rubeola.engine.codegen.campaigns import hold_rounds
-from rubeola.engine.codegen.formulas import Translator, slots
 from rubeola.engine.codegen.ir import Code, Function, Mask, Value
 from rubeola.engine.codegen.program import Program
 from rubeola.engine.codegen.workspace import Work
-from rubeola.model.schedule import INSTANT
 
 # In the search for a change of sign: the first and the longest stride, as shares of the whole time,
 # and the most of a wave's phase that one stride may cover.
@@ -27,15 +25,8 @@ def stretch_functions(program: Program, width: int) -> list[Function]:
 
 def _begin(program: Program, code: Code) -> Function:
     problem, layout, work = program.problem, program.layout, program.work(code)
-    translate = Translator(code, slots(problem.parameters, work[layout.parameters]), {})
-    for rows, expressions in (
-        (layout.state, problem.start),
-        (layout.orders, problem.orders),
-        (layout.breaks, problem.timetable.breakpoints),
-    ):
-        for index, expression in enumerate(expressions):
-            work[rows][index] = translate(expression)
-    for rows in (layout.phase, layout.rounds, layout.due, layout.reached):
+    program.write_start(work)
+    for rows in (layout.phase, layout.rounds, layout.due, layout.reached, layout.dosed):
         for row in code.each(rows.stop - rows.start):
             work[rows][row] = 0
     smallest = code.variable(1)
@@ -50,12 +41,7 @@ def _begin(program: Program, code: Code) -> Function:
 
 
 def _refresh(program: Program, code: Code) -> Function:
-    problem, layout, work = program.problem, program.layout, program.work(code)
-    places = slots(problem.parameters, work[layout.parameters])
-    translate = Translator(code, places, {INSTANT: work.instant.now})
-    translate.define(problem.timetable.definitions, program.constants)
-    for index, expression in enumerate(program.constants):
-        work[layout.constants][index] = translate(expression)
+    program.write_constants(program.work(code))
     return code.function("refresh", "ptr %work")
 
 

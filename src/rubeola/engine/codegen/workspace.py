@@ -12,6 +12,8 @@ from rubeola.engine.problem import Problem
 DEEPEST = 1e-280
 # An output that is negative by less than this many times the absolute tolerance is zero.
 NOISE = 100
+# The explicit solver's own arrays, and the most unknowns for which it keeps them on the stack.
+STAGE_ARRAYS, MOST_ON_STACK = 15, 600
 
 
 class Settings(NamedTuple):
@@ -48,7 +50,7 @@ class Layout:
     def __init__(self, problem: Problem, constants: int) -> None:
         self.rows = len(FIELDS)
         campaigns = problem.timetable.campaigns
-        self.parameters = self._take(len(problem.parameters))
+        self.parameters = self._take(problem.inputs.size)
         self.constants = self._take(constants)
         self.state, self.orders = self._take(problem.size), self._take(problem.size)
         # For each unknown: 1 once it was above the floor, and 2 once it then sank far below it.
@@ -56,12 +58,16 @@ class Layout:
         self.breaks = self._take(len(problem.timetable.breakpoints))
         # For each campaign: its rounds so far, the people at the first, and the doses due so far.
         self.rounds, self.people, self.due = (self._take(len(campaigns)) for _ in range(3))
-        # For each state that a campaign is among: those reached, and two uniform random numbers.
-        self.first_among = [0, *itertools.accumulate(len(each.among) for each in campaigns)]
-        self.reached, self.dice = (
+        # For each element that a campaign is among: those reached, those given a dose, and two
+        # uniform random numbers.
+        counts = (np.count_nonzero(problem.packing.mask(each.among)) for each in campaigns)
+        self.first_among = [0, *itertools.accumulate(map(int, counts))]
+        self.reached, self.dosed = (
             self._take(self.first_among[-1]),
-            self._take(2 * self.first_among[-1]),
+            self._take(self.first_among[-1]),
         )
+        self.dice = self._take(2 * self.first_among[-1])
+        self.stages = self._take(STAGE_ARRAYS * problem.size * (problem.size > MOST_ON_STACK))
 
     def _take(self, count: int) -> slice:
         self.rows += count

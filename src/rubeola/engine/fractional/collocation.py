@@ -10,6 +10,7 @@ import numpy as np
 
 from rubeola.engine import control, status
 from rubeola.engine.codegen.kernel import Stepper, kernel_of
+from rubeola.engine.codegen.loop_program import MOST_DENSE
 from rubeola.engine.codegen.workspace import FIELDS
 from rubeola.engine.failure import failure
 from rubeola.engine.fractional.weights import (
@@ -55,6 +56,12 @@ class Collocation(Solver):
     def solve(
         self, problem: Problem, values: Floats, times: Floats, accuracy: Accuracy
     ) -> Solution:
+        if problem.has_groups and problem.size > MOST_DENSE:
+            raise InputError(
+                f"a Caputo order is solved for up to {MOST_DENSE} states, and with its groups the model "
+                f"has {problem.size:,}",
+                "Merge some groups, or use order 1.",
+            )
         kernel, out = kernel_of(problem), np.empty((len(times), problem.size))
         stepper = kernel.start(values, accuracy.settings(problem, times))
         if times[-1] == 0:

@@ -5,15 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from rubeola.engine import status
-from rubeola.engine.codegen.kernel import kernel_of
+from rubeola.engine.codegen.kernel import Kernel, Stepper, kernel_of
+from rubeola.engine.codegen.loop_program import MOST_DENSE
 from rubeola.engine.codegen.workspace import FIELDS
 from rubeola.engine.failure import failure
 from rubeola.engine.problem import Problem
 from rubeola.engine.solver import Accuracy, Feature, Solution, Solver
 from rubeola.errors import InputError
 from rubeola.expr.evaluate import Floats
-
-LANES = 4
 
 
 class Adaptive(Solver):
@@ -31,14 +30,11 @@ class Adaptive(Solver):
         table = values[None].copy()
         out, ends, memory = kernel.run_lanes(table, times, accuracy.settings(problem, times), 1)
         if (end := ends.item()) in (status.STIFF, status.STEP_TOO_SMALL):
-            from rubeola.engine.ode.rodas import rodas  # which loads numba
-
-            stepper, regrowing = kernel.stepper(memory), np.zeros(problem.size, dtype=bool)
-            regrowing[[*problem.regrowing]] = True
+            stepper = kernel.stepper(memory)
             method += (
                 f", then Rodas from t = {stepper.header[0]['time']:.3g}, where the model is stiff"
             )
-            end = rodas(stepper, kernel.jacobian, regrowing, times, out[0])
+            end = _implicit(kernel, stepper, times, out[0])
         if end == status.DONE:
             return Solution(out[0, :-1], method, int(memory[FIELDS["steps"]]))
         if end == status.REGROWN:
@@ -50,7 +46,8 @@ class Adaptive(Solver):
     ) -> Floats:
         """In SIMD lanes. A set that is stiff, or fails there, goes on alone."""
         settings = accuracy.settings(problem, times, len(table))
-        lanes = kernel_of(problem).run_lanes(np.ascontiguousarray(table), times, settings, LANES)
+        kernel = kernel_of(problem)
+        lanes = kernel.run_lanes(np.ascontiguousarray(table), times, settings, kernel.program.lanes)
         out, ends = lanes.values[: len(table), :-1], lanes.ends[: len(table)]
         if not np.count_nonzero(ends != status.DONE):
             return out
@@ -60,3 +57,17 @@ class Adaptive(Solver):
         if (alone := (ends != status.DONE) & ~regrown).any():
             out[alone] = super().solve_many(problem, table[alone], times, accuracy)
         return out
+
+
+def _implicit(kernel: Kernel, stepper: Stepper, times: Floats, out: Floats) -> int:
+    problem = kernel.program.problem
+    regrowing = np.zeros(problem.size, dtype=bool)
+    for rows in problem.regrowing:
+        regrowing[rows] = True
+    if problem.has_groups and problem.size > MOST_DENSE:
+        from rubeola.engine.ode.krylov import KrylovRodas
+
+        return KrylovRodas(kernel, stepper, regrowing).run(times, out)
+    from rubeola.engine.ode.rodas import rodas  # which loads numba
+
+    return rodas(stepper, kernel.jacobian, regrowing, times, out)

@@ -15,7 +15,7 @@ from rubeola.engine.jit import Flags, Integers, call, compiled
 from rubeola.engine.linear import factorise, solve_factorised
 from rubeola.expr.evaluate import Floats
 
-_COST = 10  # of one step, in explicit steps
+COST = 10  # of one step, in explicit steps
 GAMMA = 0.25
 NODES = np.array([0, 0.386, 0.21, 0.63, 1, 1])
 TIME_WEIGHTS = np.array([0.25, -0.1043, 0.1035, -0.0362, 0, 0])
@@ -70,7 +70,7 @@ def rodas(stepper: Stepper, jacobian: int, regrowing: Flags, times: Floats, out:
         np.empty(n, np.int64),
     )
     t, row, h, growth = header.time, int(header.row), 0.0, 6.0
-    most_steps = header.steps + header.most_steps // _COST
+    most_steps = header.steps + header.most_steps // COST
     while row < len(times):
         if t >= header.end or h == 0:
             end = control.next_stretch(stepper) if t >= header.end else header.end

@@ -6,8 +6,7 @@ import numpy as np
 import sympy
 
 from rubeola.engine.breaks import breaks_of
-from rubeola.engine.codegen.kernel import Kernel
-from rubeola.engine.codegen.program import Program
+from rubeola.engine.codegen.kernel import Kernel, program_of
 from rubeola.engine.codegen.workspace import Settings
 from rubeola.engine.problem import Problem
 from rubeola.engine.solver import Feature, Method
@@ -15,7 +14,7 @@ from rubeola.engine.stochastic import gillespie
 from rubeola.engine.stochastic.events import counted
 from rubeola.engine.workers import STOP
 from rubeola.errors import ComputationError, InputError, argument
-from rubeola.expr.evaluate import TIME, Floats, columnwise
+from rubeola.expr.evaluate import TIME, Floats
 
 RUNS_PER_SEED = 250
 HELD_RATES = 2000  # a rate that depends on t is held for at most this share of the time
@@ -43,9 +42,9 @@ class Runs:
     def __init__(self, problem: Problem, values: Floats, until: float, method: Gillespie) -> None:
         self._problem, self._values, self._until = problem, values, until
         network, rates = _network(problem)
-        self._kernel = Kernel(Program(problem, rates, whole=True))
+        self._kernel = Kernel(program_of(problem, rates, whole=True))
         self._readout = problem.function(problem.observed)
-        start = np.rint(columnwise(problem.start, problem.parameters)(values[None])[0])
+        start = np.rint(problem.start_at(values))
         self._plan = gillespie.Plan(
             network,
             start,

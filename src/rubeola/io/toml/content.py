@@ -7,13 +7,19 @@ from typing import Any
 
 import sympy
 
+from rubeola.expr.functions import Blend
+from rubeola.expr.indexed import Subscript, indices_of
 from rubeola.expr.printing import formula
-from rubeola.expr.symbolic import exact
+from rubeola.expr.symbolic import exact, symbol
+from rubeola.io.toml.arrays import is_matrix
+from rubeola.io.toml.dimensions import edge_entry
 from rubeola.model.core import Model
+from rubeola.model.dimensions import Dimension
+from rubeola.model.indexed_system import IndexedSystem
+from rubeola.model.indexing import split_key
 from rubeola.model.orders import parameter_name
-from rubeola.model.parameters import Parameter
 from rubeola.model.sbml_rules import SbmlRules
-from rubeola.model.schedule import START, Campaign, Change
+from rubeola.model.schedule import START, Campaign, Change, Where
 from rubeola.model.system import System
 from rubeola.model.time_axis import YEARS, TimeAxis, decimal
 
@@ -31,14 +37,20 @@ def content_of(model: Model) -> Content:
         time_unit=axis.unit,
         start_date=axis.start_date,
         start_time=float(axis.start_time) or None,
+        start_state="endemic" if model.starts_endemic else None,
         order=order,
-        infected=[*model.infected] if system.infection.states_declared else None,
+        infected=[*map(str, system.infection.states)] if system.infection.states_declared else None,
         breakpoints=[_time(time) for time in schedule.breakpoints] or None,
         flows=[*system.typed_flows] or None,
+        dimensions={each.name: _dimension(each) for each in model.indexing.dimensions},
         equations=None if system.typed_flows else dict(system.typed_equations),
         definitions=dict(system.typed_definitions),
-        parameters={n: _parameter(p) for n, p in model.declared.items() if n not in implied},
-        initial={state.name: _entry(rule) for state, rule in model.start_rules.items()},
+        parameters={
+            model.indexing.heading(name.name): _parameter(model, name.name, value)
+            for name, value in model.values.items()
+            if name.name not in implied
+        },
+        initial=_initial(model),
         states=dict(model.meanings),
         new_infections=_new_infections(system),
         vaccination=_vaccination(system),
@@ -97,20 +109,47 @@ def _table_key(time: sympy.Rational, axis: TimeAxis) -> str:
     return f"{float(time):.15f}"
 
 
-def _parameter(parameter: Parameter) -> float | Content:
-    law = parameter.distribution
+def _dimension(dimension: Dimension) -> Content:
+    return _filled(
+        index=[*dimension.indices],
+        ages=[*map(edge_entry, dimension.edges)] or None,
+        labels=None if dimension.edges else [*dimension.labels],
+        ageing=bool(dimension.month) or None,
+    )
+
+
+def _parameter(model: Model, name: str, value: Any) -> Any:
+    axes = model.indexing.axes.get(name, ())
+    parameter = model.declared[model.packing.keys[model.packing.spans[symbol(name)].start]]
+    law, value = parameter.distribution, value.tolist() if axes else value
     details = _filled(
+        contacts_of="rows" if is_matrix(axes) else None,
         bounds=None if parameter.bounds == (0, math.inf) else [*parameter.bounds],
         about=parameter.about,
         distribution=law and f"{law.family}({', '.join(map(repr, law.arguments))})",
     )
-    return {"value": parameter.value, **details} if details else parameter.value
+    return {"value": value, **details} if details else value
+
+
+def _initial(model: Model) -> Content:
+    """Every state has an entry, since their order is that of the states."""
+    system, indexing, entries = model.system, model.indexing, {}
+    typed = system.typed_initial if isinstance(system, IndexedSystem) else {}
+    keys = {split_key(key)[0]: key for key in typed}
+    for state, rule in model.start_rules.items():
+        if state.name not in indexing.axes:
+            is_typed = state.name in keys and rule.has(Subscript)
+            entries[state.name] = typed[keys[state.name]] if is_typed else _entry(rule)
+        else:
+            key = keys.get(state.name, indexing.heading(state.name))
+            entries[key] = typed.get(key, 0)
+    return entries | {key: _entry(rule) for key, rule in model.start_elements.items()}
 
 
 def _order(model: Model) -> tuple[Any, set[str]]:
     """The entry, and the parameters that it implies, as an order written as a number does."""
     rules = model.order_rules
-    is_shared = len(rules) == len(model.states) and len(set(rules.values())) == 1
+    is_shared = len(rules) == len(model.system.states) and len(set(rules.values())) == 1
     named = {None: next(iter(rules.values()))} if is_shared else {s.name: rules[s] for s in rules}
     entries: dict[str | None, Any] = {}
     implied = set()
@@ -128,6 +167,8 @@ def _order(model: Model) -> tuple[Any, set[str]]:
 
 
 def _new_infections(system: System) -> Mapping[str, str]:
+    if isinstance(system, IndexedSystem):
+        return dict(system.typed_new_infections)
     declared = system.infection.new if system.infection.new_declared else ()
     return {str(flow.target): formula(flow.rate, system.states) for flow in declared}
 
@@ -143,8 +184,11 @@ def _vaccination(system: System) -> Content | None:
 
 
 def change_entry(change: Change, axis: TimeAxis) -> Content:
-    steps = list(zip(change.times, change.own_values, strict=False))
-    entry: Content = {"parameter": change.parameter.name}
+    typed = (value.args[1] if isinstance(value, Blend) else value for value in change.own_values)
+    values = [value.xreplace({change.element: change.parameter}) for value in typed]
+    steps = list(zip(change.times, values, strict=False))
+    name = formula(change.element) if any(map(indices_of, values)) else change.parameter.name
+    entry: Content = {"parameter": change.chosen or name, "where": _where(change.where)}
     if len(steps) > 1:
         entry["table"] = {_table_key(time, axis): _entry(value) for time, value in steps}
     else:
@@ -153,11 +197,16 @@ def change_entry(change: Change, axis: TimeAxis) -> Content:
     return _filled(**entry, until=_time(change.times[-1]) if change.ends else None)
 
 
+def _where(where: Where) -> Content:
+    return {name: [*texts] if len(texts) > 1 else texts[0] for name, texts in where}
+
+
 def _campaign(campaign: Campaign) -> Content:
     return _filled(
         name=campaign.name,
         move={source.name: target.name for source, target in campaign.moves},
         among=[state.name for state in campaign.among],
+        where=_where(campaign.where),
         at=_time(campaign.start),
         over=_entry(campaign.length) or None,
         **{"share" if campaign.is_share else "doses": _entry(campaign.amount)},

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -93,6 +93,8 @@ class TomlFile:
             what, remedy, column = "this name is given twice", "Remove or rename one.", 0
         elif re.match(r"\s*d\w+\s*/\s*dt|\s*\w+'", line):
             remedy = 'Name the state alone, as in S = "-beta*S*I".'
+        elif re.match(r"\s*\w+\[[^\]]*\]\s*=", line):
+            remedy = 'Put a key that has subscripts in quotes, as in "S[a]" = ….'
         elif "\\" in line:
             remedy = "Write plain text and not LaTeX, with no backslashes."
         else:
@@ -186,17 +188,26 @@ class TomlFile:
                 )
                 self.complain((*key, name), f"unknown key `{name}`", remedy, of_name=True)
 
-    def names(self, key: Key, known: Collection[str], kind: str) -> list[str] | None:
+    def names(
+        self,
+        key: Key,
+        known: Collection[str],
+        kind: str,
+        expanded: Callable[[str], list[str]] = lambda name: [name],
+    ) -> list[str] | None:
         """A list of names, each of which must be known. A lone name stands for a list of one."""
         entry = self.raw(key)
         listed = [entry] if isinstance(entry, str) else self.get(key, list)
         if listed is None:
             return None
+        found = []
         for index, name in enumerate(listed):
-            if not isinstance(name, str) or name not in known:
+            if isinstance(name, str) and (names := expanded(name))[0] in known:
+                found += names
+            else:
                 what = f"`{name}` is not a {kind} of this model"
                 self.complain((*key, index), what, suggestion(str(name), known))
-        return list(dict.fromkeys(n for n in listed if isinstance(n, str) and n in known))
+        return list(dict.fromkeys(found))
 
 
 def _spans(text: str) -> Iterator[tuple[Key, Span]]:

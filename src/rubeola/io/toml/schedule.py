@@ -1,19 +1,26 @@
 """The entries of a file that are about time: orders, breakpoints, changes and campaigns."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 
+import numpy as np
 import sympy
 
 from rubeola.errors import suggestion
 from rubeola.expr import limits
-from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.evaluate import TIME, Floats, evaluate
+from rubeola.expr.functions import Blend
+from rubeola.expr.indexed import Axis, Listed, Same, Subscript, element
 from rubeola.expr.symbolic import Scope, symbol
 from rubeola.io.toml.expressions import build, read_typed
 from rubeola.io.toml.file import Key, TomlFile
+from rubeola.io.toml.groups import read_where
+from rubeola.io.toml.headings import read_states
 from rubeola.io.toml.times import is_date, read_dated_time, read_table_times, warn_of_year
 from rubeola.model import orders
+from rubeola.model.indexing import Indexing, split_key, weighted
 from rubeola.model.schedule import START, Campaign, Change, Schedule
 from rubeola.model.time_axis import TimeAxis
 
@@ -25,17 +32,25 @@ class ScheduleReader:
     """Reads such entries for one model, from its own file or from a file of scenarios."""
 
     file: TomlFile
-    states: Collection[str]
+    states: Collection[str]  # by name, and not by key
     parameters: Collection[str]
     scope: Scope
     declared: Collection[str]
     axis: TimeAxis
+    indexing: Indexing
     used: set[str] = field(default_factory=set)
 
-    def constant(self, key: Key, default: sympy.Expr | None = None) -> sympy.Expr | None:
+    def constant(
+        self,
+        key: Key,
+        default: sympy.Expr | None = None,
+        own: str = "",
+        indices: Sequence[Subscript] = (),
+    ) -> sympy.Expr | None:
+        """With `indices` it is a whole array, in which the bare name `own` is the same element."""
         if self.file.raw(key) is None:
             return default
-        typed = read_typed(self.file, key, sorted(self.declared))
+        typed = read_typed(self.file, key, sorted(self.declared), 0, self.indexing, indices, own)
         self.used |= typed.names if typed else set()
         built = build(self.file, typed, self.scope, self.declared)
         if built is not None and built.has(TIME, *map(symbol, self.states)):
@@ -59,9 +74,7 @@ class ScheduleReader:
         for state in given if isinstance(given, dict) else [] if given is None else [""]:
             key: Key = ("order", state) if isinstance(given, dict) else ("order",)
             if len(key) > 1 and state not in self.states:
-                file.complain(
-                    key, f"`{state}` is not a state", suggestion(state, self.states), of_name=True
-                )
+                file.complain(key, *orders.no_state(state, self.states), of_name=True)
             elif (rule := self.constant(key)) is None:
                 continue
             elif rule.free_symbols:
@@ -104,31 +117,66 @@ class ScheduleReader:
 
     def _change(self, key: Key) -> Change | None:
         file = self.file
-        file.allow_only(key, ("parameter", "value", "from", "until", "table", "about"))
+        file.allow_only(key, ("parameter", "value", "from", "until", "table", "where", "about"))
         complete = self._needs(key, ("parameter",), 'parameter = "beta"')
         complete &= self._needs(
             key, ("value", "table"), 'value = "0.5*beta", or table = { 2020 = 0.8, 2021 = 0.9 }'
         )
-        named = file.get((*key, "parameter"), str) and file.names(
-            (*key, "parameter"), self.parameters, "parameter"
-        )
-        if not (complete and named):
+        text = file.get((*key, "parameter"), str)
+        if not (complete and text and (target := self.target((*key, "parameter"), text))):
             return None
+        name, indices, labels = target
+        where, shares = read_where(file, (*key, "where"), self.indexing, [name])
+        own = element(symbol(name), indices)
+        share = sympy.Mul(
+            *(weighted(shares[index.axis], index) for index in indices if index.axis in shares),
+            *map(Same, indices, labels),
+        )
+
+        def value_at(entry: Key) -> sympy.Expr | None:
+            value = self.constant(entry, None, name, indices)
+            return None if value is None else Blend(share, element(value, indices), own)
+
         if file.raw((*key, "table")) is not None:
-            steps = self._table((*key, "table"))
+            steps = self._table((*key, "table"), value_at)
             if file.raw((*key, "from")) is not None:
                 file.warn(
                     (*key, "from"), "`from` has no effect, as a table begins at its first key."
                 )
         else:
-            steps = [(self.time((*key, "from"), START), self.constant((*key, "value")))]
+            steps = [(self.time((*key, "from"), START), value_at((*key, "value")))]
         if file.raw((*key, "until")) is not None:
-            steps.append((self.time((*key, "until")), symbol(named[0])))
+            steps.append((self.time((*key, "until")), own))
         if not steps or any(part is None for step in steps for part in step):
             return None
-        return Change(symbol(named[0]), *zip(*steps, strict=True))
+        times, values = zip(*steps, strict=True)
+        chosen = self.indexing.spelt(text) if labels else ""
+        return Change(symbol(name), times, values, indices, chosen, where)
 
-    def _table(self, key: Key) -> list[tuple[sympy.Expr | None, sympy.Expr | None]]:
+    def target(
+        self, key: Key, text: str
+    ) -> tuple[str, tuple[Subscript, ...], tuple[Subscript, ...]] | None:
+        """A parameter's name and its indices, with the labels of one element if the text has those."""
+        indexing = self.indexing
+        name, texts = split_key(text) if indexing else (text, [])
+        if name not in self.parameters:
+            what = f"`{name}` is not a parameter of this model"
+            self.file.complain(key, what, suggestion(name, self.parameters))
+            return None
+        own, typed = indexing.indices_for(name), [indexing.indices.get(each) for each in texts]
+        if not texts or (labels := indexing.labels_in(text)):
+            return name, own, labels if texts else ()  # type: ignore[return-value]
+        if len({*typed}) == len(typed) and [x and x.axis for x in typed] == [x.axis for x in own]:
+            return name, tuple(filter(None, typed)), ()
+        remedy = (
+            f"Write {name}, or one element such as {indexing.keys(name)[0]}. `where` takes a range."
+        )
+        self.file.complain(key, f"`{text}` is no element of `{name}`", remedy)
+        return None
+
+    def _table(
+        self, key: Key, value_at: Callable[[Key], sympy.Expr | None]
+    ) -> list[tuple[sympy.Expr | None, sympy.Expr | None]]:
         if not 0 < len(self.file.get(key, dict, {})) <= limits.TABLE_ROWS:
             self.file.complain(
                 key,
@@ -137,20 +185,23 @@ class ScheduleReader:
             )
             return []
         times = read_table_times(self.file, key, self.axis)
-        steps = [(time, self.constant((*key, name))) for name, time in times.items()]
+        steps = [(time, value_at((*key, name))) for name, time in times.items()]
         return sorted(steps, key=lambda step: step[0] or 0)
 
     def _campaign(self, key: Key) -> Campaign | None:
         file = self.file
         file.allow_only(
-            key, ("name", "move", "among", "at", "over", "share", "doses", "efficacy", "about")
+            key,
+            ("name", "move", "among", "at", "over", "share", "doses", "efficacy", "where", "about"),
         )
         complete = self._needs(key, ("move",), 'move = { S = "V" }') & self._needs(
             key, ("at",), "at = 30"
         )
         complete &= self._needs(key, ("share", "doses"), "share = 0.9")
         moves = self._moves((*key, "move"))
-        among = file.names((*key, "among"), self.states, "state") or []
+        among = read_states(file, (*key, "among"), self.indexing, self.states) or []
+        among = [*dict.fromkeys([*moves, *among])]
+        where, shares = read_where(file, (*key, "where"), self.indexing, among)
         is_share = file.raw((*key, "share")) is not None
         start, amount = (
             self.time((*key, "at")),
@@ -173,20 +224,44 @@ class ScheduleReader:
         return Campaign(
             file.get((*key, "name"), str, ""),
             tuple((symbol(source), symbol(target)) for source, target in moves.items()),
-            tuple(map(symbol, dict.fromkeys([*moves, *among]))),
+            tuple(map(symbol, among)),
             start,
             over,
             min(max(1, math.ceil(days - 1e-9)), _MOST_ROUNDS),
             amount,
             is_share,
             efficacy,
+            where,
+            tuple(self._shares(state, shares) for state in among) if where else (),
         )
 
+    def _shares(self, state: str, shares: Mapping[Axis, Floats]) -> Listed:
+        parts = (shares.get(axis, np.ones(len(axis))) for axis in self.indexing.axes.get(state, ()))
+        return Listed(reduce(np.multiply.outer, parts, np.ones(())))
+
     def _moves(self, key: Key) -> Mapping[str, str]:
-        moves = self.file.get(key, dict, {})
-        ends = [str(end) for move in moves.items() for end in move]
+        given, indexing = self.file.get(key, dict, {}), self.indexing
+
+        def bare(end: object) -> str:
+            name, texts = split_key(str(end))
+            return name if indexing and {*texts} <= indexing.indices.keys() else str(end)
+
+        moves = {bare(source): bare(target) for source, target in given.items()}
+        ends = [end for move in moves.items() for end in move]
         for end in (end for end in ends if end not in self.states):
-            self.file.complain(key, f"`{end}` is not a state", suggestion(end, self.states))
+            if (name := indexing.family(end)) in self.states:
+                remedy = f"Write `{name}` alone, and choose its groups with `where`."
+                self.file.complain(
+                    key, f"a move keeps its group, so it cannot name `{end}`", remedy
+                )
+            else:
+                self.file.complain(key, f"`{end}` is not a state", suggestion(end, self.states))
+        for source, target in moves.items() if {*ends} <= {*self.states} else ():
+            if indexing.axes.get(source) != indexing.axes.get(target):
+                what = (
+                    f"a move keeps its group, and `{source}` has other dimensions than `{target}`"
+                )
+                self.file.complain(key, what, "Give them the same.")
         if self.file.raw(key) == {} or any(source == target for source, target in moves.items()):
             self.file.complain(key, "this moves nobody", 'Write move = { S = "V" }.')
         return moves if set(ends) <= set(self.states) else {}

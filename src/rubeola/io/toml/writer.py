@@ -6,16 +6,19 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import InlineTable
 
 from rubeola.errors import InputError
 from rubeola.expr.functions import BY_NAME
 from rubeola.io.toml.content import Content, content_of
 from rubeola.io.toml.file import TomlFile
-from rubeola.io.toml.reader import read_model
+from rubeola.io.toml.reader import read_model, read_text
 from rubeola.io.toml.text import as_toml, value_text
 from rubeola.model.core import Model
+from rubeola.model.indexing import split_key
 
 _MOST_PASSES = 4
+_WORKED_OUT = {"r0", "file", "ages", "population", "reciprocal"}
 _GUIDE = f"""\
 # A rubeola model. Edit it, then run `rubeola analyze` or `rubeola report` on this file.
 #
@@ -44,7 +47,14 @@ def commented_copy(model: Model) -> str:
 def file_text(model: Model) -> str:
     """Text that reads back as this model."""
     content = content_of(model)
-    return _revised(model.document, content) or as_toml(content)
+    text = _revised(model.document, content) or as_toml(content)
+    if model.indexing:
+        try:
+            read_text(text)
+        except InputError as error:
+            what = f"written out, this model could not be read back: {error.problems[0].what}"
+            raise InputError(what, "Keep its own file, with the files that it names.") from None
+    return text
 
 
 def _revised(text: str, content: Content) -> str | None:
@@ -54,6 +64,7 @@ def _revised(text: str, content: Content) -> str | None:
     makes years of a table's keys.
     """
     with suppress(InputError, TOMLKitError):
+        text = _with_numbers(text, content)
         for _ in range(_MOST_PASSES):
             file = TomlFile(text, "the model file")
             said = content_of(read_model(file, None))
@@ -65,6 +76,36 @@ def _revised(text: str, content: Content) -> str | None:
             _patch(document, said, content, top=True)
             text = tomlkit.dumps(document)
     return None
+
+
+def _with_numbers(text: str, content: Content) -> str:
+    """In place of each parameter that was worked out on reading."""
+    file = TomlFile(text, "the model file")
+    meant = {
+        split_key(key)[0]: (key, entry) for key, entry in content.get("parameters", {}).items()
+    }
+    stale = [
+        key
+        for key, entry in file.get(("parameters",), dict, {}).items()
+        if (name := split_key(key)[0]) in meant
+        and (
+            key != meant[name][0]
+            or (
+                isinstance(entry, dict)
+                and (_WORKED_OUT & entry.keys() or entry.get("contacts_of") == "columns")
+            )
+        )
+    ]
+    if not stale:
+        return text
+    document = tomlkit.parse(file.strict_text)
+    table: Any = document["parameters"]
+    for key in stale:
+        own, entry = meant[split_key(key)[0]]
+        if own != key or not isinstance(table[key], InlineTable):
+            del table[key]
+        table[own] = tomlkit.value(value_text(entry))
+    return tomlkit.dumps(document)
 
 
 def _patch(

@@ -14,7 +14,8 @@ _DRAWS = 400
 
 @dataclass(frozen=True)
 class Sample:
-    columns: dict[str, Floats]  # by parameter, with the model's own value first
+    model: Model
+    table: Floats  # by set and parameter, with the model's own values first
     count: int  # of the draws after that
     source: str  # of the draws, in words
     warnings: list[str]
@@ -22,10 +23,9 @@ class Sample:
 
 def sample_of(model: Model, seed: int) -> Sample:
     """A fit's draws, and draws from the distribution of each parameter that was not fitted or set."""
+    values = model.parameters
     fitted = {name: draws for name, draws in model.uncertainty.items() if not draws.is_held}
-    drawn = {
-        n: np.array(d.values) for n, d in fitted.items() if model.parameters.get(n) == d.estimate
-    }
+    drawn = {n: np.array(d.values) for n, d in fitted.items() if values.get(n) == d.estimate}
     warnings = [
         f"{name} no longer stands at its estimate, so the fit's draws of it are not used."
         for name in fitted
@@ -43,11 +43,11 @@ def sample_of(model: Model, seed: int) -> Sample:
     ):
         (low, high), (least, most) = law.frozen().support(), model.declared[name].bounds
         drawn[name] = Range(law, max(low, least), min(high, most)).at(shares)
-        warnings += unlikely(name, model.parameters[name], law)
+        warnings += unlikely(name, values[name], law)
     sources += [f"the distributions of {', '.join(laws)}"] if laws else []
     count = count if drawn else 0
-    columns = {
-        name: np.append(value, drawn.get(name, np.full(count, value)))
-        for name, value in model.parameters.items()
-    }
-    return Sample(columns, count, " and ".join(sources), warnings)
+    table = np.tile(model.row, (1 + count, 1))
+    for place, name in enumerate(model.declared):
+        if name in drawn:
+            table[1:, place] = drawn[name]
+    return Sample(model, table, count, " and ".join(sources), warnings)

@@ -8,13 +8,16 @@ from pathlib import Path
 import sympy
 
 from rubeola.errors import InputError, argument, suggestion
-from rubeola.expr.evaluate import evaluate
+from rubeola.expr.evaluate import array_of, evaluate
+from rubeola.expr.indexed import At, Listed, axes_of, whole
 from rubeola.files import PathLike
 from rubeola.io import library
+from rubeola.io.toml.arrays import read_list
 from rubeola.io.toml.expressions import is_number, read_outcomes
 from rubeola.io.toml.file import Key, TomlFile
 from rubeola.io.toml.schedule import ScheduleReader
 from rubeola.model.core import Model
+from rubeola.model.indexing import split_key
 from rubeola.model.schedule import Schedule
 
 _MOST_SCENARIOS = 30
@@ -55,7 +58,10 @@ def read_scenarios(source: PathLike, model: Model, until: float | None) -> Scena
     file = TomlFile.read(path)
     file.allow_only((), ("format", "name", "about", "until", "outcomes", "scenario"))
     scope = model.system.scope
-    timing = ScheduleReader(file, model.states, model.declared, scope, scope, model.time_axis)
+    states, parameters = (
+        [name.name for name in x] for x in (model.system.states, model.packing.names)
+    )
+    timing = ScheduleReader(file, states, parameters, scope, scope, model.time_axis, model.indexing)
     if until is None:
         end = timing.time(("until",))
         until = math.nan if end is None else evaluate(end - model.start_time, model.values)
@@ -68,7 +74,7 @@ def read_scenarios(source: PathLike, model: Model, until: float | None) -> Scena
                 f"{argument('until')}.",
             )
             until = math.inf
-    outcomes = {**model.outcomes, **read_outcomes(file, scope, model.states)}
+    outcomes = {**model.outcomes, **read_outcomes(file, scope, states, model.indexing)}
     outcomes = {"cases": outcomes.get("cases") or model.system.new_cases(), **outcomes}
     entries = file.raw(("scenario",))
     if not isinstance(entries, list) or not 0 < len(entries) <= _MOST_SCENARIOS:
@@ -99,12 +105,17 @@ def _alternative(
         key, ("name", "about", "set", "change", "campaign", "find", "target"), ("until", "outcomes")
     )
     rules = {
-        name: timing.constant((*key, "set", name)) for name in file.get((*key, "set"), dict, {})
+        base.indexing.spelt(name): _setting(timing, (*key, "set", name), name)
+        for name in file.get((*key, "set"), dict, {})
     }
-    values = {name: evaluate(rule, base.values) for name, rule in rules.items() if rule is not None}
+    values = {
+        name: array_of(rule, base.values) if axes_of(rule) else evaluate(rule, base.values)
+        for name, rule in rules.items()
+        if rule is not None
+    }
     own, checked = timing.schedule(key), base
     try:
-        checked = base.with_values(values)
+        checked = base.with_numbers(values)
     except InputError as error:
         for problem in error.problems:
             file.complain((*key, "set"), problem.what, problem.remedy)
@@ -121,7 +132,7 @@ def _alternative(
         file.complain((*key, "campaign", 0), what, remedy)
     model = replace(checked, schedule=base.schedule + own)
     _check_schedule(file, key, model, base.schedule, until)
-    find = file.get((*key, "find"), str)
+    find = (text := file.get((*key, "find"), str)) and base.indexing.spelt(text)
     if find in ("coverage", "month") and not own.campaigns and len(file.problems) == problems:
         file.complain(
             (*key, "find"),
@@ -157,10 +168,26 @@ def _alternative(
     return Alternative(name, model, settings, find, target, own.changed)
 
 
+def _setting(timing: ScheduleReader, key: Key, text: str) -> sympy.Expr | None:
+    """A whole array for a bare name that has subscripts. In an expression, that name is the element."""
+    indexing, name = timing.indexing, split_key(text)[0]
+    indices = indexing.indices_for(name)
+    if labels := indexing.labels_in(text):
+        rule = timing.constant(key, None, name, indices)
+        return None if rule is None else At(rule, *labels)
+    if text not in indexing.axes:
+        return timing.constant(key)
+    if isinstance(timing.file.raw(key), list):
+        values = read_list(timing.file, key, name, indexing.axes[name], timing.declared)
+        return None if values is None else whole(At(Listed(values), *indices), indices)
+    # One number for a state could be its total, and is left for the model to refuse.
+    return timing.constant(key, None, name, () if name in timing.states else indices)
+
+
 def _check_schedule(file: TomlFile, key: Key, model: Model, base: Schedule, until: float) -> None:
     """Of the scenario's own entries, which follow those of `base` in the model's schedule."""
     before = {"change": len(base.changes), "campaign": len(base.campaigns)}
-    for violation in model.checks.violations([*model.parameters.values()]):
+    for violation in model.checks.violations(model.row):
         match violation.check.entry:
             case (str(kind), int(index)) if index >= before[kind]:
                 file.complain((*key, kind, index - before[kind]), *violation.objection)

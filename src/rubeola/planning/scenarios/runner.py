@@ -1,22 +1,25 @@
 """One alternative run at every draw of the parameters."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 import sympy
 
 from rubeola.engine.observer import Observed, Observer, Periods
-from rubeola.engine.problem import lower
+from rubeola.engine.problem import given_start, lower, start_symbol
 from rubeola.engine.reversals import reversals
 from rubeola.engine.solver import Accuracy
 from rubeola.engine.workers import Workers
-from rubeola.expr.evaluate import ArrayFunction, Floats
+from rubeola.expr.evaluate import Floats
+from rubeola.expr.functions import Blend
+from rubeola.expr.indexed import At, Listed, element, whole
 from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model
 from rubeola.model.observation import Observation, Total, read_observation, total_symbol
 from rubeola.model.parameters import Parameter
+from rubeola.model.settings import with_elements
 from rubeola.planning.scenarios.draws import Sample
 from rubeola.planning.scenarios.reader import Alternative
 
@@ -36,18 +39,9 @@ class Runner:
         accuracy: Accuracy,
     ) -> None:
         self.alternative, self.times = alternative, times
-        model, settings = _with_start_parameters(_with_search_parameter(alternative), alternative)
-        set_values = ArrayFunction([*settings.values()], [*map(symbol, sample.columns)])(
-            [*sample.columns.values()]
+        model, self._table = _with_settings(
+            _with_search_parameter(alternative), alternative, sample
         )
-        known = {
-            **model.parameters,
-            **sample.columns,
-            **dict(zip(settings, set_values, strict=True)),
-        }
-        self._table = np.empty((1 + sample.count, len(model.declared)))
-        for place, name in enumerate(model.declared):
-            self._table[:, place] = known[name]
         searched = _SEARCHED if _SEARCHED in model.declared else alternative.find
         self._searched = [name == searched for name in model.declared]
         self.bounds = model.declared[searched].bounds if searched else (0.0, 0.0)
@@ -129,18 +123,63 @@ def _with_search_parameter(alternative: Alternative) -> Model:
     )
 
 
-def _with_start_parameters(
-    model: Model, alternative: Alternative
-) -> tuple[Model, dict[str, sympy.Expr]]:
-    """With each initial value that is set as a parameter, so that it can differ between draws."""
-    names = {name: f"({name})" for name in alternative.settings if name in model.states}
-    free = Parameter(0, (-math.inf, math.inf))
-    changed = replace(
-        model,
-        declared={**model.declared, **dict.fromkeys(names.values(), free)},
-        start_rules={**model.start_rules, **{symbol(s): symbol(name) for s, name in names.items()}},
+def _with_settings(model: Model, alternative: Alternative, sample: Sample) -> tuple[Model, Floats]:
+    """With the table of its parameters by draw.
+
+    An initial value that is set becomes a parameter, so that it can differ between draws. So does
+    each one of an endemic start, which is that of the baseline.
+    """
+    base, settings, indexing = sample.model, alternative.settings, model.indexing
+    keys = [key for name in settings for key in indexing.keys(name)]
+    columns = dict(
+        zip(keys, base.packing.function([*settings.values()])(sample.table).T, strict=True)
     )
-    return changed, {names.get(name, name): rule for name, rule in alternative.settings.items()}
+    if base.starts_endemic:
+        starts = lower(base).inputs_of(sample.table)[:, len(base.declared) :]
+        columns = dict(zip(base.states, starts.T, strict=True)) | columns
+    states = [
+        state
+        for state in model.system.states
+        if not columns.keys().isdisjoint(indexing.keys(state.name))
+    ]
+    if states:
+        model = _with_start_parameters(model, states, columns.keys())
+    own = np.tile(model.row, (len(sample.table), 1))
+    own[:, : len(base.declared)] = sample.table
+    places, is_state = {key: place for place, key in enumerate(model.declared)}, {*model.states}
+    for key, column in columns.items():
+        own[:, places[_start_key(key) if key in is_state else key]] = column
+    return model, own
+
+
+def _start_key(key: str) -> str:
+    name, bracket, labels = key.partition("[")
+    return f"{start_symbol(symbol(name))}{bracket}{labels}"
+
+
+def _with_start_parameters(
+    model: Model, states: list[sympy.Symbol], given: Collection[str]
+) -> Model:
+    """Each of these states gets a parameter of its own shape, which starts its `given` elements."""
+    indexing, free, rules = model.indexing, Parameter(0, (-math.inf, math.inf)), given_start(model)
+    axes = {start_symbol(s).name: indexing.axes[s.name] for s in states if s.name in indexing.axes}
+    start = with_elements(model.start_rules, model.start_elements, indexing)
+    for state in states:
+        indices, keys = indexing.indices_for(state.name), indexing.keys(state.name)
+        marks = Listed(np.reshape([key in given for key in keys], [len(i.axis) for i in indices]))
+        share = sympy.S.One if marks.values.all() else At(marks, *indices)
+        new, old = (element(each[state], indices) for each in (rules, start))
+        start = {**start, state: whole(Blend(share, new, old), indices)}
+    added = (_start_key(key) for state in states for key in indexing.keys(state.name))
+    system = replace(model.system, indexing=replace(indexing, axes={**indexing.axes, **axes}))
+    return replace(
+        model,
+        system=system if axes else model.system,
+        declared={**model.declared, **dict.fromkeys(added, free)},
+        start_rules=start,
+        start_elements={},
+        starts_endemic=False,
+    )
 
 
 def _doses(model: Model, routine_text: str) -> Observation:

@@ -45,7 +45,10 @@ class Page:
         text = as_page(
             self.model, self.findings, [*self.caveats, LAST_CAVEAT], self.sections, record
         )
-        inputs = [self.model.path, *(path for result in self.results for path in result._inputs())]
+        inputs = [
+            *self.model.files,
+            *(path for result in self.results for path in result._inputs()),
+        ]
         return files.write_output(output, text, inputs)
 
 

@@ -1,0 +1,1 @@
+"""Steady states and R0 in floating point, from a model's compiled rates."""

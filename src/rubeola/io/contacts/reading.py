@@ -1,0 +1,159 @@
+"""A CSV file of people by age or by place, or of a matrix, with or without labels."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rubeola import files
+from rubeola.errors import InputError, Place, suggestion
+from rubeola.expr.evaluate import Floats
+from rubeola.io.contacts.labels import are_numbering, as_lower_edges, band, tiled
+from rubeola.io.contacts.rebinning import People
+from rubeola.io.tables.grids import Grid, shown
+from rubeola.io.tables.numbers import decimal_mark, is_number, read_number
+from rubeola.io.tables.table import says_total
+from rubeola.io.tables.unpacking.delimited import text_grid
+from rubeola.io.tables.words import key, words_of
+from rubeola.model.dimensions import Ages, Dimension, age_label
+
+_MOST_BYTES = 30_000_000
+
+
+@dataclass(frozen=True)
+class Matrix:
+    values: Floats
+    bands: list[Ages] | None = None  # if its labels are ages
+
+
+def grid_at(path: Path) -> Grid:
+    if path.exists() and not path.is_file():
+        raise InputError("is not a file", "Name a CSV file.", Place(str(path)))
+    return text_grid(files.read_bytes(path, _MOST_BYTES), str(path), None, None)
+
+
+def read_people(grid: Grid) -> People:
+    """Each row has a range of ages and a number."""
+    heading, labels, rows, counts = _two_columns(grid)
+    edges = as_lower_edges(labels)
+    is_stepped = bool(edges) and all(high - low > 12 for low, high in (edges or [])[1:])
+    if edges and (is_stepped or {"lower", "limit", "from"} & {*words_of(heading)}):
+        return People(edges, counts)
+    bands = _bands(grid, labels, [(row, 0) for row in rows])
+    order = sorted(range(len(bands)), key=bands.__getitem__)
+    return People([bands[k] for k in order], counts[order])
+
+
+def read_by_label(grid: Grid, dimension: Dimension) -> Floats:
+    """Each row has a label of the dimension and a number."""
+    _, labels, _, counts = _two_columns(grid)
+    return counts[_order(grid, labels, dimension)]
+
+
+def read_matrix(grid: Grid, dimension: Dimension) -> Matrix:
+    rows = [_trimmed(row) for row in grid.rows]
+    size = len(rows[-1]) if rows else 0
+    corner = shown(rows[0][0]) if rows else ""
+    top = len(rows) == size + 1 or (len(rows) == size and not is_number(corner))
+    left = len(rows) - top == size - 1
+    size -= left
+    for index, row in enumerate(rows):
+        if len(row) != size + left and not (index < top and len(row) == size):
+            what = f"this row has {len(row)} cells, and the last has {size + left}"
+            raise InputError(what, "Give each row as many.", grid.place(index))
+    if size < 1 or len(rows) - top != size:
+        what = f"has {len(rows)} rows of {size + left} cells, which is no square matrix"
+        raise InputError(what, "Give one row and one column for each group.", grid.whole)
+    cells = [(top + i, left + j) for i in range(size) for j in range(size)]
+    values, bands = _numbers(grid, cells).reshape(size, size), None
+    across = [(0, len(rows[0]) - size + j) for j in range(size)] if top else []
+    down = [(top + i, 0) for i in range(size)] if left else []
+    orders = []
+    for places in (down, across):
+        labels = [shown(grid.rows[row][column]) for row, column in places]
+        if not labels or (are_numbering(labels) and {*labels} != {*dimension.labels}):
+            continue
+        if not dimension.edges:
+            orders.append(_order(grid, labels, dimension))
+            continue
+        own = as_lower_edges(labels) or _bands(grid, labels, places)
+        if bands not in (None, sorted(own)):
+            what = "has other ages on its rows than on its columns"
+            raise InputError(what, "Label both alike.", grid.whole)
+        bands = sorted(own)
+        orders.append(sorted(range(size), key=own.__getitem__))
+    return Matrix(values[orders[0]][:, orders[-1]] if orders else values, bands)
+
+
+def _trimmed(row: list) -> list:  # type: ignore[type-arg]
+    return row[: max(k for k, cell in enumerate(row) if cell != "") + 1]
+
+
+def _two_columns(grid: Grid) -> tuple[str, list[str], list[int], Floats]:
+    """The heading of the labels, and each row's label, place and number. Row numbers are passed over."""
+    body = [k for k in range(1, len(grid.rows)) if not says_total(grid.rows[k][0])]
+    widths = {len(_trimmed(grid.rows[k])) for k in body}
+    first = int(widths == {3} and are_numbering([shown(grid.rows[k][0]) for k in body]))
+    if widths != {first + 2}:
+        remedy = "Give it a header, and on each row a group and its number of people."
+        raise InputError("does not have two columns of data", remedy, grid.whole)
+    header = [*grid.rows[0], "", ""]
+    if is_number(header[first + 1]) and band(shown(header[first])):
+        raise InputError("has no header", "Add a first line, such as age,people.", grid.place(0))
+    labels = [shown(grid.rows[k][first]) for k in body]
+    return shown(header[first]), labels, body, _numbers(grid, [(k, first + 1) for k in body])
+
+
+def _numbers(grid: Grid, places: list[tuple[int, int]]) -> Floats:
+    cells = [grid.rows[row][column] for row, column in places]
+    mark, doubtful = decimal_mark(cells, grid.separator)
+    if mark is None:
+        what = f"has numbers such as {doubtful}, whose mark may be decimal or may group thousands"
+        raise InputError(
+            what, "Write them with no mark of thousands, and a decimal point.", grid.whole
+        )
+    numbers = [read_number(cell, mark) for cell in cells]
+    for number, cell, place in zip(numbers, cells, places, strict=True):
+        if number is None or number < 0:
+            what = f"`{shown(cell)}` is {'not a number' if number is None else 'negative'}"
+            raise InputError(what, "Give a number from 0 up.", grid.place(*place))
+    return np.array(numbers, dtype=float)
+
+
+def _bands(grid: Grid, labels: list[str], places: list[tuple[int, int]]) -> list[Ages]:
+    """Which must leave no age out, and take none twice."""
+    found = []
+    for label, place in zip(labels, places, strict=True):
+        if not (ages := band(label)) or ages[0] >= ages[1]:
+            what = f"`{label}` is not a range of ages"
+            raise InputError(what, "Write 7, 5-9, [5,10) or 75+.", grid.place(*place))
+        found.append(ages)
+    found = tiled(found)
+    for before, after in itertools.pairwise(sorted(found)):
+        if before[1] != after[0]:
+            verb = "leave a gap" if before[1] < after[0] else "overlap"
+            what = f"the ages {age_label(before)} and {age_label(after)} {verb}"
+            remedy = "Give each age once. A range includes both its ends, as in 0-4 and 5-9."
+            raise InputError(what, remedy, grid.place(*places[found.index(after)]))
+    return found
+
+
+def _order(grid: Grid, labels: list[str], dimension: Dimension) -> list[int]:
+    """For each of the dimension's labels, its place among the file's."""
+    places = {key(label): place for place, label in enumerate(labels)}
+    own = [key(label) for label in dimension.labels]
+    for label in (label for label in labels if key(label) not in own):
+        what = f"has `{label}`, which is no label of {dimension.name}"
+        raise InputError(what, suggestion(label, dimension.labels), grid.whole)
+    if not len(labels) == len(places) == len(own):
+        what = f"does not have each label of {dimension.name} once"
+        raise InputError(
+            what, f"Give one for each of {', '.join(dimension.labels[:30])}.", grid.whole
+        )
+    return [places[label] for label in own]
+
+
+def open_ended(bands: list[Ages]) -> list[Ages]:
+    return [*bands[:-1], (bands[-1][0], math.inf)]
