@@ -63,7 +63,8 @@ def export(model: ModelLike, output: files.PathLike) -> Path:
 
     Returns:
         The path that was written. A model file and SBML keep a saved fit's draws. LaTeX does not,
-        and a `UserWarning` says so.
+        and a `UserWarning` says so. One also names what SBML does not keep of a model with
+        dimensions, which it has written out for each group.
 
     Raises:
         InputError: The format cannot hold a part of the model, which the message names.
@@ -81,17 +82,18 @@ def write_model(model: Model, output: files.PathLike) -> tuple[Path, list[str]]:
     if target.suffix.lower() not in writers:
         remedy = f"End its name with one of {', '.join(writers)}."
         raise InputError("is not a kind of file to export to", remedy, Place(str(target)))
-    path = files.write_output(target, writers[target.suffix.lower()](model), model.files)
+    text, losses = writers[target.suffix.lower()](model)
+    path = files.write_output(target, text, model.files)
     fitted = [name for name, draws in model.uncertainty.items() if not draws.is_held]
     if not fitted or target.suffix.lower() in models.WRITERS:
-        return path, []
+        return path, losses
     return path, [
         f"{path} does not keep the fit's draws of {', '.join(fitted)}, and shows no uncertainty. "
         "Export as .toml or .xml to keep them."
     ]
 
 
-def _manuscript(model: Model) -> str:
+def _manuscript(model: Model) -> models.Written:
     from rubeola.report.formats.latex import manuscript
 
-    return manuscript(model)
+    return manuscript(model), []

@@ -9,6 +9,8 @@ from rubeola.io.toml.file import TomlFile
 from rubeola.io.toml.reader import read_model
 from rubeola.model.core import Model
 
+Written = tuple[str, list[str]]  # a file's text, and a warning for each thing that it does not keep
+
 
 def open_model(name: PathLike) -> Model:
     """From a user's file, or else the built-in one of that name."""
@@ -26,17 +28,17 @@ def _read_sbml(path: Path) -> Model:
     return read_sbml(path)
 
 
-def _write_toml(model: Model) -> str:
+def _write_toml(model: Model) -> Written:
     from rubeola.io.toml.writer import file_text
 
-    return file_text(model)
+    return file_text(model), []
 
 
-def _write_sbml(model: Model) -> str:
+def _write_sbml(model: Model) -> Written:
     from rubeola.io.sbml.writer import as_sbml
 
     return as_sbml(model)
 
 
 READERS: dict[str, Callable[[Path], Model]] = {".xml": _read_sbml, ".sbml": _read_sbml}
-WRITERS: dict[str, Callable[[Model], str]] = {".toml": _write_toml, ".xml": _write_sbml}
+WRITERS: dict[str, Callable[[Model], Written]] = {".toml": _write_toml, ".xml": _write_sbml}

@@ -71,7 +71,10 @@ class _Rounds:
         if state in self._shares:
             share = self._share(self._shares[state], i)
             people = share * people - (1 - share) * self._dosed(state, i).now
-            people = people.call("rint") if self._program.whole else people
+            if self._program.whole:
+                layout = self._program.layout
+                die = self._cell(layout.dice, 2 * layout.first_among[-1] + self._places[state], i)
+                people = (people + die.now).call("floor")
         return people.at_least(0)
 
     def _in_force(self, expression: sympy.Expr) -> Value:

@@ -66,7 +66,9 @@ class Layout:
             self._take(self.first_among[-1]),
             self._take(self.first_among[-1]),
         )
-        self.dice = self._take(2 * self.first_among[-1])
+        # With `where`, one more follows those for each. It says who is inside a range that cuts a group.
+        self.lasting_dice = self.first_among[-1] if any(each.shares for each in campaigns) else 0
+        self.dice = self._take(2 * self.first_among[-1] + self.lasting_dice)
         self.stages = self._take(STAGE_ARRAYS * problem.size * (problem.size > MOST_ON_STACK))
 
     def _take(self, count: int) -> slice:

@@ -5,10 +5,12 @@ A running count or a total N has no events of its own: each must move when, and 
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import sympy
+from numpy.typing import NDArray
 
 from rubeola.expr.evaluate import TIME, evaluate
 from rubeola.expr.functions import Max, Min
@@ -22,6 +24,8 @@ class Events:
     flows: list[Flow]
     observation: Observation
     warnings: list[str]
+    # For each running count of a model with groups, the element that each of the first events adds to.
+    followers: tuple[NDArray[np.int64], ...] = ()
 
 
 def events_of(model: Model, observation: Observation) -> Events:
@@ -38,18 +42,38 @@ def events_of(model: Model, observation: Observation) -> Events:
             sums[name := total_symbol(len(sums))] = Total(system.inflow(state), is_level=True)
             copies[state] = round(model.initial[state.name]) + name
         elif observation.value.has(state) or any(t.entering == state for t in sums.values()):
-            warnings.append(f"{state} counts no flow whole, so its events are drawn on their own.")
+            warnings.append(drawn_apart(state))
     for state in (s for s in apart if s not in counts and s not in system.infection.states):
         parts = [other for other in system.states if other != state and other not in counts]
         if _is_total(model, state, parts):
             copies[state] = sympy.Add(*parts)
             break
         if any(flow.source == state and not flow.rate.has(state) for flow in flows):
-            warnings.append(
-                f"If {state} is a total that holds other states, it drifts from them, as each flow "
-                "is a separate event."
-            )
+            warnings.append(drifts(state))
     kept = [f for f in flows if f.source not in copies and f.target not in copies]
+    return Events(
+        [replace(flow, rate=flow.rate.xreplace(copies)) for flow in kept],
+        without_copies(observation, sums, copies),
+        warnings,
+    )
+
+
+def drawn_apart(count: sympy.Symbol) -> str:
+    return f"{count} counts no flow whole, so its events are drawn on their own."
+
+
+def drifts(state: sympy.Symbol) -> str:
+    return (
+        f"If {state} is a total that holds other states, it drifts from them, as each flow is a "
+        "separate event."
+    )
+
+
+def without_copies(
+    observation: Observation,
+    sums: Mapping[sympy.Symbol, Total],
+    copies: Mapping[sympy.Symbol, sympy.Expr],
+) -> Observation:
     value = observation.value.xreplace(copies)
     totals = tuple(
         (
@@ -63,11 +87,7 @@ def events_of(model: Model, observation: Observation) -> Events:
         for name, t in sums.items()
         if value.has(name)
     )
-    return Events(
-        [replace(flow, rate=flow.rate.xreplace(copies)) for flow in kept],
-        Observation(observation.text, value, totals),
-        warnings,
-    )
+    return Observation(observation.text, value, totals, observation.warnings)
 
 
 def _is_total(model: Model, total: sympy.Symbol, parts: Sequence[sympy.Symbol]) -> bool:

@@ -19,7 +19,7 @@ from rubeola.model.schedule import Change, Schedule
 
 # For a time that a parameter gives: the expression that is 1 from then on, and 0 before.
 Reached = Callable[[sympy.Expr], sympy.Expr]
-_MOST_PARTS = 40_000  # of all values together, which keeps the file within what can be read
+MOST_PARTS = 40_000  # of all values together, which keeps the file within what can be read
 _LOWEST = sympy.Float(-1e299)
 
 
@@ -31,7 +31,9 @@ class Event:
     values: Mapping[sympy.Symbol, sympy.Expr]
 
 
-def events_of(timetable: Schedule, reached: Reached, pending: Reached) -> list[Event]:
+def events_of(
+    timetable: Schedule, reached: Reached, pending: Reached, most_parts: int
+) -> list[Event]:
     """`pending` is the opposite of `reached`."""
     changes = timetable.changes
     targets: dict[sympy.Expr, set[sympy.Symbol]] = defaultdict(set)
@@ -45,7 +47,7 @@ def events_of(timetable: Schedule, reached: Reached, pending: Reached) -> list[E
         events.append(Event(time, {x: values.get(x, x) for x in sorted(targets[time], key=str)}))
         for name, value in events[-1].values.items():
             parts += size_of(value)[0]
-            if parts > _MOST_PARTS:
+            if parts > most_parts:
                 raise _too_long(name)
     return events
 

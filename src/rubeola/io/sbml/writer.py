@@ -7,14 +7,16 @@ import sympy
 from rubeola.errors import InputError, printable
 from rubeola.expr.evaluate import TIME
 from rubeola.expr.functions import BY_NAME, Step, operands
-from rubeola.expr.printing import formula, fresh_name, sbml_formula
+from rubeola.expr.printing import formula, sbml_formula
 from rubeola.expr.symbolic import FUNCTIONS, symbol
 from rubeola.io.sbml import library
 from rubeola.io.sbml.annotation import annotate
 from rubeola.io.sbml.document import MOST_BYTES
-from rubeola.io.sbml.exported_events import Reached, events_of
+from rubeola.io.sbml.exported_events import MOST_PARTS, Reached, events_of
+from rubeola.io.sbml.losses import MOST_UNROLLED, check_size, losses
 from rubeola.io.toml.content import content_of
 from rubeola.model.core import Model
+from rubeola.model.unrolled import unrolled, with_fixed_start
 
 _RESERVED = {
     *FUNCTIONS,
@@ -34,28 +36,31 @@ _RESERVED = {
 _IN_SBML = ("name", "flows", "equations", "definitions", "parameters", "initial", "states", "order")
 
 
-def as_sbml(model: Model) -> str:
+def as_sbml(model: Model) -> tuple[str, list[str]]:
+    """The text, and a warning for each thing that it does not keep."""
     _check(model)
-    sbml = library()
+    if model.indexing:
+        check_size(model)
+    sbml, plain = library(), unrolled(model) if model.indexing else with_fixed_start(model)
     document = sbml.SBMLDocument(3, 2)
-    writer = _Writer(model, document.createModel())
+    writer = _Writer(plain, document.createModel(), is_unrolled=bool(model.indexing))
     writer.add_states()
     writer.add_parameters()
     writer.add_reactions()
     copies = writer.add_events()
-    annotate(document, {**_settings(model, writer.identifiers), "copies": copies})
+    annotate(document, {**_settings(plain, writer.identifiers), "copies": copies})
     text = str(sbml.writeSBMLToString(document))
-    if len(text.encode()) > MOST_BYTES:
+    if (size := len(text.encode())) > MOST_BYTES and not model.indexing:
         raise InputError(
             f"as SBML this model is over {MOST_BYTES / 1e6:g} MB, and could not be read back",
             "Export it as .toml, or give the times of its changes as numbers.",
         )
-    return text
+    return text, [*losses(model, plain, size)]
 
 
 class _Writer:
-    def __init__(self, model: Model, target: Any) -> None:
-        self._model, self._target = model, target
+    def __init__(self, model: Model, target: Any, *, is_unrolled: bool) -> None:
+        self._model, self._target, self._is_unrolled = model, target, is_unrolled
         target.setName(printable(model.name))
         self._changed = model.schedule.changed
         self.identifiers = _identifiers(model)
@@ -117,15 +122,21 @@ class _Writer:
                 element = self._add_parameter(identifier, parameter.about, constant=constant)
                 element.setValue(parameter.value)
         for name, meaning in model.system.definitions.items():
-            self._add_parameter(self.identifiers[name], "", constant=False)
+            self._add_parameter(
+                self.identifiers[name], model.meanings.get(name, ""), constant=False
+            )
             rule = self._target.createAssignmentRule()
             rule.setVariable(self.identifiers[name])
             _set_math(rule, self._text(meaning))
 
     def add_reactions(self) -> None:
-        system = self._model.system
+        system, keys = self._model.system, self._model.meanings
+        ranks = {state: rank for rank, state in enumerate(system.states)}
         for number, flow in enumerate(system.flows, 1):
             reaction = _named(self._target.createReaction(), self._fresh(f"flow_{number}"))
+            if self._is_unrolled:
+                texts = (keys[end.name] if end else "" for end in (flow.source, flow.target))
+                reaction.setName(" -> ".join(texts).strip())
             reaction.setReversible(False)
             ends = ((flow.source, reaction.createReactant), (flow.target, reaction.createProduct))
             for state, create in ends:
@@ -135,7 +146,7 @@ class _Writer:
                     reference.setStoichiometry(1)
                     reference.setConstant(True)
             others = flow.rate.free_symbols - {flow.source, flow.target}
-            for state in (state for state in system.states if state in others):
+            for state in sorted(filter(ranks.__contains__, others), key=ranks.__getitem__):
                 reaction.createModifier().setSpecies(self.identifiers[state.name])
             _set_math(reaction.createKineticLaw(), self._text(flow.rate))
 
@@ -153,15 +164,19 @@ class _Writer:
             # Spelt just as the trigger is, so that rounding cannot make the two disagree.
             return lambda time: symbol(f"piecewise({then}, time >= {text(time)}, {otherwise})")
 
-        events = events_of(self._model.timetable, switch(1, 0), switch(0, 1))
+        most = MOST_UNROLLED if self._is_unrolled else MOST_PARTS
+        events = events_of(self._model.timetable, switch(1, 0), switch(0, 1), most)
         for number, event in enumerate(events, 1):
             values = {self.identifiers[x.name]: text(value) for x, value in event.values.items()}
             self._add_event(f"change_{number}", text(event.time), values)
         copies = {name: copy.name for name, copy in own.items() if name in read}
         for name, copy in copies.items():
-            self._add_parameter(copy, f"{name} outside any change", constant=True)
+            self._add_parameter(copy, f"{self._key(name)} outside any change", constant=True)
             self._add_initial(copy, self.identifiers[name.name])
         return list(copies.values())
+
+    def _key(self, parameter: sympy.Symbol) -> str:
+        return self._model.declared[parameter.name].about if self._is_unrolled else str(parameter)
 
     def _add_event(self, name: str, time: str, values: dict[str, str]) -> None:
         event = _named(self._target.createEvent(), self._fresh(name))
@@ -214,13 +229,14 @@ def _check(model: Model) -> None:
 
 def _identifiers(model: Model) -> dict[str, str]:
     """SBML's are ASCII alone."""
-    found: dict[str, str] = {}
+    found, taken = dict[str, str](), {*model.system.scope}
     for name in model.system.scope:
         plain = "".join(char if char.isascii() else f"u{ord(char):x}" for char in name)
         plain += "_" if plain.lower() in _RESERVED else ""
-        found[name] = (
-            name if plain == name else fresh_name(plain, [*model.system.scope, *found.values()])
-        )
+        while plain != name and plain in taken:
+            plain += "x"
+        found[name] = plain
+        taken.add(plain)
     return found
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from rubeola.errors import suggestion
+from rubeola.errors import InputError, Place, suggestion
 from rubeola.io.toml.expressions import is_number
 from rubeola.io.toml.file import Key, TomlFile
 from rubeola.model.core import Model
@@ -21,7 +21,30 @@ class Settings:
     observe: str
 
 
+def _refuse_unsupported(model: Model) -> None:
+    """Both rules are solved at the file's values, which the country's data and the filter replace."""
+    place = Place(str(model.path or model.name))
+    if model.indexing:
+        remedy = "Start from a copy of the built-in one: rubeola new my.toml --from country."
+        raise InputError("`country` takes no model with [dimensions]", remedy, place)
+    if model.starts_endemic:
+        raise InputError(
+            "`country` takes no `start_state`, as its inputs change from month to month",
+            "Leave it out, and give the start under [initial].",
+            place,
+        )
+    if model.r0_rule:
+        name = model.r0_rule[0]
+        raise InputError(
+            f"`country` cannot keep the `r0` of {name}, as the country's data replace the file's values",
+            f"Give {name} a number or a distribution. At the file's values it is "
+            f"{model.parameters[name]:.6g}.",
+            place,
+        )
+
+
 def read_settings(model: Model) -> Settings:
+    _refuse_unsupported(model)
     file, table = TomlFile(model.document, str(model.path or model.name)), ("country",)
     if (
         model.country is None

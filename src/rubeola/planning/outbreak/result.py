@@ -127,6 +127,7 @@ class Outbreak(Result):
             for s in summaries.values()
         ]
         runs = len(self.final_sizes)
+        mixing = "within a group as alike" if self.model.indexing else "as mixing evenly"
         blocks: list[Block] = [
             Paragraph(" ".join(self._findings())),
             Table(["", *summaries], list(zip(labels, *columns, strict=True)), "lrr"),
@@ -134,7 +135,7 @@ class Outbreak(Result):
                 f"The size is {self.observe} up to time {number(self.until)}, in {runs:,} runs by "
                 f"{'exact simulation' if self.method == 'exact' else 'tau-leaping'}. Each chance "
                 f"is good to ± {number(100 / runs**0.5, 1)}%. The runs take the model's values as "
-                "certain, and everyone as mixing evenly."
+                f"certain, and everyone {mixing}."
             ),
         ]
         return [Section("outbreak", "How large the outbreak can get", blocks)]

@@ -11,21 +11,26 @@ from rubeola.engine.reversals import reversals
 from rubeola.engine.simulation import check_lengths
 from rubeola.engine.solving import choose
 from rubeola.engine.stochastic.events import events_of
-from rubeola.engine.stochastic.runs import HELD_RATES, RUNS_PER_SEED, Gillespie, Runs
+from rubeola.engine.stochastic.group_events import group_events_of
+from rubeola.engine.stochastic.holds import HELD_RATES
+from rubeola.engine.stochastic.runs import RUNS_PER_SEED, Gillespie, Runs
 from rubeola.engine.workers import Workers
 from rubeola.errors import InputError, Place, argument, check_choice, check_seed
 from rubeola.expr.evaluate import Floats, evaluate
 from rubeola.expr.functions import Max, Min
+from rubeola.expr.indexed import count_of
 from rubeola.expr.symbolic import exact
 from rubeola.model.core import Model
 from rubeola.model.observation import read_observation
 from rubeola.model.schedule import START, Change, EventChange, Schedule
+from rubeola.model.unrolled import indices_at_ends
 from rubeola.planning.outbreak.result import Outbreak, Summary
 from rubeola.results.numbers import listing
 from rubeola.results.uncertain import spread_of
 
 _MOST_RUNS = 10_000_000
 _EXACT_UP_TO = 5000  # people
+_MOST_EVENTS = 1_000_000  # kinds, counting each group
 
 
 def outbreak(
@@ -54,13 +59,16 @@ def outbreak(
     )
     if method == "auto":
         method = "exact" if sum(model.initial.values()) <= _EXACT_UP_TO else "tau"
-    events = events_of(model, observation)
-    problem, values = (
-        lower(model, [events.observation], events.flows),
-        np.array([*model.values.values()]),
-    )
+    _check_size(model)
+    events = (group_events_of if model.indexing else events_of)(model, observation)
+    problem, values = lower(model, [events.observation], events.flows), model.row
     notes = [*_whole_people(model), *events.warnings, *problem.warnings]
     notes += reversals(problem, values[None], until)
+    if observation.warnings:
+        notes.append(
+            "Each person in a group that is cut counts as that share of one, so sizes need not be "
+            "whole. Their mean is right, but the chances of small sizes are not exact."
+        )
     if model.sbml.scaled:
         notes.append(
             f"A parameter gives the stoichiometry of {listing(model.sbml.scaled)}. These runs move one "
@@ -81,9 +89,10 @@ def outbreak(
 
     def simulated(version: Model) -> Floats:
         lowered = lower(version, [events.observation], events.flows)
-        work = Runs(
-            lowered, values, float(until), choose(lowered, values, [Gillespie(method == "tau")])
-        )
+        solver = choose(lowered, values, [Gillespie(method == "tau")])
+        work = Runs(lowered, values, float(until), solver, events.followers)
+        if model.indexing and version is model:
+            work.check_effort(runs)
         found = Workers(workers).map(lambda: work, rows, 1 + len(rows) // 100, "Simulating")
         return found.reshape(-1, 2)[:runs].T
 
@@ -129,6 +138,16 @@ def outbreak(
     )
 
 
+def _check_size(model: Model) -> None:
+    count = sum(count_of(i.axis for i in indices_at_ends(flow)) for flow in model.system.flows)
+    if count > _MOST_EVENTS:
+        raise InputError(
+            f"for all its groups the model has {count:,} kinds of event, and `outbreak` takes "
+            f"{_MOST_EVENTS:,}",
+            "Merge some groups, or use `simulate`.",
+        )
+
+
 def _whole_people(model: Model) -> list[str]:
     if model.concentrations:
         raise InputError(
@@ -146,19 +165,29 @@ def _whole_people(model: Model) -> list[str]:
             f"runs with chance count people, and `{model.sbml.driven[0]}` is a parameter with a rate rule",
             "Give it an assignment rule in terms of the time.",
         )
-    start = model.initial
-    lost = model.infected and 0 < max(start[name] for name in model.infected) <= 0.5
+    groups, family = model.initial, model.indexing.family
+    start = dict.fromkeys(map(family, groups), 0.0)
+    for key, value in groups.items():
+        start[family(key)] += value
+    lost = model.infected and 0 < max(start[family(key)] for key in model.infected) <= 0.5
     if (
         lost
-        or min(start.values()) < 0
-        or (any(value % 1 for value in start.values()) and sum(start.values()) < 3)
+        or min(groups.values()) < (-1e-9 if model.indexing else 0)
+        or (any(value % 1 for value in groups.values()) and sum(start.values()) < 3)
     ):
         raise InputError(
             "runs with chance need whole people, and the model starts with fractions of one",
             "Write it in numbers of people, with at least one infected.",
         )
-    rounded = [name for name, value in start.items() if abs(value - round(value)) > 1e-6]
-    return [f"The initial {listing(rounded)} had to be rounded to whole people."] if rounded else []
+    split = (key for key, value in groups.items() if abs(value - round(value)) > 1e-6)
+    if not (rounded := [*dict.fromkeys(map(family, split))]):
+        return []
+    note = f"The initial {listing(rounded)} had to be rounded to whole people."
+    if any(name in model.indexing.axes for name in rounded):
+        note += (
+            " Each total is rounded once, and each run shares out the groups' fractions by chance."
+        )
+    return [note]
 
 
 def _event_times(model: Model) -> list[sympy.Expr]:
