@@ -121,7 +121,7 @@ def test_the_model_unrolled_by_hand_has_the_same_outbreaks(edited, method):
     found = []
     for name in ("infants", "infants-unrolled"):
         model = edited(name, *small)
-        keys = sorted(model.states, key=lambda key: "SIR".index(key[0]))
+        keys = model.states if model.indexing else [x + k for x in "SIR" for k in "123"]
         found.append(sizes(model.with_values(dict(zip(keys, start, strict=True))), method=method))
     assert_alike(*found)
 
@@ -136,8 +136,8 @@ def test_a_range_that_cuts_a_group_counts_its_share():
 def test_totals_of_flows_count_their_events_and_others_are_integrated():
     cases = sizes(VILLAGE, runs=200)
     assert (sizes(VILLAGE, runs=200, observe="total(sum(a, force[a]*S[a]))") == cases).all()
-    half = sizes(VILLAGE, runs=200, observe="total(sum(a, force[a]*S[a]) + 0.01)")
-    assert half == pytest.approx(cases + 0.5)
+    rest = sizes(VILLAGE, runs=200, observe="total(sum(a, force[a]*S[a]) + 0.01) - new(I)")
+    assert rest == pytest.approx(0.5)
 
 
 def test_new_infections_are_told_from_other_arrivals():
@@ -169,7 +169,7 @@ def test_a_total_that_is_a_state_stays_the_sum():
 
 
 def test_fractions_in_many_groups_keep_their_total_and_their_means():
-    model = towns(["I[p] -> R[p]: 0*I[p]"], '"I[p]" = "(1 + 10*[p = p3])/20"')
+    model = towns(["I[p] -> R[p]: 0*I[p]"], '"I[p]" = "(1 + 10*[p = p3])/20", "R[p]" = 9')
     result = run(model, 1, observe="I")
     assert (result.final_sizes == 2).all()
     assert "shares out" in " ".join(result.warnings)
@@ -230,6 +230,14 @@ def test_a_campaign_takes_its_share_of_small_groups_in_whole_people(over):
     assert_alike(sizes(model, observe="R"), 2 + stats.binom(2, 0.3).rvs(4000, random_state=1))
     assert (sizes(model, runs=100, observe="new(R[0-4])") == 2).all()
     assert not sizes(model, runs=100, observe="R[z] + R[15+]").any()
+
+
+@METHODS
+def test_a_sooner_campaign_is_the_same_campaign_held_earlier(method):
+    campaign = '[[campaign]]\nwhere = { age = "0-2m" }\nmove = { S = "R" }\nshare = 0.9\nat = '
+    result = run(f"{VILLAGE}{campaign}12", runs=1000, method=method, sooner=10)
+    assert (result.sooner_sizes == sizes(f"{VILLAGE}{campaign}2", runs=1000, method=method)).all()
+    assert result.sooner.mean < 0.9 * result.summary.mean
 
 
 @pytest.mark.parametrize("name", ["infants", "infants-unrolled"])

@@ -10,6 +10,7 @@ import pytest
 from sbml_files import assert_valid, roadrunner_course, without_annotations
 
 import rubeola
+from rubeola.analysis.reproduction.value import r0_at
 from rubeola.model.parameters import Draws
 
 ENDEMIC = 'start_state = "endemic"'
@@ -97,7 +98,12 @@ def test_each_example_runs_alike_in_libroadrunner_and_read_back(example, name, t
 def test_changes_become_events(edited, name, tmp_path):
     model = edited("places", more=f"[[change]]\n{CHANGES[name]}")
     assert not np.allclose(course(model), course(edited("places")), rtol=1e-3)
-    path = assert_round_trip(model, tmp_path)
+    assert_round_trip(model, tmp_path)
+
+
+def test_the_events_alone_read_back_as_the_change(edited, tmp_path):
+    model = edited("outbreak", more=f"[[change]]\n{CHANGES['cut']}")
+    path, _ = exported(model, tmp_path)
     path.write_text(without_annotations(path.read_text()))
     assert_same(course(rubeola.load(path)), course(model))
 
@@ -111,7 +117,8 @@ def test_a_dose_on_arriving_leaves_the_group_below(example, tmp_path):
     }
     assert "S[9-59m] -> R[5+]" not in names
     assert not notes
-    assert rubeola.analyze(path).r0.value == pytest.approx(2.935271, rel=1e-6)
+    back = rubeola.load(path)
+    assert r0_at(back, back.row) == pytest.approx(2.935271, rel=1e-6)
 
 
 @pytest.mark.parametrize("name", ["infants", "infants-unrolled"])

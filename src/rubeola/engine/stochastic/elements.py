@@ -108,11 +108,11 @@ class Elements:
         return self._terms[k]
 
 
-def step_cost(rates: Sequence[sympy.Expr], events: int, states: int, *, leaps: bool) -> float:
-    """Roughly, in seconds. Each step works out every rate, and a leap draws for every one."""
+def step_cost(rates: Sequence[sympy.Expr], events: int, states: int) -> float:
+    """Roughly, in seconds. Each step works out every rate."""
     sums = {each.args[0] for rate in rates for each in rate.atoms(Over)}
     terms = sum(count_of(index.axis for index in indices_of(body)) for body in sums)
-    return 1e-9 * (50 + (8 if leaps else 3) * events + states + 0.2 * terms)
+    return 1e-9 * (50 + 3 * events + states + 0.2 * terms)
 
 
 def _each(expression: sympy.Expr, indices: Sequence[Subscript]) -> Iterator[sympy.Expr]:

@@ -19,6 +19,7 @@ BOUNDLESS = 1e100  # a rate beyond this has divided by an empty group
 _FEW = 20  # people in a state
 _WORTH_A_LEAP = 8  # events
 _EXACT_BETWEEN_TRIES = 30
+_STEPS_IN_A_LEAP = 15  # that take as long as it does
 
 
 class Network(NamedTuple):
@@ -53,7 +54,7 @@ class _Leap(NamedTuple):
 
 @compiled
 def run_many(stepper: Stepper, plan: Plan, seed: int, stop_flag: Flags, out: Floats) -> int:
-    """Each row of `out` takes the last unknowns, the time at which infection ended, and the steps.
+    """Each row of `out` takes the last unknowns, the time at which infection ended, and the effort in steps.
 
     `stepper.rates` gives each event's rate, then what else each total gains, then each one's weight.
     """
@@ -75,6 +76,7 @@ def _runs(
     for run in range(len(out)):
         call_on(stepper.begin, stepper.memory)
         _start(plan, y, stepper.dice)
+        out[run, size + 1] = 0
         t, stop, held, hold, ended, waiting = 0.0, 0.0, 0.0, 0, np.nan, 0
         for step in range(plan.most_steps + 1):
             if stop <= t < end:
@@ -86,7 +88,8 @@ def _runs(
                     hold += 1
                 stop = min(stepper.header[0].end, plan.holds[hold])
                 held = (t + stop) / 2
-            out[run, size + 1], infected = step, 0.0
+            out[run, size + 1] += 1
+            infected = 0.0
             for i in range(states):
                 infected += y[i] if is_infected[i] else 0
             ended = np.nan if infected else t if np.isnan(ended) else ended
@@ -103,6 +106,7 @@ def _runs(
                 tau = _leap_length(network, rates, y, leap)
                 if _likely_length(network, leap, tau) * total > _WORTH_A_LEAP:
                     t = _leap(stepper, network, leap, rates, held, t, min(t + tau, stop))
+                    out[run, size + 1] += _STEPS_IN_A_LEAP
                     continue
                 waiting = _EXACT_BETWEEN_TRIES
             wait = np.random.exponential() / total
@@ -156,7 +160,7 @@ def _pick(rates: Floats, count: int, total: float) -> int:
     return chosen
 
 
-@allocating_nothing
+@inlined
 def _fire(network: Network, j: int, times: float, rates: Floats, y: Floats) -> None:
     """Let event j happen so many times, backward if that is negative, while there are people for it."""
     sources, targets, counts = network.sources, network.targets, network.counts
@@ -187,14 +191,15 @@ def _leap_length(network: Network, rates: Floats, y: Floats, leap: _Leap) -> flo
         # Or a leap could put one case in each of many empty groups, and hold them all still.
         if network.has_groups and taker >= 0 and network.is_read[taker] and y[taker] < _FEW:
             critical[j] = rates[j]
-        for k in range(len(network.followers)):
-            if network.followers[k, j] >= 0 and critical[j] == 0:
-                drift[network.followers[k, j]] += rates[j]
         for state, gain in ((source, -rates[j]), (target, rates[j])):
             if state >= 0 and critical[j] == 0:
                 drift[state] += gain
                 variance[state] += abs(gain)
                 losses[state] += max(-gain, 0)
+    for k in range(len(network.followers)):
+        for j in range(len(critical)):
+            if network.followers[k, j] >= 0 and critical[j] == 0:
+                drift[network.followers[k, j]] += rates[j]
     tau = np.inf
     for i in range(len(drift)):
         room = max(_ACCURACY * y[i], 1)

@@ -57,7 +57,7 @@ class Runs:
         network, rates = _network(problem, followers)
         program = program_of(problem, rates, whole=True)
         self._kernel, self._readout = Kernel(program), problem.function(problem.observed)
-        self._cost = step_cost(rates, len(network.sources), problem.size, leaps=method.leaps)
+        self._cost = step_cost(rates, len(network.sources), problem.size)
         start, fractions = _in_whole_people(problem, problem.start_at(values))
         self._plan = gillespie.Plan(
             network,
