@@ -9,7 +9,8 @@ its own time and step, and no lane's result depends on its neighbours.
 
 import math
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import reduce
 
 from rubeola.engine import status
@@ -24,6 +25,7 @@ from rubeola.engine.codegen.ir import (
     Tally,
     Value,
     Variable,
+    padded,
 )
 from rubeola.engine.codegen.program import Program
 from rubeola.engine.codegen.workspace import DEEPEST, MOST_ON_STACK, NOISE, STAGE_ARRAYS
@@ -47,6 +49,7 @@ DENSE = (
     -1453857185 / 822651844,
     69997945 / 29380423,
 )
+_WATCHED = 8  # steps from one look at long arrays to the next
 
 
 def advance_functions(program: Program, width: int) -> list[Function]:
@@ -62,6 +65,13 @@ def advance_functions(program: Program, width: int) -> list[Function]:
     return functions
 
 
+def _mix(
+    weights: Sequence[float | Value], slopes: Sequence[Array], i: Index | Span, *start: Value
+) -> Value:
+    terms = (k[i] * w for w, k in zip(weights, slopes, strict=False) if w != 0)
+    return reduce(operator.add, (*start, *terms))
+
+
 class _Solver:
     def __init__(self, program: Program, code: Code) -> None:
         self.code, self.rates, size = code, program.rates, program.problem.size
@@ -73,12 +83,12 @@ class _Solver:
         )
         self.rtol, self.floor, self.end = work.rtol.now, work.floor.now, work.end.now
         self.strict, self.phase = work.strict.now > 0, work[program.layout.phase]
-        # A thread's stack may be too small for a large model's stages.
-        self.y, self.floors, *stages = (
-            work[program.layout.stages].skip(k * size) if size > MOST_ON_STACK else code.array(size)
-            for k in range(STAGE_ARRAYS)
-        )
+        # With one lane, long arrays change places where short ones are copied.
+        self.is_long = code.width == 1 and size > MOST_UNROLLED
+        self.y, self.floors, *stages = self._arrays(work[program.layout.stages])
         self.k, self.points = stages[:7], stages[7:]
+        if self.is_long:  # and only the last two points are kept, so that more fits in the cache
+            self.points = [*self.points[:1] * 5, self.points[1]]
         # Copies of these can stay in registers.
         fields, state = (
             (work.time, work.row, work.steps, work.step, work.status),
@@ -93,6 +103,14 @@ class _Solver:
             field.set(copy.now)
         for i in self._unknowns():
             state[i] = self.y[i]
+
+    def _arrays(self, spare: Array) -> list[Array]:
+        """A thread's stack may be too small for a large model's."""
+        code, size = self.code, padded(self.size)
+        if not self.is_long:
+            return [code.array(self.size) for _ in range(STAGE_ARRAYS)]
+        first = spare.aligned() if self.size > MOST_ON_STACK else code.array(STAGE_ARRAYS * size)
+        return [code.movable(first.skip(k * size)) for k in range(STAGE_ARRAYS)]
 
     def _unknowns(self) -> Iterator[Index | Span]:
         return self.code.across(slice(0, self.size))
@@ -115,10 +133,6 @@ class _Solver:
             clock[0] = t
             self.code.invoke("slope", out, clock, y, self.constants)
 
-    def _mix(self, weights: Sequence[float | Value], i: Index | Span, *start: Value) -> Value:
-        terms = (k[i] * w for w, k in zip(weights, self.k, strict=False) if w != 0)
-        return reduce(operator.add, (*start, *terms))
-
     def _run(self) -> None:
         code = self.code
         planned = self._first_step()
@@ -139,9 +153,7 @@ class _Solver:
             accepted = (squared_error <= 1) & self._running()
             self.step.set(wanted, accepted)
             self._interpolate(accepted, t, h, reached)
-            for i in self._unknowns():
-                self.y[i] = accepted.choose(self.points[-1][i], self.y[i])
-                self.k[0][i] = accepted.choose(self.k[-1][i], self.k[0][i])
+            self._accept(accepted)
             self.t.set(reached, accepted)
 
             log_error = 0.5 * squared_error.at_most(1e30).at_least(1e-20).rough_log2()
@@ -151,13 +163,35 @@ class _Solver:
             last_log.set(log_error.at_least(-13), accepted)
             growth.set(accepted.choose(10, 1))
 
-            self._watch_for_regrowth()
+            with self._now_and_then(lands):
+                self._watch_for_regrowth()
+                gain = at_edge().choose(2, -1) * (_WATCHED if self.is_long else 1)
+                stiff_steps.set((stiff_steps.now + gain).at_least(0), accepted)
             self._finish(status.DONE, self.t.now >= self.end)
-            stiff_steps.set((stiff_steps.now + at_edge.choose(2, -1)).at_least(0), accepted)
             far_to_go = (self.work.horizon.now - t > h * self.patience) & (
                 h < self.work.longest.now
             )
             self._finish(status.STIFF, (stiff_steps.now > 30) & far_to_go)
+
+    def _now_and_then(self, lands: Mask) -> AbstractContextManager[None]:
+        """For what changes slowly, and takes a pass over long arrays to look at."""
+        turns = self.steps.now / _WATCHED
+        return (
+            self.code.when(lands | turns.equals(turns.call("floor")))
+            if self.is_long
+            else nullcontext()
+        )
+
+    def _accept(self, accepted: Mask) -> None:
+        pairs = (self.y, self.points[-1]), (self.k[0], self.k[-1])
+        if self.is_long:
+            with self.code.when(accepted):
+                for old, new in pairs:
+                    old.swap(new)
+            return
+        for i in self._unknowns():
+            for old, new in pairs:
+                old[i] = accepted.choose(new[i], old[i])
 
     def _first_step(self) -> Variable:
         """A hundredth of the fastest time scale. The step control corrects it in a few steps."""
@@ -172,32 +206,60 @@ class _Solver:
         self._finish(status.DONE, self.t.now >= self.end)
         return step
 
-    def _attempt(self, t: Value, h: Value, reached: Value) -> tuple[Value, Mask]:
-        """The squared error against the tolerance, and whether stability limits the step."""
+    def _attempt(self, t: Value, h: Value, reached: Value) -> tuple[Value, Callable[[], Mask]]:
+        """The squared error against the tolerance, and a test of whether stability limits the step.
+
+        For long arrays that test is of a step that has been accepted, and whose arrays have moved.
+        """
         code, k, (before, after) = self.code, self.k, self.points[-2:]
         for node, weights, point, slope in zip(NODES, STAGES, self.points, k[1:], strict=True):
             scaled = [h * weight if weight else 0 for weight in weights]
+            arrays = self._held(self.y, point, *k)
             for i in self._unknowns():
-                point[i] = self._mix(scaled, i, self.y[i])
+                arrays[1][i] = _mix(scaled, arrays[2:], i, arrays[0][i])
             self._slope(slope, reached if node == 1 else t + node * h, point)
-        for i in self._regrowing():
-            # A state at exactly zero has no size of its own to be judged against.
-            self.floors[i] = (self.strict & ~self.y[i].equals(0)).choose(DEEPEST, self.floor)
-        squares, slope_gap, state_gap = (Tally(code, self.size > MOST_UNROLLED) for _ in range(3))
-        for i in self._unknowns():
-            size = abs(self.y[i]).at_least(abs(after[i]))
-            is_fixed = isinstance(i, int) and not any(x.start <= i < x.stop for x in self.regrowing)
-            weight = 1 / (size + (self.floor if is_fixed else self.floors[i]))
-            gaps = (self._mix(ERROR, i), k[6][i] - k[5][i], after[i] - before[i])
-            for total, gap in zip((squares, slope_gap, state_gap), gaps, strict=True):
-                weighed = gap * weight
-                total.add(weighed * weighed)
+        with code.when(self.strict) if self.is_long else nullcontext():
+            for i in self._regrowing():
+                # A state at exactly zero has no size of its own to be judged against.
+                self.floors[i] = (self.strict & ~self.y[i].equals(0)).choose(DEEPEST, self.floor)
+        strain = h * h * (1 / (self.rtol * self.rtol * self.size))
         # Stability ends at h*lambda = 3.3. A tight tolerance holds a stiff solve well inside that.
         edge = (self.steps.now < 20_000).choose(6, 0.1)
-        strain = h * h * (1 / (self.rtol * self.rtol * self.size))
+        if self.is_long:
+            # An overflow makes the error NaN.
+            (squares,) = self._squares(lambda i, k, new: [_mix(ERROR, k, i, 0 * new[i])])
+
+            def at_edge() -> Mask:
+                gaps = self._squares(lambda i, k, _: [k[0][i] - k[5][i], self.y[i] - before[i]], 2)
+                return h * h * gaps[0] > edge * gaps[1]
+
+            return (squares * strain).at_most(math.inf), at_edge
+        squares, slope_gap, state_gap = self._squares(
+            lambda i, k, _: [_mix(ERROR, k, i), k[6][i] - k[5][i], after[i] - before[i]], 3
+        )
         # An overflow makes the gap between the last two points NaN, and so the error too.
-        squared_error = (state_gap.now < math.inf).choose(squares.now * strain, math.inf)
-        return squared_error, h * h * slope_gap.now > edge * state_gap.now
+        squared_error = (state_gap < math.inf).choose(squares * strain, math.inf)
+        return squared_error, lambda: h * h * slope_gap > edge * state_gap
+
+    def _held(self, *arrays: Array) -> list[Array]:
+        """Where they are now, so that a loop need not look each one up again."""
+        return [each.skip(0) for each in arrays]
+
+    def _squares(
+        self, gaps: Callable[[Index | Span, list[Array], Array], list[Value]], count: int = 1
+    ) -> list[Value]:
+        """Of each gap, as a share of its unknown's size. `gaps` gets the slopes and the new point."""
+        totals = [Tally(self.code, self.is_long) for _ in range(count)]
+        old, new, floors, *k = self._held(self.y, self.points[-1], self.floors, *self.k)
+        for i in self._unknowns():
+            is_fixed = isinstance(i, int) and not any(x.start <= i < x.stop for x in self.regrowing)
+            weight = 1 / (
+                abs(old[i]).at_least(abs(new[i])) + (self.floor if is_fixed else floors[i])
+            )
+            for total, gap in zip(totals, gaps(i, k, new), strict=True):
+                weighed = gap * weight
+                total.add(weighed * weighed)
+        return [total.now for total in totals]
 
     def _interpolate(self, accepted: Mask, t: Value, h: Value, reached: Value) -> None:
         """A lane with nothing due writes into its next row, which is overwritten in its turn."""
@@ -216,9 +278,9 @@ class _Solver:
             weights[6] -= h * s * s * r
             blend = s * s * (3 - 2 * s)
             places = self.work.out_at.now + self.row.now * self.size
+            old, new, *k = self._held(self.y, self.points[-1], *self.k)
             for i in self._unknowns():
-                cubic = self.y[i] + blend * (self.points[-1][i] - self.y[i])
-                value = self._mix(weights, i, cubic)
+                value = _mix(weights, k, i, old[i] + blend * (new[i] - old[i]))
                 self.out.scatter(places, i, ((value < 0) & (value > noise)).choose(0, value))
             self.row.set(self.row.now + 1, owing())
             self.due.set(self.times.gather(self.row.now))

@@ -47,6 +47,11 @@ class Span(NamedTuple):
     width: int
 
 
+def padded(count: int) -> int:
+    """To whole lines of the processor's cache, since a load across two takes twice as long."""
+    return -(-count // NEIGHBOURS) * NEIGHBOURS
+
+
 def _vector(width: int, element: str = "double") -> str:
     return f"<{width} x {element}>"
 
@@ -213,7 +218,25 @@ class Array:
     """Vectors in memory, one after another."""
 
     code: "Code"
-    name: str
+    _name: str
+    is_movable: bool = False  # then `_name` is that of a cell which has its address
+
+    @property
+    def name(self) -> str:
+        return self.code.emit(f"load ptr, ptr {self._name}") if self.is_movable else self._name
+
+    def swap(self, other: "Array") -> None:
+        """Change places with another that is movable."""
+        for array, address in [(self, other.name), (other, self.name)]:
+            self.code.lines.append(f"store ptr {address}, ptr {array._name}")
+
+    def aligned(self) -> "Array":
+        """From the next line of the processor's cache on, which is fewer than `NEIGHBOURS` further."""
+        self.code.declarations.add("declare ptr @llvm.ptrmask.p0.i64(ptr, i64)")
+        further = self.skip(NEIGHBOURS - 1).name
+        return Array(
+            self.code, self.code.emit(f"call ptr @llvm.ptrmask.p0.i64(ptr {further}, i64 -64)")
+        )
 
     def skip(self, count: Index) -> "Array":
         step = f"[{self.code.width} x double]"
@@ -353,8 +376,15 @@ class Code:
 
     def array(self, size: int) -> Array:
         name = self._fresh("%a")
-        self._storage.append(f"{name} = alloca [{size * self.width} x double], align 32")
+        self._storage.append(
+            f"{name} = alloca [{size * self.width} x double], align {64 if size > MOST_UNROLLED else 32}"
+        )
         return Array(self, name)
+
+    def movable(self, array: Array) -> Array:
+        cell = self.array(1).name
+        self.lines.append(f"store ptr {array.name}, ptr {cell}")
+        return Array(self, cell, is_movable=True)
 
     def table(self, numbers: NDArray[np.float64]) -> Array:
         """A constant array, for code of one lane."""
@@ -425,12 +455,19 @@ class Code:
                 f"store i64 {self.emit(f'add nsw i64 {now()}, {step}')}, ptr {counter}"
             )
 
-    def spans(self, first: int, last: int, width: int = NEIGHBOURS) -> Iterator[Span]:
-        """From `first` up to `last`, `width` at a time, and then the rest."""
-        rest = (last - first) % width
-        yield from (Span(index, width) for index in self.counted(first, last - rest, width))
-        if rest:
-            yield Span(last - rest, rest)
+    def spans(self, first: int, last: int) -> Iterator[Span]:
+        """From `first` up to `last`, as a loop over neighbours, and then the rest."""
+        rest = (last - first) % NEIGHBOURS
+        yield from (Span(i, NEIGHBOURS) for i in self.counted(first, last - rest, NEIGHBOURS))
+        yield from self.pieces(last - rest, rest)
+
+    def pieces(self, first: Index, count: int) -> Iterator[Span]:
+        """So many neighbours, in widths that are powers of two. LLVM is slow with any other."""
+        done = 0
+        while done < count:
+            width = min(NEIGHBOURS, 1 << (count - done).bit_length() - 1)
+            yield Span(self.position((first, 1), (done, 1)), width)
+            done += width
 
     def across(self, rows: slice, among: int = 0) -> Iterator[Index | Span]:
         """As `each`, with neighbours together where there is one lane and the array is long."""

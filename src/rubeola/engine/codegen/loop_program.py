@@ -7,13 +7,13 @@ import sympy
 
 from rubeola.caching import cached_property
 from rubeola.engine.codegen.formulas import Routine, Slots
-from rubeola.engine.codegen.ir import Array, Value
+from rubeola.engine.codegen.ir import NEIGHBOURS, Array, Value
 from rubeola.engine.codegen.loops import Loops
 from rubeola.engine.codegen.program import Program
 from rubeola.engine.codegen.stages import Scratch, Stage, Stages, tangents
 from rubeola.engine.codegen.workspace import Layout, Work
 from rubeola.engine.problem import Problem
-from rubeola.expr.evaluate import TIME, needed
+from rubeola.expr.evaluate import TIME, Floats, needed
 from rubeola.expr.indexed import Subscript
 from rubeola.expr.packing import Packing
 from rubeola.model.schedule import INSTANT
@@ -86,31 +86,38 @@ class LoopProgram(Program):
         starts = (problem.start, problem.orders, timetable.breakpoints)
         self._starts = [_Outputs.of(Stages(scratch, order), each) for each in starts]
         # For derivatives: a direction in the unknowns and the time, its image, and each stage's own.
-        self._direction, self._image = (
-            scratch.take(problem.size + 1),
-            scratch.take(self._rates.size),
+        self._direction = scratch.take([problem.size + 1])
+        self._image = scratch.take([self._rates.size])
+        self._slopes = {stage.array: scratch.take(stage.shape) for stage in self._rates.before}
+        self.layout, self.rates = (
+            Layout(problem, scratch.size + NEIGHBOURS),
+            _Written(self._write_rates),
         )
-        self._slopes = {stage.array: scratch.take(stage.size) for stage in self._rates.before}
-        self.layout, self.rates = Layout(problem, scratch.size), _Written(self._write_rates)
         # An implicit step costs as much as hundreds of explicit ones here.
         size = problem.size
         self.patience = 2000 + 100 * size if size <= MOST_DENSE else 10_000 + 3e7 / size
 
-    @property
-    def direction(self) -> slice:
+    def direction(self, constants: Floats) -> Floats:
         """Where among the constants `derivative` finds its direction, with that of the time last."""
-        first = self._scratch.offsets[self._direction]
-        return slice(first, first + self.problem.size + 1)
+        first = -constants.ctypes.data % 64 // 8 + self._scratch.offsets[self._direction]
+        return constants[first : first + self.problem.size + 1]
 
-    def _places(self, constants: Array) -> dict[sympy.Symbol, tuple[Array, int]]:
-        offsets = self._scratch.offsets
-        places = {name: (constants, offset) for name, offset in offsets.items()}
-        return places | {name: places[array] for name, array in self._aliases.items()}
+    def _loops(
+        self,
+        constants: Array,
+        more: Slots,
+        known: Mapping[sympy.Symbol, Value],
+        states: Sequence[sympy.Symbol] = (),
+    ) -> Loops:
+        first, scratch = constants.aligned(), self._scratch
+        places = {name: (first, offset) for name, offset in scratch.offsets.items()}
+        places |= {name: places[array] for name, array in self._aliases.items()}
+        shapes = scratch.shapes | {name: scratch.shapes[x] for name, x in self._aliases.items()}
+        return Loops(constants.code, {**places, **more}, known, shapes, states)
 
     def _of_parameters(self, work: Work, more: Slots) -> Loops:
-        places = self._places(work[self.layout.constants])
-        places |= _packed(self.problem.inputs, work[self.layout.parameters])
-        return Loops(work.memory.code, {**places, **more}, {INSTANT: work.instant.now})
+        places = {**_packed(self.problem.inputs, work[self.layout.parameters]), **more}
+        return self._loops(work[self.layout.constants], places, {INSTANT: work.instant.now})
 
     def write_start(self, work: Work) -> None:
         for (rows, _), outputs in zip(self._at_start(), self._starts, strict=True):
@@ -120,15 +127,15 @@ class LoopProgram(Program):
         self._of_parameters(work, {}).run([*self._changed.stages, *self._constant.stages])
 
     def values(self, work: Work, t: Value, expressions: Sequence[sympy.Expr]) -> list[Value]:
-        loops, found = Loops(t.code, self._places(work[self.layout.constants]), {TIME: t}), []
+        loops, found = self._loops(work[self.layout.constants], {}, {TIME: t}), []
         for outputs in map(self._numbers.__getitem__, expressions):
             loops.run(outputs.before)
             found.append(loops.at({})(outputs.last[0].body))
         return found
 
     def _of_states(self, t: Value, y: Array, constants: Array, more: Slots) -> Loops:
-        places = self._places(constants) | _packed(self.problem.packing, y)
-        return Loops(t.code, {**places, **more}, {TIME: t}, self.problem.states)
+        places = {**_packed(self.problem.packing, y), **more}
+        return self._loops(constants, places, {TIME: t}, self.problem.states)
 
     def _write_rates(self, out: Array, t: Value, y: Array, constants: Array) -> None:
         self._rates.run(self._of_states(t, y, constants, self._rates.places(out)))
@@ -136,7 +143,7 @@ class LoopProgram(Program):
     @cached_property
     def _tangent(self) -> tuple[_Outputs, Mapping[sympy.Symbol, int]]:
         """With the place of each state's direction among the constants."""
-        spans, first = self.problem.packing.spans, self.direction.start
+        spans, first = self.problem.packing.spans, self._scratch.offsets[self._direction]
         offsets = {**{s: spans[s].start for s in self.problem.states}, TIME: self.problem.size}
         own = {name: sympy.Dummy(f"d{offset:06}", real=True) for name, offset in offsets.items()}
         directions = dict(own)
@@ -146,7 +153,7 @@ class LoopProgram(Program):
 
     def _write_tangent(self, out: Array, t: Value, y: Array, constants: Array) -> None:
         outputs, offsets = self._tangent
-        places = {name: (constants, offset) for name, offset in offsets.items()}
+        places = {name: (constants.aligned(), offset) for name, offset in offsets.items()}
         outputs.run(self._of_states(t, y, constants, places | outputs.places(out)))
 
     def derivative(self) -> Routine:
@@ -158,8 +165,10 @@ class LoopProgram(Program):
 
     def _write_jacobian(self, out: Array, t: Value, y: Array, constants: Array) -> None:
         code, columns = t.code, self.problem.size + 1
-        direction = constants.skip(self.direction.start)
-        image = constants.skip(self._scratch.offsets[self._image])
+        direction, image = (
+            constants.aligned().skip(self._scratch.offsets[name])
+            for name in (self._direction, self._image)
+        )
         self._of_states(t, y, constants, {}).run(self._rates.before)
         for span in code.spans(0, columns):
             direction[span] = 0

@@ -3,15 +3,18 @@
 import itertools
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import sympy
 
 from rubeola.engine.codegen.formulas import Slots, Translator
-from rubeola.engine.codegen.ir import Array, Code, Index, Span, Tally, Value
+from rubeola.engine.codegen.ir import NEIGHBOURS, Array, Code, Index, Span, Tally, Value
 from rubeola.engine.codegen.stages import Indices, Stage
 from rubeola.expr.indexed import At, Listed, Same, Subscript
 
 Positions = Mapping[Subscript, Index | Span]
+Shapes = Mapping[sympy.Symbol, Sequence[int]]
 
 _MOST_SUMS = 32  # that are kept in registers while a loop runs over their terms
 
@@ -22,12 +25,14 @@ class Loops:
         code: Code,
         places: Slots,
         known: Mapping[sympy.Symbol, Value],
+        shapes: Shapes,
         states: Collection[sympy.Symbol] = (),
     ) -> None:
-        self._code, self._places, self._known, self._states = code, places, known, states
+        """`shapes` has those of the arrays whose rows are padded."""
+        self._code, self._shapes, self._setting = code, shapes, (code, places, known, states)
 
     def at(self, positions: Positions) -> "_Element":
-        return _Element(self._code, self._places, self._known, self._states, positions)
+        return _Element(*self._setting, self._shapes, positions)
 
     def run(self, stages: Iterable[Stage]) -> None:
         for stage in stages:
@@ -41,34 +46,44 @@ class Loops:
     def run_together(self, stages: Sequence[Stage]) -> None:
         """Those of one shape share a loop, and what they have in common. None may need another."""
         for indices in dict.fromkeys(stage.indices for stage in stages):
-            for positions in self._nest(indices):
-                here = self.at(positions)
-                for stage in (each for each in stages if each.indices == indices):
-                    here.store(stage, here(stage.body))
+            for outer in self._nest(indices[:-1]):
+                for span in self._code.spans(0, len(indices[-1].axis)) if indices else [None]:
+                    here = self.at({**outer, indices[-1]: span} if span else {})
+                    for stage in (each for each in stages if each.indices == indices):
+                        here.store(stage, here(stage.body))
 
-    def _nest(self, indices: Indices, *width: int) -> Iterator[Positions]:
+    def _nest(self, indices: Indices) -> Iterator[Positions]:
         if not indices:
             yield {}
-        elif len(indices) == 1:
-            for span in self._code.spans(0, len(indices[0].axis), *width):
-                yield {indices[0]: span}
-        else:
-            for position in self._code.counted(0, len(indices[0].axis)):
-                for inner in self._nest(indices[1:], *width):
-                    yield {indices[0]: position, **inner}
+            return
+        for position in self._code.counted(0, len(indices[0].axis)):
+            for inner in self._nest(indices[1:]):
+                yield {indices[0]: position, **inner}
 
     def _sums(self, stage: Stage, summed: Subscript) -> None:
         """Neighbouring sums grow side by side, so that no addition waits for the one before."""
-        code, count = self._code, len(stage.indices[-1].axis)
-        width = min(count, 4 * math.ceil(count / math.ceil(count / _MOST_SUMS) / 4))
-        for positions in self._nest(stage.indices, width):
-            span = positions[stage.indices[-1]]
-            assert isinstance(span, Span)
-            sums, all_of = code.array(span.width), Span(0, span.width)
-            sums[all_of] = 0
-            for position in code.counted(0, len(summed.axis)):
-                sums[all_of] += self.at({**positions, summed: position})(stage.body)
-            self.at(positions).store(stage, sums[all_of])
+        code, last = self._code, stage.indices[-1]
+        count = len(last.axis)
+        width = NEIGHBOURS * math.ceil(count / math.ceil(count / _MOST_SUMS) / NEIGHBOURS)
+        rest = count % width
+        for outer in self._nest(stage.indices[:-1]):
+            for first in code.counted(0, count - rest, width):
+                self._block(stage, summed, [{**outer, last: x} for x in code.pieces(first, width)])
+            if rest:
+                self._block(
+                    stage, summed, [{**outer, last: x} for x in code.pieces(count - rest, rest)]
+                )
+
+    def _block(self, stage: Stage, summed: Subscript, parts: list[dict[Subscript, Any]]) -> None:
+        code, widths = self._code, [Span(0, part[stage.indices[-1]].width) for part in parts]
+        sums = [code.array(span.width) for span in widths]
+        for total, span in zip(sums, widths, strict=True):
+            total[span] = 0
+        for position in code.counted(0, len(summed.axis)):
+            for total, span, part in zip(sums, widths, parts, strict=True):
+                total[span] += self.at({**part, summed: position})(stage.body)
+        for total, span, part in zip(sums, widths, parts, strict=True):
+            self.at(part).store(stage, total[span])
 
     def _total(self, stage: Stage, summed: Subscript) -> None:
         total = Tally(self._code, True)
@@ -87,13 +102,14 @@ class _Element(Translator):
         places: Slots,
         known: Mapping[sympy.Symbol, Value],
         states: Collection[sympy.Symbol],
+        shapes: Shapes,
         positions: Positions,
     ) -> None:
         super().__init__(code, places, known, states)
-        self._positions = positions
+        self._shapes, self._positions = shapes, positions
 
     def store(self, stage: Stage, value: Value) -> None:
-        first = self._offset(stage.indices)
+        first = self._offset(stage.array, stage.indices)
         span = self._positions[stage.indices[-1]] if stage.indices else None
         self._array(stage.array)[Span(first, span.width) if isinstance(span, Span) else first] = (
             value
@@ -101,7 +117,7 @@ class _Element(Translator):
 
     def _translate(self, expression: sympy.Expr) -> Value:
         if isinstance(expression, At):
-            return self._load(self._array(expression.args[0]), expression.args[1:])
+            return self._load(expression.args[0], expression.args[1:])
         if isinstance(expression, Same):
             first, second = map(self._numbers, expression.args)
             return first.equals(second).choose(1, 0)
@@ -123,9 +139,9 @@ class _Element(Translator):
         least = 0 if subscript.offset + step < 0 else None
         return self._code.position((first, 1), (subscript.offset + step, 1), least=least)
 
-    def _offset(self, subscripts: Sequence[Subscript], lane: int = 0) -> Index:
-        sizes = [len(each.axis) for each in reversed(subscripts)]
-        strides = itertools.accumulate(sizes, lambda a, b: a * b, initial=1)
+    def _offset(self, name: sympy.Expr, subscripts: Sequence[Subscript], lane: int = 0) -> Index:
+        sizes = self._shapes.get(name) or [len(each.axis) for each in subscripts]
+        strides = itertools.accumulate(reversed(sizes), lambda a, b: a * b, initial=1)
         positions = (self._position(each, lane) for each in reversed(subscripts))
         return self._code.position(*zip(positions, strides, strict=False))
 
@@ -136,15 +152,16 @@ class _Element(Translator):
             span.width if span else 1,
         )
 
-    def _load(self, array: Array, subscripts: Sequence[Subscript]) -> Value:
+    def _load(self, name: sympy.Expr, subscripts: Sequence[Subscript]) -> Value:
+        array, offset = self._array(name), partial(self._offset, name, subscripts)
         spans = [span for span in map(self._span, subscripts) if span]
         if not spans or spans[0].width == 1:
-            return array[self._offset(subscripts)]
+            return array[offset()]
         code, width, shift = self._code, spans[0].width, subscripts[-1].offset
         if len(spans) == 1 and self._span(subscripts[-1]) and shift == 0:
-            return array[Span(self._offset(subscripts), width)]
+            return array[Span(offset(), width)]
         if len(spans) == 1 and self._span(subscripts[-1]) and shift == -1:
             # The youngest group has none below it, so the first lane is read by itself.
-            own = array[Span(self._offset(subscripts, 1), width)]
-            return own.after(array[self._offset(subscripts)])
-        return code.per_lane(lambda lane: array[self._offset(subscripts, lane)].lane(0), width)
+            own = array[Span(offset(1), width)]
+            return own.after(array[offset()])
+        return code.per_lane(lambda lane: array[offset(lane)].lane(0), width)

@@ -4,11 +4,14 @@ Each sum becomes an array of its own, and so does each part that has fewer indic
 around it. So a force of infection costs one product of a matrix and a vector, however it was typed.
 """
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import sympy
 
+from rubeola.engine.codegen.ir import NEIGHBOURS, padded
 from rubeola.expr.indexed import (
     At,
     Axis,
@@ -17,7 +20,6 @@ from rubeola.expr.indexed import (
     Same,
     Subscript,
     axes_of,
-    count_of,
     element,
     indices_of,
     substituted,
@@ -37,8 +39,12 @@ class Stage:
     summed: Subscript | None = None
 
     @property
+    def shape(self) -> list[int]:
+        return [len(index.axis) for index in self.indices]
+
+    @property
     def size(self) -> int:
-        return count_of(index.axis for index in self.indices)
+        return math.prod(self.shape)
 
 
 class Scratch:
@@ -46,13 +52,15 @@ class Scratch:
 
     def __init__(self) -> None:
         self.offsets: dict[sympy.Symbol, int] = {}
+        self.shapes: dict[sympy.Symbol, tuple[int, ...]] = {}  # with the padding of long rows
         self.size = 0
 
-    def take(self, count: int) -> sympy.Symbol:
+    def take(self, shape: Sequence[int]) -> sympy.Symbol:
         # Named by their place, so that the order of a sum's terms is the same in every run.
         name = sympy.Dummy(f"c{len(self.offsets):06}", real=True)
-        self.offsets[name] = self.size
-        self.size += count
+        rows = (*shape[:-1], *(padded(x) if x > NEIGHBOURS else x for x in shape[-1:]))
+        self.offsets[name] = first = padded(self.size) if shape else self.size
+        self.shapes[name], self.size = rows, first + math.prod(rows)
         return name
 
 
@@ -75,7 +83,7 @@ class Stages:
     def array(self, expression: sympy.Expr) -> sympy.Symbol:
         """The name of a whole array, or of a number, that the stages work out."""
         if expression not in self._arrays:
-            name = self._scratch.take(count_of(axes_of(expression)))
+            name = self._scratch.take([*map(len, axes_of(expression))])
             self.stages.append(self.stage(name, expression))
             self._arrays[expression] = name
         return self._arrays[expression]
@@ -118,10 +126,22 @@ class Stages:
             return part
         if not (part.is_Add or part.is_Mul):
             return part.func(*(self._lifted(x, loops, along) for x in part.args), evaluate=False)
+        if part.is_Add and (collected := self._collected(part)) != part:
+            return self._lifted(collected, loops, along)
         groups = self._grouped(part.args, len(loops))
         if len(groups) == 1:
             groups = [[each] for each in part.args]
         return part.func(*(self._lifted(part.func(*group), loops, along) for group in groups))
+
+    def _collected(self, total: sympy.Expr) -> sympy.Expr:
+        """With one term for each varying factor, so that -mu*I - gamma*I takes one product."""
+        factors = defaultdict(list)
+        for term in total.args:
+            fixed, moving = sympy.sift(sympy.Mul.make_args(term), self._is_fixed, binary=True)
+            factors[sympy.Mul(*moving)].append(sympy.Mul(*fixed))
+        if len(factors) + len(factors.get(sympy.S.One, [0])) > len(total.args):
+            return total
+        return sympy.Add(*(sympy.Add(*each) * moving for moving, each in factors.items()))
 
     def _grouped(self, parts: Sequence[sympy.Expr], depth: int) -> list[list[sympy.Expr]]:
         """Those that can be joined outside the loops, without making a larger array than any is."""

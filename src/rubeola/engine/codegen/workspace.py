@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rubeola.engine.codegen.ir import Array, Variable
+from rubeola.engine.codegen.ir import Array, Variable, padded
 from rubeola.engine.problem import Problem
 
 # A state that can regrow from next to nothing is followed down to here in relative terms.
@@ -67,7 +67,9 @@ class Layout:
             self._take(self.first_among[-1]),
         )
         self.dice = self._take(2 * self.first_among[-1])
-        self.stages = self._take(STAGE_ARRAYS * problem.size * (problem.size > MOST_ON_STACK))
+        self.stages = self._take(
+            (STAGE_ARRAYS + 1) * padded(problem.size) * (problem.size > MOST_ON_STACK)
+        )
 
     def _take(self, count: int) -> slice:
         self.rows += count

@@ -89,7 +89,7 @@ class KrylovRodas:
         program = kernel.program
         assert isinstance(program, LoopProgram)
         self._stepper, self._derivative, self._regrowing = stepper, kernel.derivative, regrowing
-        self._header, self._direction = stepper.header[0], stepper.constants[program.direction]
+        self._header, self._direction = stepper.header[0], program.direction(stepper.constants)
         self._moves = _Moves(program.problem, stepper.memory[program.layout.parameters])
         self._inverse: Callable[[Floats], Floats] = np.copy
         self._shift = 0.0  # for which that was made
