@@ -35,7 +35,9 @@ def test_python_examples_print_what_their_comments_say(page, cli, write, capsys)
         assert line.rstrip("…") in printed
 
 
-@pytest.mark.parametrize("name", ["tutorial-paper", "tutorial-analyst", "sensitivity"])
+@pytest.mark.parametrize(
+    "name", ["tutorial-paper", "tutorial-analyst", "tutorial-ages", "sensitivity"]
+)
 def test_commands_run(name, cli, write):
     page = ROOT / "docs" / f"{name}.md"
     for file, text in named_files(page).items():

@@ -1,8 +1,12 @@
 """Contact matrices and populations, as people get them."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
+from support import SHARED, needs_real_files
 
 import rubeola
 
@@ -149,3 +153,20 @@ def test_the_real_matrix_and_people_of_pakistan(example, known):
         expected["parameters"], rel=1e-8
     )
     assert dict(model.initial) == pytest.approx(expected["endemic"], rel=1e-8)
+
+
+@needs_real_files
+def test_the_tutorial_with_the_real_files(cli, write, tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "tutorial-ages.md").read_text()
+    cli("new", "own.toml", "--from", "measles-by-age", "--set", "births=6.9e6/365.25")
+    own = re.sub(r'(?s)\[parameters\."pop.*(?=\[initial)', "", (tmp_path / "own.toml").read_text())
+    text = own + re.findall(r"(?s)```toml\n(.*?)```", page)[0]
+    for name in ("ages", "contacts"):
+        write((SHARED / "contacts" / f"pakistan-{name}.csv").read_text(), f"{name}.csv")
+    model = rubeola.load(write(text))
+    assert (round(sum(model.initial.values())), model.warnings) == (249_335_588, ())
+    assert (
+        "may be transposed" in rubeola.load(write(text.replace('"rows"', '"columns"'))).warnings[0]
+    )
+    narrow, wide = rubeola.scenarios(model, "two-campaigns").scenarios[1:]
+    assert narrow.averted["cases"].value < wide.averted["cases"].value

@@ -95,3 +95,15 @@ def test_a_parameter_that_r0_is_not_in_proportion_to(edited, known):
     target = known["infants"]["herd_immunity"]["r0_unvaccinated"]
     model = edited("infants", ("gamma = 0.125", f"gamma = {{ r0 = {target} }}"))
     assert model.parameters["gamma"] == pytest.approx(0.125, rel=1e-7)
+
+
+def test_a_copy_to_edit_keeps_its_rules_and_an_export_has_numbers(cli, tmp_path):
+    cli("new", "own.toml", "--from", "measles-by-age", "--set", "gamma=0.25")
+    text = (tmp_path / "own.toml").read_text()
+    assert ("r0 = 15" in text, "reciprocal = true" in text, "value = 0.25" in text) == (True,) * 3
+    text = rubeola.export("own.toml", "copy.toml").read_text()
+    assert ("r0 = 15" in text, "reciprocal" in text, "# A dose on reaching" in text) == (
+        False,
+        False,
+        True,
+    )

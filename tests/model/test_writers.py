@@ -13,7 +13,9 @@ from rubeola.io.toml.writer import file_text
 from rubeola.model.sbml_rules import SbmlRules
 
 # Where a model came from is no part of it.
-PROVENANCE = {"path", "document", "values_set", "file_warnings", "read_at"}
+PROVENANCE = {"path", "document", "values_set", "file_warnings", "read_at", "data_files", "solver"}
+# A file has the number that the first gave, and the second follows from its equations.
+PROVENANCE |= {"r0_rule", "readings"}
 # SBML has reactions with their rates written out, so the author's spelling is not kept.
 SPELLING = {"typed_equations", "typed_definitions", "typed_flows"}
 STORED = CASES / "format-1"
@@ -49,6 +51,42 @@ a = 1
 e = 0.4
 d = 0.2
 """)
+IN_GROUPS = rubeola.loads("""
+time_unit = "year"
+start_state = "endemic"
+[dimensions]
+age = { index = ["a", "b"], ages = [0, "9m", 5], ageing = true }
+place = { index = "p", labels = ["x", "y"] }
+[equations]
+"S[a, p]" = "[a = 0]*births[p] - force[a, p]*S[a, p] - S[a, p]/50"
+"I[a, p]" = "force[a, p]*S[a, p] - 40*I[a, p]"
+"V[a, p]" = "-V[a, p]"
+[definitions]
+"force[a, p]" = "sum(b, C[a, b]*I[b, p])"
+[new_infections]
+"I[a, p]" = "force[a, p]*S[a, p]"
+[parameters]
+"births[p]" = [10, 20]
+"C[a, b]" = { contacts_of = "columns", value = [[1, 2, 3], [1, 5, 2], [1, 1, 4]] }
+[initial]
+"S[a, p]" = [[1, 2], [3, 4], [5, 6]]
+"I[a, p]" = 0
+"V[a, p]" = "[p = x]"
+"I[5+, y]" = "births[x]/10"
+[[change]]
+parameter = "C"
+where = { age = "0-2" }
+value = "C/2"
+[[change]]
+parameter = "births[y]"
+from = 1
+value = 5
+[[campaign]]
+move = { S = "V" }
+where = { place = ["y"], age = "9m+" }
+at = 1
+share = 0.5
+""")
 
 
 def samples():
@@ -68,6 +106,7 @@ def samples():
         ),
     )
     yield PREYED
+    yield IN_GROUPS
 
 
 SAMPLES = list(samples())
@@ -105,7 +144,8 @@ def assert_same(copy, original, *ignored, digits=None):
 def test_the_samples_fill_every_field():
     def unfilled(thing):
         for field in dataclasses.fields(thing):
-            yield (type(thing).__name__, field.name), bool(value := getattr(thing, field.name))
+            owner = type(thing).__name__.removeprefix("Indexed")
+            yield (owner, field.name), bool(value := getattr(thing, field.name))
             parts = value.values() if isinstance(value, Mapping) else value
             for part in parts if isinstance(value, Mapping | tuple) else [value]:
                 if dataclasses.is_dataclass(part):

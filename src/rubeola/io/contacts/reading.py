@@ -63,7 +63,8 @@ def read_matrix(grid: Grid, dimension: Dimension) -> Matrix:
         if len(row) != size + left and not (index < top and len(row) == size):
             what = f"this row has {len(row)} cells, and the last has {size + left}"
             raise InputError(what, "Give each row as many.", grid.place(index))
-    if size < 1 or len(rows) - top != size:
+    heads = [*(rows[0][left:] if top else ()), *(row[0] for row in rows[top:] if left)]
+    if size < 1 or len(rows) - top != size or any((read_number(x) or 0) % 1 for x in heads):
         what = f"has {len(rows)} rows of {size + left} cells, which is no square matrix"
         raise InputError(what, "Give one row and one column for each group.", grid.whole)
     cells = [(top + i, left + j) for i in range(size) for j in range(size)]

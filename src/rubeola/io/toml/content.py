@@ -26,8 +26,11 @@ from rubeola.model.time_axis import YEARS, TimeAxis, decimal
 Content = dict[str, Any]
 
 
-def content_of(model: Model) -> Content:
-    """Reading this gives the same model. What is absent or at its default is left out."""
+def content_of(model: Model, *, with_r0: bool = False) -> Content:
+    """Reading this gives the same model. What is absent or at its default is left out.
+
+    A parameter that was given by its R0 is a number, unless `with_r0`.
+    """
     system, axis, schedule = model.system, model.time_axis, model.schedule
     order, implied = _order(model)
     return _filled(
@@ -46,7 +49,7 @@ def content_of(model: Model) -> Content:
         equations=None if system.typed_flows else dict(system.typed_equations),
         definitions=dict(system.typed_definitions),
         parameters={
-            model.indexing.heading(name.name): _parameter(model, name.name, value)
+            model.indexing.heading(name.name): _parameter(model, name.name, value, with_r0)
             for name, value in model.values.items()
             if name.name not in implied
         },
@@ -118,7 +121,7 @@ def _dimension(dimension: Dimension) -> Content:
     )
 
 
-def _parameter(model: Model, name: str, value: Any) -> Any:
+def _parameter(model: Model, name: str, value: Any, with_r0: bool) -> Any:
     axes = model.indexing.axes.get(name, ())
     parameter = model.declared[model.packing.keys[model.packing.spans[symbol(name)].start]]
     law, value = parameter.distribution, value.tolist() if axes else value
@@ -128,6 +131,8 @@ def _parameter(model: Model, name: str, value: Any) -> Any:
         about=parameter.about,
         distribution=law and f"{law.family}({', '.join(map(repr, law.arguments))})",
     )
+    if with_r0 and model.r0_rule and model.r0_rule[0] == name:
+        return {"r0": model.r0_rule[1], **details}
     return {"value": value, **details} if details else value
 
 

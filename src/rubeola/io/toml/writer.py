@@ -28,6 +28,7 @@ _GUIDE = f"""\
 # [definitions]  optional names for parts of the equations, as in N = "S + E + I + R"
 # [parameters]   beta = 0.5, or beta = {{ value = 0.5, bounds = [0, 1], about = "…" }}
 # [initial]      numbers or expressions. A state left out starts at 0.
+# [dimensions]   optional: age groups or places, as in age = {{ index = ["a", "b"], ages = [0, 5, 15] }}
 # [states]       optional: what each state means
 # [vaccination]  optional: the parameters that switch vaccination off at 0, its efficacy,
 #                and the states that count as vaccinated. Herd immunity needs it.
@@ -40,14 +41,18 @@ _GUIDE = f"""\
 
 
 def commented_copy(model: Model) -> str:
-    text = file_text(model)
+    """A file to edit. It keeps `r0` and a matrix's own ages, so that they follow the edits."""
+    text = file_text(model, to_edit=True)
     return text if text.startswith(_GUIDE.partition("\n")[0]) else _GUIDE + text
 
 
-def file_text(model: Model) -> str:
+def file_text(model: Model, *, to_edit: bool = False) -> str:
     """Text that reads back as this model."""
-    content = content_of(model)
-    text = _revised(model.document, content) or as_toml(content)
+    content, text = content_of(model, with_r0=to_edit), model.document
+    if model.data_files or not to_edit:
+        with suppress(InputError, TOMLKitError):
+            text = _with_numbers(text, content)
+    text = _revised(text, content) or as_toml(content)
     if model.indexing:
         try:
             read_text(text)
@@ -64,10 +69,11 @@ def _revised(text: str, content: Content) -> str | None:
     makes years of a table's keys.
     """
     with suppress(InputError, TOMLKitError):
-        text = _with_numbers(text, content)
         for _ in range(_MOST_PASSES):
             file = TomlFile(text, "the model file")
-            said = content_of(read_model(file, None))
+            said = content_of(model := read_model(file, None), with_r0=True)
+            if model.data_files:
+                return None
             if [*said["initial"]] != [*content["initial"]]:  # which gives flows the states' order
                 said["initial"] = None
             if said == content:
