@@ -20,6 +20,8 @@ def analysis_caveats(model: Model, reduced: ReducedModel | None = None) -> list[
     """A caller that has the `reduced` model spares the work of making it again."""
     caveats = [*([WITHOUT_SCHEDULE] if model.schedule else []), *model.system.doubts_of_r0]
     caveats += _strains(model)
+    if model.indexing:
+        return caveats
     with suppress(RubeolaError):
         reduced = reduced or reduced_model(model)
         caveats += [*_proportions(reduced), *_shares(reduced)]
@@ -53,7 +55,8 @@ def _strains(model: Model) -> Iterator[str]:
     if set_aside := [state.name for state in model.system.infection.set_aside]:
         yield (
             f"{listing(set_aside)} can spread as an infection does, but the infected were taken to be "
-            f"{listing(model.infected)} alone. If that is wrong, name them with "
+            f"{listing([state.name for state in model.system.infection.states])} alone. If that is "
+            "wrong, name them with "
             'infected = ["…"] in the model file.'
         )
     if len(strains) > 1:
