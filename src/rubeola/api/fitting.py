@@ -7,6 +7,7 @@ from rubeola.api.arguments import checked
 from rubeola.api.models import ModelLike, load
 from rubeola.inference import fitting
 from rubeola.inference.result import Fit
+from rubeola.io.tables.groups import as_groups
 from rubeola.io.tables.opening import CasesLike
 from rubeola.io.tables.reader import as_cases
 
@@ -18,6 +19,7 @@ def fit(
     *,
     observe: str | None = None,
     free: Sequence[str] | None = None,
+    by: str | None = None,
     noise: str | None = None,
     profile: bool = False,
     posterior: bool = False,
@@ -35,7 +37,11 @@ def fit(
         data: The result of `read_cases`, the path of a table, a built-in name, or a pandas table.
         observe: What the data measure: a level such as "I", or a count in each period such as
             "new(I)" or "rho*new(I)".
-        free: The parameters to estimate.
+        free: The parameters to estimate. With dimensions, a key such as "immune[5-14]" names one
+            element, and a bare name each of them.
+        by: For a model with dimensions, the column that parts the table into series. Each of its
+            values is a range of ages or a label, and becomes the subscript of the states in
+            `observe`. The result of `read_cases` is read again for this, with the same options.
         noise: "negbin", "poisson" or "least-squares". By default, "negbin" for whole numbers.
         profile: Whether to take the intervals from the profile likelihood, and not the curvature.
         posterior: Whether to sample the posterior as well.
@@ -51,10 +57,10 @@ def fit(
     Raises:
         ComputationError: The search did not converge.
     """
-    cases = as_cases(data)
+    loaded = load(model)
     return fitting.fit(
-        load(model),
-        cases,
+        loaded,
+        as_cases(data) if by is None else as_groups(data, by, loaded.indexing),
         observe=observe,
         free=free,
         noise=noise,

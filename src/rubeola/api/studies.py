@@ -40,7 +40,8 @@ def sensitivity(
             all), a total ("new(I)"), "peak(I)" or "peak_time(I)".
         method: "prcc" for partial rank correlations, "sobol" for shares of the variance, or
             "morris" for elementary effects.
-        params: The parameters to vary. By default, all that bear on the output.
+        params: The parameters to vary. By default, all that bear on the output. With dimensions, a
+            bare name is one factor that scales its elements together, and a key is one element.
         spread: How far each parameter ranges either way, as a share of its value. By default a
             parameter follows its `distribution` in the model file, or else ranges by 0.2.
         ranges: The lowest and highest value of some parameters, by name. These come before `spread`.
@@ -88,7 +89,7 @@ def sweep(
     Args:
         model: A `Model`, the path of a model file, or a built-in name.
         of: The output, as for `sensitivity`.
-        vary: The values of each parameter, as in `{"beta": [1, 2, 5]}`.
+        vary: The values of each parameter, as in `{"beta": [1, 2, 5]}`. A key names one element.
         until: How long to run, for an output that names no time.
         rtol: The solver's relative tolerance.
         workers: The number of threads. By default, one for each core.

@@ -44,6 +44,12 @@ def fit(
     read: Reader,
     observe: Observe = None,
     free: Free = None,
+    by: Annotated[
+        str | None,
+        Option(
+            metavar="COLUMN", help="Fit a series for each range of ages or label in this column."
+        ),
+    ] = None,
     noise: NoiseName = None,
     profile: Annotated[
         bool, Option("--profile", help="Take intervals from the profile likelihood.")
@@ -64,8 +70,10 @@ def fit(
     as_json: Json = False,
 ) -> None:
     """Estimate parameters from case counts."""
-    loaded, cases = open_model(model, settings, orders), read(file)
-    inputs = [loaded.path, cases.path]
+    loaded = open_model(model, settings, orders)
+    groups = None if by is None else read.by_group(file, by, loaded)
+    cases = groups.total if groups else read(file)
+    inputs = [*loaded.files, cases.path]
     destination = Destination(as_json, output, plot, inputs, details)
     if save:
         files.check_output(save, inputs)
@@ -74,9 +82,10 @@ def fit(
 
     result = fit(
         loaded,
-        cases,
+        groups or cases,
         observe=observe,
         free=free,
+        by=by,
         noise=noise,
         profile=profile,
         posterior=posterior,

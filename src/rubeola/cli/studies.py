@@ -71,7 +71,7 @@ def sensitivity(
 ) -> None:
     """How much each parameter matters over its whole range."""
     loaded = open_model(model, settings, orders)
-    destination = Destination(as_json, output, plot, [loaded.path])
+    destination = Destination(as_json, output, plot, loaded.files)
     spans = {
         name: span
         for name, text in pairs(ranges, "--range", "beta=1:2").items()
@@ -119,7 +119,7 @@ def sweep(
 ) -> None:
     """An output over the values of one parameter, or as a map over two."""
     loaded = open_model(model, settings, orders)
-    destination = Destination(as_json, output, plot, [loaded.path])
+    destination = Destination(as_json, output, plot, loaded.files)
     from rubeola.api.studies import sweep
     from rubeola.studies.outputs import read_output
 

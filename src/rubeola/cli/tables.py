@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -11,9 +12,33 @@ from rubeola.cli.options import pairs
 
 if TYPE_CHECKING:
     from rubeola.io.tables.cases import Cases
+    from rubeola.io.tables.groups import Groups
+    from rubeola.model.core import Model
 
 DataName = Annotated[str, Argument(metavar="DATA", help="A table of counts, or a built-in name.")]
-Reader = Callable[[str], "Cases"]
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads a table as the command's options say."""
+
+    chosen: dict[str, Any]
+
+    def __call__(self, file: str) -> "Cases":
+        from rubeola.api.tables import read_cases
+
+        return read_cases(file, **self._options)
+
+    def by_group(self, file: str, by: str, model: "Model") -> "Groups":
+        from rubeola.io.tables.groups import read_groups
+        from rubeola.io.tables.options import Options
+
+        return read_groups(file, Options(**self._options), by, model.indexing)
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        where = pairs(self.chosen["where"], "--where", "country=Pakistan", once=True)
+        return {**self.chosen, "where": where, "exclude": _excluded(self.chosen["exclude"])}
 
 
 def _text(flag: str, metavar: str, about: str) -> Any:
@@ -65,16 +90,7 @@ def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
         chosen = {name: arguments.pop(name) for name in _OPTIONS}
-
-        def read(file: str) -> "Cases":
-            from rubeola.api.tables import read_cases
-
-            where = pairs(chosen["where"], "--where", "country=Pakistan", once=True)
-            return read_cases(
-                file, **{**chosen, "where": where, "exclude": _excluded(chosen["exclude"])}
-            )
-
-        command(**arguments, read=read)
+        command(**arguments, read=Reader(chosen))
 
     keyword = inspect.Parameter.KEYWORD_ONLY
     own = [

@@ -9,16 +9,22 @@ import sympy
 
 from rubeola.analysis.batch import Batch
 from rubeola.analysis.batches import Batches
+from rubeola.analysis.groups.batch import GroupBatch
 from rubeola.analysis.reduction import ReducedModel, reduced_model
 from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction
 from rubeola.analysis.reproduction.effective import effective_number
 from rubeola.analysis.reproduction.herd import HerdImmunity, herd_immunity
+from rubeola.analysis.reproduction.value import r0_at
 from rubeola.engine.observer import Observer
 from rubeola.engine.solving import solve_many
-from rubeola.errors import RubeolaError
+from rubeola.engine.steady.rates import Rates, UndecidedError
+from rubeola.errors import ComputationError, RubeolaError
 from rubeola.expr.evaluate import Floats, columnwise
 from rubeola.expr.symbolic import symbol
+from rubeola.inference.space import Space
 from rubeola.model.core import Model
+
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,8 @@ class Derived:
 
 def derived_values(model: Model, free: Collection[str]) -> list[Derived]:
     """At the model's values, for those that it has, and that vary smoothly with the `free` ones."""
+    if model.indexing:
+        return _of_groups(model)
     found: list[Derived] = []
     with suppress(RubeolaError):
         reproduction = basic_reproduction(reduced_model(model))
@@ -48,12 +56,45 @@ def derived_values(model: Model, free: Collection[str]) -> list[Derived]:
     return found
 
 
+def _of_groups(model: Model) -> list[Derived]:
+    try:
+        value = _constant_r0(model)
+    except ComputationError:
+        return []
+    batch = GroupBatch(model)
+    used = sympy.Tuple(*model.system.equations.values(), *model.start.values()).free_symbols
+    bears = model.packing.mask(used & {*model.packing.names})
+
+    def measure(table: Floats) -> Floats:
+        moved = (table != model.row)[:, bears].any(axis=1)
+        found = np.full(len(table), value)
+        found[moved] = batch.r0(table[moved])
+        # A parameter that cancels out of R0 still moves its last digits.
+        return np.log(np.where(np.abs(found - value) < _ROUNDING * value, value, found))
+
+    return [Derived("R0", value, measure, np.exp)] if value > 0 else []
+
+
+def _constant_r0(model: Model) -> float:
+    """Not the periodic one, which takes too long to be profiled. Raises `ComputationError`."""
+    if Rates(model).varies_in_time:
+        raise UndecidedError(
+            "the rates depend on time. For a periodic R0, analyse the fitted model"
+        )
+    return r0_at(model, model.row)
+
+
 def _special(reduced: ReducedModel, free: Collection[str]) -> list[str]:
     return [name for name in free if sympy.Tuple(*reduced.fixed.items()).has(symbol(name))]
 
 
 def why_no_r0(model: Model, free: Collection[str]) -> list[str]:
     """A warning if the model has an R0 of which a fit can give no interval."""
+    if model.indexing and model.infected:
+        try:
+            _constant_r0(model)
+        except ComputationError as error:
+            return [f"R0 is left out, as {error.problems[0].what}."]
     with suppress(RubeolaError):
         reduced = reduced_model(model)
         if (names := _special(reduced, free)) and basic_reproduction(reduced).generation:
@@ -91,11 +132,12 @@ def _coverage(reproduction: Reproduction) -> list[Derived]:
 
 
 def effective_over_time(
-    model: Model, observer: Observer, table: Floats, times: Floats
+    model: Model, observer: Observer, space: Space, x: Floats, times: Floats
 ) -> Floats | None:
     """By set and time. None where the model has no such number."""
-    if not model.system.infection.new or model.is_fractional:
+    if not model.system.infection.new or model.is_fractional or model.indexing:
         return None
+    table = space.all_values(x)
     grid, rows = np.unique(np.append(times, 0.0), return_inverse=True)
     states = solve_many(observer.problem, table, grid, observer.accuracy)
     states = states[:, rows[:-1], : len(model.states)]

@@ -14,13 +14,14 @@ from rubeola.inference import search
 from rubeola.inference.curvature import Curvature
 from rubeola.inference.derived import derived_values, effective_over_time, why_no_r0
 from rubeola.inference.intervals import Intervals, intervals
-from rubeola.inference.noise import LEAST_MEAN
+from rubeola.inference.noise import LEAST_MEAN, Noise
 from rubeola.inference.posterior import sample
-from rubeola.inference.result import Fit
+from rubeola.inference.result import Fit, GroupFit
 from rubeola.inference.saving import fitted_model
 from rubeola.inference.search import Points
 from rubeola.inference.setup import Setup, set_up
 from rubeola.io.tables.cases import Cases, label
+from rubeola.io.tables.groups import Groups
 from rubeola.model.core import Model
 from rubeola.model.parameters import FitDefaults
 from rubeola.results.numbers import listing
@@ -34,7 +35,7 @@ _POINTS_PER_PARAMETER = 3
 
 def fit(
     model: Model,
-    cases: Cases,
+    data: Cases | Groups,
     *,
     observe: str | None,
     free: Sequence[str] | None,
@@ -53,7 +54,8 @@ def fit(
             f"Choose from 1 to {_MOST_STARTS:,}.",
             Place(argument("starts")),
         )
-    setup = set_up(model, cases, observe, free, noise, origin, rtol)
+    cases, groups = (data.total, data) if isinstance(data, Groups) else (data, None)
+    setup = set_up(model, cases, groups, observe, free, noise, origin, rtol)
     objective, space, rng = setup.objective, setup.objective.space, np.random.default_rng(seed)
     with np.errstate(all="ignore"):
         found = search.multi_start(objective, search.starting_points(objective, starts, seed))
@@ -64,20 +66,20 @@ def fit(
         )
         if sampled and not sampled.converged:
             x, extra = near.x, near.extra
-        table = space.all_values(np.vstack([best.x, x]))
-        means = setup.observer(table)[:, :, 0]
-        solved = np.isfinite(means[1:]).all(axis=1)
-        repeats = objective.noise.sample(
-            np.tile(means[1:][solved], (10, 1)), np.tile(extra[solved], 10), rng
-        )
+        drawn = np.vstack([best.x, x])
+        means = space.through(setup.observer, drawn)
+        solved = np.isfinite(means[1:]).all(axis=(1, 2))
+        *bands, band = _bands(objective.noise, means[0], means[1:][solved], extra[solved], rng)
         values = {name: estimate.value for name, estimate in ranges.estimates.items()}
         fitted, dropped = fitted_model(
             setup.model,
-            FitDefaults(setup.observation.text, space.names, objective.noise.name),
+            FitDefaults(setup.observe, setup.free, objective.noise.name),
             values,
             space.values(x[solved]),
         )
-        effective = effective_over_time(fitted, setup.observer, table[:101], setup.periods.levels)
+        effective = effective_over_time(
+            fitted, setup.observer, space, drawn[:101], setup.periods.levels
+        )
         loose = [
             index
             for index, each in enumerate(ranges.estimates.values())
@@ -89,8 +91,12 @@ def fit(
         warnings += [f"R0 is derived from the estimates. {caveat}" for caveat in caveats]
         warnings += [] if ranges.derived else why_no_r0(fitted, space.names)
         warnings += _at_a_limit(setup, best)
-        warnings += reversals(setup.observer.problem, table[:1], setup.periods.ends[-1])
-        before = objective.predict(space.start[None])[0] - objective.noise.observed
+        warnings += reversals(
+            setup.observer.problem, space.all_values(best.x), setup.periods.ends[-1]
+        )
+        observed = setup.observed.sum(axis=1)
+        at_start = space.through(setup.observer, space.start[None])[0].sum(axis=1)
+        before = (at_start - observed)[np.isfinite(observed)]
     if sampled and not sampled.converged:
         warnings.append(
             "The posterior sampling did not converge, so it gives no values. Free fewer "
@@ -99,7 +105,7 @@ def fit(
     return Fit(
         model=fitted,
         data=cases,
-        observe=setup.observation.text,
+        observe=setup.observe,
         noise=objective.noise.name,
         size=math.exp(best.extra[0]) if objective.noise.name == "negbin" else None,
         estimates=ranges.estimates,
@@ -110,10 +116,12 @@ def fit(
         log_likelihood=-float(best.cost[0]),
         aic=2 * float(best.cost[0]) + 2 * (len(space.names) + objective.noise.extras),
         start={name: setup.model.parameters[name] for name in space.names},
-        start_sse=float(before @ before),
-        observed=setup.observed,
-        predicted=means[0],
-        band=_band(means[0], repeats),
+        start_sse=float(before @ before) if len(before) else math.nan,
+        observed=observed,
+        predicted=band.value,
+        band=band,
+        by=groups.column if groups else None,
+        groups=_groups(setup, groups, bands) if groups else {},
         effective_r=None if effective is None else _band(effective[0], effective[1:]),
         starts=len(found.x),
         starts_agreeing=max(1, int((found.cost < best.cost[0] + 0.05).sum())),
@@ -121,6 +129,30 @@ def fit(
         rtol=rtol,
         warnings=(*fitted.warnings, *cases.warnings, *setup.warnings, *warnings),
     )
+
+
+def _bands(
+    noise: Noise, best: Floats, draws: Floats, extra: Floats, rng: np.random.Generator
+) -> Iterator[Band]:
+    """For new observations of each series, and last of their total. The series are the last axis."""
+    total = np.zeros((10 * len(draws), len(best)))
+    for series in range(best.shape[1]):
+        repeats = noise.sample(np.tile(draws[:, :, series], (10, 1)), np.tile(extra, 10), rng)
+        total += repeats
+        yield _band(best[:, series], repeats)
+    yield _band(best.sum(axis=1), total)
+
+
+def _groups(setup: Setup, groups: Groups, bands: list[Band]) -> dict[str, GroupFit]:
+    """Each from its first count to its last."""
+    found, marks = {}, groups.total.marks
+    parts = zip(groups.counts, setup.observations, setup.observed.T, bands, strict=True)
+    for name, observation, observed, band in parts:
+        known = np.flatnonzero(np.isfinite(observed))
+        own = slice(known[0], known[-1] + 1) if len(known) else slice(None)
+        cut = Band(band.value[own], band.low[own], band.high[own])
+        found[name] = GroupFit(marks[own], observed[own], cut.value, cut, observation.text)
+    return found
 
 
 def _band(middle: Floats, draws: Floats) -> Band:
@@ -137,7 +169,7 @@ def _settled(setup: Setup, found: Points, profile: bool) -> tuple[Points, Curvat
     if best.cost[0] == np.inf:
         if error := setup.observer.failure(space.all_values(space.start[None])[0]):
             raise error
-        what = f"`{setup.observation.text}` is not a number at any starting point"
+        what = f"`{setup.observe}` is not a number at any starting point"
         raise ComputationError(
             what, "Look for a division by zero in it, or an initial value below zero."
         )
@@ -170,9 +202,11 @@ def _check_possible(setup: Setup, best: Points) -> None:
     noise = setup.objective.noise
     impossible = (best.mean[0] <= 1e-6 * LEAST_MEAN) & (noise.observed > 0)
     if noise.name != "least-squares" and impossible.any():
-        time = setup.periods.levels[np.isfinite(setup.observed)][impossible.argmax()]
+        period, series = np.argwhere(np.isfinite(setup.observed))[impossible.argmax()]
+        time = setup.periods.levels[period]
+        of = f" for {setup.observations[series].text}" if len(setup.observations) > 1 else ""
         raise ComputationError(
-            f"the model predicts no cases at time {label(float(time))}, where there are "
+            f"the model predicts no cases{of} at time {label(float(time))}, where there are "
             f"{noise.observed[impossible][0]:g}, so the {noise.name} likelihood is zero",
             f"Start with some infected under [initial], fit a shorter stretch with {argument('first')} "
             f"and {argument('last')}, or use {argument('noise', 'least-squares')}.",

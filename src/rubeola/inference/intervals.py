@@ -70,8 +70,7 @@ def intervals(
     space, free = objective.space, len(objective.space.names)
 
     def quantities(x: Floats) -> Floats:
-        table = space.all_values(x)
-        return np.column_stack([x, *(each.measure(table) for each in derived)])
+        return np.column_stack([x, *(space.through(each.measure, x) for each in derived)])
 
     def value_of(index: int) -> Callable[[Floats], Floats]:
         return (

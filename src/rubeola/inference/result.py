@@ -23,11 +23,32 @@ _NOISE_NAMES = {
     "poisson": "with Poisson noise",
     "negbin": "with negative-binomial noise",
 }
+_NO_EFFECTIVE_R = " The effective R over time is not given for a model with dimensions."
+
+
+@dataclass(frozen=True, eq=False)
+class GroupFit:
+    """One of several series that were fitted together, from its first count to its last.
+
+    Attributes:
+        time: The time or date that each period has in the data.
+        observed: The observations, with NaN where one is missing.
+        predicted: The model's values.
+    """
+
+    time: list[Moment]
+    observed: Floats
+    predicted: Floats
+    _band: Band
+    _observe: str
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fit(Result):
     """A model fitted to observations, from `rubeola.fit`. Arrays have one entry for each period.
+
+    In a fit by group, the arrays, `data` and the errors are of the total over the groups. That is
+    missing wherever one of its parts is.
 
     Attributes:
         model: The model with the estimates in place, and with their draws.
@@ -50,7 +71,9 @@ class Fit(Result):
         predicted: The model's values.
         residuals: Observed less predicted.
         band: The 95% band for new observations.
-        effective_r: The effective reproduction number with its band, or None if there is none.
+        groups: In a fit by group, each series by its value in the table. Otherwise it is empty.
+        effective_r: The effective reproduction number with its band. None if there is none, or if
+            the model has dimensions.
         seed: The seed of the search and the draws.
     """
 
@@ -71,13 +94,15 @@ class Fit(Result):
     observed: Floats  # NaN where missing
     predicted: Floats
     band: Band  # for new observations
+    by: str | None
+    groups: Mapping[str, GroupFit]
     effective_r: Band | None
     starts: int
     starts_agreeing: int
     seed: int
     rtol: float
 
-    _internal = ("start", "starts", "starts_agreeing", "rtol")
+    _internal = ("by", "start", "starts", "starts_agreeing", "rtol")
 
     @property
     def time(self) -> list[Moment]:
@@ -90,7 +115,7 @@ class Fit(Result):
 
     @property
     def sse(self) -> float:
-        return float(np.nansum(self.residuals**2))
+        return float(np.nansum(self.residuals**2)) if np.isfinite(self.observed).any() else math.nan
 
     @property
     def mean_relative_error(self) -> float | None:
@@ -100,11 +125,12 @@ class Fit(Result):
         return float(errors.mean()) if usable.any() else None
 
     def _fields(self) -> dict[str, Any]:
-        return self._named(
+        fields = self._named(
             "estimates derived combinations observe noise size sse start_sse mean_relative_error "
             "log_likelihood aic observed predicted residuals band effective_r profiles posterior "
             "seed"
         ) | {"time": [as_json(mark) for mark in self.time]}
+        return fields | {"groups": self.groups} if self.groups else fields
 
     def _columns(self) -> Mapping[str, Sequence[Any]]:
         arrays = {
@@ -114,10 +140,28 @@ class Fit(Result):
             "low": self.band.low,
             "high": self.band.high,
         }
+        for name, group in self.groups.items():
+            first = self.time.index(group.time[0])
+            around = (first, len(self.time) - first - len(group.time))
+            for kind, own in (("observed", group.observed), ("predicted", group.predicted)):
+                arrays[f"{kind}[{name}]"] = np.pad(own, around, constant_values=np.nan)
         return {"time": self.data.marks, **{name: array.tolist() for name, array in arrays.items()}}
 
-    def _sections(self) -> list[Section]:
+    @property
+    def _points(self) -> int:
+        series = [group.observed for group in self.groups.values()] or [self.observed]
+        return sum(int(np.isfinite(each).sum()) for each in series)
+
+    def _errors(self) -> str:
+        if math.isnan(self.sse):
+            return "No period has a count for every group, so there are no totals."
         error = self.mean_relative_error
+        return (
+            f"The sum of squared errors (SSE){' of the totals' if self.groups else ''} is "
+            f"{number(self.sse, 5)}, against {number(self.start_sse, 5)} before the fit."
+        ) + (f" The mean relative error is {percent(error)}." if error is not None else "")
+
+    def _sections(self) -> list[Section]:
         rows: list[list[Inline]] = [
             [Math(name), number(self.start[name]), *cells(each)]
             for name, each in self.estimates.items()
@@ -142,20 +186,20 @@ class Fit(Result):
                 if self.size > 1e5
                 else f" The noise has size {number(self.size, 3)}."
             )
+        split = f", in {len(self.groups)} series by “{self.by}”" if self.groups else ""
         blocks: list[Block] = [
             Paragraph(
                 Math(self.observe),
-                f" was fitted {_NOISE_NAMES[self.noise]} to {np.isfinite(self.observed).sum()} "
-                f"values of “{self.data.column}” in {self.data.source}. Of {self.starts} starting "
+                f" was fitted {_NOISE_NAMES[self.noise]} to {self._points} "
+                f"values of “{self.data.column}” in {self.data.source}{split}. Of {self.starts} starting "
                 f"points, {self.starts_agreeing} led to the best fit. Intervals are from {source}.",
             ),
             Table(["", "Before", "Estimate", "95% interval", "Identified"], rows, "lrrrl"),
             Paragraph(
-                f"The sum of squared errors (SSE) is {number(self.sse, 5)}, against "
-                f"{number(self.start_sse, 5)} before the fit."
-                + (f" The mean relative error is {percent(error)}." if error is not None else "")
-                + f" The log-likelihood is {self.log_likelihood:.2f}, and the AIC {self.aic:.2f}.{scatter}"
+                f"{self._errors()} The log-likelihood is {self.log_likelihood:.2f}, and the AIC "
+                f"{self.aic:.2f}.{scatter}{_NO_EFFECTIVE_R if self.model.indexing else ''}"
             ),
+            *([_by_group(self.groups)] if self.groups else ()),
             *(_posterior(self.posterior) if self.posterior else ()),
             Details(
                 "Observed and fitted values",
@@ -163,6 +207,16 @@ class Fit(Result):
             ),
         ]
         return [Section("fit", "Fit to the data", blocks)]
+
+
+def _by_group(groups: Mapping[str, GroupFit]) -> Table:
+    rows: list[list[Inline]] = []
+    for name, group in groups.items():
+        known = np.isfinite(group.observed)
+        sums = (number(each[known].sum(), 5) for each in (group.observed, group.predicted))
+        shown = group._observe if len(group._observe) <= 40 else group._observe[:39] + "…"
+        rows.append([name, shown, f"{known.sum():,}", *sums])
+    return Table(["Group", "Taken as", "Values", "Observed sum", "Fitted sum"], rows, "llrrr")
 
 
 def cells(estimate: Estimate, as_percent: bool = False) -> tuple[str, str, str]:

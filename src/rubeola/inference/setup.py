@@ -22,11 +22,13 @@ from rubeola.errors import (
 from rubeola.expr.evaluate import Floats
 from rubeola.expr.symbolic import symbol
 from rubeola.expr.syntax import NAME
+from rubeola.inference.groups import by_group, unmatched_rows
 from rubeola.inference.noise import NOISES
 from rubeola.inference.search import Objective
 from rubeola.inference.space import Space
 from rubeola.inference.timeline import periods_of, placed
 from rubeola.io.tables.cases import Cases
+from rubeola.io.tables.groups import Groups
 from rubeola.model.core import Model, as_names
 from rubeola.model.observation import Observation, read_observation
 from rubeola.model.parameters import Parameter
@@ -37,9 +39,11 @@ _REPORTING = Parameter(0.5, (0.0, 1.0), "share of cases reported")
 @dataclass(frozen=True)
 class Setup:
     model: Model
-    observation: Observation
+    observe: str
+    free: tuple[str, ...]  # as they were named, so one may stand for all its elements
+    observations: list[Observation]  # one for each series
     periods: Periods
-    observed: Floats  # NaN where missing
+    observed: Floats  # by period and series. NaN where missing
     observer: Observer
     objective: Objective
     warnings: list[str]
@@ -48,6 +52,7 @@ class Setup:
 def set_up(
     model: Model,
     cases: Cases,
+    groups: Groups | None,
     observe: str | None,
     free: Sequence[str] | None,
     noise: str | None,
@@ -58,24 +63,26 @@ def set_up(
     text = _observed(model, observe)
     model, warnings = model.with_order_parameters(names), []
     for name in names:
-        if name in NAME.findall(text) and name not in {*model.system.scope, *model.declared}:
+        if name in NAME.findall(text) and not _is_declared(model, name):
             model = model.with_parameter(name, _REPORTING)
             warnings.append(
                 f"{name} is not in the model file, and is taken as a reporting fraction from 0 to 1."
             )
     observation = read_observation(model.system, text)
+    observations, doubts = by_group(model, text, groups) if groups else ([observation], [])
     model, readings = placed(model, cases, origin, observation)
-    _check_free(model, names, observation)
-    observed = np.array(
-        [np.nan if period.value is None else period.value for period in cases.periods]
-    )
+    given, names = tuple(map(model.indexing.spelt, names)), model.keys_of(names)
+    _check_free(model, given, observation)
+    series = groups.counts.values() if groups else [[period.value for period in cases.periods]]
+    observed = np.array([*series], dtype=float).T
     present = np.isfinite(observed)
     if present.sum() < len(names):
         what = f"too few points: {present.sum()} cannot fix {len(names)} parameters"
         raise InputError(what, "Free fewer parameters, or give more data.", Place(cases.source))
-    periods = periods_of(model, cases, observation, int(present.argmax()))
-    problem = lower(model, [observation])
-    warnings += [*readings, *problem.warnings, *model.overridden(names)]
+    periods = periods_of(model, cases, observation, int(present.any(axis=1).argmax()))
+    problem = lower(model, observations)
+    warnings += [*readings, *doubts, *problem.warnings, *model.overridden(names)]
+    warnings += unmatched_rows(model, text, cases, groups)
     whole = bool((observed[present] % 1 == 0).all())
     noise = noise or model.fit_defaults.noise or ("negbin" if whole else "least-squares")
     check_choice(noise, NOISES, "noise")
@@ -94,16 +101,21 @@ def set_up(
     least = 4 if model.order_rules else 48
 
     def predict(x: Floats) -> Floats:
-        return shared(observer, space.all_values(x), least)[:, present, 0]
+        return space.through(lambda table: shared(observer, table, least)[:, present], x)
 
     objective = Objective(predict, NOISES[noise](observed[present]), space)
-    return Setup(model, observation, periods, observed, observer, objective, warnings)
+    return Setup(model, text, given, observations, periods, observed, observer, objective, warnings)
+
+
+def _is_declared(model: Model, name: str) -> bool:
+    words = (word for each in model.indexing.dimensions for word in (*each.indices, *each.labels))
+    return name in model.system.scope or name in model.declared or name in words
 
 
 def _windows(model: Model, problem: Problem, until: float) -> dict[str, tuple[float, float]]:
     """Of the parameters that set a time, as far as their bounds allow."""
     found = {}
-    for name, (first, last) in problem.windows(np.array([*model.values.values()]), until).items():
+    for name, (first, last) in problem.windows(model.row, until).items():
         low, high = model.declared[name].bounds
         if (first := max(first, low)) < (last := min(last, high)):
             found[name] = first, last
@@ -113,7 +125,7 @@ def _windows(model: Model, problem: Problem, until: float) -> dict[str, tuple[fl
 def _observed(model: Model, observe: str | None) -> str:
     if text := observe or model.fit_defaults.observe:
         return text
-    state = (model.infected or model.states)[-1]
+    state = model.indexing.family((model.infected or model.states)[-1])
     raise InputError(
         "nothing says what the data measure",
         f"Give {argument('observe', f'new({state})')} for new cases in each period, or "
@@ -121,23 +133,33 @@ def _observed(model: Model, observe: str | None) -> str:
     )
 
 
-def _check_free(model: Model, names: list[str], observation: Observation) -> None:
+def _check_free(model: Model, names: Sequence[str], observation: Observation) -> None:
     if not names:
         raise InputError(
             "no parameter is free to be fitted",
-            f"Give {argument('free')} with some of: {', '.join(model.parameters)}.",
+            f"Give {argument('free')} with some of: {', '.join(map(str, model.packing.names))}.",
         )
     used = sympy.Tuple(*model.expressions([observation])).free_symbols
     faults = []
     for name in names:
-        if name in model.states:
+        family, first = model.indexing.family(name), model.indexing.keys(name)[0]
+        if symbol(family) in model.system.states:
             what = f"`{name}` is a state, and only parameters can be fitted"
-            remedy = f'Declare a parameter {name}0, and write {name} = "{name}0" under [initial].'
-        elif name not in model.declared:
-            what, remedy = f"the model has no parameter `{name}`", suggestion(name, model.declared)
-        elif symbol(name) not in used:
+            entry = name if first == family else f'"{first}"'
+            remedy = (
+                f'Declare a parameter {family}0, and write {entry} = "{family}0" under [initial].'
+            )
+        elif family != name and name not in model.declared:
+            what = f"`{name}` is not one element of {model.indexing.heading(family)}"
+            remedy = suggestion(name, model.indexing.keys(family))
+        elif first not in model.declared:
+            what, remedy = (
+                f"the model has no parameter `{name}`",
+                suggestion(name, map(str, model.packing.names)),
+            )
+        elif symbol(family) not in used:
             what, remedy = f"`{name}` has no effect on the model", "Leave it out."
-        elif len(set(model.declared[name].bounds)) == 1:
+        elif len(set(model.declared[first].bounds)) == 1:
             what, remedy = f"the bounds of `{name}` leave it no room", "Widen them."
         else:
             continue

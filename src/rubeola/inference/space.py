@@ -1,6 +1,6 @@
 """The coordinates in which free parameters are searched."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from rubeola.model.core import Model
 _REACH = 1e14
 # In coordinates: a little more than half the span of the data.
 _BEYOND = float(np.arcsinh(2.2))
+_MOST_VALUES = 4_000_000  # in one table of sets
 
 
 class Space:
@@ -25,8 +26,9 @@ class Space:
         self, model: Model, free: Sequence[str], windows: Mapping[str, tuple[float, float]]
     ) -> None:
         self.names = tuple(free)
-        self._all = np.array(list(model.parameters.values()))
-        self._where = [list(model.parameters).index(name) for name in free]
+        self._all = model.row
+        places = {key: place for place, key in enumerate(model.declared)}
+        self._where = [places[name] for name in free]
         self.low, self.high = np.array([model.declared[name].bounds for name in free]).T
         self.is_time = np.array([name in windows for name in free])
         first, last = np.array([windows.get(name, (0, 0)) for name in free], dtype=float).T
@@ -55,6 +57,14 @@ class Space:
         table = self._all[None].repeat(len(x), axis=0)
         table[:, self._where] = self.values(x)
         return table
+
+    def through(self, work: Callable[[Floats], Floats], x: Floats) -> Floats:
+        """The `work` of `all_values`, a few rows at a time where those are long."""
+        rows = max(8, _MOST_VALUES // len(self._all))
+        if len(x) <= rows:
+            return work(self.all_values(x))
+        parts = (x[first : first + rows] for first in range(0, len(x), rows))
+        return np.concatenate([work(self.all_values(part)) for part in parts])
 
     def around(self, reach: float) -> tuple[Floats, Floats]:
         """The coordinates within `reach` of the starting values, or across the data for a time."""

@@ -25,6 +25,7 @@ from rubeola.model.core import Model
 from rubeola.results.base import Result
 from rubeola.results.blocks import Block, Paragraph, Section, Table
 from rubeola.results.numbers import number
+from rubeola.studies import groups
 
 _ROWS = 2000
 _DEFAULT_STEPS = 2000
@@ -118,11 +119,16 @@ def compare_methods(
         )
     steps, notes = count_steps(until, until / _DEFAULT_STEPS if step is None else step, 4)
     times = until * (np.unique(np.linspace(0, steps, _ROWS + 1).round()) / steps)
-    problem, values = lower(model), np.array(list(model.parameters.values()))
+    problem, values = lower(model), model.row
     adaptive = choose(problem, values, adaptive_solvers())
     schemes = {name: choose(problem, values, [FixedStep(name, steps)]) for name in SCHEMES}
     exact = adaptive.solve(problem, values, times, Accuracy(1e-11)).values
-    equilibrium = _destination(_as_left(model, until), exact)
+    equilibrium = _nearest(
+        groups.stable_states(model, until)
+        if model.indexing
+        else _stable_states(_as_left(model, until)),
+        exact,
+    )
 
     def solved(solver: Solver) -> Floats:
         return solver.solve(problem, values, times, Accuracy()).values
@@ -176,14 +182,17 @@ def _as_left(model: Model, until: float) -> Model:
     return replace(model, declared={**model.declared, **last}, start_rules=start)
 
 
-def _destination(model: Model, solution: Floats) -> Floats:
-    """The stable equilibrium nearest to where the solution ends, or NaN."""
+def _stable_states(model: Model) -> list[Floats]:
     reduced = reduced_model(model)
     if reduced.in_shares:  # the numbers that are solved for settle nowhere
-        return np.full(solution.shape[1], np.nan)
+        return []
     equilibria = fixed_points(reduced, disease_free(reduced), endemic_states(reduced))
     stable = [each.state for each in equilibria if each.local.stable is not False]
-    points = [np.array(list(state.values()), dtype=float) for state in stable]
+    return [np.array(list(state.values()), dtype=float) for state in stable]
+
+
+def _nearest(points: list[Floats], solution: Floats) -> Floats:
+    """The one nearest to where the solution ends, or NaN."""
     scale = np.abs(solution).max(axis=0) + 1e-300
     nowhere = np.full(len(scale), np.nan)
     return min(

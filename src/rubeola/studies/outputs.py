@@ -22,6 +22,7 @@ from rubeola.expr.evaluate import Floats
 from rubeola.expr.symbolic import read_number, symbol
 from rubeola.model.core import Model
 from rubeola.model.observation import Observation, read_observation
+from rubeola.studies import groups
 from rubeola.studies.peaks import Peaks
 
 Kind = Literal["R0", "endemic", "disease_free", "value", "series", "peak", "peak_time"]
@@ -84,6 +85,20 @@ class Output:
         return peak
 
     def _analysed(self) -> Work:
+        values_of = (
+            groups.analysed(self.model, self.kind, self.names[0])
+            if self.model.indexing
+            else self._by_formulas()
+        )
+
+        def analysed(table: Floats) -> Floats:
+            out, valid = np.full((len(table), 2, 1), np.nan), self.model.checks.valid(table)
+            out[valid, 0, 0], out[valid, 1, 0] = values_of(table[valid])
+            return out
+
+        return analysed
+
+    def _by_formulas(self) -> groups.Analysed:
         reduced = reduced_model(self.model)
         reproduction, state = basic_reproduction(reduced), symbol(self.names[0])
         if not (
@@ -109,18 +124,19 @@ class Output:
             found[absent] = batches.disease_free(table[absent], state)
             return found, absent
 
-        def analysed(table: Floats) -> Floats:
-            out, valid = np.full((len(table), 2, 1), np.nan), self.model.checks.valid(table)
-            out[valid, 0, 0], out[valid, 1, 0] = values_of(table[valid])
-            return out
-
-        return analysed
+        return values_of
 
     def bearing(self) -> list[str]:
-        """The parameters that can have an effect on it."""
+        """The parameters that can have an effect on it, each by its bare name."""
         model = self.model
         if self.is_solved:
             parts = model.expressions(self.observations)
+        elif model.indexing:
+            parts = [
+                *model.system.equations.values(),
+                *(f.rate for f in model.system.infection.new),
+            ]
+            parts += model.start.values() if groups.start_bears(model, self.kind) else ()
         else:
             # A total that is conserved, as the people of a closed school are, is fixed by the start.
             reduced = reduced_model(model)
@@ -131,7 +147,7 @@ class Output:
             parts += [law.total for law in reduced.disease_free.laws]
             parts += [law.total for law in reduced.dynamics.laws if self.kind == "endemic"]
         used = sympy.Tuple(*parts).free_symbols
-        return [name for name in model.declared if symbol(name) in used]
+        return [name.name for name in model.packing.names if name in used]
 
 
 def _marked(values: Floats, marks: np.ndarray) -> Floats:
@@ -148,7 +164,9 @@ def read_output(model: Model, text: str, until: float | None, rows: int, rtol: f
     if text in ("R0", "r0", "R₀"):
         return Output(model, "R0", "R0", ("R0",))
     if dot and kind in ("endemic", "disease_free"):
-        if state not in model.states:
+        if model.indexing:
+            groups.weights_of(model, state)
+        elif state not in model.states:
             raise InputError(f"`{state}` is not a state", suggestion(state, model.states), place)
         return Output(model, text, "endemic" if kind == "endemic" else "disease_free", (state,))
     what, at, moment = text.partition("@")

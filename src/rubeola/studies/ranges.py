@@ -1,7 +1,7 @@
 """The range or distribution from which each parameter of a study is drawn."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +11,11 @@ from rubeola.analysis.reduction import bounds_of
 from rubeola.errors import Fault, InputError, Place, argument, raise_together, suggestion
 from rubeola.expr.evaluate import Floats
 from rubeola.expr.functions import Step
+from rubeola.expr.indexed import name_of
 from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model
 from rubeola.model.distributions import Distribution
+from rubeola.model.orders import LOWEST
 from rubeola.model.time_axis import YEARS
 from rubeola.results.numbers import span
 from rubeola.studies.outputs import Output
@@ -26,8 +28,11 @@ class Range:
     distribution: Distribution
     low: float
     high: float
+    scales: bool = False  # whether it is of a factor by which all the elements are multiplied
 
     def __str__(self) -> str:
+        if self.scales:
+            return f"{span(self.low, self.high)} times"
         if self.distribution.family == "uniform":
             return span(self.low, self.high)
         return str(self.distribution)
@@ -57,24 +62,35 @@ def read_ranges(
     given: Mapping[str, tuple[float, float]],
 ) -> tuple[dict[str, Range], list[str]]:
     """A given range comes first, then a given spread, then the model file's distribution."""
-    model, bounds = output.model, bounds_of(output.model)
+    model = output.model
+    bounds = _bounds(model)
     if spread is not None and not 0 < spread < math.inf:
         what = f"a spread of {spread:g} gives ranges of no width"
         raise InputError(
             what, "Give a share such as 0.2, for 20% either way.", Place(argument("spread"))
         )
     ranges, notes, faults = {}, list[str](), []
-    for name in dict.fromkeys([*(names or output.bearing()), *given]):
-        if name not in model.declared:
-            faults.append(
-                Fault(
-                    f"the model has no parameter `{name}`",
-                    suggestion(name, model.declared),
-                    Place(argument("params")),
+    for name in (chosen := dict.fromkeys([*(names or output.bearing()), *given])):
+        if name in model.indexing.axes and symbol(name) in bounds:
+            factor, remarks = _factor(model, name, bounds[symbol(name)], chosen, spread, given)
+            if factor:
+                ranges[name] = factor
+                notes += remarks
+            elif name in (*names, *given):
+                remedy = (
+                    f"Name one element, as in {model.indexing.keys(name)[0]}, and give its range."
                 )
-            )
+                faults.append(Fault(remarks[0], remedy, Place(argument("params"))))
+            else:
+                notes.append(f"{remarks[0]}, so it was not varied.")
             continue
-        parameter, (least, most) = model.declared[name], bounds[symbol(name)]
+        if name not in model.declared:
+            family = model.indexing.family(name)
+            known = model.indexing.keys(family) if family != name else map(str, bounds)
+            what = f"the model has no parameter `{name}`"
+            faults.append(Fault(what, suggestion(name, known), Place(argument("params"))))
+            continue
+        parameter, (least, most) = model.declared[name], bounds[model.symbol_of(name)]
         reach = abs(parameter.value) * (spread or SPREAD)
         law = Distribution(
             "uniform", given.get(name, (parameter.value - reach, parameter.value + reach))
@@ -125,9 +141,62 @@ def read_ranges(
     return ranges, notes
 
 
+def _bounds(model: Model) -> Mapping[sympy.Symbol, tuple[float, float]]:
+    """By bare name. As in a plain model, p stays below 1 where 1 - p is part of a rate."""
+    if not model.indexing:
+        return bounds_of(model)
+    rates = sympy.Tuple(*(flow.rate for flow in model.system.flows))
+    sums = rates.atoms(sympy.Add) - {step.args[0] for step in rates.atoms(Step)}
+    shares = {name_of(1 - sign * each) for each in sums for sign in (1, -1)}
+    bounds = dict(zip(model.packing.names, model.bounds, strict=True))
+    for name, values in model.values.items():
+        low, high = bounds[name]
+        if name in model.order_rules.values():
+            bounds[name] = max(low, LOWEST), min(high, 1)
+        elif name in shares and 0 <= np.min(values) <= np.max(values) <= 1:
+            bounds[name] = low, min(high, 1)
+    return bounds
+
+
+def _factor(
+    model: Model,
+    name: str,
+    bounds: tuple[float, float],
+    apart: Collection[str],
+    spread: float | None,
+    given: Mapping[str, tuple[float, float]],
+) -> tuple[Range | None, list[str]]:
+    """For the elements that are not varied `apart`, with warnings. Or else None, with the reason."""
+    keys = model.indexing.keys(name)
+    values = model.row[model.packing.spans[symbol(name)]][[key not in apart for key in keys]]
+    if not len(values := values[values != 0]):
+        return None, [f"{name} has no element to scale that is not 0 or varied by itself"]
+    ends = np.sort(np.divide.outer(bounds, values), axis=0)
+    low, high = given.get(name, (1 - (spread or SPREAD), 1 + (spread or SPREAD)))
+    least, most = max(low, float(ends[0].max())), min(high, float(ends[1].min()))
+    if not least < most or math.isinf(high - low):
+        return None, [f"The range of the factor for {name} has no width within its bounds"]
+    notes = []
+    if name in given:
+        notes.append(
+            f"The range given for {name} is that of a factor which multiplies its elements."
+        )
+    elif spread is None and model.declared[keys[0]].distribution:
+        notes.append(
+            f"The distribution of {name} is that of each element, and is not used for them scaled "
+            f"together. To draw elements from it, name their keys in {argument('params')}."
+        )
+    if (least, most) != (low, high):
+        notes.append(
+            f"The elements of {name} are kept within their bounds, so its factor is from "
+            f"{span(least, most)}."
+        )
+    return Range(Distribution("uniform", (low, high)), least, most, scales=True), notes
+
+
 def _is_calendar_time(model: Model, name: str) -> bool:
     return all(
-        math.floor(x) in YEARS for x in (model.time_axis.start_time, model.values[symbol(name)])
+        math.floor(x) in YEARS for x in (model.time_axis.start_time, model.declared[name].value)
     )
 
 

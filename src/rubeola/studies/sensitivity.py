@@ -12,7 +12,7 @@ from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model, as_names
 from rubeola.results.numbers import listing
 from rubeola.studies import indices
-from rubeola.studies.evaluation import evaluate
+from rubeola.studies.evaluation import check_count, evaluate
 from rubeola.studies.indices import METHODS, Indices, RankRegression
 from rubeola.studies.outputs import Output, idle_until, read_output
 from rubeola.studies.ranges import read_ranges
@@ -40,18 +40,20 @@ def sensitivity(
     rtol: float = RTOL,
     workers: Workers = Workers(),  # noqa: B008 (it is immutable)
 ) -> Sensitivity:
-    names = as_names(params)
-    model = model.with_order_parameters([*names, *(ranges or {})])
+    names = [*map(model.indexing.spelt, as_names(params))]
+    ranges = {model.indexing.spelt(name): span for name, span in (ranges or {}).items()}
+    model = model.with_order_parameters([*names, *ranges])
     sampling = _sampling(method, sampling)
     check_seed(seed)
     output = read_output(model, of, until, _TIMES, rtol)
-    laws, notes = read_ranges(output, names, spread, ranges or {})
+    laws, notes = read_ranges(output, names, spread, ranges)
     samples = _SAMPLES[method] if samples is None else samples
     _check_size(method, sampling, samples, len(laws))
     design = indices.design(sampling, len(laws), samples, seed)
     columns = np.column_stack(
         [law.at(shares) for law, shares in zip(laws.values(), design.points.T, strict=True)]
     )
+    check_count(output, len(columns))
     output, noisy = resolved(output, laws, columns, by_rank=method == "prcc")
     values, more = evaluate(output, laws, columns, workers)
     failed = np.isnan(values[:, 0, 0])

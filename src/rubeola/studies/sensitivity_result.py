@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rubeola.errors import argument
 from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
 from rubeola.results.base import Result, by_column
@@ -43,7 +44,8 @@ class Sensitivity(Result):
         indices: By parameter, the method's indices by name, and for the main ones a 95% interval
             under that name and "_interval". For a course over time they are of the first output at
             the last time.
-        ranges: By parameter, its range or distribution, in words.
+        ranges: By parameter, its range or distribution, in words. For the bare name of one with
+            subscripts, it is that of a factor which scales the elements together, and ends in "times".
         runs: The number of sets of values.
         failed: How many of those were invalid or could not be solved.
         seed: The seed of the sample.
@@ -118,6 +120,14 @@ class Sensitivity(Result):
         blocks: list[Block] = [
             Paragraph(f"{self.of}, over {self.runs:,} sets of values. {_MEANINGS[self.method]}")
         ]
+        if scaled := [name for name in self.indices if name in self.model.indexing.axes]:
+            blocks.append(
+                Paragraph(
+                    f"For {listing(scaled)}, one factor scales all the elements together. To vary one "
+                    f"by itself, name its key in {argument('params')}, such as "
+                    f"{self.model.indexing.keys(scaled[0])[0]}."
+                )
+            )
         if self.over_time and self.time is not None:
             leaders: list[list[Inline]] = []
             for output, curves in self.over_time.items():

@@ -25,6 +25,7 @@ from rubeola.studies.outputs import Output, idle_until, read_output
 _TIMES = 400
 _MOST_SETS = 4_000_000
 _MOST_SHOWN = 41
+_SMALL, _MOST_R0_WORK = 130, 10_000  # states, and sets of so small a model
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -38,7 +39,8 @@ class Sweep(Result):
         time: For a course over time, its times. Otherwise None.
         values: By output, an array with one axis for each parameter, and last one for `time` if there
             is any. NaN marks a set that failed.
-        r0: R0 over the same grid, without changes and campaigns. None where the model has none.
+        r0: R0 over the same grid, without changes and campaigns. None where the model has none,
+            or where it has so many groups that R0 would take far longer than the output.
         failed: How many sets were invalid or could not be solved.
     """
 
@@ -106,7 +108,10 @@ def sweep(
     workers: Workers,
 ) -> Sweep:
     model = model.with_order_parameters(vary)
-    grid = {name: np.array(values, dtype=float).ravel() for name, values in vary.items()}
+    spelt = model.indexing.spelt
+    grid = {spelt(name): np.array(values, dtype=float).ravel() for name, values in vary.items()}
+    if len(grid) < len(vary):
+        raise InputError("one element is named twice", "Name it once.", Place(argument("vary")))
     _check_grid(model, grid)
     output = read_output(model, of, until, _TIMES, rtol)
     if output.kind == "series" and len(grid) > 1:
@@ -119,7 +124,13 @@ def sweep(
     columns = np.column_stack([axis.ravel() for axis in np.meshgrid(*grid.values(), indexing="ij")])
     values, notes = evaluate(output, grid, columns, pool)
     r0 = values if output.kind == "R0" else None
-    if r0 is None and model.infected and not (model.system.depends_on_time or model.indexing):
+    has_r0 = model.infected and not model.system.depends_on_time
+    if r0 is None and has_r0 and _is_slow(output, len(columns)):
+        notes.append(
+            f"R0 is left out, as it would take far longer than the rest for {len(columns):,} sets of "
+            f"{len(model.states):,} states. For R0 alone, give {argument('of', 'R0')}."
+        )
+    elif r0 is None and has_r0:
         with suppress(ComputationError):
             r0, caveats = evaluate(Output(model, "R0", "R0", ("R0",)), grid, columns, pool)
             notes += [each for each in caveats if each.startswith(IN_SHARES) and each not in notes]
@@ -141,6 +152,12 @@ def sweep(
     )
 
 
+def _is_slow(output: Output, sets: int) -> bool:
+    """Whether R0 would dominate. With groups it is no formula, but dense linear algebra for each set."""
+    work = sets * (1 + (len(output.model.states) / _SMALL) ** 2.5)
+    return bool(output.model.indexing) and output.is_solved and work > _MOST_R0_WORK
+
+
 def _check_grid(model: Model, grid: Mapping[str, Floats]) -> None:
     place = Place(argument("vary"))
     if not 1 <= len(grid) <= 2:
@@ -152,10 +169,19 @@ def _check_grid(model: Model, grid: Mapping[str, Floats]) -> None:
     if math.prod(map(len, grid.values())) > _MOST_SETS:
         raise InputError(f"the grid has more than {_MOST_SETS:,} points", "Use fewer.", place)
     for name, values in grid.items():
-        if name in model.states:
+        family, first = model.indexing.family(name), model.indexing.keys(name)[0]
+        if first in model.states:
+            entry = name if first == family else f'"{first}"'
             raise InputError(
                 f"`{name}` is a state",
-                f'Make its initial value a parameter: {name} = "{name}0".',
+                f'Make its initial value a parameter: {entry} = "{family}0".',
+                place,
+            )
+        if first != name and first in model.declared:
+            raise InputError(
+                f"`{name}` has an element for each group, and a sweep varies one number",
+                f"Name one, as in {first}. To scale them together, multiply {name} by a parameter in "
+                "the model file, and vary that.",
                 place,
             )
         if len(set(values.tolist())) < 2:

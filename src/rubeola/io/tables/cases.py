@@ -5,9 +5,10 @@ import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rubeola.io.tables.dates import unit_of
+from rubeola.io.tables.options import Options
 from rubeola.results.base import Result
 from rubeola.results.blocks import Bars, Block, Section, Table
 from rubeola.results.numbers import number
@@ -24,6 +25,13 @@ _UNDERSTOOD = (
     "notes",
 )
 _MOST_SHOWN, _MOST_RUNS = 30, 8
+
+
+class Source(NamedTuple):
+    """What counts were read from, so that a fit can read them again by group."""
+
+    data: Any
+    options: Options
 
 
 @dataclass(frozen=True)
@@ -105,6 +113,7 @@ class Cases(Result):
     rows: Rows = Rows(0, 0, 0, ())
     notes: tuple[str, ...] = ()
     are_new: bool = False  # whether these look like new cases, and not like a level
+    _source: Source | None = None
 
     _internal = ("are_new", "dated", "gaps", "marked_at_end", "marks", "source")
 

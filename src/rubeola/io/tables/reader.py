@@ -5,11 +5,12 @@ One pass: the table in the file, its kind, its records, one record for each time
 
 import datetime
 import re
-from dataclasses import replace
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rubeola.errors import InputError, Place, argument
-from rubeola.io.tables.cases import Cases, Period, label, stretches
+from rubeola.io.tables.cases import Cases, Period, Source, label, stretches
 from rubeola.io.tables.cells import month_number
 from rubeola.io.tables.dates import span_around
 from rubeola.io.tables.kind.decision import Kind, Reading, decide
@@ -34,17 +35,43 @@ from rubeola.io.tables.times.window import Window
 from rubeola.io.tables.words import says
 
 
+@dataclass(frozen=True)
+class Scan:
+    """A table's records, before they are made into periods."""
+
+    opened: Opened
+    options: Options
+    by: int | None  # the column that parts it into series
+    reading: Reading
+    calendar: Calendar
+    window: Window
+    records: list[Record]
+    near: list[Record]  # those less the strays that the window leaves out, which are `far`
+    far: list[Record]
+    every_time: list[Any]
+
+    @property
+    def remarks(self) -> Remarks:
+        return self.calendar.remarks
+
+
 def read_cases(data: CasesLike, options: Options) -> Cases:
     """The work of `rubeola.read_cases`."""
+    with enough_memory(data):
+        cases = cases_in(open_cases(data, options), options)
+    return replace(cases, _source=Source(data, options))
+
+
+def open_cases(data: CasesLike, options: Options, *needed: str) -> Opened:
+    """The table that has times, the columns that `options` name, and the `needed` ones."""
 
     def interpret(table: Table) -> None:
         time_columns(table, options.time, options.column)
         named = [options.column] if options.column and not table.across else []
-        for name in (*(options.where or ()), *(options.exclude or ()), *named):
+        for name in (*(options.where or ()), *(options.exclude or ()), *named, *needed):
             table.column(name)
 
-    with enough_memory(data):
-        return cases_in(open_table(data, interpret, options), options)
+    return open_table(data, interpret, options)
 
 
 def as_cases(data: CasesLike) -> Cases:
@@ -52,44 +79,67 @@ def as_cases(data: CasesLike) -> Cases:
 
 
 def cases_in(opened: Opened, options: Options) -> Cases:
+    scan = scanned(opened, options)
+    series = series_in(scan, scan.near)
+    kept, beyond = within(series, scan)
+    kept = without_negatives(kept, series.marked_at_end, scan.remarks)
+    return described(scan, kept, beyond, series.marked_at_end)
+
+
+def scanned(opened: Opened, options: Options, by: int | None = None) -> Scan:
     whole, remarks = opened.table, opened.remarks
     times = time_columns(whole, options.time, options.column)
     remarks.warnings += filter(None, [times.doubt])
     check_blocks(whole, times, remarks)
-    reading = decide(_chosen(whole, options, remarks), times, options, remarks)
+    reading = decide(_chosen(whole, options, remarks), times, options, remarks, by)
     calendar = Calendar(remarks, options.dates, options.weeks)
     records, every_time = read_records(whole, reading, calendar, options.decimal)
     _check_records(records, reading, options, calendar)
     audit_times(records, reading, options, remarks)
     window = Window.of(options, isinstance(records[0].start, datetime.date), calendar.week_system)
     near, far = without_unwanted_strays(records, window, remarks)
-    apart = without_overlaps(near, reading, options.per, remarks)
+    return Scan(opened, options, by, reading, calendar, window, records, near, far, every_time)
+
+
+def series_in(
+    scan: Scan,
+    records: list[Record],
+    shared: Sequence[Record] = (),
+    among: Container[int] | None = None,
+) -> Series:
+    """For one of several series, `shared` has the times of them all, and `among` its own rows."""
+    whole, reading, options, remarks = scan.opened.table, scan.reading, scan.options, scan.remarks
+    calendar, window, every_time = scan.calendar, scan.window, scan.every_time
+    apart = without_overlaps(records, reading, options.per, remarks)
     if reading.kind is Kind.LINE_LIST:
         series = count_cases(apart, reading, options, calendar.week_system, remarks)
         if options.absent == "zero":
             series = with_zeros(series, *_listed_reach(options, calendar, window, every_time))
-    else:
-        excluded = _excluded(whole, reading, options, calendar)
-        counts = one_for_each_time(apart, reading, options, remarks, excluded)
-        series = periods_of(*counts, reading, options, calendar, window, every_time)
-        if options.absent == "zero" and len({r.start for r in apart}) < len(every_time):
-            audit_spellings(whole, options, remarks)
-            audit_exclusions(series, excluded, apart, remarks)
-    kept, beyond = _within(series, window, reading)
-    kept = _without_negatives(kept, series.marked_at_end, remarks)
+        return series
+    excluded = _excluded(whole, reading, options, calendar, among)
+    counts = one_for_each_time(apart, reading, options, remarks, excluded)
+    series = periods_of(*counts, reading, options, calendar, window, every_time, shared)
+    if options.absent == "zero" and len({r.start for r in apart}) < len(every_time):
+        audit_spellings(whole, options, remarks)
+        audit_exclusions(series, excluded, apart, remarks)
+    return series
+
+
+def described(scan: Scan, kept: list[Record], beyond: list[Record], at_end: bool) -> Cases:
+    reading, remarks = scan.reading, scan.remarks
     table, name = reading.table, reading.name
     is_incidence = not says(name, "level") and (says(name, "count") or bool(table.across))
     return Cases(
         periods=tuple(Period(*period[:3]) for period in kept),
         column=name,
         source=table.grid.source,
-        path=opened.path,
-        marked_at_end=series.marked_at_end,
+        path=scan.opened.path,
+        marked_at_end=at_end,
         sheet=table.grid.sheet,
         header_row=table.grid.lines[table.header[0]] if table.header else None,
         layout=reading.layout,
-        time_columns=tuple(table.names[column] for column in times.columns),
-        rows=tally(table, records, kept, beyond + far, remarks),
+        time_columns=tuple(table.names[column] for column in reading.times.columns),
+        rows=tally(table, scan.records, kept, beyond + scan.far, remarks),
         notes=tuple(dict.fromkeys(remarks.notes)),
         are_new=reading.kind is not Kind.COUNTS or is_incidence,
         warnings=tuple(dict.fromkeys(remarks.warnings)),
@@ -169,7 +219,13 @@ def _are_days(records: list[Record], reading: Reading) -> bool:
     return reading.kind is Kind.LINE_LIST or len({record.start.weekday() for record in records}) > 1
 
 
-def _excluded(whole: Table, reading: Reading, options: Options, calendar: Calendar) -> list[Record]:
+def _excluded(
+    whole: Table,
+    reading: Reading,
+    options: Options,
+    calendar: Calendar,
+    among: Container[int] | None,
+) -> list[Record]:
     """The records that the user left out of a sum, as far as they can be read.
 
     A grand total may have been chosen with the last of some merged labels, so those count too.
@@ -182,6 +238,7 @@ def _excluded(whole: Table, reading: Reading, options: Options, calendar: Calend
         if not whole.is_merged(whole.column(name))
     }
     rows = sorted(set(whole.where(where).body) - set(reading.table.body))
+    rows = [row for row in rows if among is None or row in among]
     others = replace(reading, table=replace(reading.table, body=rows))
     try:
         quiet = replace(calendar, remarks=Remarks(whole.grid))
@@ -190,20 +247,20 @@ def _excluded(whole: Table, reading: Reading, options: Options, calendar: Calend
         return []
 
 
-def _within(series: Series, window: Window, reading: Reading) -> tuple[list[Record], list[Record]]:
+def within(series: Series, scan: Scan) -> tuple[list[Record], list[Record]]:
     """The periods in the window, and the others. A period goes by the time that its row carries."""
     marks = [period.end if series.marked_at_end else period.start for period in series.periods]
     kept, beyond = list[Record](), list[Record]()
     for period, mark in zip(series.periods, marks, strict=True):
-        (kept if window.holds(mark) else beyond).append(period)
+        (kept if scan.window.holds(mark) else beyond).append(period)
     if not kept:
         what = f"has no periods between {argument('first')} and {argument('last')}"
         remedy = f"The data run from {label(marks[0])} to {label(marks[-1])}."
-        raise InputError(what, remedy, Place(reading.table.grid.source))
+        raise InputError(what, remedy, Place(scan.reading.table.grid.source))
     return kept, beyond
 
 
-def _without_negatives(kept: list[Record], at_end: bool, remarks: Remarks) -> list[Record]:
+def without_negatives(kept: list[Record], at_end: bool, remarks: Remarks) -> list[Record]:
     if negative := [period for period in kept if (period.value or 0) < 0]:
         remarks.warnings.append(
             f"Negative counts are treated as missing: {stretches(negative, at_end)}."

@@ -10,7 +10,7 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from rubeola.report.figures.canvas import panel_title, panels, picture
+from rubeola.report.figures.canvas import MOST_PANELS, panel_title, panels, picture
 from rubeola.report.figures.labels import labelled, letter, plain, readable_ticks, time_label
 from rubeola.report.figures.style import BLUE, COLOURS, GREY, INK, RED, SKY
 from rubeola.results.numbers import literal
@@ -34,6 +34,11 @@ def _named(model: "Model", output: str) -> str:
         if output in model.states
         else plain(output)
     )
+
+
+def _below(model: "Model", count: int) -> str:
+    some = f". The first {MOST_PANELS} of {count:,} states are shown"
+    return time_label(model) + (some if count > MOST_PANELS else "")
 
 
 def sensitivity_figure(result: "Sensitivity") -> Figure:
@@ -81,7 +86,7 @@ def _over_time(result: "Sensitivity") -> Figure:
     leading = sorted(reach, key=lambda name: -reach[name])[:_MOST_LINES]
     names = [name for name in reach if name in leading]
     shown = sorted(outputs, key=[*result.model.states, *outputs].index)
-    with panels(len(shown), time_label(result.model), 0.6) as (figure, grid):
+    with panels(len(shown), _below(result.model, len(shown)), 0.6) as (figure, grid):
         for axes, output in zip(grid, shown, strict=False):
             for index, name in enumerate(names):
                 style = "-" if index < len(COLOURS) else "--"
@@ -171,7 +176,10 @@ def _family(result: "Sweep") -> Figure:
     ((name, settings),) = result.grid.items()
     chosen = range(0, len(settings), math.ceil(len(settings) / _MOST_LINES))
     colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, len(chosen)))
-    with panels(len(result.values), time_label(result.model), 0.5) as (figure, grid):
+    with panels(len(result.values), _below(result.model, len(result.values)), 0.5) as (
+        figure,
+        grid,
+    ):
         for axes, (output, values) in zip(grid, result.values.items(), strict=False):
             for index, colour in zip(chosen, colours, strict=True):
                 label = plain(f"{letter(name)} = {literal(settings[index], 4)}")

@@ -83,8 +83,18 @@ class Reading:
         ]
 
 
-def decide(table: Table, times: TimeColumns, options: Options, remarks: Remarks) -> Reading:
+def decide(
+    table: Table, times: TimeColumns, options: Options, remarks: Remarks, by: int | None = None
+) -> Reading:
+    """The column `by` names groups, even if it does so with numbers."""
     roles = roles_of(table, times)
+    if by is not None:
+        is_count = roles.get(by) is Role.COUNT and not says_age(table.names[by])
+        if by not in roles or is_count or (options.column and by == table.find(options.column)):
+            what = f"has its times or its counts in `{table.names[by]}`"
+            remedy = f"Give {argument('by')} the column whose values are ages or labels."
+            raise InputError(what, remedy, table.whole)
+        roles[by] = Role.PERSON if roles[by] is Role.PERSON else Role.LABEL
     if table.across:
         table, column = _chosen_times(table, options.column), None
     elif options.column is not None:

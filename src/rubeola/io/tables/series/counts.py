@@ -4,6 +4,7 @@ import datetime
 import itertools
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from operator import attrgetter
 from typing import Any
@@ -35,10 +36,14 @@ def periods_of(
     calendar: Calendar,
     window: Window,
     every_time: list[Any],
+    shared: Sequence[Record] = (),
 ) -> Series:
+    """`shared` has an empty record for each time of the other series that are read with this one."""
     remarks, zero = calendar.remarks, options.absent == "zero"
     marks = options.marks or reading.times.marks or _marks(reading, records[0])
-    series = periods.series_of(records, marks, every_time if zero else None)
+    own_times = {record.start: record for record in records}
+    padded = [own_times.get(record.start, record) for record in shared] or records
+    series = periods.series_of(padded, marks, every_time if zero else None)
     audit_words(records[0], series.periods, reading, options, remarks)
     if zero:
         earliest, latest = _reach(series, options, calendar, window, every_time)
