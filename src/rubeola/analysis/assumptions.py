@@ -7,6 +7,9 @@ from contextlib import suppress
 import sympy
 
 from rubeola.analysis.reduction import ReducedModel, reduced_model
+from rubeola.analysis.reproduction.mean_rates import seasonal_mean
+from rubeola.engine.steady.rates import Rates
+from rubeola.engine.steady.states import settling
 from rubeola.errors import RubeolaError
 from rubeola.expr.printing import formula
 from rubeola.model.core import Model
@@ -14,6 +17,7 @@ from rubeola.model.schedule_warnings import WITHOUT_SCHEDULE
 from rubeola.results.numbers import listing, number
 
 IN_SHARES = "The population does not settle at any size"
+_EACH = "the whole population, or of each part of it that nobody moves into or out of"
 
 
 def analysis_caveats(model: Model, reduced: ReducedModel | None = None) -> list[str]:
@@ -21,7 +25,10 @@ def analysis_caveats(model: Model, reduced: ReducedModel | None = None) -> list[
     caveats = [*([WITHOUT_SCHEDULE] if model.schedule else []), *model.system.doubts_of_r0]
     caveats += _strains(model)
     if model.indexing:
-        return caveats
+        return [
+            *caveats,
+            *([_of_shares(_EACH)] if is_in_shares(model) else []),
+        ]
     with suppress(RubeolaError):
         reduced = reduced or reduced_model(model)
         caveats += [*_proportions(reduced), *_shares(reduced)]
@@ -70,11 +77,22 @@ def _strains(model: Model) -> Iterator[str]:
 
 def _shares(reduced: ReducedModel) -> Iterator[str]:
     if reduced.in_shares:
-        yield (
-            f"{IN_SHARES}, so R0 and the equilibria are those of the shares of "
-            f"{sizes_of(reduced)}. R0 tells whether the share infected can grow, "
-            "whereas the effective R of a run tells whether their number does."
-        )
+        yield _of_shares(sizes_of(reduced))
+
+
+def _of_shares(sizes: str) -> str:
+    return (
+        f"{IN_SHARES}, so R0 and the equilibria are those of the shares of {sizes}. R0 tells "
+        "whether the share infected can grow, whereas the effective R of a run tells whether "
+        "their number does."
+    )
+
+
+def is_in_shares(model: Model) -> bool:
+    """Whether a model with dimensions is analysed in shares, as its numbers settle at no size."""
+    with suppress(RubeolaError):
+        return settling(model, seasonal_mean(model, Rates(model))).in_shares
+    return False
 
 
 def sizes_of(reduced: ReducedModel) -> str:

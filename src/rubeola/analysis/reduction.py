@@ -93,7 +93,7 @@ class ReducedModel:
 
     @cached_property
     def shares(self) -> frozenset[sympy.Symbol]:
-        return _shares(self.model)
+        return shares_in(self.model)
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -112,7 +112,7 @@ class ReducedModel:
         return any(len({self.model.orders[s.name] for s in law.weights}) > 1 for law in laws)
 
 
-def _shares(model: Model) -> frozenset[sympy.Symbol]:
+def shares_in(model: Model) -> frozenset[sympy.Symbol]:
     """The parameters p of which 1 - p multiplies a rate, and that must be at most 1."""
     values = model.values
     return frozenset(
@@ -128,7 +128,7 @@ def _shares(model: Model) -> frozenset[sympy.Symbol]:
 
 def bounds_of(model: Model) -> Bounds:
     """The admissible values of each parameter."""
-    shares = _shares(model)
+    shares = shares_in(model)
     declared = {symbol(name): parameter.bounds for name, parameter in model.declared.items()}
     for name in declared.keys() & set(model.order_rules.values()):
         declared[name] = max(declared[name][0], LOWEST), min(declared[name][1], 1)

@@ -12,9 +12,22 @@ from rubeola.analysis.reproduction.herd import HerdImmunity
 from rubeola.analysis.reproduction.next_generation import NextGeneration
 from rubeola.expr.evaluate import evaluate
 from rubeola.expr.printing import formula
+from rubeola.model.core import Model
 from rubeola.results.numbers import listing, number
 
 NOT_COVERED = "The initial state is not among the starts that the proofs cover"
+NO_EQUILIBRIA = (
+    "The rates depend on time, so there are no equilibria, and R0 is the periodic R0 over one whole "
+    "period."
+)
+NOT_ATTRACTING = (
+    "The disease-free state is not shown to be stable even without infection, so R0 alone does not "
+    "decide what happens."
+)
+PERSISTS = (
+    "R0 is below 1, and yet there is a stable endemic state: infection that is already established "
+    "can persist."
+)
 
 
 def warnings(derivation: Derivation) -> Iterator[str]:
@@ -30,10 +43,7 @@ def warnings(derivation: Derivation) -> Iterator[str]:
             "comes to rest, and not at its initial value."
         )
     if derivation.periodic:
-        yield (
-            "The rates depend on time, so there are no equilibria, and R0 is the periodic R0 "
-            "over one whole period."
-        )
+        yield NO_EQUILIBRIA
     elif derivation.reproduction.why_no_r0:
         yield f"R0 is undecided: {derivation.reproduction.why_no_r0}."
     if reduced.fixed:
@@ -45,8 +55,7 @@ def warnings(derivation: Derivation) -> Iterator[str]:
             "An elasticity or a threshold does not show a jump."
         )
     if reduced.tallies:
-        names = listing([state.name for state in reduced.tallies])
-        yield f"Nothing depends on the running count in {names}, so it is left out of the equilibria."
+        yield running_count_warning([state.name for state in reduced.tallies])
     if doubt := healthy.doubt or derivation.endemic.doubt:
         yield f"The list of equilibria may be incomplete: {doubt}."
     if derivation.reduced.breaks_laws:
@@ -56,22 +65,17 @@ def warnings(derivation: Derivation) -> Iterator[str]:
             "undecided."
         )
     if generation := derivation.reproduction.generation:
-        yield from _head_count(generation)
+        threshold = head_count_threshold(generation, reduced.dynamics.values)
+        yield from head_count_warning(reduced.model, generation.value, threshold)
         yield from _put_back(generation)
         if healthy.attracts is not True:
-            yield (
-                "The disease-free state is not shown to be stable even without infection, so R0 "
-                "alone does not decide what happens."
-            )
+            yield NOT_ATTRACTING
         if healthy.rivals:
             yield "There are several stable disease-free states. R0 is taken at the most populous."
         if generation.value < 1 and any(
             r.endemic and r.local.stable for r in derivation.fixed_points
         ):
-            yield (
-                "R0 is below 1, and yet there is a stable endemic state: infection that is "
-                "already established can persist."
-            )
+            yield PERSISTS
     yield from _uncovered(derivation)
     for against in (each for found in derivation.attraction.values() for each in found.conflicts):
         yield (
@@ -84,16 +88,22 @@ def warnings(derivation: Derivation) -> Iterator[str]:
         yield herd_verdict(herd)
 
 
-def _head_count(generation: NextGeneration) -> Iterator[str]:
-    threshold = head_count_threshold(generation, generation.reduced.dynamics.values)
+def running_count_warning(names: list[str]) -> str:
+    return (
+        f"Nothing depends on the running count in {listing(names)}, so it is left out of the "
+        "equilibria."
+    )
+
+
+def head_count_warning(model: Model, r0: float, threshold: float) -> Iterator[str]:
     if not math.isfinite(threshold):
         return
     text = f"The threshold for the number infected is {number(threshold, 4)}, in place of R0."
-    if generation.value < 1 < threshold:
+    if r0 < 1 < threshold:
         text += " So their number grows, although their share falls."
-    elif threshold < 1 < generation.value:
+    elif threshold < 1 < r0:
         text += " So their number falls, although their share grows."
-    if generation.reduced.model.system.vaccination:
+    if model.system.vaccination:
         text += " The coverage for herd immunity is that which stops their share from growing."
     yield text
 

@@ -1,13 +1,18 @@
 """What can be done about R0: vaccination, and each parameter in turn."""
 
+import itertools
+from collections.abc import Sequence
+
 import sympy
 
 from rubeola.algebra.tidy import length
 from rubeola.analysis.explain.named_r0 import elasticity_of_pair
 from rubeola.analysis.explain.notation import LONGEST, Notation
 from rubeola.analysis.pipeline import Derivation
+from rubeola.analysis.reduction import shares_in
 from rubeola.analysis.reproduction.herd import HerdImmunity, textbook_coverage
 from rubeola.analysis.reproduction.influence import Influence, elasticity_terms
+from rubeola.model.core import Model
 from rubeola.results.blocks import (
     Block,
     Details,
@@ -24,15 +29,27 @@ from rubeola.results.typeset import latex
 # The range usually quoted for measles.
 _USUAL_R0 = (12, 13, 14, 15, 16, 17, 18)
 _USUAL_EFFICACY = (0.9, 0.95, 0.97, 0.99)
+_MOST_DOSES = 6
 
 
-def herd_verdict(herd: HerdImmunity) -> str:
-    """One or two sentences for a reader who is no modeller."""
+def herd_verdict(herd: HerdImmunity, model: Model | None = None) -> str:
+    """One or two sentences for a reader who is no modeller. With groups, they are about doses."""
     if herd.r0_unvaccinated <= 1:
         return "Even without vaccination, infection would not spread at these values."
+    if model and model.indexing and herd.dose_coverage_needed:
+        doses = listing([f"{value} for {name}" for name, value in _doses(herd, model).items()])
+        return (
+            f"To stop spread, {_percent(herd.immune_share_needed)} must be immune, were that the "
+            f"same in all groups. With this model's vaccination, it takes a dose coverage of {doses}."
+        )
     critical = herd.critical_coverage
     if critical is None and herd.reachable is not False:
         return "The coverage that stops spread is undecided for this model."
+    if model and model.indexing and critical is None:
+        return (
+            "No dose coverage is enough: infection would spread with the vaccination parameters at "
+            "their highest. A better vaccine, doses for other groups or less transmission are needed."
+        )
     if critical is None or critical > 1:
         return (
             "No coverage is enough: with this vaccine, infection would spread even if everyone "
@@ -55,20 +72,30 @@ def herd_section(derivation: Derivation) -> Section | None:
     herd = derivation.herd
     if not isinstance(herd, HerdImmunity):
         return None
+    usual = Paragraph(
+        "By the textbook rule, for this model and for the R0 usually quoted for measles:"
+    )
+    blocks = [*herd_blocks(herd, derivation.model), usual, _coverage_table(herd)]
+    return Section("herd", "Herd immunity", blocks)
 
+
+def herd_blocks(herd: HerdImmunity, model: Model) -> list[Block]:
     def shown(share: float | None) -> str:
         return "none" if share is None else percent(share)
 
-    stated = getattr(derivation.model.system.vaccination, "states_efficacy", False)
+    stated = getattr(model.system.vaccination, "states_efficacy", False)
     efficacy = "Vaccine efficacy" + ("" if stated else ", assumed as [vaccination] gives none")
     rows = [
         ["R0 without vaccination", number(herd.r0_unvaccinated)],
         [efficacy, percent(herd.efficacy)],
+        ["Immune share needed", _percent(herd.immune_share_needed)],
+        *_dose_rows(herd, model),
         ["Coverage reached", shown(herd.coverage)],
         ["Critical coverage", shown(herd.critical_coverage)],
     ]
+    counted = _by_family(herd.vaccinated, model)
     meaning = (
-        f"Coverage is the share of people in {listing(herd.vaccinated)} at the disease-free state."
+        f"Coverage is the share of people in {listing(counted)} at the disease-free state."
         if herd.vaccinated
         else "Coverage is the share of susceptibles that vaccination removes, divided by the efficacy."
     )
@@ -83,16 +110,60 @@ def herd_section(derivation: Derivation) -> Section | None:
             f" gives {usual}, but does not hold in this model. The critical coverage is where the "
             "model's own R0 falls to 1 as the vaccination parameters rise together.",
         )
-    blocks: list[Block] = [
-        Paragraph(herd_verdict(herd)),
-        Table(["Quantity", "Value"], rows, "lr"),
-        method,
-        Paragraph(
-            "By the textbook rule, for this model and for the R0 usually quoted for measles:"
-        ),
-        _coverage_table(herd),
+    needs = Paragraph(
+        "The immune share needed is 1 - 1/R0, were it the same in all groups. The dose coverage "
+        "needed is where the vaccination parameters bring R0 to 1, as they are scaled together."
+    )
+    verdict = Paragraph(herd_verdict(herd, model))
+    return [verdict, Table(["Quantity", "Value"], rows, "lr"), needs, method]
+
+
+def _by_family(keys: Sequence[str], model: Model) -> list[str]:
+    """With a bare name in place of all its elements, or of too many to list."""
+    names = []
+    for name, group in itertools.groupby(keys, model.indexing.family):
+        own = [*group]
+        if len(own) == len(model.indexing.keys(name)):
+            own = [name]
+        names += own if len(own) <= _MOST_DOSES else [f"{len(own)} groups of {name}"]
+    return names
+
+
+def _dose(key: str, value: float, model: Model) -> str:
+    """As a percentage, unless the parameter is a rate or a number of doses."""
+    is_share = model.declared[key].bounds[1] <= 1 or model.symbol_of(key) in shares_in(model)
+    return _percent(value) if is_share else number(value, 4)
+
+
+def _percent(share: float) -> str:
+    """To two decimals, as doses differ by little near the threshold."""
+    return f"{share:.2%}" if 1e-3 < share < 0.999 else percent(share)
+
+
+def _doses(herd: HerdImmunity, model: Model) -> dict[str, str]:
+    """A parameter with many elements is given by its least and its greatest."""
+    needed, shown = herd.dose_coverage_needed or {}, {}
+    for name, group in itertools.groupby(needed, model.indexing.family):
+        if len(keys := [*group]) <= _MOST_DOSES:
+            shown |= {key: _dose(key, needed[key], model) for key in keys}
+        else:
+            ends = (pick(needed[key] for key in keys) for pick in (min, max))
+            shown[name] = " to ".join(dict.fromkeys(_dose(keys[0], x, model) for x in ends))
+    return shown
+
+
+def _dose_rows(herd: HerdImmunity, model: Model) -> list[list[str]]:
+    rows = [[f"Dose coverage needed, {name}", x] for name, x in _doses(herd, model).items()]
+    return rows or [
+        [
+            "Dose coverage needed",
+            "none found"
+            if herd.reachable
+            else "none is enough"
+            if herd.reachable is False
+            else "undecided",
+        ]
     ]
-    return Section("herd", "Herd immunity", blocks)
 
 
 def _coverage_table(herd: HerdImmunity) -> Table:

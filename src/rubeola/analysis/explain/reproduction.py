@@ -7,6 +7,7 @@ import sympy
 from rubeola.algebra.tidy import length
 from rubeola.analysis.explain.notation import SHORT, Notation, value
 from rubeola.analysis.pipeline import Derivation
+from rubeola.analysis.reproduction.floquet import PeriodicR0
 from rubeola.analysis.reproduction.next_generation import NextGeneration, SymbolicMatrix
 from rubeola.results.blocks import (
     Block,
@@ -39,17 +40,19 @@ def r0_section(derivation: Derivation) -> Section:
     if derivation.reproduction.generation:
         blocks += _result(derivation, derivation.reproduction.generation)
     elif seasonal := derivation.periodic:
-        blocks.append(
-            Paragraph(
-                f"The rates repeat with period {number(seasonal.period)}. The periodic R0 is "
-                f"{number(seasonal.value)}: rare infection grows from one period to the next just "
-                "when that is above 1. With F and V at their averages, R0 would be "
-                f"{number(seasonal.averaged)}, which is not a threshold."
-            )
-        )
+        blocks.append(periodic_paragraph(seasonal))
     else:
         blocks.append(Paragraph(f"R0 is undecided: {derivation.reproduction.why_no_r0}."))
     return Section("r0", "Reproduction number", blocks)
+
+
+def periodic_paragraph(seasonal: PeriodicR0) -> Paragraph:
+    return Paragraph(
+        f"The rates repeat with period {number(seasonal.period)}. The periodic R0 is "
+        f"{number(seasonal.value)}: rare infection grows from one period to the next just "
+        "when that is above 1. With F and V at their averages, R0 would be "
+        f"{number(seasonal.averaged)}, which is not a threshold."
+    )
 
 
 def _infection(derivation: Derivation) -> list[Block]:

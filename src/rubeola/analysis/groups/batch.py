@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from rubeola.analysis.reproduction.value import r0_at
-from rubeola.engine.steady.rates import Rates
-from rubeola.engine.steady.states import SteadyStates
+from rubeola.analysis.assumptions import is_in_shares
+from rubeola.analysis.reproduction.value import numerical_r0
+from rubeola.engine.steady.states import steady_states
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
@@ -18,16 +18,18 @@ class GroupBatch:
 
     def __init__(self, model: Model) -> None:
         self._model = model
+        # One table never mixes numbers of people with shares.
+        self.in_shares = is_in_shares(model)
 
     def r0(self, table: Floats) -> Floats:
         """By set. It is the periodic R0 where the rates have seasons."""
-        return _each(table, (), lambda row: r0_at(self._model, row))
+        return _each(table, (), lambda row: numerical_r0(self._model, row, self.in_shares))
 
     def disease_free(self, table: Floats) -> Floats:
         """By set and by state."""
 
         def state(row: Floats) -> Floats:
-            steady = SteadyStates(Rates(self._model, row))
+            steady = steady_states(self._model, row, self.in_shares)
             return steady.healthy.completed(steady.disease_free)
 
         return _each(table, (len(self._model.states),), state)
@@ -36,7 +38,7 @@ class GroupBatch:
         """The endemic state with the most infection, by set and state. -1 throughout where there is none."""
 
         def state(row: Floats) -> Floats | float:
-            steady = SteadyStates(Rates(self._model, row))
+            steady = steady_states(self._model, row, self.in_shares)
             return -1.0 if (found := steady.endemic()) is None else steady.whole.completed(found)
 
         return _each(table, (len(self._model.states),), state)

@@ -1,8 +1,8 @@
 """Herd immunity: the coverage reached, and the coverage at which R0 falls to 1."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -21,7 +21,8 @@ from rubeola.model.signs import counted_by
 from rubeola.model.system import Vaccination
 
 State = dict[sympy.Symbol, float]
-_GENERIC_EFFORT = 0.37  # an effort that is not special
+GENERIC_EFFORT = 0.37  # an effort that is not special
+IN_STEP = "a vaccination parameter is inside `step`, where coverage can jump"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class HerdImmunity:
         follows_textbook: Whether R0 = r0_unvaccinated*(1 - efficacy*coverage) in this model.
         vaccinated: The states counted as covered. It is empty where coverage was worked out from
             the fall in susceptibles.
+        immune_share_needed: 1 - 1/r0_unvaccinated, or 0 if that is less. It is the share that must
+            be immune, were it the same in all groups.
+        dose_coverage_needed: The vaccination parameters at which R0 = 1, as they are scaled
+            together from their own values, or from equal ones if all are 0. Each stops at its
+            upper bound. None if no such values were found.
     """
 
     r0_unvaccinated: float
@@ -47,10 +53,16 @@ class HerdImmunity:
     reachable: bool | None
     follows_textbook: bool
     vaccinated: tuple[str, ...]
+    immune_share_needed: float = 0.0
+    dose_coverage_needed: Mapping[str, float] | None = field(default=None, hash=False)
 
 
 class _UndecidedError(Exception):
     """Herd immunity cannot be worked out, for the reason in the message."""
+
+
+def immune_share(r0: float) -> float:
+    return 1 - 1 / r0 if r0 > 1 else 0.0
 
 
 def textbook_coverage(r0: float, efficacy: float) -> float:
@@ -64,14 +76,14 @@ class _ScaledVaccination:
     generation: NextGeneration
     weights: Values
 
-    def _values(self, effort: float) -> Values:
+    def values(self, effort: float) -> Values:
         return _raised(self.generation.reduced, self.weights, effort)
 
     def r0(self, effort: float) -> float:
-        return self.generation.at(self._values(effort))
+        return self.generation.at(self.values(effort))
 
     def state(self, effort: float) -> State:
-        numbers = self.generation.state_at(self._values(effort)).tolist()
+        numbers = self.generation.state_at(self.values(effort)).tolist()
         return dict(zip(self.generation.reduced.disease_free.states, numbers, strict=True))
 
     @cached_property
@@ -109,7 +121,7 @@ def _scaled_vaccination(
         moved = {name for name, each in weights.items() if each}
         special = moved & reduced.fixed.keys()
         varied = (
-            _generation_at(reduced, _raised(reduced, weights, _GENERIC_EFFORT))
+            _generation_at(reduced, _raised(reduced, weights, GENERIC_EFFORT))
             if special
             else generation
         )
@@ -139,12 +151,12 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
     if not 0 <= efficacy <= 1:
         raise _UndecidedError(f"the efficacy is {efficacy:g}, and must be from 0 to 1")
     if parameters_of(steps_of(reduced.model)) & set(vaccination.parameters):
-        raise _UndecidedError("a vaccination parameter is inside `step`, where coverage can jump")
+        raise _UndecidedError(IN_STEP)
     r0_without, state_without = _unvaccinated(reduced, vaccination)
 
     now = generation.disease_free.points[0].floats
     scaled = _scaled_vaccination(generation, vaccination)
-    trial = scaled.state(_GENERIC_EFFORT) if scaled else now
+    trial = scaled.state(GENERIC_EFFORT) if scaled else now
     counted, coverage_of = _coverage(reduced, vaccination, efficacy, state_without, trial)
 
     def is_textbook(r0: float, state: State) -> bool:
@@ -156,7 +168,7 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
         reachable = True
     elif scaled:
         effort, reachable = scaled.enough
-        follows &= is_textbook(scaled.r0(_GENERIC_EFFORT), trial)
+        follows &= is_textbook(scaled.r0(GENERIC_EFFORT), trial)
         if not follows:
             critical = math.nan if effort is None else coverage_of(scaled.state(effort))
     elif not (follows and coverage_of(now)):
@@ -164,15 +176,33 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
     return HerdImmunity(
         r0_unvaccinated=r0_without,
         efficacy=efficacy,
-        coverage=_finite(coverage_of(now)),
-        critical_coverage=_finite(critical),
+        coverage=finite(coverage_of(now)),
+        critical_coverage=finite(critical),
         reachable=False if critical > 1 else reachable,
         follows_textbook=follows,
         vaccinated=tuple(state.name for state in counted),
+        immune_share_needed=immune_share(r0_without),
+        dose_coverage_needed=_doses(vaccination, values, scaled, r0_without),
     )
 
 
-def _finite(value: float) -> float | None:
+def _doses(
+    vaccination: Vaccination, own: Values, scaled: _ScaledVaccination | None, r0_without: float
+) -> dict[str, float] | None:
+    names = vaccination.parameters
+    if r0_without <= 1:
+        return {name.name: 0.0 for name in names}
+    if scaled is None or (effort := scaled.enough[0]) is None:
+        return None
+    # Raising a parameter from 0 beside others is no scaling of their own values.
+    if any(own[name] for name in names) and any(scaled.weights[x] != own[x] for x in names):
+        return None
+    values = scaled.values(effort)
+    is_root = abs(scaled.r0(effort) - 1) < 1e-6
+    return {name.name: float(values[name]) for name in names} if is_root else None
+
+
+def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
@@ -208,16 +238,16 @@ def _coverage(
     counted = counted or (added if exposed.intersection(added) else [])
     if counted:
         people = _population(reduced, counted)
-        return counted, lambda x: _share(sum(x[s] for s in counted), sum(x[s] for s in people))
+        return counted, lambda x: share_of(sum(x[s] for s in counted), sum(x[s] for s in people))
     # Those whom the vaccine failed stay among the susceptible, so only its effect can be seen.
     spared = [s for s in healthy if s in exposed and not math.isclose(with_some[s], without[s])]
     susceptible = [s for s in _population(reduced, spared) if s in exposed]
     susceptible = susceptible or [s for s in healthy if s in exposed]
     before = sum(without[s] for s in susceptible)
-    return [], lambda x: _share(1 - _share(sum(x[s] for s in susceptible), before), efficacy)
+    return [], lambda x: share_of(1 - share_of(sum(x[s] for s in susceptible), before), efficacy)
 
 
-def _share(part: float, whole: float) -> float:
+def share_of(part: float, whole: float) -> float:
     return part / whole if whole > 0 else math.nan
 
 

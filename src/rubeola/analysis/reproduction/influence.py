@@ -180,7 +180,9 @@ def _singular_values(
     return sorted(roots)
 
 
-def crossings(function: Callable[[float], float], grid: Iterable[float]) -> list[float]:
+def crossings(
+    function: Callable[[float], float], grid: Iterable[float], tolerance: float = 1e-14
+) -> list[float]:
     """The roots that show as changes of sign between neighbours on a grid."""
     from scipy.optimize import brentq
 
@@ -192,6 +194,6 @@ def crossings(function: Callable[[float], float], grid: Iterable[float]) -> list
             found.append(point)
         elif now * last < 0:
             with suppress(ValueError, RuntimeError):
-                found.append(float(brentq(function, before, point, xtol=1e-300, rtol=1e-14)))
+                found.append(float(brentq(function, before, point, xtol=1e-300, rtol=tolerance)))
         before, last = point, now
     return found

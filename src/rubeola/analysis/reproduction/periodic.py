@@ -7,7 +7,8 @@ over one period, along the periodic disease-free solution.
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import sympy
@@ -15,35 +16,32 @@ import sympy
 from rubeola.analysis.dynamics import Dynamics, Floats, as_function
 from rubeola.analysis.equilibria.disease_free import disease_free
 from rubeola.analysis.reduction import ReducedModel, importing
+from rubeola.analysis.reproduction.floquet import PeriodicR0, floquet_r0
 from rubeola.analysis.reproduction.next_generation import NextGeneration, spectral_radii
 from rubeola.analysis.reproduction.season import MARGIN, breaks_in, halved, mesh, period_of
+from rubeola.engine.steady.rates import Rates, UndecidedError
 from rubeola.expr.evaluate import TIME, columnwise, evaluate
 
 _MOST_CELLS = 50_000
 _MOST_HALVINGS = 5
-_MOST_INFECTED = 12
+_MOST_INFECTED = 12  # beyond which a stack of matrix exponentials is slower than one vector
 _MOST_SHOTS = 20
 
 _OverTime = Callable[[Floats], Floats]  # gives a row, or a stack of matrices, for each time
-
-
-@dataclass(frozen=True)
-class PeriodicR0:
-    value: float
-    period: float
-    averaged: float  # of the model with F and V at their means, which is not a threshold
 
 
 def periodic_r0(reduced: ReducedModel) -> PeriodicR0 | None:
     """The periodic R0. None where the model is not periodic, or the method does not apply."""
     if not reduced.depends_on_time or reduced.model.is_fractional:
         return None
-    period, dynamics = period_of(reduced.dynamics), reduced.dynamics
-    if (
-        period is None
-        or not 0 < len(reduced.infected) <= _MOST_INFECTED
-        or importing(dynamics, reduced.infected)
-    ):
+    dynamics = reduced.dynamics
+    period = period_of([flow.rate for flow in dynamics.flows], dynamics.states, dynamics.values)
+    if period is None or not reduced.infected or importing(dynamics, reduced.infected):
+        return None
+    if len(reduced.infected) > _MOST_INFECTED:
+        row = np.array([dynamics.values[name] for name in reduced.model.packing.names])
+        with suppress(UndecidedError):
+            return floquet_r0(reduced.model, Rates(reduced.model, row), reduced.in_shares)
         return None
     frozen = disease_free(replace(reduced, dynamics=dynamics.substituted({TIME: sympy.S.Zero})))
     if frozen.absence or not reduced.new_infections:

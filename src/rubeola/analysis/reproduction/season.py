@@ -2,17 +2,18 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import sympy
 
-from rubeola.analysis.dynamics import Dynamics, Floats, derivative
+from rubeola.analysis.dynamics import Floats, derivative
 from rubeola.analysis.reduction import ReducedModel
 from rubeola.engine.forcing import forcing_of
-from rubeola.expr.evaluate import TIME, evaluate
+from rubeola.expr.evaluate import TIME, array_of
 from rubeola.model.schedule import Schedule
 
 _CELLS = 512
@@ -23,16 +24,20 @@ _TOLERANCE = 1e-6
 MARGIN = 1e-11
 
 
-def period_of(dynamics: Dynamics) -> float | None:
+def period_of(
+    expressions: Iterable[sympy.Expr],
+    states: Sequence[sympy.Symbol],
+    values: Mapping[sympy.Symbol, Any],
+) -> float | None:
     """Where time enters through sines and cosines alone, and those share a period."""
-    rates = sympy.Tuple(*(flow.rate for flow in dynamics.flows))
+    rates = sympy.Tuple(*expressions)
     waves = [wave for wave in rates.atoms(sympy.sin, sympy.cos) if wave.has(TIME)]
     slopes = [derivative(wave.args[0], TIME) for wave in waves]
     if rates.xreplace({wave: sympy.Dummy() for wave in waves}).has(TIME) or any(
-        s.has(TIME, *dynamics.states) for s in slopes
+        s.has(TIME, *states) for s in slopes
     ):
         return None
-    speeds = [abs(evaluate(slope, dynamics.values)) for slope in slopes]
+    speeds = [abs(float(x)) for slope in slopes for x in np.unique(array_of(slope, values))]
     if not speeds or not all(0 < speed < math.inf for speed in speeds):
         return None
     ratios = [Fraction(speed / min(speeds)).limit_denominator(12) for speed in speeds]

@@ -8,11 +8,12 @@ import numpy as np
 
 from rubeola.analysis.reduction import reduced_model
 from rubeola.analysis.reproduction.basic import basic_reproduction
+from rubeola.analysis.reproduction.floquet import floquet_r0
 from rubeola.analysis.reproduction.influence import crossings
 from rubeola.analysis.reproduction.periodic import periodic_r0
 from rubeola.engine.steady.generation import next_generation
 from rubeola.engine.steady.rates import Rates, UndecidedError
-from rubeola.engine.steady.states import SteadyStates
+from rubeola.engine.steady.states import SteadyStates, settling
 from rubeola.errors import ComputationError, InputError, Place
 from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
@@ -23,12 +24,19 @@ _FACTORS = 4.0 ** np.arange(-25, 26)
 def r0_at(model: Model, row: Floats) -> float:
     """At these values of its parameters, whatever their bounds. Raises `ComputationError` if none."""
     if model.indexing:
-        return next_generation(SteadyStates(Rates(model, row))).r0
+        return numerical_r0(model, row)
     reduced = reduced_model(model, model.packing.values(row))
     reproduction = basic_reproduction(reduced)
     if found := reproduction.generation or periodic_r0(reduced):
         return found.value
     raise UndecidedError(str(reproduction.why_no_r0))
+
+
+def numerical_r0(model: Model, row: Floats, in_shares: bool | None = None) -> float:
+    """In floating point throughout. `in_shares` is as for `steady_states`."""
+    if (rates := Rates(model, row)).varies_in_time:
+        return floquet_r0(model, rates, in_shares).value
+    return next_generation(SteadyStates(settling(model, rates, in_shares))).r0
 
 
 def calibrated(model: Model) -> float:
@@ -68,7 +76,7 @@ def _root(
     low, high = bounds
     if r0(guess) > 0:
         value = guess * target / r0(guess)
-        if low <= value <= high and math.isclose(r0(value), target, rel_tol=1e-9):
+        if low <= value <= high and math.isclose(r0(value), target, rel_tol=1e-8):
             return value
     elif math.isnan(r0(guess)) and math.isnan(r0(1e-3 * guess)):
         return None

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rubeola.caching import cached_property
-from rubeola.engine.steady.rates import UndecidedError
+from rubeola.engine.steady.links import marked
+from rubeola.engine.steady.rates import Rates, UndecidedError
 from rubeola.engine.steady.states import SteadyStates
 from rubeola.expr.evaluate import Floats
 
@@ -18,6 +19,7 @@ class Generation:
     f: Floats
     v: Floats
     entries: np.ndarray  # the places among the states of those that new infections enter
+    stays: Floats  # by infected state and entry: the time that one new infection spends there
     matrix: Floats  # by entry: the new infections there that one new infection in each entry causes
 
     @cached_property
@@ -34,18 +36,8 @@ def next_generation(steady: SteadyStates) -> Generation:
             "to the model file"
         )
     infected = np.flatnonzero(rates.is_infected & rates.is_read)
-    slopes, of_new = rates.jacobians(steady.healthy.padded(steady.disease_free))
-    f = of_new[infected][:, infected]
-    v = f - slopes[infected][:, infected]
-    if not np.isfinite(v).all():
-        raise UndecidedError("the rate of infection has no derivative where nobody is infected")
-    noise = 1e-13 * (np.abs(f) + np.abs(v))
-    v = np.where(np.abs(v) > noise, v, 0)
-    if (f < -noise).any():
-        raise UndecidedError(f"some rate of new infections is negative. {_CHECK}")
-    if (v - np.diag(v.diagonal()) > noise).any():
-        raise UndecidedError(f"one infected state lowers another when infection is rare. {_CHECK}")
-    targets = rates.system.packing.mask(rates.system.infection_targets)[infected]
+    f, v = split_at(rates, steady.healthy.padded(steady.disease_free))
+    targets = marked(rates.system, (flow.target for flow in rates.system.infection.new))[infected]
     try:
         stays = np.linalg.solve(v, np.column_stack([np.eye(len(v))[:, targets], np.ones(len(v))]))
     except np.linalg.LinAlgError:
@@ -57,4 +49,21 @@ def next_generation(steady: SteadyStates) -> Generation:
         raise UndecidedError(
             f"the infected do not all recover or die without new infections. {_CHECK}"
         )
-    return Generation(infected, f, v, infected[targets], f[targets] @ stays[:, :-1])
+    return Generation(infected, f, v, infected[targets], stays[:, :-1], f[targets] @ stays[:, :-1])
+
+
+def split_at(rates: Rates, state: Floats, t: float = 0.0) -> tuple[Floats, Floats]:
+    """F and V at a state with no infection. Raises `UndecidedError` for a sign that is wrong."""
+    infected = np.flatnonzero(rates.is_infected & rates.is_read)
+    slopes, of_new = rates.jacobians(state, t)
+    f = of_new[infected][:, infected]
+    v = f - slopes[infected][:, infected]
+    if not np.isfinite(v).all():
+        raise UndecidedError("the rate of infection has no derivative where nobody is infected")
+    noise = 1e-13 * (np.abs(f) + np.abs(v))
+    v = np.where(np.abs(v) > noise, v, 0)
+    if (f < -noise).any():
+        raise UndecidedError(f"some rate of new infections is negative. {_CHECK}")
+    if (v - np.diag(v.diagonal()) > noise).any():
+        raise UndecidedError(f"one infected state lowers another when infection is rare. {_CHECK}")
+    return f, v

@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 
 from rubeola.engine.codegen.kernel import Kernel, call, program_of, skip_stretch
+from rubeola.engine.codegen.loop_program import LoopProgram
 from rubeola.engine.codegen.workspace import Settings
 from rubeola.engine.problem import Problem, lower
 from rubeola.errors import ComputationError
@@ -29,6 +30,8 @@ class UndecidedError(ComputationError):
 class Rates:
     """At one set of values. The masks and every array are by element of the states."""
 
+    in_shares = False  # whether the states stand for shares, where the model's own are numbers
+
     def __init__(self, model: Model, row: Floats | None = None) -> None:
         """`row` has values to use in place of the model's, whatever their bounds."""
         self.system = system = model.system
@@ -37,15 +40,16 @@ class Rates:
                 f"the model has {system.packing.size:,} states, and steady states are found for up "
                 f"to {MOST_STATES:,}"
             )
-        row = model.row if row is None else row
-        problem = _problem(model)
+        self.row = row = model.row if row is None else row
+        self.problem = problem = _problem(model)
         self._kernel, self.size = _kernel(problem, system, model.start_time), system.packing.size
         self._stepper = self._kernel.start(row, Settings(1.0))
         skip_stretch(self._stepper)
         self.start = self._stepper.state.copy()
         values = model.packing.values(row) if system.depends_on_time else {}
         zeros = frozenset(name for name, value in values.items() if not np.any(value))
-        self.varies_in_time = system.depends_on_time and _varies(system, zeros)
+        self.timed = _timed(system, zeros) if system.depends_on_time else ()
+        self.varies_in_time = bool(self.timed)
         self.is_read = system.packing.mask(_read(system))  # the others are running counts
         self.is_infected = system.packing.mask(system.infection.states)
 
@@ -61,6 +65,22 @@ class Rates:
         call(self._kernel.jacobian, out, t, np.ascontiguousarray(state), self._stepper.constants)
         return out[0, :, :-1], out[1, :, :-1]
 
+    def invasion(self, state: Floats, direction: Floats, t: float) -> tuple[Floats, Floats]:
+        """How those two change for the infected, as a few are added to a state that has none."""
+        program, constants = self._kernel.program, self._stepper.constants
+        if not isinstance(program, LoopProgram):
+            slopes, of_new = self.jacobians(state, t)
+            infected = self.is_infected
+            return slopes[:, infected] @ direction[infected], of_new[:, infected] @ direction[
+                infected
+            ]
+        out = np.empty((2, self.size))
+        call(self._stepper.rates, out, t, state, constants)
+        heading = constants[program.direction]
+        heading[: self.size], heading[self.size :] = direction, 0
+        call(self._kernel.derivative, out, t, state, constants)
+        return out[0], out[1]
+
 
 @lru_cache(maxsize=16)
 def _problem(model: Model) -> Problem:
@@ -74,9 +94,11 @@ def _kernel(problem: Problem, system: System, start: sympy.Rational) -> Kernel:
 
 
 @lru_cache(maxsize=64)
-def _varies(system: System, zeros: frozenset[sympy.Symbol]) -> bool:
+def _timed(system: System, zeros: frozenset[sympy.Symbol]) -> tuple[sympy.Expr, ...]:
+    """The equations that depend on time while these parameters are 0."""
     absent = dict.fromkeys(zeros, sympy.S.Zero)
-    return any(rate.xreplace(absent).has(TIME) for rate in system.equations.values())
+    rates = (rate.xreplace(absent) for rate in system.equations.values())
+    return tuple(rate for rate in rates if rate.has(TIME))
 
 
 @lru_cache(maxsize=16)

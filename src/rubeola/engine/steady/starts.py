@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import sympy
 
-from rubeola.engine.steady.rates import Rates, UndecidedError
-from rubeola.engine.steady.states import SteadyStates, is_stable
+from rubeola.engine.steady.rates import UndecidedError
+from rubeola.engine.steady.states import is_stable, orders_at, steady_states
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
@@ -16,10 +16,11 @@ _MOST_KEPT = 2_000_000  # numbers
 
 def stable_endemic(model: Model, row: Floats, guess: Floats | None = None) -> Floats:
     """A running count is at its initial value. Raises `UndecidedError` if none is found."""
-    steady = SteadyStates(rates := Rates(model, row))
-    rules = [model.order_rules.get(state, sympy.S.One) for state in model.system.states]
+    steady = steady_states(model, row)
+    if (rates := steady.rates).in_shares:
+        raise UndecidedError("only its shares settle, and not its numbers of people")
     # With several orders, what is stable at the highest is taken to be so.
-    order = float(model.packing.function([*{*rules}])(row[None]).max())
+    order = float(orders_at(model, row).max())
     found = None
     for near in (None,) if guess is None else (guess[rates.is_read], None):
         found = steady.endemic(near)

@@ -1,13 +1,18 @@
 """The disease-free and the endemic states of a model with constant rates."""
 
+from contextlib import suppress
+
 import numpy as np
 import sympy
 
 from rubeola.caching import cached_property
+from rubeola.engine.steady.links import components
 from rubeola.engine.steady.newton import Function, Linearised, Surface, conservation_laws
 from rubeola.engine.steady.rates import Rates, UndecidedError
+from rubeola.engine.steady.shares import ShareRates, growing
 from rubeola.expr.evaluate import Floats
 from rubeola.expr.indexed import name_of
+from rubeola.model.core import Model
 from rubeola.model.system import System
 
 # Infection is imported from this share of the people, and then from ever fewer.
@@ -83,9 +88,14 @@ class Subsystem:
 
     def eigenvalues(self, state: Floats) -> np.ndarray:
         """Less the zero of each conservation law, with the largest real part first."""
-        values = np.linalg.eigvals(self(state)[1])
+        jacobian = self(state)[1]
+        if not np.isfinite(jacobian).all():
+            raise UndecidedError("a rate has no derivative there")
+        # Block by block, as rounding would scatter the equal roots of a chain of ages.
+        blocks = (jacobian[np.ix_(part, part)] for part in components(jacobian != 0, strong=True))
+        values = np.concatenate([np.empty(0), *map(np.linalg.eigvals, blocks)])
         kept = values[np.argsort(np.abs(values), kind="stable")[len(self.surface.laws) :]]
-        return np.asarray(kept[np.argsort(-kept.real, kind="stable")], dtype=complex)
+        return np.asarray(kept[np.lexsort((-kept.imag, -kept.real))], dtype=complex)
 
 
 class SteadyStates:
@@ -143,6 +153,8 @@ class SteadyStates:
         the state with the most infection, and to one that no other strain or place can invade.
         """
         whole = self.whole
+        if not self.rates.is_infected[whole.members].any():
+            return None
         if (
             guess is not None
             and (found := self._infected(whole.surface.newton(whole, guess))) is not None
@@ -178,6 +190,23 @@ class SteadyStates:
             raise UndecidedError("the search for an endemic state did not converge")
         return self._infected(np.where(infected & (found < 1e-6 * state), 0, found))
 
+    def endemic_states(self) -> list[Floats]:
+        """That one, after any that lies between it and a disease-free state that is stable too."""
+        if (top := self.endemic()) is None:
+            return []
+        whole, infected = self.whole, self.rates.is_infected[self.whole.members]
+        with suppress(UndecidedError):
+            bottom = self.healthy.padded(self.disease_free)[whole.members]
+            growth = whole(bottom)[1][np.ix_(infected, infected)]
+            if np.isfinite(growth).all() and np.linalg.eigvals(growth).real.max() < 0:
+                for share in (0.5, 0.3, 0.1, 0.7, 0.03, 0.003):
+                    found = self._infected(
+                        whole.surface.newton(whole, bottom + share * (top - bottom))
+                    )
+                    if found is not None and found[infected].sum() < 0.9999 * top[infected].sum():
+                        return [found, top]
+        return [top]
+
     def _imported(self, people: float) -> Function:
         """The rates if there were so many more in each infected state to catch it from."""
         rates, members = self.rates, self.whole.members
@@ -194,6 +223,31 @@ class SteadyStates:
     def _infected(self, state: Floats | None) -> Floats | None:
         infected = self.rates.is_infected[self.whole.members]
         return state if state is not None and state[infected].sum() > 1e-13 * state.sum() else None
+
+
+def steady_states(model: Model, row: Floats, in_shares: bool | None = None) -> SteadyStates:
+    """Of shares where only those settle. `in_shares` asks for one kind, and the other is undecided."""
+    return SteadyStates(settling(model, Rates(model, row), in_shares))
+
+
+def settling(model: Model, rates: Rates, in_shares: bool | None = None) -> Rates:
+    """The rates of shares where the numbers of people settle at no size."""
+    populations = growing(rates, even_if_steady=bool(in_shares))
+    if populations and orders_at(model, rates.row).min() < 1:
+        raise UndecidedError(
+            "without infection the population does not settle at any size, and at a Caputo order "
+            "its shares have no equations of their own, as the quotient rule fails. Write the "
+            "model in proportions, or balance births and deaths"
+        )
+    if in_shares not in (None, bool(populations)):
+        raise UndecidedError("numbers of people settle at some values, and only shares at others")
+    return ShareRates(rates, populations) if populations else rates
+
+
+def orders_at(model: Model, row: Floats) -> Floats:
+    """Each order that some state has."""
+    rules = {model.order_rules.get(state, sympy.S.One) for state in model.system.states}
+    return model.packing.function([*rules])(row[None])[0]
 
 
 def _with_slopes(subsystem: Subsystem, slopes: Floats) -> Function:
