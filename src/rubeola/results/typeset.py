@@ -2,17 +2,22 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from rubeola.expr.functions import BY_NAME
 from rubeola.expr.syntax import (
+    NAME,
     Call,
+    Element,
     ExpressionError,
+    Indicator,
     Name,
     Node,
     Number,
     Power,
     Product,
     Sum,
+    Summation,
     parse,
 )
 from rubeola.results.blocks import Math
@@ -27,6 +32,7 @@ GREEK = dict(
 )
 _SPELT = {letter: name for name, letter in GREEK.items()} | {"µ": "mu"}
 _NAME_PARTS = re.compile(r"(.+?)(?:_(.+?)|(\d+))?(_star)?")
+_SHIFTED = re.compile(rf"({NAME.pattern})([-+][0-9]+)")
 _TEXT = {
     **{char: f"\\{char}" for char in "#$%&_{}"},
     "\\": r"\textbackslash{}",
@@ -64,16 +70,28 @@ def latex_terms(math: Math) -> list[str]:
     if math.latex is not None:
         return [math.latex]
     try:
-        tree = parse(math.text)
+        tree = _parsed(math.text)
     except ExpressionError:  # a result may be nested beyond what is allowed of input
         return [rf"\text{{{escaped(math.text)}}}"]
     return _terms(tree) if isinstance(tree, Sum) else [_node(tree)]
 
 
-def rate_of(state: str, order: float = 1) -> Math:
+def _parsed(text: str) -> Node:
+    """No text is both a plain formula and, with another meaning, one with subscripts."""
+    try:
+        return parse(text)
+    except ExpressionError:
+        return parse(text, ["sum"])  # `ageing` stays a call, as results shift its index
+
+
+def rate_of(state: str, order: float | Math = 1) -> Math:
+    """`state` may have subscripts."""
+    name = latex(Math(state))
+    if isinstance(order, Math):
+        return Math(f"D^({order.text}) {state}", f"D^{{{latex(order)}}}{name}")
     if order != 1:
-        return Math(f"D^{order:.6g} {state}", f"D^{{{order:.6g}}}{_name(state)}")
-    return Math(f"d{state}/dt", rf"\frac{{d{_name(state)}}}{{dt}}")
+        return Math(f"D^{order:.6g} {state}", f"D^{{{order:.6g}}}{name}")
+    return Math(f"d{state}/dt", rf"\frac{{d{name}}}{{dt}}")
 
 
 def relation(*parts: Math | str) -> Math:
@@ -99,9 +117,20 @@ def _word(word: str, font: str) -> str:
     return word if len(word) == 1 or word.isdigit() else rf"\{font}{{{word}}}"
 
 
-def _name(name: str) -> str:
+def _subscript(text: str) -> str:
+    """An index, perhaps shifted as in a-1, or else a label."""
+    if shifted := _SHIFTED.fullmatch(text):
+        return _subscript(shifted[1]) + shifted[2]
+    if NAME.fullmatch(text) or (text.isascii() and text.isdigit()):
+        return _word(text, "mathrm")
+    return rf"\text{{{escaped(text).replace('-', '–')}}}"
+
+
+def _name(name: str, subscripts: Sequence[Name] = ()) -> str:
     base, index, starred = name_parts(name)
-    below = f"_{{{_word(index, 'mathrm')}}}" if index else ""
+    parts = [_word(index, "mathrm")] if index else []
+    parts += [_subscript(each.name) for each in subscripts]
+    below = f"_{{{','.join(parts)}}}" if parts else ""
     return _word(base, "mathit") + below + ("^{*}" if starred else "")
 
 
@@ -113,7 +142,8 @@ def _number(text: str) -> str:
 
 
 def _brackets(inside: str) -> str:
-    return rf"\left({inside}\right)" if "\\frac" in inside or "\\sqrt" in inside else f"({inside})"
+    is_tall = any(command in inside for command in (r"\frac", r"\sqrt", r"\sum"))
+    return rf"\left({inside}\right)" if is_tall else f"({inside})"
 
 
 def _terms(total: Sum) -> list[str]:
@@ -125,11 +155,20 @@ def _operand(node: Node) -> str:
     return _brackets(_node(node)) if isinstance(node, Sum) else _node(node)
 
 
+def _ends_in_sum(node: Node) -> bool:
+    """Whether a factor after it would seem to stand under its summation sign."""
+    if isinstance(node, Product) and all(sign == "*" for sign, _ in node.factors):
+        return _ends_in_sum(node.factors[-1][1])
+    return isinstance(node, Summation)
+
+
 def _side_by_side(factors: list[Node]) -> str:
     if len(factors) == 1:
         return _node(factors[0])
     text = ""
-    for operand in map(_operand, factors):
+    for place, factor in enumerate(factors, 1):
+        is_open = place < len(factors) and _ends_in_sum(factor)
+        operand = _brackets(_node(factor)) if is_open else _operand(factor)
         text += (
             operand if not text else (r"\cdot " if operand[0] in "0123456789." else r"\,") + operand
         )
@@ -142,6 +181,15 @@ def _node(node: Node) -> str:
             return _number(text)
         case Name(name=name):
             return _name(name)
+        case Element(name=name, subscripts=subscripts):
+            return _name(name.name, subscripts)
+        case Indicator(left=left, right=right):
+            # In braces, or LaTeX would take it for the option of a line break before it.
+            return f"{{[{_subscript(left.name)} = {_subscript(right.name)}]}}"
+        case Summation(index=index, body=body):
+            return rf"\sum_{{{_subscript(index.name)}}} {_operand(body)}"
+        case Call(function=Name(name="ageing"), arguments=(index,)):
+            return rf"\mathrm{{ageing}}_{{{_node(index)}}}"
         case Sum():
             return " ".join(_terms(node))
         case Product(factors=factors):
@@ -149,7 +197,7 @@ def _node(node: Node) -> str:
             below = [factor for sign, factor in factors if sign == "/"]
             return rf"\frac{{{top}}}{{{_side_by_side(below)}}}" if below else top
         case Power(base=base, exponent=exponent):
-            plain = isinstance(base, Name) or (
+            plain = isinstance(base, Name | Element) or (
                 isinstance(base, Number) and "e" not in base.text.lower()
             )
             return f"{{{_node(base) if plain else _brackets(_node(base))}}}^{{{_node(exponent)}}}"

@@ -21,7 +21,7 @@ class Glossary:
     """Named parts, in an order in which each meaning uses only the names before it."""
 
     def __init__(self, model: Model) -> None:
-        self._own = {*model.system.scope, *model.declared}
+        self._own = {*model.system.scope, *map(str, model.packing.names), *model.indexing.indices}
         self._changing = {*model.system.states, TIME}
         self._letters: set[str] = {"R0"}  # given out by `fresh`, for other things than parts
         self._patterns: list[tuple[sympy.Symbol, sympy.Expr]] = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rubeola.analysis.explain import indexed_model
 from rubeola.expr.evaluate import evaluate
 from rubeola.model.core import Model
 from rubeola.results.blocks import (
@@ -12,42 +13,59 @@ from rubeola.results.blocks import (
     Math,
     Paragraph,
     Section,
-    Table,
 )
 from rubeola.results.numbers import listing, number
 from rubeola.results.typeset import rate_of
 
 
 def model_section(model: Model) -> Section:
-    system = model.system
-    blocks: list[Block] = [
-        Equations(
-            [
-                (rate_of(name, model.orders[name]), Math(text))
-                for name, text in system.typed_equations.items()
-            ]
-        )
-    ]
-    if system.typed_definitions:
-        lines = [(Math(name), Math(text)) for name, text in system.typed_definitions.items()]
+    blocks: list[Block] = [*_equations(model)]
+    if definitions := model.system.typed_definitions:
+        lines = [(Math(name), Math(text)) for name, text in definitions.items()]
         blocks += [Paragraph("where"), Equations(lines)]
-    if model.time_unit:
-        blocks.append(Paragraph(f"Time is in {model.time_unit}s."))
-    states = {name: (start, model.meanings.get(name, "")) for name, start in model.initial.items()}
-    blocks.append(_table("State", "At the start", states))
-    if model.declared:
-        parameters = {name: (p.value, p.about) for name, p in model.declared.items()}
-        blocks.append(_table("Parameter", "Value", parameters))
+    if model.indexing:
+        blocks += indexed_model.notation_in_words(model)
+    if sentences := [*_rules(model)]:
+        blocks.append(Paragraph(*sentences))
+    blocks += indexed_model.value_blocks(model) if model.indexing else _values(model)
     if events := [*_events(model)]:
         blocks += [Paragraph("At set times:"), Bullets(events)]
     return Section("model", "The model", blocks)
+
+
+def _equations(model: Model) -> list[Block]:
+    if model.indexing:
+        return [indexed_model.groups_in_words(model), *indexed_model.equation_blocks(model)]
+    typed = model.system.typed_equations.items()
+    return [Equations([(rate_of(name, model.orders[name]), Math(text)) for name, text in typed])]
+
+
+def _rules(model: Model) -> Iterator[Inline]:
+    if model.time_unit:
+        yield f"Time is in {model.time_unit}s."
+    if model.starts_endemic:
+        yield " The model starts at its endemic state."
+    if model.r0_rule:
+        name, r0 = model.r0_rule
+        when = " without vaccination" if model.system.vaccination else ""
+        yield from (" ", Math(name), f" has the value at which R0 is {number(r0)}{when}.")
+
+
+def _values(model: Model) -> Iterator[Block]:
+    states = {n: (number(x, 9), model.meanings.get(n, "")) for n, x in model.initial.items()}
+    yield indexed_model.named_table("State", "At the start", states)
+    if model.declared:
+        parameters = {name: (number(p.value, 9), p.about) for name, p in model.declared.items()}
+        yield indexed_model.named_table("Parameter", "Value", parameters)
 
 
 def _events(model: Model) -> Iterator[Paragraph]:
     """With times counted from the start, and the values that are then in force."""
     values, timetable = model.values, model.timetable
     times = sorted({max(evaluate(time, values), 0) for time in timetable.change_times})
-    for name in dict.fromkeys(change.parameter for change in timetable.changes):
+    for name in dict.fromkeys(
+        change.parameter for change in timetable.changes if not change.indices
+    ):
         course = model.value_at(name, times)
         steps = [
             f"{number(value, 4)} from time {number(time, 4)}"
@@ -60,6 +78,7 @@ def _events(model: Model) -> Iterator[Paragraph]:
         yield Paragraph(
             Math(name.name), f" is {', then '.join(shown) or 'left as it is by its changes'}."
         )
+    yield from (indexed_model.change_in_words(model, c) for c in timetable.changes if c.indices)
     for each in timetable.campaigns:
         rounds = [evaluate(time, values) for time in each.times]
         amounts, efficacies = (
@@ -69,15 +88,11 @@ def _events(model: Model) -> Iterator[Paragraph]:
         efficacy = " to ".join(dict.fromkeys(number(pick(efficacies), 4) for pick in (min, max)))
         size = f"reaches a share of {amount} of" if each.is_share else f"gives {amount} doses to"
         over = f" over {number(float(each.length), 4)}" if each.length else ""
+        among = listing([state.name for state in each.among]) + indexed_model.where_in_words(
+            each.where
+        )
         moves = listing([f"{source} to {target}" for source, target in each.moves])
         yield Paragraph(
             f"{each.name or 'A campaign'}: at time {number(evaluate(each.start, values), 4)}{over}, it "
-            f"{size} {listing([state.name for state in each.among])}, and moves {moves} with efficacy "
-            f"{efficacy}."
+            f"{size} {among}, and moves {moves} with efficacy {efficacy}."
         )
-
-
-def _table(kind: str, quantity: str, entries: dict[str, tuple[float, str]]) -> Table:
-    width = 3 if any(about for _, about in entries.values()) else 2
-    rows: list[list[Inline]] = [[Math(n), number(v, 9), about] for n, (v, about) in entries.items()]
-    return Table([kind, quantity, "Meaning"][:width], [row[:width] for row in rows], "lrl")

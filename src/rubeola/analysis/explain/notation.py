@@ -1,5 +1,6 @@
 """Writing a model's expressions in its author's own names."""
 
+import itertools
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,6 +14,18 @@ from rubeola.algebra.tidy import length, written
 from rubeola.analysis.explain.glossary import Glossary
 from rubeola.analysis.explain.named_r0 import PLAIN, NamedR0, name_r0
 from rubeola.analysis.pipeline import Derivation
+from rubeola.expr.indexed import (
+    Over,
+    Same,
+    Subscript,
+    Whole,
+    axes_of,
+    element,
+    indices_of,
+    opened,
+    summed,
+    whole,
+)
 from rubeola.expr.printing import formula
 from rubeola.expr.symbolic import symbol
 from rubeola.locks import fork_safe_lock
@@ -25,6 +38,7 @@ SHORT = 70
 # Beyond this, a formula is unreadable even in named parts.
 LONGEST = 400
 _EFFORT = 0.25
+_MOST_ELEMENTS = 50  # of a definition, to look for in one part of a formula
 
 
 @dataclass
@@ -44,7 +58,10 @@ _LOCK = fork_safe_lock()
 def folded(expression: sympy.Expr, system: System) -> sympy.Expr:
     """With the model's definitions named again wherever that is shorter."""
     for name, meaning in sorted(system.definitions.items(), key=lambda item: -length(item[1])):
-        if meaning.free_symbols and meaning.args:
+        if system.indexing:
+            if len(opened(meaning)[0].atoms(sympy.Symbol)) > 1 or meaning.has(Same, Over):
+                expression = _named_in_groups(expression, symbol(name), meaning)
+        elif meaning.free_symbols and meaning.args:
             expression = expression.xreplace({meaning: symbol(name)})
             quotient = expression / meaning
             if quotient.is_Symbol or (
@@ -52,6 +69,32 @@ def folded(expression: sympy.Expr, system: System) -> sympy.Expr:
             ):
                 expression = quotient * symbol(name)
     return expression
+
+
+def _named_in_groups(expression: sympy.Expr, name: sympy.Symbol, meaning: sympy.Expr) -> sympy.Expr:
+    """With an element of `name` wherever one of `meaning` stands, within sums too."""
+    if not meaning.free_symbols <= expression.free_symbols:
+        return expression
+    if isinstance(expression, Whole):
+        body, indices = opened(expression)
+        return whole(_named_in_groups(body, name, meaning), indices)
+    fixed = sorted((each for each in expression.atoms(Subscript) if not each.index), key=str)
+    present = [*indices_of(expression), *fixed]
+    choices = ([each for each in present if each.axis == axis] for axis in axes_of(meaning))
+    for subscripts in itertools.islice(itertools.product(*choices), _MOST_ELEMENTS):
+        pattern, named = element(meaning, subscripts), element(name, subscripts)
+        if pattern.is_number:
+            continue
+        if expression == pattern:
+            return named
+        for kind in (sympy.Mul, sympy.Add):
+            if expression.func == pattern.func == kind and {*pattern.args} <= {*expression.args}:
+                expression = kind(named, *(x for x in expression.args if x not in pattern.args))
+    if isinstance(expression, Over):
+        body, indices = opened(expression)
+        return summed(_named_in_groups(body, name, meaning), *indices)
+    parts = [_named_in_groups(part, name, meaning) for part in expression.args]
+    return expression.func(*parts) if parts != [*expression.args] else expression
 
 
 class Notation:

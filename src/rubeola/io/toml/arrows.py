@@ -61,6 +61,13 @@ def read_arrows(file: TomlFile, headings: Headings) -> list[Arrow]:
     return arrows
 
 
+def typed_parts(flow: str) -> tuple[str, str, str]:
+    """The source, the target and the rate of a flow that was read."""
+    match = _ARROW.match(flow)
+    assert match
+    return match[1], match[2], " ".join(flow[match.end() :].split())
+
+
 def as_equations(
     arrows: Sequence[Arrow], rates: Sequence[Typed], states: Iterable[str]
 ) -> dict[str, str]:
