@@ -7,9 +7,6 @@ from contextlib import suppress
 import sympy
 
 from rubeola.analysis.reduction import ReducedModel, reduced_model
-from rubeola.analysis.reproduction.mean_rates import seasonal_mean
-from rubeola.engine.steady.rates import Rates
-from rubeola.engine.steady.states import settling
 from rubeola.errors import RubeolaError
 from rubeola.expr.printing import formula
 from rubeola.model.core import Model
@@ -90,6 +87,10 @@ def _of_shares(sizes: str) -> str:
 
 def is_in_shares(model: Model) -> bool:
     """Whether a model with dimensions is analysed in shares, as its numbers settle at no size."""
+    from rubeola.analysis.reproduction.mean_rates import seasonal_mean
+    from rubeola.engine.steady.rates import Rates
+    from rubeola.engine.steady.states import settling
+
     with suppress(RubeolaError):
         return settling(model, seasonal_mean(model, Rates(model))).in_shares
     return False

@@ -15,8 +15,8 @@ from rubeola.analysis.batch import Batch, exact_endemic
 from rubeola.analysis.dynamics import Floats
 from rubeola.analysis.reduction import ReducedModel, importing, reduced_model
 from rubeola.analysis.reproduction.basic import Reproduction, basic_reproduction
-from rubeola.analysis.reproduction.floquet import PeriodicR0
 from rubeola.analysis.reproduction.periodic import periodic_r0
+from rubeola.analysis.reproduction.season import PeriodicR0
 from rubeola.analysis.steps import steps_of
 from rubeola.caching import cached_property
 from rubeola.errors import RubeolaError

@@ -10,11 +10,11 @@ from rubeola.analysis.equilibria.points import Point
 from rubeola.analysis.equilibria.steady_states import SteadyStates, endemic_states
 from rubeola.analysis.reduction import ReducedModel
 from rubeola.analysis.reproduction.basic import Reproduction
-from rubeola.analysis.reproduction.floquet import PeriodicR0
 from rubeola.analysis.reproduction.formula import R0Formula, r0_formula
 from rubeola.analysis.reproduction.herd import HerdImmunity, herd_immunity
 from rubeola.analysis.reproduction.influence import Influence, influences
 from rubeola.analysis.reproduction.periodic import periodic_r0
+from rubeola.analysis.reproduction.season import PeriodicR0
 from rubeola.analysis.stability.finders.region import FoundRegion
 from rubeola.analysis.stability.fixed_points import FixedPoint, fixed_points
 from rubeola.analysis.stability.prover import Prover

@@ -1,9 +1,8 @@
 """`analyze`, and what it returns."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 from rubeola.analysis import explain
 from rubeola.analysis.bifurcation.diagram import Bifurcation, bifurcation, usual_parameter
@@ -11,134 +10,39 @@ from rubeola.analysis.explain.model import model_section
 from rubeola.analysis.explain.proofs import global_reason
 from rubeola.analysis.explain.starts import upper_bounds, within
 from rubeola.analysis.explain.theorems import lyapunov_function, reason, scope
-from rubeola.analysis.groups import caveats, text
-from rubeola.analysis.groups.entry import each_element, new_infections
-from rubeola.analysis.groups.equilibria import SteadyPoint
-from rubeola.analysis.groups.findings import Findings
+from rubeola.analysis.parts import (
+    Equilibrium,
+    InvariantRegion,
+    NextGenerationMatrix,
+    ReproductionNumber,
+    SpecialCase,
+)
 from rubeola.analysis.pipeline import Derivation, derive
 from rubeola.analysis.reduction import reduced_model
 from rubeola.analysis.reproduction.basic import basic_reproduction
-from rubeola.analysis.reproduction.floquet import PeriodicR0
 from rubeola.analysis.reproduction.herd import HerdImmunity
 from rubeola.analysis.stability.fixed_points import FixedPoint
 from rubeola.errors import InputError, Place, argument
-from rubeola.expr.evaluate import Floats
-from rubeola.expr.indexed import name_of
 from rubeola.expr.printing import formula
 from rubeola.model.core import Model
 from rubeola.results.base import Result
 from rubeola.results.blocks import Section
 
+__all__ = [
+    "Analysis",
+    "Equilibrium",
+    "InvariantRegion",
+    "NextGenerationMatrix",
+    "ReproductionNumber",
+    "SpecialCase",
+    "analyze",
+    "whole_analysis",
+]
+
 _INCOMPLETE = (
     "The bifurcation diagram may lack branches, folds or Hopf points: the search for them was "
     "numerical, or used up its budget."
 )
-
-
-@dataclass(frozen=True)
-class ReproductionNumber:
-    """The number of cases that one case causes in a population without infection.
-
-    Attributes:
-        value: R0 at the model's values. Infection can invade where it is above 1.
-        expression: Its formula in model-file syntax, or None where there is no short closed form.
-        kind: "basic" for constant rates, or "periodic" for seasonal ones.
-        period: The period of seasonal rates, in the model's unit of time. Otherwise None.
-    """
-
-    value: float
-    expression: str | None
-    kind: Literal["basic", "periodic"] = "basic"
-    period: float | None = None
-
-
-@dataclass(frozen=True)
-class SpecialCase:
-    """A proof of global stability for other values than the model's.
-
-    Attributes:
-        scope: The conditions on the parameters under which it holds, as in `Equilibrium`.
-        reason: The same in words, with the starts for which it holds.
-    """
-
-    scope: tuple[str, ...]
-    reason: str
-
-
-@dataclass(frozen=True)
-class Equilibrium:
-    """A state at which the model stands still, and its stability.
-
-    Attributes:
-        kind: "endemic" if some infected state is positive, and otherwise "disease-free".
-        state: The value of each state. It is None for a running count that keeps growing.
-        stable: Whether it is locally stable at the model's orders. None is undecided.
-        eigenvalues: Those of the Jacobian with conservation laws removed, the largest real part
-            first.
-        critical_order: It is stable at any common Caputo order below this one. None is undecided.
-        global_: Whether it is globally stable: "proved", "no" or "undecided". The JSON key is
-            "global".
-        global_reason: The values and starts for which the proof holds, or why there is no proof.
-        lyapunov: The function that proves it, in model-file syntax. None if there is no proof, or
-            if the proof has no function that falls all over the invariant region.
-        scope: With the parameters' bounds, all that the proof assumes of them, as conditions in
-            model-file syntax. The model's own values meet them. None if there is no proof.
-        special_cases: What was proved for other values, where the verdict is "undecided".
-        mean_age_of_infection: In years: the age groups' midpoints weighted by new infections, with
-            the open group at its lower edge. None unless it is endemic and the model has ages.
-    """
-
-    kind: Literal["disease-free", "endemic"]
-    state: Mapping[str, float | None]
-    stable: bool | None
-    eigenvalues: tuple[complex, ...]
-    critical_order: float | None
-    global_: Literal["proved", "no", "undecided"]
-    global_reason: str
-    lyapunov: str | None
-    scope: tuple[str, ...] | None = None
-    special_cases: tuple[SpecialCase, ...] = ()
-    mean_age_of_infection: float | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class NextGenerationMatrix:
-    """Who infects whom where infection is rare, in a model with dimensions.
-
-    Attributes:
-        entry: The formula of an entry, in which each state has its disease-free value. A row has
-            each dimension's first index, and a column its second. None where the infected age or
-            move between groups, or there is no short formula.
-        groups: The label of each row and column, such as "5-14,city". Where new infections enter
-            several states, it is the key of the element.
-        values: By row and column, the new infections in the first that one in the second causes.
-        contributions: Each group's share of R0, which is the elasticity of R0 to its row. None if
-            R0 is 0, or several parts reach it by themselves.
-    """
-
-    entry: str | None
-    groups: tuple[str, ...]
-    values: Floats
-    contributions: Floats | None
-
-
-@dataclass(frozen=True)
-class InvariantRegion:
-    """What is proved of every solution that starts non-negative, and as `within` says.
-
-    Attributes:
-        nonnegative: True if no state can become negative. None is undecided.
-        bounded: True if no state can grow without bound. None is undecided.
-        bounds: For each total of states, a limit that it cannot rise above. Both are in
-            model-file syntax.
-        within: What else a start must meet, such as "I + R <= N", in model-file syntax. Every
-            solution from such a start goes on meeting it.
-    """
-
-    nonnegative: bool | None
-    bounded: bool | None
-    bounds: Mapping[str, str]
-    within: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -326,65 +230,27 @@ def _equilibrium(derivation: Derivation, equilibrium: FixedPoint) -> Equilibrium
 
 
 def _of_groups(model: Model, vary: str | None, limits: tuple[float, float] | None) -> Analysis:
+    # These load the compiler, which the exact analysis of a plain model does without.
+    from rubeola.analysis.groups import branches, caveats, fields, text
+    from rubeola.analysis.groups.findings import Findings
+
     found = Findings(model)
-    if vary:
-        raise InputError("branches", "x", Place(argument("vary")))
-    r0, matrix, form = None, None, found.form
-    if generation := found.generation:
-        r0 = ReproductionNumber(generation.r0, None)
-        entry = formula(found.entry[0], model.system.states) if found.entry else None
-        matrix = NextGenerationMatrix(entry, found.groups, generation.matrix, found.contributions)
-    elif isinstance(seasonal := found.reproduction, PeriodicR0):
-        r0 = ReproductionNumber(seasonal.value, None, "periodic", seasonal.period)
+    varied = None if vary is None else branches.bifurcation(found, vary, limits)
     return Analysis(
         model=model,
         infected=model.infected,
-        new_infections={} if isinstance(found.rates, str) else _new_by_key(model),
-        r0=r0,
-        next_generation=matrix,
-        equilibria=tuple(_of_point(found, point) for point in found.points),
+        new_infections=fields.new_infections_by_key(found),
+        r0=fields.reproduction_number(found),
+        next_generation=fields.matrix(found),
+        equilibria=tuple(fields.equilibrium(found, point) for point in found.points),
         equilibria_complete=False,
         elasticities=found.elasticities,
         elasticity_formulas=dict.fromkeys(found.elasticities),
         thresholds=found.thresholds,
         herd_immunity=found.herd if isinstance(found.herd, HerdImmunity) else None,
-        region=InvariantRegion(None, None, {})
-        if isinstance(form, str)
-        else InvariantRegion(True, form.is_bounded or None, {}),
-        bifurcation=None,
-        warnings=(*model.warnings, *caveats.warnings(found)),
-        _derivation=text.sections(found, None),
+        region=fields.region(found),
+        bifurcation=varied,
+        warnings=(*model.warnings, *caveats.warnings(found), *([_INCOMPLETE] if varied else [])),
+        _derivation=text.sections(found, varied),
         _opens_with_model=True,
-    )
-
-
-def _new_by_key(model: Model) -> dict[str, str]:
-    return {
-        key: formula(each, model.system.states)
-        for own, rate in new_infections(model).items()
-        for key, each in zip(
-            model.keys_of([name_of(own).name]), each_element(own, rate), strict=True
-        )
-        if each != 0
-    }
-
-
-def _of_point(found: Findings, point: SteadyPoint) -> Equilibrium:
-    model, attraction = found.model, found.attraction[point]
-    values = (None if math.isnan(x) else x for x in point.state.tolist())
-    held = None
-    if attraction.verdict == "proved":
-        keys = model.keys_of(name.name for name in found.bearing)
-        held = tuple(f"{key} == {model.parameters[key]!r}" for key in keys)
-    return Equilibrium(
-        "endemic" if point.endemic else "disease-free",
-        dict(zip(model.states, values, strict=True)),
-        point.local.stable,
-        point.local.eigenvalues,
-        point.critical_order,
-        attraction.verdict,
-        " ".join((attraction.reason, *attraction.steps)),
-        None,
-        held,
-        mean_age_of_infection=point.mean_age,
     )

@@ -117,7 +117,8 @@ def _claim(
         target = _target(file, (*key, "what"), what, model)
     elif file.raw((*key, "what")) is None:
         file.complain(key, "this claim does not say what it is about", f'Add what = "…". {_FORMS}')
-    printed = _printed(file, (*key, "printed"), target[0] if target else None, scope, declared)
+    kind = target[0] if target else None
+    printed = _printed(file, (*key, "printed"), kind, None if model.indexing else scope, declared)
     where = file.get((*key, "where"), str, "")
     if target is None or printed is None:
         return None
@@ -141,15 +142,25 @@ def _target(file: TomlFile, key: Key, what: str, model: Model) -> tuple[str, str
         file.complain(key, f"`{what}` is not a kind of claim", remedy)
         return None
     noun, known = choices[kind]
+    subject = model.indexing.spelt(subject)
+    if model.indexing.keys(subject)[0] in known and kind not in ("threshold", "direction"):
+        return kind, subject
     if subject not in known:
-        file.complain(key, f"`{subject}` is not a {noun} of this model", suggestion(subject, known))
+        what, remedy = f"`{subject}` is not a {noun} of this model", suggestion(subject, known)
+        if (first := model.indexing.keys(subject)[0]) in known:
+            what, remedy = (
+                f"`{subject}` has a value for each group",
+                f"Name one, such as `{first}`.",
+            )
+        file.complain(key, what, remedy)
         return None
     return kind, subject
 
 
 def _printed(
-    file: TomlFile, key: Key, kind: str | None, scope: Scope, declared: set[str]
+    file: TomlFile, key: Key, kind: str | None, scope: Scope | None, declared: set[str]
 ) -> Printed | sympy.Expr | str | None:
+    """With no `scope` a formula is not read, and NaN stands for it."""
     entry = file.raw(key)
     if not isinstance(entry, str):
         example = entry if is_number(entry) else "…"
@@ -169,6 +180,8 @@ def _printed(
         return None
     if len(text) < 100 and (match := _NUMBER.fullmatch(text)):
         return _number(match)
+    if scope is None:
+        return sympy.nan
     formula = build(file, read_typed(file, key, sorted(declared)), scope, declared)
     if formula is not None and formula.has(TIME):
         file.complain(key, "this formula depends on time", "Use parameters, states and R0 alone.")

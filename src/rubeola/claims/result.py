@@ -1,8 +1,9 @@
 """`check`, and what it returns."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from rubeola.analysis.reduction import reduced_model
 from rubeola.claims.baseline import Baseline
 from rubeola.claims.judge import judge
 from rubeola.claims.other_r0 import ANOTHER_SPLIT
-from rubeola.claims.reader import read_claims
+from rubeola.claims.reader import Claim, read_claims
 from rubeola.claims.trials import Trials
 from rubeola.claims.verdict import Verdict
 from rubeola.files import PathLike
@@ -122,16 +123,26 @@ def _account(claim: Verdict) -> list[Block]:
     ]
 
 
+def _judge_at(claim: Claim) -> Callable[[Claim], Verdict]:
+    """For the claims that have this one's values, which share what is derived there."""
+    if claim.model.indexing:
+        from rubeola.analysis.groups.findings import Findings
+        from rubeola.claims import groups
+
+        return partial(groups.judge, found=Findings(claim.model))
+    return partial(judge, trials=Trials(Baseline(reduced_model(claim.model)), claim.settings))
+
+
 def check(model: Model, claims: PathLike) -> Check:
     """Whether each claim in a claims file holds for a model, is refuted, or is undecided."""
     file = read_claims(claims, model)
-    trials: dict[object, Trials] = {}
+    judges: dict[object, Callable[[Claim], Verdict]] = {}
     verdicts = []
     for claim in file.claims:
-        key = frozenset(claim.settings.items())
-        if key not in trials:
-            trials[key] = Trials(Baseline(reduced_model(claim.model)), claim.settings)
-        verdicts.append(judge(claim, trials[key]))
+        key = frozenset((name, repr(value)) for name, value in claim.settings.items())
+        if key not in judges:
+            judges[key] = _judge_at(claim)
+        verdicts.append(judges[key](claim))
     return Check(
         model=model,
         claims=tuple(verdicts),

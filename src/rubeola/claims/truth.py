@@ -16,7 +16,7 @@ from rubeola.claims.trials import Trial
 from rubeola.errors import RubeolaError
 from rubeola.expr.symbolic import symbol
 
-_OF_SHARES = "the population does not settle at any size, so what is computed is for its shares"
+OF_SHARES = "the population does not settle at any size, so what is computed is for its shares"
 
 
 @dataclass(frozen=True)
@@ -52,19 +52,19 @@ def _may_be_of_numbers(claim: Claim, trial: Trial) -> str | None:
     """Why a claim that is false of the shares may be true of the numbers of people."""
     printed, generation = claim.printed, trial.baseline.reproduction.generation
     if claim.kind in ("endemic", "disease_free"):
-        return _OF_SHARES if isinstance(printed, Printed) and printed.value > 1 else None
+        return OF_SHARES if isinstance(printed, Printed) and printed.value > 1 else None
     if claim.kind != "R0" or generation is None:
-        return f"{_OF_SHARES}, and the paper's may be for the number infected"
+        return f"{OF_SHARES}, and the paper's may be for the number infected"
     threshold = head_count_threshold(generation, trial.values)
     if math.isnan(threshold):
-        return f"{_OF_SHARES}, and no threshold for the number infected was found"
+        return f"{OF_SHARES}, and no threshold for the number infected was found"
     if isinstance(printed, Printed):
         gap = abs(float(printed.value) - threshold)
         agrees = gap < float(printed.unit) or gap <= 1e-10 * threshold
     else:
         point = next(iter(trial.disease_free.points), None)
         agrees = math.isclose(trial.value(printed, point), threshold, rel_tol=1e-8)
-    return f"it is the threshold for the number infected, but {_OF_SHARES}" if agrees else None
+    return f"it is the threshold for the number infected, but {OF_SHARES}" if agrees else None
 
 
 def _truth(claim: Claim, trial: Trial) -> Truth:

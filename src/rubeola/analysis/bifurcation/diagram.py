@@ -19,12 +19,13 @@ from rubeola.analysis.reproduction.influence import Influence, thresholds
 from rubeola.analysis.steps import parameters_of, steps_of
 from rubeola.errors import InputError, Place, argument, suggestion
 from rubeola.expr.symbolic import symbol
+from rubeola.model.core import Model
 
 _EFFORT = 10.0
 _SEED_EFFORT = 5.0
 _SEED_PLACES = (0.5, 0, 1, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)
 _MARGIN = 3
-_USE_SWEEP = "Vary another parameter, or use `sweep` for this one."
+USE_SWEEP = "Vary another parameter, or use `sweep` for this one."
 
 Limits = tuple[float, float]
 
@@ -98,7 +99,10 @@ def usual_parameter(
 
 def bifurcation(reproduction: Reproduction, parameter: str, limits: Limits | None) -> Bifurcation:
     """Find the threshold and its direction, and follow the branches by continuation."""
-    _check(reproduction.reduced, parameter, limits)
+    own = reproduction.reduced
+    check_varied(
+        own.model, parameter, limits, timed=own.depends_on_time, mixed_orders=own.mixed_orders
+    )
     name, current = symbol(parameter), reproduction.reduced.model.parameters[parameter]
     reproduction = _generic(reproduction, name, limits)
     reduced, generation = reproduction.reduced, reproduction.generation
@@ -148,25 +152,26 @@ def bifurcation(reproduction: Reproduction, parameter: str, limits: Limits | Non
     )
 
 
-def _check(reduced: ReducedModel, parameter: str, limits: Limits | None) -> None:
-    model = reduced.model
+def check_varied(
+    model: Model, parameter: str, limits: Limits | None, *, timed: bool, mixed_orders: bool
+) -> None:
     if parameter not in model.declared:
         what = f"the model has no parameter `{parameter}`"
         raise InputError(what, suggestion(parameter, model.declared), Place(argument("vary")))
-    if reduced.depends_on_time:
+    if timed:
         what = "the rates depend on time, so there are no equilibria to follow"
         raise InputError(
             what, "Set the parameters that drive the change to 0.", Place(argument("vary"))
         )
-    if any(rule.has(symbol(parameter)) for rule in model.order_rules.values()):
+    if any(rule.has(model.symbol_of(parameter)) for rule in model.order_rules.values()):
         remedy = "Read the critical order of each equilibrium, which `analyze` gives."
         raise InputError(
             "the equilibria do not depend on the order", remedy, Place(argument("vary"))
         )
-    if symbol(parameter) in parameters_of(steps_of(model)):
+    if model.symbol_of(parameter) in parameters_of(steps_of(model)):
         what = f"`{parameter}` is inside `step`, and branches cannot be followed across a jump"
-        raise InputError(what, _USE_SWEEP, Place(argument("vary")))
-    if reduced.mixed_orders:
+        raise InputError(what, USE_SWEEP, Place(argument("vary")))
+    if mixed_orders:
         what = "branches cannot be followed with a different order for each state"
         raise InputError(what, "Use one order for all.", Place(argument("vary")))
     low, high = model.declared[parameter].bounds
@@ -197,13 +202,18 @@ def _generic(reproduction: Reproduction, name: sympy.Symbol, limits: Limits | No
         raise InputError(what, remedy, Place(argument("vary")))
     if name in moved.fixed:
         what = f"`{name}` is an exponent or a cap, along which branches cannot be followed"
-        raise InputError(what, _USE_SWEEP, Place(argument("vary")))
+        raise InputError(what, USE_SWEEP, Place(argument("vary")))
     return basic_reproduction(moved)
 
 
 def _default_span(reduced: ReducedModel, name: sympy.Symbol, marks: list[float]) -> Span:
+    return span_around(marks, reduced.bounds[name])
+
+
+def span_around(marks: list[float], bounds: Limits) -> Span:
     ends = [end for mark in marks for end in (mark / _MARGIN, mark * _MARGIN)]
-    return _clipped(reduced, name, *((min(ends), max(ends)) if any(ends) else (-1, 1)))
+    low, high = (min(ends), max(ends)) if any(ends) else (-1, 1)
+    return Span(max(low, bounds[0]), min(high, bounds[1]))
 
 
 def _clipped(reduced: ReducedModel, name: sympy.Symbol, low: float, high: float) -> Span:

@@ -8,15 +8,34 @@ from rubeola.results.blocks import Block, Equations, Math, Paragraph, Section
 from rubeola.results.numbers import listing, number
 from rubeola.results.typeset import relation
 
+_DIRECTIONS = {
+    "forward": "forward: a small endemic state exists just where R0 is above 1",
+    "backward": "backward: a small, unstable endemic state exists where R0 is below 1",
+    None: "of undecided direction, as the first coefficient cannot be told from zero",
+}
+
 
 def bifurcation_section(derivation: Derivation, found: Bifurcation) -> Section:
+    has_r0 = derivation.reproduction.generation is not None
+    return _section(found, _direction(derivation, found), has_r0=has_r0)
+
+
+def followed_section(found: Bifurcation, *, has_r0: bool) -> Section:
+    """For a diagram whose direction was read from its branches."""
+    text = "No branch of endemic states was followed to there, so its direction is undecided."
+    if found.direction:
+        text = f"The bifurcation is {_DIRECTIONS[found.direction]}."
+    return _section(found, [Paragraph(text)], has_r0=has_r0)
+
+
+def _section(found: Bifurcation, direction: list[Block], *, has_r0: bool) -> Section:
     name, (low, high) = found.parameter, found.range
     span = f"From {name} = {number(low, 4)} to {number(high, 4)}"
     blocks: list[Block] = [Paragraph(f"{span}, R0 does not pass through 1.")]
     if found.threshold is not None:
         blocks = [Paragraph(f"{span}, R0 passes through 1 at {number(found.threshold)}.")]
-        blocks += _direction(derivation, found)
-    elif derivation.reproduction.generation is None:
+        blocks += direction
+    elif not has_r0:
         blocks = [Paragraph(f"{span}, the equilibria were followed. The model has no R0.")]
     if found.critical_value is not None:
         text = (
@@ -46,11 +65,7 @@ def _direction(derivation: Derivation, found: Bifurcation) -> list[Block]:
             Paragraph("No single branch of endemic states begins there, so it has no direction.")
         ]
     a, b = Math("a", r"\mathsf{a}"), Math("b", r"\mathsf{b}")
-    verdict = {
-        "forward": "forward: a small endemic state exists just where R0 is above 1",
-        "backward": "backward: a small, unstable endemic state exists where R0 is below 1",
-        None: "of undecided direction, as the first coefficient cannot be told from zero",
-    }[working.word]
+    verdict = _DIRECTIONS[working.word]
     always = " That is so for all admissible parameter values." if working.always else ""
     blocks: list[Block] = [
         Paragraph(

@@ -142,7 +142,7 @@ def _percent(share: float) -> str:
 
 def _doses(herd: HerdImmunity, model: Model) -> dict[str, str]:
     """A parameter with many elements is given by its least and its greatest."""
-    needed, shown = herd.dose_coverage_needed or {}, {}
+    needed, shown = herd.dose_coverage_needed or {}, dict[str, str]()
     for name, group in itertools.groupby(needed, model.indexing.family):
         if len(keys := [*group]) <= _MOST_DOSES:
             shown |= {key: _dose(key, needed[key], model) for key in keys}

@@ -7,8 +7,8 @@ import sympy
 from rubeola.algebra.tidy import length
 from rubeola.analysis.explain.notation import SHORT, Notation, value
 from rubeola.analysis.pipeline import Derivation
-from rubeola.analysis.reproduction.floquet import PeriodicR0
 from rubeola.analysis.reproduction.next_generation import NextGeneration, SymbolicMatrix
+from rubeola.analysis.reproduction.season import PeriodicR0
 from rubeola.results.blocks import (
     Block,
     Bullets,

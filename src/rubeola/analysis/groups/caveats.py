@@ -16,8 +16,8 @@ from rubeola.analysis.explain.caveats import (
 from rubeola.analysis.explain.control import herd_verdict
 from rubeola.analysis.groups.equilibria import why_orders_are_undecided
 from rubeola.analysis.groups.findings import MOST_FOR_THRESHOLDS, Findings
-from rubeola.analysis.reproduction.floquet import PeriodicR0
 from rubeola.analysis.reproduction.next_generation import spectral_radius
+from rubeola.analysis.reproduction.season import PeriodicR0
 from rubeola.analysis.steps import steps_of
 from rubeola.engine.steady.shares import ShareRates
 from rubeola.engine.steady.states import SteadyStates, is_stable
@@ -55,7 +55,7 @@ def _of_equilibria(found: Findings, steady: SteadyStates) -> Iterator[str]:
         if isinstance(found.endemic, str)
         else "The list of equilibria may be incomplete: the search for them was numerical."
     )
-    counts = np.any([np.isnan(point.state) for point in found.points] or [[False]], axis=0)
+    counts = np.isnan(sum((point.state for point in found.points), np.zeros(len(model.states))))
     if names := [x.name for x, span in model.system.packing.spans.items() if counts[span].any()]:
         yield running_count_warning(names)
     if found.points and (reason := why_orders_are_undecided(model, steady)):

@@ -77,7 +77,7 @@ def _local(model: Model, steady: SteadyStates, state: Floats, family: int) -> Lo
 
 
 def _orders(model: Model, steady: SteadyStates) -> Floats:
-    return np.array([*model.orders.values()])[steady.whole.members]
+    return np.array([*model.orders.values()]).compress(steady.whole.members)
 
 
 def why_orders_are_undecided(model: Model, steady: SteadyStates) -> str | None:
@@ -98,15 +98,19 @@ def _with_several_orders(
 ) -> LocalStability:
     if why_orders_are_undecided(model, steady):
         return replace(local, stable=None)
-    laws, jacobian = steady.whole.surface.laws, steady.whole(state)[1]
-    free = np.arange(len(state))
-    if len(laws):
-        bound, free = np.split(linalg.qr(laws, mode="r", pivoting=True)[1], [len(laws)])
-        follow = np.linalg.solve(laws[:, bound], laws[:, free])
-        jacobian = jacobian[np.ix_(free, free)] - jacobian[np.ix_(free, bound)] @ follow
+    _, free, jacobian = eliminated(steady.whole.surface.laws, steady.whole(state)[1])
     keys = np.array(model.states)[steady.whole.members][free]
     reduced = replace(local, states=tuple(keys), jacobian=tuple(map(tuple, jacobian)), stable=None)
     return at_orders(reduced, model.orders)
+
+
+def eliminated(laws: Floats, jacobian: Floats) -> tuple[np.ndarray, np.ndarray, Floats]:
+    """The states that the laws fix, those left free, and the Jacobian of the free ones alone."""
+    if not len(laws):
+        return np.arange(0), np.arange(len(jacobian)), jacobian
+    bound, free = np.split(linalg.qr(laws, mode="r", pivoting=True)[1], [len(laws)])
+    follow = np.linalg.solve(laws[:, bound], laws[:, free])
+    return bound, free, jacobian[np.ix_(free, free)] - jacobian[np.ix_(free, bound)] @ follow
 
 
 def values_at(model: Model, state: Floats) -> dict[sympy.Symbol, Any]:

@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import TypeVar
 
 import numpy as np
@@ -14,10 +15,11 @@ from rubeola.analysis.groups.equilibria import SteadyPoint, disease_free_point, 
 from rubeola.analysis.groups.form import Form, OutOfReachError, form_of
 from rubeola.analysis.groups.herd import herd_immunity
 from rubeola.analysis.groups.proofs import Attraction, comparison, graph_argument
-from rubeola.analysis.reproduction.floquet import PeriodicR0, floquet_r0
+from rubeola.analysis.reproduction.floquet import floquet_r0
 from rubeola.analysis.reproduction.herd import HerdImmunity
+from rubeola.analysis.reproduction.season import PeriodicR0
 from rubeola.caching import cached_property
-from rubeola.engine.steady.generation import Generation, next_generation
+from rubeola.engine.steady.generation import Generation, generation_at, next_generation
 from rubeola.engine.steady.rates import Rates, UndecidedError
 from rubeola.engine.steady.states import SteadyStates, steady_states
 from rubeola.expr.evaluate import Floats
@@ -74,13 +76,29 @@ class Findings:
         """R0 and the disease-free state at other values, or NaN."""
         if (key := hashlib.sha256(row.tobytes()).digest()) not in self._known:
             self._known[key] = math.nan, np.full(len(self.model.states), math.nan)
-            try:
-                steady = steady_states(self.model, row, self.in_shares)
-                state = steady.healthy.completed(steady.disease_free)
-                self._known[key] = next_generation(steady).r0, state
-            except UndecidedError:
-                pass
+            with suppress(UndecidedError):
+                self._known[key] = self._at(row)
         return self._known[key]
+
+    def _at(self, row: Floats) -> tuple[float, Floats]:
+        differs = row != self.model.row
+        if differs.any() and not differs[self._moves_disease_free].any():
+            state = self.at(self.model.row)[1]
+            return generation_at(Rates(self.model, row), np.nan_to_num(state)).r0, state
+        steady = steady_states(self.model, row, self.in_shares)
+        return next_generation(steady).r0, steady.healthy.completed(steady.disease_free)
+
+    @cached_property
+    def _moves_disease_free(self) -> np.ndarray:
+        """The parameters that may. Where the start counts, any can alter who is put back where."""
+        model, steady = self.model, self.steady
+        if not self.generation or isinstance(steady, str) or len(steady.healthy.surface.laws):
+            return np.ones(len(model.row), dtype=bool)
+        absent = dict.fromkeys(model.system.infection.states, sympy.S.Zero)
+        rates = sympy.Tuple(*model.system.equations.values()).xreplace(absent)
+        if rates.has(sympy.nan, sympy.zoo):
+            return np.ones(len(model.row), dtype=bool)
+        return model.packing.mask(rates.free_symbols & {*model.packing.names})
 
     def r0_at(self, row: Floats) -> float:
         return self.at(row)[0]

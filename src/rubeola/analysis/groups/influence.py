@@ -17,7 +17,7 @@ from rubeola.model.core import Model
 R0 = Callable[[Floats], float]  # of a row of values. It is NaN where there is none
 
 _STEP = 2e-5
-_FACTORS = 10.0 ** np.array([-9, -6, -4, -3, -2, -1, -0.5, 0, 0.5, 1, 2, 3, 4, 6, 9])
+_FACTORS = 10.0 ** np.array([-9, -5, -3, -2, -1, -0.5, 0, 0.5, 1, 2, 3, 5, 9])
 
 
 def contributions(generation: Generation) -> Floats | None:
@@ -84,7 +84,7 @@ def thresholds(r0: R0, model: Model, key: str) -> tuple[float, ...]:
     sizes = (abs(own) or 1.0) * _FACTORS
     grid = [0, own, *sizes, *-sizes]
     if math.isfinite(high - low) and high - low <= 100 * (abs(own) or 1.0):
-        grid = [own, *np.linspace(low, high, 9), *sizes[1:6:2]]
+        grid = [own, *np.linspace(low, high, 7), *sizes[2:5:2]]
     found = crossings(excess, sorted({*np.clip(grid, low, high).tolist()}), 1e-11)
     return tuple(sorted((x for x in found if abs(excess(x)) < 1e-6), key=lambda x: abs(x - own)))
 

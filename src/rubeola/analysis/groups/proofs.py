@@ -137,7 +137,7 @@ def _tree_weights(form: Form, steady: SteadyStates, point: SteadyPoint) -> Float
     weights = np.linalg.solve(system, np.eye(len(flux))[-1]) / turnover
     if not (weights > 0).all():
         raise OutOfReachError("the weights of some groups are lost in rounding")
-    return weights
+    return np.asarray(weights)
 
 
 def _upstream(linear: Floats, ends: np.ndarray, allowed: np.ndarray) -> np.ndarray:

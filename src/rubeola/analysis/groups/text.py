@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from rubeola.analysis.bifurcation.diagram import Bifurcation
+from rubeola.analysis.explain.bifurcation import followed_section
 from rubeola.analysis.explain.control import herd_blocks
 from rubeola.analysis.explain.equilibria import VERDICTS
 from rubeola.analysis.explain.reproduction import periodic_paragraph
 from rubeola.analysis.groups.entry import new_infections
 from rubeola.analysis.groups.equilibria import SteadyPoint
 from rubeola.analysis.groups.findings import Findings
-from rubeola.analysis.reproduction.floquet import PeriodicR0
 from rubeola.analysis.reproduction.herd import HerdImmunity
+from rubeola.analysis.reproduction.season import PeriodicR0
 from rubeola.engine.steady.generation import Generation
 from rubeola.expr.printing import formula
 from rubeola.model.core import Model
@@ -31,14 +33,14 @@ _MOST_ROWS, _MOST_COLUMNS, _MOST_DETAILS = 10, 8, 20
 _OPEN_SHARE = 0.05  # of new infections in the open group, beyond which the mean age is a bound
 
 
-def sections(found: Findings, varied: Section | None) -> list[Section]:
+def sections(found: Findings, varied: Bifurcation | None) -> list[Section]:
     herd = found.herd
     written = [
         Section("r0", "Reproduction number", [*_infection(found.model), *_reproduction(found)]),
         _equilibria(found),
         _fractional(found),
         _global(found),
-        varied,
+        followed_section(varied, has_r0=bool(found.generation)) if varied else None,
         Section("herd", "Herd immunity", herd_blocks(herd, found.model))
         if isinstance(herd, HerdImmunity)
         else None,

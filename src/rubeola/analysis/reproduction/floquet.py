@@ -14,7 +14,7 @@ import sympy
 from scipy import linalg
 
 from rubeola.analysis.reproduction.mean_rates import MeanRates
-from rubeola.analysis.reproduction.season import MARGIN
+from rubeola.analysis.reproduction.season import MARGIN, PeriodicR0
 from rubeola.engine.steady.generation import Generation, next_generation, split_at
 from rubeola.engine.steady.rates import Rates, UndecidedError
 from rubeola.engine.steady.shares import ShareRates
@@ -29,13 +29,6 @@ _NO_MULTIPLIER = "the search for the periodic R0 did not converge"
 
 _Slope = Callable[[float, Floats], Floats]
 _Path = Callable[[float], Floats]
-
-
-@dataclass(frozen=True)
-class PeriodicR0:
-    value: float
-    period: float
-    averaged: float  # of the model with F and V at their means, which is not a threshold
 
 
 def floquet_r0(model: Model, rates: Rates, in_shares: bool | None = None) -> PeriodicR0:

@@ -16,10 +16,15 @@ import sympy
 from rubeola.analysis.dynamics import Dynamics, Floats, as_function
 from rubeola.analysis.equilibria.disease_free import disease_free
 from rubeola.analysis.reduction import ReducedModel, importing
-from rubeola.analysis.reproduction.floquet import PeriodicR0, floquet_r0
 from rubeola.analysis.reproduction.next_generation import NextGeneration, spectral_radii
-from rubeola.analysis.reproduction.season import MARGIN, breaks_in, halved, mesh, period_of
-from rubeola.engine.steady.rates import Rates, UndecidedError
+from rubeola.analysis.reproduction.season import (
+    MARGIN,
+    PeriodicR0,
+    breaks_in,
+    halved,
+    mesh,
+    period_of,
+)
 from rubeola.expr.evaluate import TIME, columnwise, evaluate
 
 _MOST_CELLS = 50_000
@@ -39,10 +44,7 @@ def periodic_r0(reduced: ReducedModel) -> PeriodicR0 | None:
     if period is None or not reduced.infected or importing(dynamics, reduced.infected):
         return None
     if len(reduced.infected) > _MOST_INFECTED:
-        row = np.array([dynamics.values[name] for name in reduced.model.packing.names])
-        with suppress(UndecidedError):
-            return floquet_r0(reduced.model, Rates(reduced.model, row), reduced.in_shares)
-        return None
+        return _of_many(reduced)
     frozen = disease_free(replace(reduced, dynamics=dynamics.substituted({TIME: sympy.S.Zero})))
     if frozen.absence or not reduced.new_infections:
         return None
@@ -59,6 +61,17 @@ def periodic_r0(reduced: ReducedModel) -> PeriodicR0 | None:
 
     edges = mesh(lambda times: matrices(times).reshape(len(times), -1), breaks)
     return None if edges is None else _extrapolated(matrices, edges)
+
+
+def _of_many(reduced: ReducedModel) -> PeriodicR0 | None:
+    from rubeola.analysis.reproduction.floquet import floquet_r0
+    from rubeola.engine.steady.rates import Rates, UndecidedError
+
+    model = reduced.model
+    row = np.array([reduced.dynamics.values[name] for name in model.packing.names])
+    with suppress(UndecidedError):
+        return floquet_r0(model, Rates(model, row), reduced.in_shares)
+    return None
 
 
 def _extrapolated(matrices: _OverTime, edges: Floats) -> PeriodicR0 | None:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -22,6 +22,13 @@ _MOST_CELLS = 20_000
 _TOLERANCE = 1e-6
 # As a share of the period, how well a break is located. A rate is never taken any nearer to one.
 MARGIN = 1e-11
+
+
+@dataclass(frozen=True)
+class PeriodicR0:
+    value: float
+    period: float
+    averaged: float  # of the model with F and V at their means, which is not a threshold
 
 
 def period_of(

@@ -29,17 +29,23 @@ class Generation:
 
 def next_generation(steady: SteadyStates) -> Generation:
     """Raises `UndecidedError` where the method's conditions fail."""
-    rates = steady.rates
+    return generation_at(steady.rates, steady.healthy.padded(steady.disease_free))
+
+
+def generation_at(rates: Rates, disease_free: Floats) -> Generation:
+    """The same, where the disease-free state is known."""
     if not rates.system.infection.new:
         raise UndecidedError(
             'no term is a new infection. If that is wrong, add infected = ["…"] and [new_infections] '
             "to the model file"
         )
     infected = np.flatnonzero(rates.is_infected & rates.is_read)
-    f, v = split_at(rates, steady.healthy.padded(steady.disease_free))
+    f, v = split_at(rates, disease_free)
     targets = marked(rates.system, (flow.target for flow in rates.system.infection.new))[infected]
     try:
-        stays = np.linalg.solve(v, np.column_stack([np.eye(len(v))[:, targets], np.ones(len(v))]))
+        stays: Floats = np.linalg.solve(
+            v, np.column_stack([np.eye(len(v))[:, targets], np.ones(len(v))])
+        )
     except np.linalg.LinAlgError:
         stays = np.zeros((len(v), 1))
     if not (

@@ -247,7 +247,7 @@ def settling(model: Model, rates: Rates, in_shares: bool | None = None) -> Rates
 def orders_at(model: Model, row: Floats) -> Floats:
     """Each order that some state has."""
     rules = {model.order_rules.get(state, sympy.S.One) for state in model.system.states}
-    return model.packing.function([*rules])(row[None])[0]
+    return model.packing.function([*rules])(row[None]).ravel()
 
 
 def _with_slopes(subsystem: Subsystem, slopes: Floats) -> Function:
