@@ -117,13 +117,17 @@ def check_output(path: PathLike, inputs: Iterable[Path | None] = ()) -> Path:
     return target
 
 
-def write_output(path: PathLike, content: str | bytes, inputs: Iterable[Path | None] = ()) -> Path:
+def write_output(
+    path: PathLike, content: str | bytes | Iterable[str], inputs: Iterable[Path | None] = ()
+) -> Path:
     """Write a file whole or not at all, and never over one of `inputs`."""
     target = check_output(path, inputs)
-    payload = content.encode(errors="replace") if isinstance(content, str) else content
+    pieces = [content] if isinstance(content, str | bytes) else content
+    payload = (x.encode(errors="replace") if isinstance(x, str) else x for x in pieces)
     try:
         if target.exists() and not target.is_file():
-            target.write_bytes(payload)  # a device or a pipe must not be replaced by a file
+            with target.open("wb") as file:  # a device or a pipe must not be replaced by a file
+                file.writelines(payload)
         else:
             _replace(target.resolve(), payload)
     except OSError as error:
@@ -131,11 +135,11 @@ def write_output(path: PathLike, content: str | bytes, inputs: Iterable[Path | N
     return target
 
 
-def _replace(target: Path, payload: bytes) -> None:
+def _replace(target: Path, payload: Iterable[bytes]) -> None:
     draft = target.with_name(f".rubeola-{secrets.token_hex(6)}.tmp")
     try:
         with draft.open("xb") as file:
-            file.write(payload)
+            file.writelines(payload)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

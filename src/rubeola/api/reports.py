@@ -34,7 +34,9 @@ def plot(
             fractional, else the elasticities of R0.
         states: The states to show, for a simulation, a bifurcation diagram or a comparison of
             methods. By default a simulation shows all, a diagram the sum of the infected ones, and
-            a comparison the last infected one.
+            a comparison the last infected one. With dimensions, a bare name is a state's total, and
+            a key such as "I[5-14]" one element. A single simulation also shows the named states
+            together, or else the infected ones, along each dimension.
         against: A state to put in place of time, which makes a simulation's figure a phase plane.
 
     Returns:

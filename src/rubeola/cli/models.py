@@ -90,7 +90,7 @@ def analyze(
     from rubeola.api.analysis import analyze
 
     loaded = open_model(model, settings, orders)
-    destination = Destination(as_json, output, plot, [loaded.path], details)
+    destination = Destination(as_json, output, plot, loaded.files, details)
     destination.send(analyze(loaded, vary=vary, range=limits(span)))
 
 
@@ -107,7 +107,7 @@ def check(
 
     loaded = open_model(model, settings, orders)
     destination = Destination(
-        as_json, output, None, [loaded.path, library.locate("claims", claims)]
+        as_json, output, None, [*loaded.files, library.locate("claims", claims)]
     )
     result = check(loaded, claims)
     destination.send(result)

@@ -1,8 +1,7 @@
 """Where a result goes: the terminal, JSON, CSV or a figure."""
 
-import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -46,9 +45,9 @@ class Destination:
             self._write(result, path)
             say(f"Wrote {path}")
         if self.as_json:
-            print_json(result.to_dict())
+            print_json(result._content())
         elif as_csv and not (self.output or self.plot):
-            sys.stdout.write(_csv(result))
+            sys.stdout.writelines(_csv(result))
             warn(result.warnings)
         else:
             from rubeola.results.terminal import as_text
@@ -66,24 +65,27 @@ class Destination:
             from rubeola.api.reports import plot
             from rubeola.report.figures.canvas import rendered
 
-            content: str | bytes = rendered(plot(result), path.suffix.lower()[1:])
+            content: bytes | Iterator[str] = rendered(plot(result), path.suffix.lower()[1:])
         else:
-            content = _csv(result) if path.suffix.lower() == ".csv" else _json(result.to_dict())
+            content = _csv(result) if path.suffix.lower() == ".csv" else _json(result._content())
         files.write_output(path, content, self.inputs)
 
 
-def _csv(result: "Result") -> str:
-    from rubeola.results.csv import as_csv
+def _csv(result: "Result") -> Iterator[str]:
+    from rubeola.results.csv import csv_pieces
 
-    return as_csv(result._columns())
+    return csv_pieces(result._columns())
 
 
-def _json(content: Mapping[str, Any]) -> str:
-    return json.dumps(content, allow_nan=False) + "\n"
+def _json(content: Mapping[str, Any]) -> Iterator[str]:
+    from rubeola.results.json import json_pieces
+
+    yield from json_pieces(content)
+    yield "\n"
 
 
 def print_json(content: Mapping[str, Any]) -> None:
-    sys.stdout.write(_json(content))
+    sys.stdout.writelines(_json(content))
 
 
 def say(message: str) -> None:

@@ -68,7 +68,7 @@ def report(
     from rubeola.report.formats.html import check_page
     from rubeola.report.page.assembly import model_page
 
-    check_page(output, [loaded.path, cases.path if cases else None])
+    check_page(output, [*loaded.files, cases.path if cases else None])
     fitted = None
     results: list[Result] = [rubeola.check(loaded, claims)] if claims else []
     if cases:

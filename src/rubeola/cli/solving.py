@@ -45,7 +45,7 @@ def simulate(
 ) -> None:
     """Solve a model over time, and print it as CSV."""
     loaded = open_model(model, settings, orders)
-    destination = Destination(as_json, output, plot, [loaded.path])
+    destination = Destination(as_json, output, plot, loaded.files)
     from rubeola.api.simulation import simulate
 
     run = simulate(loaded, until, every=every, method=method, step=step, rtol=rtol)
@@ -67,7 +67,7 @@ def compare(
 ) -> None:
     """Compare the methods for Caputo derivatives on a model."""
     loaded = open_model(model, settings, orders)
-    destination = Destination(as_json, output, plot, [loaded.path])
+    destination = Destination(as_json, output, plot, loaded.files)
     from rubeola.api.comparison import compare_methods
 
     destination.send(compare_methods(loaded, until, step=step, tolerance=tolerance))

@@ -15,7 +15,8 @@ from rubeola.errors import InputError, Place, argument, suggestion
 from rubeola.expr.evaluate import Floats
 from rubeola.model.core import Model
 from rubeola.results.base import Result
-from rubeola.results.blocks import Block, Inline, Math, Paragraph, Section, Table
+from rubeola.results.blocks import Block, Paragraph, Section
+from rubeola.results.courses import course_blocks
 from rubeola.results.numbers import number
 
 MOST_ROWS = 1_000_001
@@ -32,8 +33,9 @@ class Simulation(Result):
     Attributes:
         model: The model that was solved.
         time: The times of output, counted from the start.
-        states: For each state, an array as long as `time`. At the very time of a campaign's round it
-            has the state before the round.
+        states: For each state, an array as long as `time`. With dimensions there is one for each
+            element, under a key such as "S[5-14]". At the very time of a campaign's round it has
+            the state before the round.
         method: The solver that ran, in words.
         steps: The number of steps that it tried.
     """
@@ -57,17 +59,14 @@ class Simulation(Result):
         clock = "time"
         while clock in self.states:
             clock += "_"
-        return {name: values.tolist() for name, values in {clock: self.time, **self.states}.items()}
+        columns: dict[str, Any] = {clock: self.time, **self.states}
+        return columns
 
     def _sections(self) -> list[Section]:
-        rows: list[list[Inline]] = [
-            [Math(name), *map(number, (x[0], x[-1], x.max(), self.time[x.argmax()]))]
-            for name, x in self.states.items()
-        ]
         span = f"{number(self.time[-1])} {self.model.time_unit or 'time unit'}s"
         blocks: list[Block] = [
             Paragraph(f"Solved over {span} in {self.steps:,} steps ({self.method})."),
-            Table(["State", "Start", "End", "Largest", "At time"], rows, "lrrrr"),
+            *course_blocks(self.model, self.time, self.states),
         ]
         return [Section("simulation", "Time series", blocks)]
 
@@ -215,12 +214,17 @@ def _output_times(until: float, every: float | None, width: int) -> Floats:
 
 
 def _negative_states(model: Model, times: Floats, values: Floats) -> list[str]:
+    """One warning for each state, which names the element that falls first."""
     if not model.system.infection.states or np.minimum.reduce(values, axis=None) >= 0:
         return []
-    below = values < 0
-    return [
-        f"{name} is below zero at t = {times[below[:, i].argmax()]:g}, and falls to "
-        f"{values[:, i].min():.3g}. The model cannot describe people from there on."
-        for i, name in enumerate(model.states)
-        if below[:, i].any()
-    ]
+    below, warnings = values < 0, []
+    firsts = np.where(below.any(axis=0), below.argmax(axis=0), len(times))
+    for state, span in model.system.packing.spans.items():
+        if count := np.count_nonzero(firsts[span] < len(times)):
+            first = span.start + firsts[span].argmin()
+            others = f" In all, {count:,} groups of {state} go below zero." if count > 1 else ""
+            warnings.append(
+                f"{model.states[first]} is below zero at t = {times[firsts[first]]:g}, and falls to "
+                f"{values[:, first].min():.3g}.{others} The model cannot describe people from there on."
+            )
+    return warnings

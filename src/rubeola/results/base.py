@@ -1,13 +1,12 @@
 """The base of every result."""
 
-import datetime
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from rubeola.results.blocks import Bullets, Paragraph, Section
+from rubeola.results.json import plain
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -45,6 +44,9 @@ class Result(ABC):
     def _sections(self) -> list[Section]:
         """The readable form."""
 
+    def _content(self) -> dict[str, Any]:
+        return {**self._fields(), "warnings": self.warnings}
+
     def _named(self, names: str) -> dict[str, Any]:
         """The attributes of these names, for `_fields`."""
         return {name: getattr(self, name) for name in names.split()}
@@ -66,7 +68,7 @@ class Result(ABC):
             "warnings". A date is ISO text, a complex number is its real and imaginary parts, and
             NaN or an infinity is None.
         """
-        return dict(_plain({**self._fields(), "warnings": self.warnings}))
+        return dict(plain(self._content()))
 
     def to_frame(self) -> "pandas.DataFrame":
         """Give the result's main table, which is what its command writes as CSV.
@@ -97,21 +99,3 @@ class Result(ABC):
 
 def by_column(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> dict[str, Sequence[Any]]:
     return dict(zip(names, zip(*rows, strict=True), strict=True))
-
-
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if is_dataclass(value):
-        value = {name: item for name, item in vars(value).items() if not name.startswith("_")}
-    if isinstance(value, complex):
-        value = (value.real, value.imag)
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, datetime.date):
-        return value.isoformat()
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return value

@@ -1,5 +1,6 @@
 """Sections as HTML, with formulas in MathML, which browsers set without scripts or a network."""
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -58,11 +59,17 @@ def _displayed(math: Math) -> str:
     return f'<span title="{text(math.text)}">{_breakable(math, large=True)}</span>'
 
 
+def _cell(words: str) -> str:
+    """A browser would break a range of ages at its hyphen."""
+    is_range = re.fullmatch(r"[0-9]+m?-[0-9]+[my]?", words)
+    return f'<span style="white-space:nowrap">{words}</span>' if is_range else text(words)
+
+
 def _row(cells: Sequence[Inline], tag: str, align: str) -> str:
     sides = {"r": "right", "c": "center"}
     parts = (
         f'<{tag} style="text-align:{sides.get(align[i : i + 1], "left")}">'
-        f"{_displayed(cell) if isinstance(cell, Math) else text(cell)}</{tag}>"
+        f"{_displayed(cell) if isinstance(cell, Math) else _cell(cell)}</{tag}>"
         for i, cell in enumerate(cells)
     )
     return f"<tr>{''.join(parts)}</tr>"

@@ -185,7 +185,7 @@ def _element_tables(model: Model, arrays: Mapping[str, Floats]) -> Iterator[Bloc
     for name, array in varied.items():
         if array.ndim == 2 and len(array) <= _MOST_LABELS and array.shape[1] <= _MOST_COLUMNS:
             down, across = indexing.indices_for(name)
-            ways = [
+            ways: list[Inline] = [
                 ", with a row for each ",
                 Math(down.index),
                 " and a column for each ",
@@ -218,7 +218,10 @@ def change_in_words(model: Model, change: Change) -> Paragraph:
         )
     if len(steps) > 5:
         steps = [*steps[:2], [f"{len(steps) - 3} more values"], steps[-1]]
-    course: list[Inline] = [part for step in steps for part in [", then ", *step]]
+    course: list[Inline] = []
+    for step in steps:
+        course += [", then ", *step]
     end = f" until {number(evaluate(change.times[-1], values), 4)}" if change.ends else ""
     name = Math(change.chosen or formula(change.element))
-    return Paragraph(name, f"{where_in_words(change.where)} becomes ", *course[1:], f"{end}.")
+    lead = f"{where_in_words(change.where)} becomes "
+    return Paragraph(name, lead, *course[1:], f"{end}.")

@@ -23,6 +23,7 @@ _STYLES = {True: {"color": BLUE, "linestyle": "-"}, False: {"color": RED, "lines
 
 def bifurcation_figure(model: "Model", found: "Bifurcation", states: Sequence[str] = ()) -> Figure:
     """Of the sum of `states`, which are the infected ones unless others are named."""
+    states = model.keys_of(states)
     steady = [name for name in model.states if all(name in b.states for b in found.branches)]
     for name in set(states) - set(steady):
         raise InputError(
@@ -55,6 +56,8 @@ def bifurcation_figure(model: "Model", found: "Bifurcation", states: Sequence[st
         axes.set_xlim(low, high)
         readable_ticks(axes.yaxis)
         axes.set_xlabel(labelled(model, found.parameter, 70))
+        whole = dict.fromkeys(map(model.indexing.family, names))
+        names = [*whole] if {*model.keys_of(whole)} == {*names} else names
         total = plain(" + ".join(map(letter, names)), 25)
         axes.set_ylabel(
             (labelled(model, names[0], 26) if len(names) == 1 else total) + " at equilibrium"

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 
 from rubeola.report.figures.labels import readable_ticks
 from rubeola.report.figures.style import styled
@@ -42,17 +42,26 @@ def picture(height: float) -> Iterator[Picture]:
 def panels(count: int, across: str, extra: float = 0) -> Iterator[tuple[Picture, list[Axes]]]:
     """A grid of up to `MOST_PANELS` axes, with one label below. `extra` is room for a legend."""
     count = min(count, MOST_PANELS)
+    with picture(extra + panels_height(count)) as figure:
+        yield figure, add_panels(figure, count, across)
+
+
+def panels_height(count: int) -> float:
+    rows = math.ceil(count / _columns(count))
+    return 0.5 + (1.7 if rows > 1 else 2.2 if count > 1 else 2.7) * rows
+
+
+def add_panels(figure: FigureBase, count: int, across: str) -> list[Axes]:
     columns = _columns(count)
     rows = math.ceil(count / columns)
-    with picture(0.5 + extra + (1.7 if rows > 1 else 2.2 if count > 1 else 2.7) * rows) as figure:
-        grid = [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
-        for axes in grid:
-            axes.locator_params(nbins=4 if count > 1 else 7)
-            axes.margins(x=0)
-            readable_ticks(axes.xaxis)
-            readable_ticks(axes.yaxis)
-        figure.supxlabel(across, fontsize=10)
-        yield figure, grid
+    grid = [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
+    for axes in grid:
+        axes.locator_params(nbins=4 if count > 1 else 7)
+        axes.margins(x=0)
+        readable_ticks(axes.xaxis)
+        readable_ticks(axes.yaxis)
+    figure.supxlabel(across, fontsize=10)
+    return grid
 
 
 def _columns(panels: int) -> int:

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from rubeola.report.figures.canvas import panel_title, panels, picture
 from rubeola.report.figures.labels import labelled, time_label
 from rubeola.report.figures.style import COLOURS, GREY, INK, RED
+from rubeola.results.groups import total
 
 if TYPE_CHECKING:
     from rubeola.analysis.result import Analysis
@@ -64,13 +65,13 @@ def wedge_figure(analysis: "Analysis") -> Figure:
 
 def comparison_figure(comparison: "MethodComparison", states: Sequence[str] = ()) -> Figure:
     model = comparison.model
-    names = states or (model.infected or model.states)[-1:]
+    names = states or [(model.system.infection.states or model.system.states)[-1].name]
     with panels(len(names), time_label(model), 0.6) as (figure, grid):
         for axes, name in zip(grid, names, strict=False):
             for run, colour in zip(comparison.methods, (INK, *COLOURS), strict=False):
                 if run.states and run.error is not None and run.error < 10:
                     style = "-" if colour == INK else "--" if run.converges else ":"
-                    values = run.states[name]
+                    values = total(model.indexing, run.states, [name])
                     axes.plot(comparison.time, values, style, color=colour, label=run.method)
             axes.set_title(panel_title(labelled(model, name), len(grid)))
         figure.legend(handles=grid[0].lines, loc="outside upper center", ncols=3)

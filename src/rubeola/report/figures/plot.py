@@ -44,7 +44,9 @@ def plot(
         return _DRAWERS[kind](result)
     if kind != "MethodComparison" and not getattr(result, "bifurcation", None):
         raise InputError("this figure shows no states", "Leave it out.", Place(argument("states")))
-    _check_states(names, result.model.states, "states")  # type: ignore[attr-defined]
+    model = result.model  # type: ignore[attr-defined]
+    names = [*map(model.indexing.spelt, names)]
+    _check_states(model.keys_of(names), {*model.states}, "states")
     return _DRAWERS[kind](result, names)
 
 
@@ -52,14 +54,21 @@ def _simulations(runs: Mapping[str, Any], names: list[str], against: str | None)
     if {type(run).__name__ for run in runs.values()} != {"Simulation"}:
         remedy = 'Give them by label, as in {"before": run, "after": other}.'
         raise InputError("only simulations can be drawn together", remedy)
-    _check_states(names, [name for run in runs.values() for name in run.states], "states")
+    indexing = next(iter(runs.values())).model.indexing
+    names, against = [*map(indexing.spelt, names)], against and indexing.spelt(against)
+    _check_states(names, {name: None for run in runs.values() for name in _names(run)}, "states")
     for run in runs.values():
-        _check_states([] if against is None else [against], run.states, "against")
-        if [*run.states] == [against] and not names:
+        _check_states([] if against is None else [against], _names(run), "against")
+        if [*map(str, run.model.system.states)] == [against] and not names:
             raise InputError(
                 "a phase plane needs two states", "Leave it out.", Place(argument("against"))
             )
     return simulation_figure(runs, names, against)
+
+
+def _names(run: "Simulation") -> list[str]:
+    """Of its states, each of which stands for its total, and of their elements."""
+    return [*dict.fromkeys([*map(str, run.model.system.states), *run.states])]
 
 
 def _check_states(names: Sequence[str], known: Collection[str], given_as: str) -> None:

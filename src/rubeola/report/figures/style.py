@@ -18,6 +18,7 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = (
     "#56b4e9",
 )
 COLOURS = (BLUE, RED, GREEN, ORANGE, PINK, SKY)
+FONT = "Helvetica,Arial,sans-serif"  # of diagrams
 INK, GREY = "#1c2430", "#7a8391"
 
 _STYLE: Any = {

@@ -26,6 +26,9 @@ class Image:
         return "data:image/svg+xml;base64," + base64.b64encode(self.svg).decode()
 
 
+Illustrated = tuple[Section, Sequence[Image]]
+
+
 def check_page(output: files.PathLike, inputs: Sequence[Path | None] = ()) -> None:
     if files.check_output(output, inputs).suffix.lower() not in (".html", ".htm", ""):
         remedy = "End its name with .html. For a PDF, print that from a browser."
@@ -36,7 +39,7 @@ def as_page(
     model: Model,
     findings: Sequence[str],
     caveats: Sequence[str],
-    sections: Sequence[tuple[Section, Image | None]],
+    sections: Sequence[Illustrated],
     record: Sequence[tuple[str, str]],
 ) -> str:
     environment = jinja2.Environment(
@@ -48,7 +51,7 @@ def as_page(
         model=model,
         findings=findings,
         caveats=caveats,
-        sections=[(s, Markup(blocks_html(s.blocks)), image) for s, image in sections],
+        sections=[(s, Markup(blocks_html(s.blocks)), images) for s, images in sections],
         record=record,
     )
 

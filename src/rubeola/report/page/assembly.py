@@ -7,9 +7,13 @@ from rubeola.analysis.explain.model import model_section
 from rubeola.analysis.result import Analysis, whole_analysis
 from rubeola.errors import ComputationError, InputError, RubeolaError
 from rubeola.model.core import Model
+from rubeola.report.formats.html import Illustrated
+from rubeola.report.groups.burden import Burden, burdens
 from rubeola.report.page.contents import Page
-from rubeola.report.page.horizon import telling_simulation
-from rubeola.report.page.images import analysis_images, diagram_image
+from rubeola.report.page.groups import burden_sections, matrix_sections
+from rubeola.report.page.horizon import stands_still, telling_simulation
+from rubeola.report.page.images import analysis_images, diagram_images
+from rubeola.report.text.burden import burden_finding
 from rubeola.report.text.caveats import caveats
 from rubeola.report.text.findings import findings
 from rubeola.results.base import Result
@@ -29,7 +33,11 @@ def result_page(result: Result) -> Page:
     if isinstance(result, Analysis):
         return _analysed(result, None, None)
     page = Page(model, [], [], [], []).including([result])
-    return replace(page, sections=[*page.sections, (model_section(model), diagram_image(model))])
+    return replace(page, sections=[*page.sections, *_model_sections(model)])
+
+
+def _model_sections(model: Model) -> list[Illustrated]:
+    return [(model_section(model), diagram_images(model)), *matrix_sections(model)]
 
 
 def model_page(
@@ -44,18 +52,26 @@ def model_page(
 
 def _analysed(analysis: Analysis, fit: "Fit | None", until: float | None) -> Page:
     model, notes = analysis.model, caveats(analysis)
-    images = dict(analysis_images(analysis))
-    sections = [
-        (model_section(model), diagram_image(model)),
-        *((s, images.get(s.key)) for s in analysis._sections()),
-    ]
-    results: list[Result | None] = [_sensitivity(analysis), None, fit]
+    images = {key: [image] for key, image in analysis_images(analysis)}
+    run, by_group = None, list[Burden]()
     try:
-        results[1] = telling_simulation(model, until)
+        run = telling_simulation(model, until)
     except ComputationError as error:
         notes.insert(0, f"There is no time series, because {error.problems[0].what}.")
+    try:
+        by_group = burdens(run) if run else []
+    except RubeolaError as error:
+        notes.insert(0, f"There are no cases by group, because {error.problems[0].what}.")
+    sections = [
+        *_model_sections(model),
+        *burden_sections(by_group),
+        *((s, images.get(s.key, [])) for s in analysis._sections()),
+    ]
+    is_flat = until is None and stands_still(model)
+    results: list[Result | None] = [_sensitivity(analysis), None if is_flat else run, fit]
     page = Page(model, [], notes, sections, []).including(filter(None, results))
-    return replace(page, findings=findings(analysis, fit))
+    of_groups = [*filter(None, map(burden_finding, by_group))]
+    return replace(page, findings=findings(analysis, fit, of_groups))
 
 
 def _sensitivity(analysis: Analysis) -> Sensitivity | None:

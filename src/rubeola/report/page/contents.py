@@ -6,8 +6,8 @@ from pathlib import Path
 
 from rubeola import files
 from rubeola.model.core import Model
-from rubeola.report.formats.html import Image, as_page, check_page
-from rubeola.report.page.images import result_image
+from rubeola.report.formats.html import Illustrated, as_page, check_page
+from rubeola.report.page.images import result_images
 from rubeola.report.page.record import run_record
 from rubeola.report.text.caveats import LAST_CAVEAT
 from rubeola.results.base import Result
@@ -19,21 +19,21 @@ class Page:
     model: Model
     findings: list[str]
     caveats: list[str]
-    sections: list[tuple[Section, Image | None]]
+    sections: list[Illustrated]
     results: list[Result]
 
     def including(self, results: Iterable[Result]) -> "Page":
         """With each result's findings at the top, and its sections after the model's own."""
         page = self
         for result in results:
-            image = result_image(result)
+            images = result_images(result)
             page = Page(
                 page.model,
                 [*page.findings, *result._findings()],
                 [*dict.fromkeys([*page.caveats, *result.warnings])],
                 [
                     *page.sections,
-                    *((_trimmed(section, result), image) for section in result._sections()),
+                    *((_trimmed(section, result), images) for section in result._sections()),
                 ],
                 [*page.results, result],
             )

@@ -5,16 +5,26 @@ import numpy as np
 from rubeola.engine.simulation import Simulation, simulate
 from rubeola.errors import ComputationError
 from rubeola.model.core import Model
+from rubeola.model.time_axis import UNITS
+from rubeola.results.groups import total
 
 _POINTS = 600
 _SPANS = [digit * 10.0**power for power in range(-3, 6) for digit in (1, 2, 5)]
+
+
+def stands_still(model: Model) -> bool:
+    return model.starts_endemic and not model.schedule
 
 
 def telling_simulation(model: Model, until: float | None) -> Simulation:
     """Up to `until`, or else until the first wave is well over or the states have settled."""
     if until is not None:
         return simulate(model, until, every=until / _POINTS)
-    watched = model.infected or model.states
+    system = model.system
+    if stands_still(model):
+        # A year gives the yearly cases.
+        return simulate(model, float(UNITS["year"] / UNITS[model.time_unit or "day"]))
+    watched = system.infection.states or system.states
     last = None
     for span in _SPANS:
         try:
@@ -24,8 +34,9 @@ def telling_simulation(model: Model, until: float | None) -> Simulation:
                 raise
             return last
         last = run
-        if all(_is_told(run.states[name]) for name in watched):
-            still = not any(np.ptp(run.states[name]) for name in watched)
+        totals = [total(model.indexing, run.states, [state.name]) for state in watched]
+        if all(map(_is_told, totals)):
+            still = not any(map(np.ptp, totals))
             return simulate(model, 100) if still else run
     return run
 

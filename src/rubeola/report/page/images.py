@@ -28,28 +28,34 @@ _CAPTIONS = {
 }
 
 
-def _image(figure: Figure, caption: str) -> Image:
+def image_of(figure: Figure, caption: str) -> Image:
     return Image(rendered(figure, "svg"), caption)
 
 
-def result_image(result: Result) -> Image | None:
-    caption = _CAPTIONS.get(type(result).__name__)
-    return _image(plot(result), caption) if caption else None
+def result_images(result: Result) -> list[Image]:
+    caption = _CAPTIONS.get(kind := type(result).__name__)
+    if kind == "Simulation" and result.model.indexing:  # type: ignore[attr-defined]
+        caption = "Each state over time, on its own scale, and below that the groups, on one scale."
+    return [image_of(plot(result), caption)] if caption else []
 
 
-def diagram_image(model: Model) -> Image | None:
+def diagram_images(model: Model) -> list[Image]:
     caption = "Flows between the states. Infected states and new infections are orange."
-    return Image(drawing, caption) if (drawing := flow_diagram(model)) else None
+    if model.indexing:
+        caption = (
+            "Flows between the states of one group. Infected states and new infections are orange."
+        )
+    return [Image(drawing, caption)] if (drawing := flow_diagram(model)) else []
 
 
 def analysis_images(analysis: Analysis) -> Iterator[tuple[str, Image]]:
     """Each with the key of the section that it belongs to."""
     if any(analysis.elasticities.values()):
         caption = "The elasticities of R0. Orange parameters raise it, and blue ones lower it."
-        yield "elasticities", _image(elasticity_figure(analysis), caption)
-    if analysis.model.is_fractional and analysis.equilibria:
+        yield "elasticities", image_of(elasticity_figure(analysis), caption)
+    if analysis.model.is_fractional and any(each.eigenvalues for each in analysis.equilibria):
         caption = "The eigenvalues at each equilibrium, with distance on a logarithmic scale."
-        yield "fractional", _image(wedge_figure(analysis), caption)
+        yield "fractional", image_of(wedge_figure(analysis), caption)
     if analysis.bifurcation:
         caption = "The equilibria as one parameter varies, with the others at the model's values."
-        yield "bifurcation", _image(analysis_figure(analysis), caption)
+        yield "bifurcation", image_of(analysis_figure(analysis), caption)

@@ -2,6 +2,7 @@
 
 import hashlib
 import shlex
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -20,11 +21,9 @@ def run_record(
         yield "Command", shlex.join(["rubeola", *command])
     yield "Model", _identified(model.path, model.document.encode())
     if model.values_set:
-        yield (
-            "Values set",
-            ", ".join(f"{name} = {value!r}" for name, value in model.values_set.items()),
-        )
-    for path in dict.fromkeys(path for result in results for path in result._inputs() if path):
+        yield "Values set", ", ".join(_settings(model))
+    inputs = [*model.data_files, *(path for result in results for path in result._inputs() if path)]
+    for path in dict.fromkeys(inputs):
         yield "Input", _identified(path, path.read_bytes() if path.is_file() else b"")
     for result in results:
         settings = [
@@ -34,6 +33,19 @@ def run_record(
         ]
         if settings:
             yield type(result).__name__, ", ".join(settings)
+
+
+def _settings(model: Model) -> Iterator[str]:
+    """With a bare name where all its elements were set to one number."""
+    families = defaultdict[str, dict[str, float]](dict)
+    for key, value in model.values_set.items():
+        families[model.indexing.family(key)][key] = value
+    for name, elements in families.items():
+        values = {*elements.values()}
+        if len(values) == 1 and len(elements) == len(model.indexing.keys(name)):
+            yield f"{name} = {values.pop()!r}"
+        else:
+            yield from (f"{key} = {value!r}" for key, value in elements.items())
 
 
 def _identified(path: Path | None, content: bytes) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rubeola.analysis.result import Analysis
+from rubeola.expr.indexed import name_of
 from rubeola.results.numbers import percent
 
 LAST_CAVEAT = "These are statements about a model. They hold as far as its equations and values do."
@@ -19,11 +20,14 @@ def _start(analysis: Analysis) -> Iterator[str]:
     if analysis.r0 is None or not analysis.equilibria:
         return
     model, rest = analysis.model, analysis.equilibria[0].state
-    exposed = {flow.source.name for flow in model.system.infection.new if flow.source}
+    exposed = {name_of(flow.source).name for flow in model.system.infection.new if flow.source}
     settled = {name: size for name, size in rest.items() if size is not None}
-    totals = sum(model.initial[name] for name in settled), sum(settled.values())
-    for name in (name for name in model.states if name in exposed and all(totals)):
-        now, later = model.initial[name] / totals[0], settled[name] / totals[1]
+    initial = model.initial
+    totals = sum(initial[name] for name in settled), sum(settled.values())
+    for name in (name for name in map(str, model.system.states) if name in exposed and all(totals)):
+        keys = model.indexing.keys(name)
+        now = sum(initial[key] for key in keys) / totals[0]
+        later = sum(settled[key] for key in keys) / totals[1]
         if now - later > _FAR:
             meaning = f"{name} ({model.meanings[name]})" if model.meanings.get(name) else name
             share = "nearly everyone" if now > 0.99 else f"{percent(now)} of people"

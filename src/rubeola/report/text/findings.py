@@ -1,5 +1,6 @@
 """The few plain sentences that open a report."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,13 +17,14 @@ if TYPE_CHECKING:
     from rubeola.inference.result import Fit
 
 
-def findings(analysis: Analysis, fit: "Fit | None") -> list[str]:
+def findings(analysis: Analysis, fit: "Fit | None", of_groups: Sequence[str] = ()) -> list[str]:
     herd = herd_verdict(analysis.herd_immunity) if analysis.herd_immunity else ""
     sentences = [
         _spread_of_share(analysis) if _in_shares(analysis) else _spread(analysis),
         _long_run(analysis),
         _backward(analysis),
         herd,
+        *of_groups,
         _lever(analysis),
     ]
     if fit:
@@ -86,7 +88,10 @@ def _long_run(analysis: Analysis) -> str:
     if stable:
         level = number(sum(stable[-1].state[name] or 0 for name in analysis.infected), 3)
         unit = "share" if _in_shares(analysis) else "level"
-        where = f"a steady {unit} of {level} in {listing(analysis.infected)}"
+        names = [*dict.fromkeys(map(analysis.model.indexing.family, analysis.infected))]
+        where = f"a steady {unit} of {level} in {listing(names)}"
+        if analysis.model.indexing:
+            where += ", in all groups"
         if len(analysis.infected) > 1:
             where += " together"
         if analysis.r0.value < 1:
@@ -125,7 +130,8 @@ def _backward(analysis: Analysis) -> str:
 
 
 def _named(model: Model, name: str) -> str:
-    about = model.declared[name].about
+    about = model.declared[model.indexing.keys(name)[0]].about
+    name = f"all of {name} at once" if name in model.indexing.axes else name
     return f"{about} ({name})" if about else name
 
 

@@ -1,0 +1,73 @@
+"""Which states hold living people, and which of those can be infected, from the flows alone."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+
+from rubeola.engine.steady.states import origins_of
+from rubeola.expr.indexed import name_of
+from rubeola.model.core import Model
+from rubeola.model.flows.groups import as_one_group, is_within
+
+Ends = list[tuple[sympy.Symbol | None, sympy.Symbol | None]]
+
+
+@dataclass(frozen=True)
+class People:
+    """The names of states. Running counts, the dead and a pathogen outside people are in none."""
+
+    susceptible: tuple[str, ...] = ()  # new infections come from these, at whatever rate
+    infected: tuple[str, ...] = ()
+    protected: tuple[str, ...] = ()  # the rest
+
+    @property
+    def everyone(self) -> tuple[str, ...]:
+        return (*self.susceptible, *self.infected, *self.protected)
+
+
+def people_of(model: Model) -> People:
+    """It is empty unless the model follows people from before infection to after it."""
+    system, infected = model.system, {*model.system.infection.states}
+    ends = [(name_of(f.source), name_of(f.target)) for f in system.flows if not is_within(f)]
+    sources = _sources(model)
+    living = _joined(sources, ends) - _dead(model, sources, ends)
+    if not any(source in infected and target in living - infected for source, target in ends):
+        return People()  # those who recover leave the model, so no share of it is one of people
+
+    def names(states: Collection[sympy.Symbol]) -> tuple[str, ...]:
+        return tuple(state.name for state in system.states if state in states)
+
+    return People(names(sources), names(living & infected), names(living - infected - sources))
+
+
+def _sources(model: Model) -> set[sympy.Symbol]:
+    """Less those whose infection is switched off by the values, as by an efficacy of 1."""
+    system = model.system
+    if not all(flow.source is not None for flow in system.infection.new):
+        return {each for state in system.infection_targets for each in origins_of(system, state)}
+    uniform = {
+        name: sympy.Rational(float(np.max(value)))
+        for name, value in model.values.items()
+        if not np.ptp(value) and name not in model.schedule.changed
+    }
+    acting = [f for f in system.infection.new if as_one_group(f.rate).xreplace(uniform) != 0]
+    return {name_of(flow.source) for flow in acting or system.infection.new}
+
+
+def _joined(states: set[sympy.Symbol], ends: Ends) -> set[sympy.Symbol]:
+    """With every state that people pass between."""
+    found = [*states]
+    for state in found:
+        found += {end for pair in ends if state in pair for end in pair} - {None, *found}
+    return {*found}
+
+
+def _dead(model: Model, sources: set[sympy.Symbol], ends: Ends) -> set[sympy.Symbol]:
+    """States that nobody leaves, and that are left out of the population by which infection divides."""
+    system = model.system
+    powers = (x for flow in system.infection.new for x in as_one_group(flow.rate).atoms(sympy.Pow))
+    pools = [x.base.free_symbols for x in powers if x.exp.is_negative and x.base.has(*sources)]
+    counted = set().union(*pools, (source for source, _ in ends))
+    return {*system.states} - counted if pools else set()
