@@ -1,14 +1,22 @@
 """`analyze`, and what it returns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any
 
 from rubeola.analysis import explain
 from rubeola.analysis.bifurcation.diagram import Bifurcation, bifurcation, usual_parameter
+from rubeola.analysis.explain.model import model_section
 from rubeola.analysis.explain.proofs import global_reason
 from rubeola.analysis.explain.starts import upper_bounds, within
 from rubeola.analysis.explain.theorems import lyapunov_function, reason, scope
+from rubeola.analysis.parts import (
+    Equilibrium,
+    InvariantRegion,
+    NextGenerationMatrix,
+    ReproductionNumber,
+    SpecialCase,
+)
 from rubeola.analysis.pipeline import Derivation, derive
 from rubeola.analysis.reduction import reduced_model
 from rubeola.analysis.reproduction.basic import basic_reproduction
@@ -20,92 +28,21 @@ from rubeola.model.core import Model
 from rubeola.results.base import Result
 from rubeola.results.blocks import Section
 
+__all__ = [
+    "Analysis",
+    "Equilibrium",
+    "InvariantRegion",
+    "NextGenerationMatrix",
+    "ReproductionNumber",
+    "SpecialCase",
+    "analyze",
+    "whole_analysis",
+]
+
 _INCOMPLETE = (
     "The bifurcation diagram may lack branches, folds or Hopf points: the search for them was "
     "numerical, or used up its budget."
 )
-
-
-@dataclass(frozen=True)
-class ReproductionNumber:
-    """The number of cases that one case causes in a population without infection.
-
-    Attributes:
-        value: R0 at the model's values. Infection can invade where it is above 1.
-        expression: Its formula in model-file syntax, or None where there is no short closed form.
-        kind: "basic" for constant rates, or "periodic" for seasonal ones.
-        period: The period of seasonal rates, in the model's unit of time. Otherwise None.
-    """
-
-    value: float
-    expression: str | None
-    kind: Literal["basic", "periodic"] = "basic"
-    period: float | None = None
-
-
-@dataclass(frozen=True)
-class SpecialCase:
-    """A proof of global stability for other values than the model's.
-
-    Attributes:
-        scope: The conditions on the parameters under which it holds, as in `Equilibrium`.
-        reason: The same in words, with the starts for which it holds.
-    """
-
-    scope: tuple[str, ...]
-    reason: str
-
-
-@dataclass(frozen=True)
-class Equilibrium:
-    """A state at which the model stands still, and its stability.
-
-    Attributes:
-        kind: "endemic" if some infected state is positive, and otherwise "disease-free".
-        state: The value of each state. It is None for a running count that keeps growing.
-        stable: Whether it is locally stable at the model's orders. None is undecided.
-        eigenvalues: Those of the Jacobian with conservation laws removed, the largest real part
-            first.
-        critical_order: It is stable at any common Caputo order below this one. None is undecided.
-        global_: Whether it is globally stable: "proved", "no" or "undecided". The JSON key is
-            "global".
-        global_reason: The values and starts for which the proof holds, or why there is no proof.
-        lyapunov: The function that proves it, in model-file syntax. None if there is no proof, or
-            if the proof has no function that falls all over the invariant region.
-        scope: With the parameters' bounds, all that the proof assumes of them, as conditions in
-            model-file syntax. The model's own values meet them. None if there is no proof.
-        special_cases: What was proved for other values, where the verdict is "undecided".
-    """
-
-    kind: Literal["disease-free", "endemic"]
-    state: Mapping[str, float | None]
-    stable: bool | None
-    eigenvalues: tuple[complex, ...]
-    critical_order: float | None
-    global_: Literal["proved", "no", "undecided"]
-    global_reason: str
-    lyapunov: str | None
-    scope: tuple[str, ...] | None = None
-    special_cases: tuple[SpecialCase, ...] = ()
-
-
-@dataclass(frozen=True)
-class InvariantRegion:
-    """What is proved of every solution that starts non-negative, and as `within` says.
-
-    Attributes:
-        nonnegative: True if no state can become negative. None is undecided.
-        bounded: True if no state can grow without bound. None is undecided.
-        bounds: For each total of states, a limit that it cannot rise above. Both are in
-            model-file syntax.
-        within: What else a start must meet, such as "I + R <= N", in model-file syntax. Every
-            solution from such a start goes on meeting it.
-    """
-
-    nonnegative: bool | None
-    bounded: bool | None
-    bounds: Mapping[str, str]
-    within: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -114,16 +51,20 @@ class Analysis(Result):
 
     Attributes:
         model: The model that was analysed.
+        parameters: The value used for each parameter, with a key for each element.
         infected: The names of the infected states.
         new_infections: The rate of new infections into each state, in model-file syntax.
         r0: The reproduction number. Where it is None, a warning says why.
+        next_generation: The matrix whose largest eigenvalue is R0. None unless the model has
+            dimensions and constant rates.
         equilibria: The non-negative equilibria, with the disease-free ones first.
         equilibria_complete: Whether it is certain that there are no others.
         elasticities: For each parameter, the percentage by which R0 changes when the parameter
-            rises by 1%. It is None where R0 has no derivative.
+            rises by 1%. It is None where R0 has no derivative. A parameter with subscripts is
+            there once, for its elements scaled together.
         elasticity_formulas: The same in model-file syntax, or None where there is no formula.
         thresholds: For each parameter, the values within its bounds that were found to give
-            R0 = 1 when it alone changes, the nearest first.
+            R0 = 1 when it alone changes, the nearest first. One with subscripts is left out.
         herd_immunity: The coverage reached and needed. None if the model file has no
             [vaccination] table, or if it is undecided.
         region: Whether solutions stay non-negative and bounded.
@@ -143,7 +84,14 @@ class Analysis(Result):
     herd_immunity: HerdImmunity | None
     region: InvariantRegion
     bifurcation: Bifurcation | None
-    _derivation: Derivation | list[Section]  # in a copy, what was written from it
+    next_generation: NextGenerationMatrix | None = None
+    _derivation: Derivation | list[Section]  # or what was written from it
+    _opens_with_model: bool = False  # a report has its own place for that
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """The value used for each parameter, with a key for each element."""
+        return self.model.parameters
 
     def __getstate__(self) -> dict[str, Any]:
         # The derivation holds FLINT's numbers and generated functions, which cannot be pickled.
@@ -151,8 +99,8 @@ class Analysis(Result):
 
     def _fields(self) -> dict[str, Any]:
         fields = self._named(
-            "infected new_infections r0 equilibria equilibria_complete elasticities "
-            "elasticity_formulas thresholds herd_immunity region"
+            "infected new_infections r0 next_generation equilibria equilibria_complete elasticities "
+            "elasticity_formulas thresholds herd_immunity region parameters"
         )
         if self.bifurcation:
             fields["bifurcation"] = self.bifurcation
@@ -165,15 +113,19 @@ class Analysis(Result):
     def _columns(self) -> Mapping[str, Sequence[Any]]:
         return {
             "parameter": list(self.elasticities),
-            "value": [self.model.parameters[name] for name in self.elasticities],
+            "value": [self.parameters.get(name) for name in self.elasticities],
             "elasticity": list(self.elasticities.values()),
-            "threshold": [found[0] if found else None for found in self.thresholds.values()],
+            "threshold": [next(iter(self.thresholds.get(x, ())), None) for x in self.elasticities],
         }
 
     def _sections(self) -> list[Section]:
         if isinstance(self._derivation, list):
             return list(self._derivation)
         return explain.sections(self._derivation, self.bifurcation)
+
+    def _sections_and_warnings(self) -> list[Section]:
+        first = [model_section(self.model)] if self._opens_with_model else []
+        return [*first, *super()._sections_and_warnings()]
 
 
 def analyze(
@@ -193,6 +145,8 @@ def analyze(
             f"Add {argument('vary')}.",
             Place(argument("range")),
         )
+    if model.indexing:
+        return _of_groups(model, vary, range)
     reproduction = basic_reproduction(reduced_model(model))
     varied = None if vary is None else bifurcation(reproduction, vary, range)
     return _analysis(derive(reproduction), varied)
@@ -202,8 +156,8 @@ def whole_analysis(
     model: Model, vary: str | None = None, limits: tuple[float, float] | None = None
 ) -> Analysis:
     """As `analyze`, but with a bifurcation diagram along the usual parameter if none is named."""
-    if vary or limits:
-        return analyze(model, vary=vary, range=limits)
+    if vary or limits or model.indexing:
+        return replace(analyze(model, vary=vary, range=limits), _opens_with_model=False)
     reproduction = basic_reproduction(reduced_model(model))
     derivation = derive(reproduction)
     usual = usual_parameter(reproduction, derivation.influences)
@@ -272,4 +226,31 @@ def _equilibrium(derivation: Derivation, equilibrium: FixedPoint) -> Equilibrium
             SpecialCase(scope(each, derivation), reason(each, derivation))
             for each in found.special_cases
         ),
+    )
+
+
+def _of_groups(model: Model, vary: str | None, limits: tuple[float, float] | None) -> Analysis:
+    # These load the compiler, which the exact analysis of a plain model does without.
+    from rubeola.analysis.groups import branches, caveats, fields, text
+    from rubeola.analysis.groups.findings import Findings
+
+    found = Findings(model)
+    varied = None if vary is None else branches.bifurcation(found, vary, limits)
+    return Analysis(
+        model=model,
+        infected=model.infected,
+        new_infections=fields.new_infections_by_key(found),
+        r0=fields.reproduction_number(found),
+        next_generation=fields.matrix(found),
+        equilibria=tuple(fields.equilibrium(found, point) for point in found.points),
+        equilibria_complete=False,
+        elasticities=found.elasticities,
+        elasticity_formulas=dict.fromkeys(found.elasticities),
+        thresholds=found.thresholds,
+        herd_immunity=found.herd if isinstance(found.herd, HerdImmunity) else None,
+        region=fields.region(found),
+        bifurcation=varied,
+        warnings=(*model.warnings, *caveats.warnings(found), *([_INCOMPLETE] if varied else [])),
+        _derivation=text.sections(found, varied),
+        _opens_with_model=True,
     )
