@@ -46,7 +46,11 @@ def totals(groups):
         (["0-5", "5-15", "15+"], ["0-4", "5-14", "15+"], "taken to meet"),
         (["0", "5"], ["0", "5"], "no series for ages 1-4, ages 6+"),
         (["0-4", "5+", "All ages"], ["0-4", "5+"], "They come to 12, and the groups to 15"),
-        (["0-4", "5+", "Unknown"], ["0-4", "5+"], "hold 12 cases, beside 15"),
+        (
+            ["0-4", "5+", "Unknown"],
+            ["0-4", "5+"],
+            "left out. They come to 12, and the groups to 15",
+        ),
         (["0-4", "5+", ""], ["0-4", "5+"], "a blank"),
     ],
 )
@@ -148,6 +152,11 @@ def test_a_wide_sheet(read):
     assert groups.total.periods[0].start == datetime.date(2024, 1, 1)
 
 
+def test_a_column_for_each_group_is_refused_by_name(read):
+    with pytest.raises(InputError, match="a column for each group: <5, 5-14, 15"):
+        read("date,<5,5-14,15+ | 2024-01-01,1,2,3 | 2024-01-08,4,5,6")
+
+
 def test_the_order_of_dates_is_settled_by_all_the_rows(read):
     groups = read("date,age,cases | 11/01/2024,0-4,1 | 12/01/2024,0-4,1 | 13/01/2024,5+,1")
     assert groups.counts == {"0-4": [1, 1, None], "5+": [None, None, 1]}
@@ -160,7 +169,7 @@ def test_a_line_list_has_zeros_for_each_group_throughout(read):
     )
     assert groups.counts == {"0-4": [2, 0, 0, 0], "15+": [0, 0, 1, 0]}
     assert "no series for ages 5-14" in said(groups)
-    assert "hold 1 case" in said(groups)
+    assert "They come to 1," in said(groups)
 
 
 def test_the_ages_of_a_line_list_are_counted_in_the_models_groups(read):

@@ -103,7 +103,7 @@ def _weight(index: str, dimension: Dimension, subscript: str) -> str:
 def unmatched_rows(model: Model, text: str, cases: Cases, groups: Groups | None) -> Iterator[str]:
     """A warning if the rows were chosen as those of one group, and all groups are observed."""
     where = cases._source.options.where if cases._source and model.indexing else None
-    if not where:
+    if not where or text == NEW_INFECTIONS:
         return
     nodes = syntax.walk(model.indexing.parse(text, model.system.scope))
     used = [each.name for node in nodes if isinstance(node, Element) for each in node.subscripts]

@@ -25,7 +25,7 @@ from rubeola.studies.outputs import Output, idle_until, read_output
 _TIMES = 400
 _MOST_SETS = 4_000_000
 _MOST_SHOWN = 41
-_SMALL, _MOST_R0_WORK = 130, 10_000  # states, and sets of so small a model
+_SMALL, _MOST_R0_WORK = 165, 5000  # states, and sets of so small a model
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

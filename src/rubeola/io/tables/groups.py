@@ -9,8 +9,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from rubeola.errors import InputError, Place, argument
+from rubeola.io.contacts.labels import band
 from rubeola.io.tables import reader
 from rubeola.io.tables.cases import Cases, Period, Source
+from rubeola.io.tables.grids import shown
 from rubeola.io.tables.group_names import Naming, naming_of
 from rubeola.io.tables.kind.decision import Kind
 from rubeola.io.tables.numbers import is_number
@@ -21,6 +23,7 @@ from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.series.periods import Series
 from rubeola.io.tables.series.shared import check_alike, shared_times
+from rubeola.io.tables.words import key
 from rubeola.model.dimensions import Dimension
 from rubeola.model.indexing import Indexing
 from rubeola.results.numbers import number
@@ -57,15 +60,33 @@ def read_groups(data: CasesLike, options: Options, by: str, indexing: Indexing) 
             Place(argument("by")),
         )
     with enough_memory(data):
-        opened = reader.open_cases(data, options, by)
-        groups = _groups_in(opened, options, by, indexing)
+        groups = _groups_in(_opened(data, options, by, indexing), options, by, indexing)
     return replace(groups, total=replace(groups.total, _source=Source(data, options)))
+
+
+def _opened(data: CasesLike, options: Options, by: str, indexing: Indexing) -> Opened:
+    try:
+        return reader.open_cases(data, options, by)
+    except InputError:
+        table = reader.open_cases(data, options).table
+        labels = {key(label) for each in indexing.dimensions for label in each.labels}
+        names = (table.names[column] for column in table.down)
+        if len(groups := [name for name in names if key(name) in labels or band(name)]) < 2:
+            raise
+    raise InputError(
+        f"has no column `{by}`, but a column for each group: {first_few(groups)}",
+        f"Give it a row for each time and group, with the group under `{by}`. Or fit one of those "
+        f"columns with {argument('column')}.",
+        table.whole,
+    )
 
 
 def _groups_in(opened: Opened, options: Options, by: str, indexing: Indexing) -> Groups:
     scan = reader.scanned(opened, options, column := opened.table.column(by))
     heading, labels = opened.table.names[column], scan.reading.table.labels(column)
-    is_list = scan.reading.kind is Kind.LINE_LIST
+    if is_list := scan.reading.kind is Kind.LINE_LIST:
+        # A person's age that was left blank is never that of the row above.
+        labels = {row: shown(opened.table.cell(row, column)) for row in labels}
     naming = naming_of(
         [*dict.fromkeys(labels[record.rows[0]] for record in scan.near)],
         heading,
@@ -170,7 +191,7 @@ def _left_out(scan: Scan, naming: Naming, labels: Mapping[int, str], heading: st
         )
     if naming.unknown:
         lost = sum(cases[value] for value in naming.unknown)
-        size = f" They hold {number(lost, 9)} cases, beside {number(grouped, 9)} in the groups."
+        size = f" They come to {number(lost, 9)}, and the groups to {number(grouped, 9)}."
         warnings.append(
             f"Rows with {first_few(f'“{x}”' if x else 'a blank' for x in naming.unknown)} under "
             f"“{heading}” are of no known group, and are left out.{size * adds_up} A reporting "
