@@ -5,8 +5,9 @@ import json
 import numpy as np
 import pandas
 import pytest
-from ages import town
+from ages import infants, town
 from scipy import optimize, special, stats
+from scipy.integrate import solve_ivp
 
 import rubeola
 from rubeola import InputError
@@ -164,16 +165,16 @@ def test_a_free_order_gives_the_mittag_leffler_decay():
 def test_an_endemic_start_follows_each_trial_and_a_campaign_comes_after_it(edited):
     campaign = '[[campaign]]\nat = 35\nmove = { S = "R" }\nshare = 0.5\nwhere = { age = "9-59m" }'
     model = edited("infants", top='start_state = "endemic"', more=campaign)
-    plain = edited(
-        "infants-unrolled",
-        top='start_state = "endemic"',
-        more=campaign.replace('S = "R"', 'S2 = "R2"').rpartition("\n")[0],
+    start = infants.at_rest(0.7)
+    dosed = start + 0.5 * start[3] * np.array([0, 0, 0, -1, 0, 1, 0, 0, 0])
+    after = solve_ivp(
+        infants.rates, (35, 210), dosed, t_eval=town.WEEKS[4:], args=[0.7], rtol=1e-10
     )
-    run = rubeola.simulate(plain.with_values(c=0.7), 210, every=7).to_frame()[1:]
-    data = table({"<9 months": run["I1"].to_numpy(), "9m+": (run["I2"] + run["I3"]).to_numpy()})
+    infected = np.vstack([[start] * 4, after.y.T])[:, 1::3]
+    data = table({"<9 months": infected[:, 0], "9m+": infected[:, 1:].sum(axis=1)})
     fit = rubeola.fit(model, data, by="age", observe="I", free="c", **EXACT)
     assert estimates(fit) == pytest.approx({"c": 0.7}, rel=1e-5)
-    assert fit.model.initial["I[0-8m]"] == pytest.approx(run["I1"].iloc[0], rel=1e-4)
+    assert fit.model.initial["I[0-8m]"] == pytest.approx(start[1], rel=1e-4)
 
 
 def test_a_saved_fit_keeps_its_draws_and_needs_no_other_file(cli, write, example):

@@ -2,14 +2,10 @@
 
 import json
 import tracemalloc
-from functools import cache
 
 import numpy as np
 import pytest
-from ages import town
-from scipy.integrate import solve_ivp
-from scipy.optimize import root
-from support import python_rates
+from ages import infants, town
 
 import rubeola
 from rubeola import ComputationError, InputError
@@ -29,17 +25,6 @@ def wide(count):
         "C[a, b]" = {{ value = {1 / count}, contacts_of = "rows" }}
         """
     )
-
-
-@cache
-def susceptible_at_rest(path, c, infected):
-    """A few cases are imported, so that infection outlasts each trough."""
-    model = rubeola.load(path).with_values(c=c, q=0.125 * infected)
-    rates, start = python_rates(model), [*model.initial.values()]
-    imported = np.array([1e-3 * (name in model.infected) for name in model.states])
-    run = solve_ivp(lambda t, y: rates(t, y) + imported, (0, 2e5), start, "LSODA", rtol=1e-6)
-    rest = root(lambda y: rates(0, y), run.y[:, -1], tol=1e-12).x
-    return [rest[model.states.index(name)] for name in ("S1", "S2", "S3")]
 
 
 def test_a_sweep_of_an_element_has_r0_beside_it(cli, example):
@@ -75,8 +60,8 @@ def test_series_and_peaks(example):
     ("state", "shares"), [("S", [1, 1, 1]), ("S[9-59m]", [0, 1, 0]), ("S[0-25m]", [1, 1 / 3, 0])]
 )
 def test_equilibria_are_where_the_unrolled_model_ends(example, kind, state, shares):
-    vary, plain = {"c": [0.5, 0.9, 1]}, example("infants-unrolled.toml")
-    ends = [susceptible_at_rest(plain, c, kind == "endemic") for c in vary["c"]]
+    vary = {"c": [0.5, 0.9, 1]}
+    ends = [infants.at_rest(c, kind == "endemic")[::3] for c in vary["c"]]
     sweep = rubeola.sweep(example("infants.toml"), f"{kind}.{state}", vary=vary)
     assert sweep.values[sweep.of] == pytest.approx(np.dot(ends, shares))
     assert ("cuts the group 9-59m" in " ".join(sweep.warnings)) == (state == "S[0-25m]")

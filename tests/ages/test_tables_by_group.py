@@ -43,6 +43,9 @@ def totals(groups):
     [
         (["<1", "1-4 years", "5 to 14", "15 and over"], ["0", "1-4", "5-14", "15+"], ""),
         (["0-8 months", "9-59 months", "≥5"], ["0-8m", "9-59m", "5+"], ""),
+        (["<1 yr", "1 year - 23 months", "2+ years"], ["0", "1", "2+"], ""),
+        (["moins de 1 an", "1 à 4 ans", "5 años y más"], ["0", "1-4", "5+"], ""),
+        (["0_4", "5-14 years old", "Aged 15+"], ["0-4", "5-14", "15+"], ""),
         (["0-5", "5-15", "15+"], ["0-4", "5-14", "15+"], "taken to meet"),
         (["0", "5"], ["0", "5"], "no series for ages 1-4, ages 6+"),
         (["0-4", "5+", "All ages"], ["0-4", "5+"], "They come to 12, and the groups to 15"),
@@ -127,6 +130,18 @@ def test_running_totals_are_differenced_in_each_series(read):
     assert groups.counts["5+"][-3:] == [None, 1, 4]
 
 
+@pytest.mark.parametrize(
+    ("absent", "late"), [(None, [None, None, None, 2]), ("zero", [3, 0, 4, 2])]
+)
+def test_dated_running_totals_that_begin_late_or_skip_a_report(read, absent, late):
+    days = [f"2024-01-{day:02}" for day in (1, 8, 15, 22, 29)]
+    rows = [f"{day},0-4,{k * k}" for k, day in enumerate(days)]
+    rows += [f"{days[k]},5+,{total}" for k, total in ((1, 3), (3, 7), (4, 9))]
+    groups = read(" | ".join(["date,age,cases", *rows]), cumulative=True, absent=absent)
+    assert [str(period.start) for period in groups.total.periods] == days[:-1]
+    assert groups.counts == {"0-4": [1, 3, 5, 7], "5+": late}
+
+
 def test_another_column_is_chosen_from_or_added_up(read):
     rows = " | ".join(
         f"{t},{age},{place},{t * k * n}"
@@ -173,11 +188,11 @@ def test_a_line_list_has_zeros_for_each_group_throughout(read):
 
 
 def test_the_ages_of_a_line_list_are_counted_in_the_models_groups(read):
-    ages = ["0.5", "4", "15", "70", "", "999"]
+    ages = ["0.5", "48 months", "15", "70", "", "999"]
     rows = (f"A{k},2024-01-0{k + 1},{age}" for k, age in enumerate(ages))
     groups = read(" | ".join(["case id,onset,age", *rows]), per="week")
     assert groups.counts == {"0-4": [2], "5-14": [0], "15+": [2]}
-    assert "age in years" in said(groups)
+    assert "a bare number being in years" in said(groups)
 
 
 def test_counts_that_were_read_are_read_again_unless_they_have_changed(example):

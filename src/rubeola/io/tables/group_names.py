@@ -13,13 +13,24 @@ from rubeola.io.tables.advice import without_rows
 from rubeola.io.tables.numbers import is_missing, read_number
 from rubeola.io.tables.remarks import first_few
 from rubeola.io.tables.table import says_total
-from rubeola.io.tables.words import key, words_of
+from rubeola.io.tables.words import folded, key, words_of
 from rubeola.model.dimensions import Ages, Dimension, age_label, bands_of
 from rubeola.model.indexing import Indexing
 
 _UNKNOWN = re.compile(
     r"\b(?:unknown|unk|missing|unspecified|not (?:known|stated|specified|reported|recorded|given)|"
     r"inconnue?|desconocid[oa]|ignorad[oa]|sin datos?)\b"
+)
+_YEARS, _MONTHS = r"(?:y|yrs?|years?|ans?|anos?)", r"(?:m|mos?|mths?|months?|mois|mes|meses)"
+_ONE_AGE = re.compile(rf"(\d{{1,4}}) ?({_YEARS}|{_MONTHS})")
+_SPELLINGS = (
+    (rf"(?<=\d) ?{_MONTHS}\b", "m"),
+    (rf"(?<=\d) ?{_YEARS} ?(?:[-–]|to) ?(?=\d)", "y-"),
+    (rf"(?<=\d) ?{_YEARS}\b(?!-| old)", ""),
+    (r"(?<=[\dm]) a (?=\d)", "-"),
+    (r"^aged ", ""),
+    (r"^(?:less than|moins de|menor(?:es)? de)", "<"),
+    (r"(?:et plus|y mas|e mais)$", "+"),
 )
 _OLDEST = 120  # years. A greater number is a code for "not known"
 
@@ -53,7 +64,7 @@ def naming_of(values: Sequence[str], heading: str, indexing: Indexing, of_people
         raise InputError(what, "Name the column that has the groups.", _place())
     if named or not indexing.ages:
         found = _of_labels(named, rest, heading, indexing)
-    elif of_people and all(read_number(v) is not None for v in rest):
+    elif of_people and all(_single_age(v, heading) for v in rest):
         found = _of_single_ages(rest, heading, indexing.ages)
     else:
         found = _of_bands(rest, heading, indexing.ages, [*own])
@@ -118,10 +129,29 @@ def _in_months(heading: str) -> bool:
     return re.search(r"(?:\b|age)(?:m|mos?|mths?|months?|mois|meses)\b", words) is not None
 
 
+def _single_age(value: str, heading: str) -> tuple[float, int] | None:
+    """The number, and the months in its unit."""
+    if (number := read_number(value)) is not None:
+        return number, 1 if _in_months(heading) else 12
+    found = _ONE_AGE.fullmatch(folded(value))
+    return (int(found[1]), 1 if found[2][0] == "m" else 12) if found else None
+
+
+def _in_plain_words(value: str, heading: str) -> str:
+    """As `band` reads it. A first number keeps its years, as it would take the months of the second."""
+    text = folded(value)
+    if not re.search(r"[^\W\d]", text) and _in_months(heading):
+        return re.sub(r"(\d+)", r"\1m", text)
+    for pattern, plain in _SPELLINGS:
+        text = re.sub(pattern, plain, text)
+    return text
+
+
 def _of_single_ages(values: list[str], heading: str, ages: Dimension) -> Naming:
     """An age in whole years cannot be put on either side of an edge that is not."""
-    unit = 1 if _in_months(heading) else 12
-    months = {value: (read_number(value) or 0) * unit for value in values}
+    given = {value: _single_age(value, heading) or (0, 1) for value in values}
+    months = {value: number * own for value, (number, own) in given.items()}
+    unit = max(own for _, own in given.values())
     edges = [edge for edge in ages.edges if edge % unit == 0]
     names = [*map(age_label, bands_of(edges))]
     unknown = [value for value in values if months[value] > 12 * _OLDEST]
@@ -129,8 +159,8 @@ def _of_single_ages(values: list[str], heading: str, ages: Dimension) -> Naming:
         raise _stray(value, heading, f"may be below the youngest group, {ages.labels[0]}", "")
     members = {v: names[bisect.bisect(edges, months[v]) - 1] for v in values if v not in unknown}
     warning = (
-        f"Each number under “{heading}” is taken as one person's age in "
-        f"{'months' if unit == 1 else 'years'}, and the cases are counted in {first_few(names)}."
+        f"Each value under “{heading}” is taken as one person's age, a bare number being in "
+        f"{'months' if _in_months(heading) else 'years'}, and the cases are counted in {first_few(names)}."
     )
     return Naming(ages, {name: name for name in names}, members, [], unknown, [warning])
 
@@ -138,9 +168,7 @@ def _of_single_ages(values: list[str], heading: str, ages: Dimension) -> Naming:
 def _of_bands(values: list[str], heading: str, ages: Dimension, labels: list[str]) -> Naming:
     bands = dict[str, Ages]()
     for value in values:
-        is_bare = not re.search(r"[^\W\d]", value)
-        text = re.sub(r"(\d+)", r"\1m", value) if is_bare and _in_months(heading) else value
-        if not (found := band(text)):
+        if not (found := band(_in_plain_words(value, heading))):
             what = "is not a range of ages" + (" or a label" if labels else "")
             advice = f"Write one as {first_few(['5-14', '9-59m', '<1', '15+', *labels])}."
             raise _stray(value, heading, what, advice)

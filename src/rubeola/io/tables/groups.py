@@ -4,6 +4,7 @@ What the table is, and how it writes its times and numbers, is decided once from
 """
 
 import itertools
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -15,14 +16,13 @@ from rubeola.io.tables.cases import Cases, Period, Source
 from rubeola.io.tables.grids import shown
 from rubeola.io.tables.group_names import Naming, naming_of
 from rubeola.io.tables.kind.decision import Kind
-from rubeola.io.tables.numbers import is_number
 from rubeola.io.tables.opening import CasesLike, Opened, enough_memory
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.reader import Scan
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.series.periods import Series
-from rubeola.io.tables.series.shared import check_alike, shared_times
+from rubeola.io.tables.series.shared import check_alike, shared_times, without_long_steps
 from rubeola.io.tables.words import key
 from rubeola.model.dimensions import Dimension
 from rubeola.model.indexing import Indexing
@@ -121,7 +121,7 @@ def _chooses_ages(scan: Scan, column: int) -> bool:
         if table.column(name) == column
         for each in (given if isinstance(given, list | tuple | set) else [given])
     )
-    return any(is_number(value) and len(value) < 3 for value in values)
+    return any(re.match(r"\d", value) and not re.fullmatch(r"9{2,}", value) for value in values)
 
 
 def _listed(scan: Scan, naming: Naming, labels: Mapping[int, str]) -> dict[str, Series]:
@@ -160,10 +160,18 @@ def _counted(scan: Scan, naming: Naming, labels: Mapping[int, str]) -> dict[str,
         )
         values = {labels[row] for row in rows[name]}
         among = {row for row, value in every.items() if value in values}
-        series[name] = reader.series_in(part, own, shared[name], among)
+        try:
+            series[name] = reader.series_in(part, own, shared[name], among)
+        except InputError as error:
+            fault = error.problems[0]
+            raise InputError(
+                f"{fault.what} (in the series {name})", fault.remedy, fault.place
+            ) from None
         for warning in dict.fromkeys(remarks.warnings):
             said[warning].append(name)
     scan.remarks.warnings += _by_series(said, len(records))
+    if scan.reading.kind is Kind.RUNNING_TOTALS:
+        series |= without_long_steps({name: each for name, each in series.items() if shared[name]})
     return series
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from rubeola.analysis.assumptions import IN_SHARES
 from rubeola.analysis.explain.caveats import NOT_COVERED
 from rubeola.analysis.explain.control import herd_verdict
@@ -154,7 +152,7 @@ def _lever(analysis: Analysis) -> str:
 def _fit(analysis: Analysis, fit: "Fit") -> str:
     from rubeola.inference.result import cells
 
-    error, points = fit.mean_relative_error, int(np.isfinite(fit.observed).sum())
+    error, points = fit.mean_relative_error, fit._points
     text = f"Fitted to the {points} observations, the model"
     text += f" is off by {100 * error:.0f}% on average." if error is not None else " was compared."
     if "R0" not in fit.derived:

@@ -52,12 +52,12 @@ def periods_of(
     if reading.kind is Kind.RUNNING_TOTALS:
         running.warn_of_missing_totals(records, remarks)
         marks = marks or running.marks_of_totals(
-            series, records[0], reading.heading, restarts, remarks
+            series, padded[0], reading.heading, restarts, remarks
         )
-        own = running.are_periods(series, records[0], marks)
+        own = running.are_periods(series, padded[0], marks)
         if zero:  # a place that joins the table late had a total of 0 before
             series = periods.with_zeros(series, every_time[0], latest)
-        series = running.differenced(series, records[0], own=own, restarts=restarts, carried=zero)
+        series = running.differenced(series, padded[0], own=own, restarts=restarts, carried=zero)
         series = _from(series, earliest) if zero else series
         running.warn_of_dips(series, remarks)
         if not options.restart:
@@ -67,7 +67,7 @@ def periods_of(
     else:
         _doubt_counts(records, series, reading, remarks)
         audit_ranges(series.periods, reading, remarks)
-        if marks is None and records[0].end is None:
+        if marks is None and padded[0].end is None:
             audit_report_dates(series, reading, remarks)
         if zero:
             series = periods.with_zeros(series, earliest, latest)

@@ -6,6 +6,7 @@ its times at the other end of them.
 
 import itertools
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from rubeola.errors import InputError, Place, argument
@@ -46,6 +47,21 @@ def _own_pace(own: list[Record], places: Mapping[Any, int], fewest: int) -> bool
     if series.uneven or 5 * len(own) < 4 * len(series.periods):
         return False
     return places[own[-1].start] - places[own[0].start] >= len(series.periods)
+
+
+def without_long_steps(series: Mapping[str, Series]) -> dict[str, Series]:
+    """Across a missing running total one count spans several periods, and each of those is not known."""
+    edges = sorted({edge for each in series.values() for p in each.periods for edge in p[:2]})
+    places = {edge: place for place, edge in enumerate(edges)}
+
+    def parts(period: Record) -> list[Record]:
+        spans = [*itertools.pairwise(edges[places[period.start] : places[period.end] + 1])]
+        return [Record(*x, None, period.rows) for x in spans] if len(spans) > 1 else [period]
+
+    return {
+        name: replace(each, periods=[part for period in each.periods for part in parts(period)])
+        for name, each in series.items()
+    }
 
 
 def check_alike(series: Mapping[str, Series], heading: str) -> None:
