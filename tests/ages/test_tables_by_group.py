@@ -7,7 +7,7 @@ import pytest
 
 import rubeola
 from rubeola import InputError
-from rubeola.io.tables.groups import as_groups, read_groups
+from rubeola.io.groups.series import as_groups, read_groups
 from rubeola.io.tables.options import Options
 
 

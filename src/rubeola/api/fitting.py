@@ -7,7 +7,7 @@ from rubeola.api.arguments import checked
 from rubeola.api.models import ModelLike, load
 from rubeola.inference import fitting
 from rubeola.inference.result import Fit
-from rubeola.io.tables.groups import as_groups
+from rubeola.io.groups.series import as_groups
 from rubeola.io.tables.opening import CasesLike
 from rubeola.io.tables.reader import as_cases
 

@@ -11,8 +11,8 @@ from typer import Argument, Option
 from rubeola.cli.options import pairs
 
 if TYPE_CHECKING:
+    from rubeola.io.groups.series import Groups
     from rubeola.io.tables.cases import Cases
-    from rubeola.io.tables.groups import Groups
     from rubeola.model.core import Model
 
 DataName = Annotated[str, Argument(metavar="DATA", help="A table of counts, or a built-in name.")]
@@ -30,7 +30,7 @@ class Reader:
         return read_cases(file, **self._options)
 
     def by_group(self, file: str, by: str, model: "Model") -> "Groups":
-        from rubeola.io.tables.groups import read_groups
+        from rubeola.io.groups.series import read_groups
         from rubeola.io.tables.options import Options
 
         return read_groups(file, Options(**self._options), by, model.indexing)

@@ -20,8 +20,8 @@ from rubeola.inference.result import Fit, GroupFit
 from rubeola.inference.saving import fitted_model
 from rubeola.inference.search import Points
 from rubeola.inference.setup import Setup, set_up
+from rubeola.io.groups.series import Groups
 from rubeola.io.tables.cases import Cases, label
-from rubeola.io.tables.groups import Groups
 from rubeola.model.core import Model
 from rubeola.model.parameters import FitDefaults
 from rubeola.results.numbers import listing

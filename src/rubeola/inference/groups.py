@@ -7,8 +7,8 @@ import sympy
 from rubeola.errors import InputError, Place, argument
 from rubeola.expr import syntax
 from rubeola.expr.syntax import Call, Element, Name, Node, Summation
+from rubeola.io.groups.series import Groups
 from rubeola.io.tables.cases import Cases
-from rubeola.io.tables.groups import Groups
 from rubeola.io.tables.words import key, says_age
 from rubeola.model.core import Model
 from rubeola.model.dimensions import Dimension

@@ -27,8 +27,8 @@ from rubeola.inference.noise import NOISES
 from rubeola.inference.search import Objective
 from rubeola.inference.space import Space
 from rubeola.inference.timeline import periods_of, placed
+from rubeola.io.groups.series import Groups
 from rubeola.io.tables.cases import Cases
-from rubeola.io.tables.groups import Groups
 from rubeola.model.core import Model, as_names
 from rubeola.model.observation import Observation, read_observation
 from rubeola.model.parameters import Parameter

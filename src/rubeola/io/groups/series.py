@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 
 from rubeola.errors import InputError, Place, argument
 from rubeola.io.contacts.labels import band
+from rubeola.io.groups.names import Naming, naming_of
 from rubeola.io.tables import reader
 from rubeola.io.tables.cases import Cases, Period, Source
 from rubeola.io.tables.grids import shown
-from rubeola.io.tables.group_names import Naming, naming_of
 from rubeola.io.tables.kind.decision import Kind
 from rubeola.io.tables.opening import CasesLike, Opened, enough_memory
 from rubeola.io.tables.options import Options
