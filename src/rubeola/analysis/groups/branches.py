@@ -71,7 +71,7 @@ def _check(found: Findings, key: str, limits: Limits | None) -> None:
     mixed = len({*model.orders.values()}) > 1
     check_varied(model, key, limits, timed=found.varies_in_time, mixed_orders=mixed)
     if len(model.states) > MOST_STATES:
-        what = f"the model has {len(model.states):,} states, and branches are followed for up to {MOST_STATES}"
+        what = f"branches are followed for up to {MOST_STATES} states, not {len(model.states):,}"
         raise InputError(what, "Use `sweep` for R0 and the endemic state along it.", place)
     if isinstance(found.steady, str):
         raise InputError(f"there are no equilibria to follow: {found.steady}", USE_SWEEP, place)

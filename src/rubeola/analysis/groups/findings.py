@@ -21,7 +21,7 @@ from rubeola.analysis.reproduction.season import PeriodicR0
 from rubeola.caching import cached_property
 from rubeola.engine.steady.generation import Generation, generation_at, next_generation
 from rubeola.engine.steady.rates import Rates, UndecidedError
-from rubeola.engine.steady.states import SteadyStates, steady_states
+from rubeola.engine.steady.states import SteadyStates, settling, steady_states
 from rubeola.expr.evaluate import Floats
 from rubeola.expr.indexed import Subscript
 from rubeola.model.core import Model
@@ -82,10 +82,12 @@ class Findings:
 
     def _at(self, row: Floats) -> tuple[float, Floats]:
         differs = row != self.model.row
-        if differs.any() and not differs[self._moves_disease_free].any():
-            state = self.at(self.model.row)[1]
-            return generation_at(Rates(self.model, row), np.nan_to_num(state)).r0, state
-        steady = steady_states(self.model, row, self.in_shares)
+        rates, own = Rates(self.model, row), None
+        if differs.any() and self.generation:
+            own = np.nan_to_num(state := self.at(self.model.row)[1])
+            if not differs[self._moves_disease_free].any():
+                return generation_at(rates, own).r0, state
+        steady = SteadyStates(settling(self.model, rates, self.in_shares), own)
         return next_generation(steady).r0, steady.healthy.completed(steady.disease_free)
 
     @cached_property

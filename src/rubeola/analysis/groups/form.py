@@ -71,7 +71,7 @@ def form_of(model: Model, steady: SteadyStates) -> Form:
     state = steady.healthy.padded(steady.disease_free)
     slopes, of_new = (each[np.ix_(read, read)] for each in rates.jacobians(state))
     linear = cleaned(slopes - of_new, np.abs(of_new))
-    inflow = cleaned(-linear @ state[read], np.abs(linear) @ state[read])
+    inflow = cleaned(-linear @ state[read], np.abs(linear).sum(axis=1) * state.max())
     if (inflow < 0).any() or (linear - np.diag(linear.diagonal()) < 0).any():
         raise OutOfReachError(
             "some flow can run backward, or take people from a state that is empty"

@@ -108,4 +108,22 @@ def _scales(rates: Rates, part: np.ndarray, point: Floats) -> bool:
 def _keeps_its_size(slopes: Floats) -> bool:
     if not np.isfinite(slopes).all():
         return True
-    return bool(abs(np.linalg.eigvals(slopes).real.max()) <= 1e-9 * np.abs(slopes).max())
+    return bool(abs(stable_mix(slopes)[0]) <= 1e-9 * np.abs(slopes).max())
+
+
+def stable_mix(slopes: Floats) -> tuple[float, Floats]:
+    """The rate of growth under these linear rates, and the shares to which they lead.
+
+    Inverse iteration with a shift that stays above that rate is far faster than all the eigenvalues.
+    """
+    size, unit = np.abs(slopes).max(), np.eye(len(slopes))
+    mix = np.full(len(slopes), 1 / len(slopes))
+    for _ in range(60 if (slopes * (1 - unit) >= 0).all() else 0):
+        change = slopes @ mix
+        if np.abs(change - change.sum() * mix).sum() <= 1e-13 * size:
+            return float(change.sum()), mix
+        mix = np.linalg.solve(((change / mix).max() + 1e-10 * size) * unit - slopes, mix)
+        mix = np.maximum(mix / mix.sum(), 1e-200)
+    roots, vectors = np.linalg.eig(slopes)
+    mix = np.abs(vectors[:, roots.real.argmax()])
+    return float(roots.real.max()), mix / mix.sum()
