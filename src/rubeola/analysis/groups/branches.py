@@ -22,8 +22,7 @@ from rubeola.analysis.bifurcation.diagram import (
 from rubeola.analysis.groups import influence
 from rubeola.analysis.groups.equilibria import eliminated
 from rubeola.analysis.groups.findings import Findings
-from rubeola.engine.steady.rates import Rates, UndecidedError
-from rubeola.engine.steady.shares import ShareRates
+from rubeola.engine.steady.rates import UndecidedError
 from rubeola.engine.steady.states import SteadyStates, is_stable, steady_states
 from rubeola.errors import InputError, Place, argument
 from rubeola.expr.evaluate import Floats
@@ -180,11 +179,7 @@ class _Equations(Equations):
         read, laws = usual.whole.members, usual.whole.surface.laws
         bound = eliminated(laws, np.eye(len(lift)))[0]
 
-        @lru_cache(maxsize=4)
-        def rates_at(value: float) -> Rates:
-            rates = Rates(model, line.row(value))
-            own = usual.rates
-            return ShareRates(rates, own.populations) if isinstance(own, ShareRates) else rates
+        rates_at = lru_cache(maxsize=4)(lambda value: line.found.rates_at(line.row(value)))
 
         def residual(variables: Floats) -> Floats:
             rates, state = rates_at(variables[-1]), variables[:-1] - lift

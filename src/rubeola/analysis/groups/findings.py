@@ -21,6 +21,7 @@ from rubeola.analysis.reproduction.season import PeriodicR0
 from rubeola.caching import cached_property
 from rubeola.engine.steady.generation import Generation, generation_at, next_generation
 from rubeola.engine.steady.rates import Rates, UndecidedError
+from rubeola.engine.steady.shares import ShareRates
 from rubeola.engine.steady.states import SteadyStates, settling, steady_states
 from rubeola.expr.evaluate import Floats
 from rubeola.expr.indexed import Subscript
@@ -80,25 +81,32 @@ class Findings:
                 self._known[key] = self._at(row)
         return self._known[key]
 
+    def rates_at(self, row: Floats) -> Rates:
+        """Of shares or of numbers, as at the model's own values."""
+        rates = Rates(self.model, row)
+        if not isinstance(self.steady, str) and isinstance(self.steady.rates, ShareRates):
+            return self.steady.rates.of(rates)
+        return settling(self.model, rates, False)
+
     def _at(self, row: Floats) -> tuple[float, Floats]:
         differs = row != self.model.row
-        rates, own = Rates(self.model, row), None
+        rates, own = self.rates_at(row), None
         if differs.any() and self.generation:
             own = np.nan_to_num(state := self.at(self.model.row)[1])
             if not differs[self._moves_disease_free].any():
                 return generation_at(rates, own).r0, state
-        steady = SteadyStates(settling(self.model, rates, self.in_shares), own)
+        steady = SteadyStates(rates, own)
         return next_generation(steady).r0, steady.healthy.completed(steady.disease_free)
 
     @cached_property
     def _moves_disease_free(self) -> np.ndarray:
         """The parameters that may. Where the start counts, any can alter who is put back where."""
         model, steady = self.model, self.steady
-        if not self.generation or isinstance(steady, str) or len(steady.healthy.surface.laws):
-            return np.ones(len(model.row), dtype=bool)
+        assert not isinstance(steady, str)
+        wholes = steady.rates.populations if isinstance(steady.rates, ShareRates) else ()
         absent = dict.fromkeys(model.system.infection.states, sympy.S.Zero)
         rates = sympy.Tuple(*model.system.equations.values()).xreplace(absent)
-        if rates.has(sympy.nan, sympy.zoo):
+        if len(steady.healthy.surface.laws) > len(wholes) or rates.has(sympy.nan, sympy.zoo):
             return np.ones(len(model.row), dtype=bool)
         return model.packing.mask(rates.free_symbols & {*model.packing.names})
 

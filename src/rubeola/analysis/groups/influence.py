@@ -17,7 +17,9 @@ from rubeola.model.core import Model
 R0 = Callable[[Floats], float]  # of a row of values. It is NaN where there is none
 
 _STEP = 2e-5
-_FACTORS = 10.0 ** np.array([-9, -5, -3, -2, -1, -0.5, 0, 0.5, 1, 2, 3, 5, 9])
+# The values that are tried for a threshold, as powers of ten of the parameter's own.
+_DECADES, _FEW_DECADES = (-9, -5, -3, -2, -1, -0.5, 0.5, 1, 2, 3, 5, 9), (-7, -3, -1, 1, 3, 7)
+_MANY_STATES = 200
 
 
 def contributions(generation: Generation) -> Floats | None:
@@ -81,10 +83,11 @@ def thresholds(r0: R0, model: Model, key: str) -> tuple[float, ...]:
         row[place] = value
         return r0(row) - 1
 
-    sizes = (abs(own) or 1.0) * _FACTORS
+    is_large = len(model.states) > _MANY_STATES
+    sizes = (abs(own) or 1.0) * 10.0 ** np.array(_FEW_DECADES if is_large else _DECADES)
     grid = [0, own, *sizes, *-sizes]
     if math.isfinite(high - low) and high - low <= 100 * (abs(own) or 1.0):
-        grid = [own, *np.linspace(low, high, 7), *sizes[2:5:2]]
+        grid = [own, *np.linspace(low, high, 4 if is_large else 9), sizes[1]]
     found = crossings(excess, sorted({*np.clip(grid, low, high).tolist()}), 1e-11)
     return tuple(sorted((x for x in found if abs(excess(x)) < 1e-6), key=lambda x: abs(x - own)))
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rubeola.engine.steady.links import components, joined_by, moved_among
-from rubeola.engine.steady.rates import Rates
+from rubeola.engine.steady.rates import Rates, UndecidedError
 from rubeola.expr.evaluate import Floats
 from rubeola.expr.indexed import name_of
 
@@ -32,6 +32,13 @@ class ShareRates(Rates):
             self.start[each.states] = (
                 rates.start[each.states] / size if size else 1 / len(each.people)
             )
+
+    def of(self, rates: Rates) -> "ShareRates":
+        """The shares of the same populations, at other values."""
+        point = np.random.default_rng(0).uniform(0.3, 1, rates.size)
+        if not all(_scales(rates, each.states, point) for each in self.populations):
+            raise UndecidedError("at these values the shares have no equations of their own")
+        return ShareRates(rates, self.populations)
 
     def __call__(self, state: Floats, t: float = 0.0) -> tuple[Floats, Floats]:
         total, new = self.numbers(state, t)

@@ -49,9 +49,10 @@ class SteadyStates:
         found = [self._linear()] if healthy.is_linear else [self._from_guess()]
         if found[0] is None and not healthy.is_linear:
             own = put_back(rates)[healthy.members]
-            found = [
-                healthy.surface.relaxed(healthy, x) for x in (own, own + first, own + 1e4 * first)
-            ]
+            starts = [own, own + first, own + 1e4 * first]
+            if self._near is not None:
+                starts = [self._near[healthy.members] + first]
+            found = [healthy.surface.relaxed(healthy, x) for x in starts]
         settled = [x for x in found if x is not None and x.sum() > 1e-9 * first.sum()]
         if not settled and healthy.members.any():
             raise UndecidedError(_NO_SIZE)
