@@ -22,8 +22,7 @@ from rubeola.analysis.bifurcation.diagram import (
 from rubeola.analysis.groups import influence
 from rubeola.analysis.groups.equilibria import eliminated
 from rubeola.analysis.groups.findings import Findings
-from rubeola.engine.steady.rates import Rates, UndecidedError
-from rubeola.engine.steady.shares import ShareRates
+from rubeola.engine.steady.rates import UndecidedError
 from rubeola.engine.steady.states import SteadyStates, is_stable, steady_states
 from rubeola.errors import InputError, Place, argument
 from rubeola.expr.evaluate import Floats
@@ -71,7 +70,7 @@ def _check(found: Findings, key: str, limits: Limits | None) -> None:
     mixed = len({*model.orders.values()}) > 1
     check_varied(model, key, limits, timed=found.varies_in_time, mixed_orders=mixed)
     if len(model.states) > MOST_STATES:
-        what = f"the model has {len(model.states):,} states, and branches are followed for up to {MOST_STATES}"
+        what = f"branches are followed for up to {MOST_STATES} states, not {len(model.states):,}"
         raise InputError(what, "Use `sweep` for R0 and the endemic state along it.", place)
     if isinstance(found.steady, str):
         raise InputError(f"there are no equilibria to follow: {found.steady}", USE_SWEEP, place)
@@ -180,11 +179,7 @@ class _Equations(Equations):
         read, laws = usual.whole.members, usual.whole.surface.laws
         bound = eliminated(laws, np.eye(len(lift)))[0]
 
-        @lru_cache(maxsize=4)
-        def rates_at(value: float) -> Rates:
-            rates = Rates(model, line.row(value))
-            own = usual.rates
-            return ShareRates(rates, own.populations) if isinstance(own, ShareRates) else rates
+        rates_at = lru_cache(maxsize=4)(lambda value: line.found.rates_at(line.row(value)))
 
         def residual(variables: Floats) -> Floats:
             rates, state = rates_at(variables[-1]), variables[:-1] - lift
