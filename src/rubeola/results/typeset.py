@@ -121,6 +121,8 @@ def _subscript(text: str) -> str:
     """An index, perhaps shifted as in a-1, or else a label."""
     if shifted := _SHIFTED.fullmatch(text):
         return _subscript(shifted[1]) + shifted[2]
+    if re.fullmatch(r"[a-z][0-9]+", text):  # a spare index, such as p2
+        return _name(text)
     if NAME.fullmatch(text) or (text.isascii() and text.isdigit()):
         return _word(text, "mathrm")
     return rf"\text{{{escaped(text).replace('-', '–')}}}"

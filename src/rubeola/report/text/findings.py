@@ -18,12 +18,13 @@ if TYPE_CHECKING:
 
 
 def findings(analysis: Analysis, fit: "Fit | None", of_groups: Sequence[str] = ()) -> list[str]:
-    herd = herd_verdict(analysis.herd_immunity) if analysis.herd_immunity else ""
+    herd = herd_verdict(analysis.herd_immunity, analysis.model) if analysis.herd_immunity else ""
     sentences = [
         _spread_of_share(analysis) if _in_shares(analysis) else _spread(analysis),
         _long_run(analysis),
         _backward(analysis),
         herd,
+        _mean_age(analysis),
         *of_groups,
         _lever(analysis),
     ]
@@ -118,6 +119,16 @@ def _long_run(analysis: Analysis) -> str:
     return ""
 
 
+def _mean_age(analysis: Analysis) -> str:
+    ages = [x.mean_age_of_infection for x in analysis.equilibria if x.stable]
+    if len(ages) != 1 or ages[0] is None or not (groups := analysis.model.indexing.ages):
+        return ""
+    return (
+        f"At the steady level, the mean age of infection is {number(ages[0], 3)} years. That counts "
+        f"the group {groups.labels[-1]} at its lower edge, and so is a lower bound if many cases are in it."
+    )
+
+
 def _backward(analysis: Analysis) -> str:
     found = analysis.bifurcation
     if found is None or found.critical_r0 is None:
@@ -166,7 +177,10 @@ def _fit(analysis: Analysis, fit: "Fit") -> str:
         return f"{text} The data do not pin down R0. The findings above are for the model file's values."
     text += " The fit puts R0 at {} (95% interval {})".format(*cells(r0))
     if coverage and coverage.value <= 1:
-        text += ", and the coverage that stops spread at {} ({})".format(*cells(coverage, True))
+        whose = ", as a share of all groups together," if analysis.model.indexing else ""
+        text += f", and the coverage that stops spread{whose}" + " at {} ({})".format(
+            *cells(coverage, True)
+        )
     if analysis.r0 and (analysis.r0.value > 1) != (r0.value > 1):
         return (
             f"{text}. That reverses the first finding above, which is for the model file's values."
