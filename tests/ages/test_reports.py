@@ -123,3 +123,18 @@ def test_the_record_names_the_contact_file_and_no_output_replaces_it(cli, exampl
     assert "mixing.csv, SHA-256" in page
     assert "<dd>C = 2.0</dd>" in page
     assert cli("simulate", "m.toml", "--until", "9", "-o", "mixing.csv").status == 2
+
+
+def test_a_report_fits_by_age(cli, example, tmp_path):
+    path = example("outbreak.toml")
+    run = rubeola.simulate(path, 280, every=14)
+    rows = [
+        f"{time:g},{age},{round(count)}\n"
+        for age in ("0-4", "5-14")
+        for time, count in zip(run.time[1:], -np.diff(run.states[f"S[{age}]"]), strict=True)
+    ]
+    (tmp_path / "cases.csv").write_text("time,age,cases\n" + "".join(rows))
+    options = ["--by", "age", "--observe", "new(E)", "--set", "q=0.11"]
+    shown = cli("report", str(path), "cases.csv", *options)
+    assert "The fit puts R0 at 1.94" in shown.out
+    assert "--by" in cli("report", str(path), *options).err

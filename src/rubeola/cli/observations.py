@@ -8,6 +8,7 @@ from typer import Option
 from rubeola import files
 from rubeola.cli.options import (
     RTOL,
+    By,
     Details,
     Free,
     Json,
@@ -44,12 +45,7 @@ def fit(
     read: Reader,
     observe: Observe = None,
     free: Free = None,
-    by: Annotated[
-        str | None,
-        Option(
-            metavar="COLUMN", help="Fit a series for each range of ages or label in this column."
-        ),
-    ] = None,
+    by: By = None,
     noise: NoiseName = None,
     profile: Annotated[
         bool, Option("--profile", help="Take intervals from the profile likelihood.")

@@ -48,6 +48,10 @@ Observe = Annotated[
     Option(metavar="WHAT", help="What the data measure: I, new(I) or total(delta*I)."),
 ]
 Free = Annotated[str | None, Option(metavar="a,b", help="The parameters to estimate.")]
+By = Annotated[
+    str | None,
+    Option(metavar="COLUMN", help="Fit a series for each range of ages or label in this column."),
+]
 NoiseName = Annotated[
     str | None,
     Option(

@@ -7,6 +7,7 @@ from typer import Argument, Context, Option
 
 import rubeola
 from rubeola.cli.options import (
+    By,
     Free,
     Horizon,
     Json,
@@ -25,7 +26,7 @@ from rubeola.cli.options import (
 )
 from rubeola.cli.output import print_json, warn
 from rubeola.cli.tables import Reader, reads_a_table
-from rubeola.errors import printable
+from rubeola.errors import InputError, Place, printable
 
 if TYPE_CHECKING:
     from rubeola.results.base import Result
@@ -53,6 +54,7 @@ def report(
     ] = None,
     observe: Observe = None,
     free: Free = None,
+    by: By = None,
     noise: NoiseName = None,
     posterior: Posterior = False,
     origin: Origin = None,
@@ -63,7 +65,12 @@ def report(
 ) -> None:
     """Write the analysis, the time series and a fit as one HTML file."""
     loaded = open_model(model, settings, orders)
-    cases = read(file) if file else None
+    if by is not None and not file:
+        raise InputError(
+            "there are no data to part into series", "Add a table of counts.", Place("--by")
+        )
+    groups = read.by_group(file, by, loaded) if file and by is not None else None
+    cases = groups.total if groups else read(file) if file else None
     output = output or Path(f"{Path(model).stem}-report.html")
     from rubeola.report.formats.html import check_page
     from rubeola.report.page.assembly import model_page
@@ -76,9 +83,10 @@ def report(
 
         fitted = fit(
             loaded,
-            cases,
+            groups or cases,
             observe=observe,
             free=free,
+            by=by,
             noise=noise,
             profile=True,
             posterior=posterior,

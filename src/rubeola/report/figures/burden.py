@@ -73,7 +73,7 @@ def _composition(axes: Axes, burden: Burden, parts: Mapping[str, Floats]) -> Non
     """The immune are at the bottom, so that their share can be read from the axis."""
     people, model = burden.people, burden.model
     layers = [
-        (labelled(model, name, 30), parts[name], colour)
+        (labelled(model, name, 36), parts[name], colour)
         for names, colours in ((people.protected, _PROTECTED), (people.susceptible, _SUSCEPTIBLE))
         for name, colour in zip(names, itertools.cycle(colours))
     ]

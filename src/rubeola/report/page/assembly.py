@@ -23,6 +23,8 @@ from rubeola.studies.sensitivity_result import Sensitivity
 if TYPE_CHECKING:
     from rubeola.inference.result import Fit
 
+_MOST_STATES = 100  # beyond which the thousands of values of R0 in a sensitivity take minutes
+
 
 def result_page(result: Result) -> Page:
     model = getattr(result, "model", None)
@@ -67,8 +69,18 @@ def _analysed(analysis: Analysis, fit: "Fit | None", until: float | None) -> Pag
         *burden_sections(by_group),
         *((s, images.get(s.key, [])) for s in analysis._sections()),
     ]
+    is_slow = bool(model.indexing) and len(model.states) > _MOST_STATES
+    if is_slow and any(analysis.elasticities.values()):
+        notes.append(
+            f"With over {_MOST_STATES} states, a report gives the elasticities of R0, and not its "
+            "sensitivity over whole ranges. The command `rubeola sensitivity` gives that."
+        )
     is_flat = until is None and stands_still(model)
-    results: list[Result | None] = [_sensitivity(analysis), None if is_flat else run, fit]
+    results: list[Result | None] = [
+        None if is_slow else _sensitivity(analysis),
+        None if is_flat else run,
+        fit,
+    ]
     page = Page(model, [], notes, sections, []).including(filter(None, results))
     of_groups = [*filter(None, map(burden_finding, by_group))]
     return replace(page, findings=findings(analysis, fit, of_groups))

@@ -26,6 +26,11 @@ _CAPTIONS = {
     "Simulation": "Each state over time, on its own scale, at the model file's values.",
     "Sweep": "The output over the values swept.",
 }
+_WITH_GROUPS = {
+    "Fit": "The fit. A profile shows how well each value of a parameter can fit, and its interval is "
+    "above the dashed line.",
+    "Simulation": "Each state over time, on its own scale, and below that the groups, on one scale.",
+}
 
 
 def image_of(figure: Figure, caption: str) -> Image:
@@ -33,9 +38,8 @@ def image_of(figure: Figure, caption: str) -> Image:
 
 
 def result_images(result: Result) -> list[Image]:
-    caption = _CAPTIONS.get(kind := type(result).__name__)
-    if kind == "Simulation" and result.model.indexing:  # type: ignore[attr-defined]
-        caption = "Each state over time, on its own scale, and below that the groups, on one scale."
+    has_groups = getattr(getattr(result, "model", None), "indexing", None)
+    caption = (_CAPTIONS | _WITH_GROUPS if has_groups else _CAPTIONS).get(type(result).__name__)
     return [image_of(plot(result), caption)] if caption else []
 
 

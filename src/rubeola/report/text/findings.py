@@ -167,6 +167,8 @@ def _fit(analysis: Analysis, fit: "Fit") -> str:
 
     error, points = fit.mean_relative_error, int(np.isfinite(fit.observed).sum())
     text = f"Fitted to the {points} observations, the model"
+    if fit.groups:
+        text = f"Fitted to {len(fit.groups)} series at once, the model's total"
     text += f" is off by {100 * error:.0f}% on average." if error is not None else " was compared."
     if "R0" not in fit.derived:
         return text
