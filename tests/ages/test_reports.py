@@ -138,3 +138,8 @@ def test_a_report_fits_by_age(cli, example, tmp_path):
     shown = cli("report", str(path), "cases.csv", *options)
     assert "The fit puts R0 at 1.94" in shown.out
     assert "--by" in cli("report", str(path), *options).err
+
+
+def test_a_state_that_may_hold_the_dead_is_doubted(edited):
+    model = with_flows(edited, "I[a] -> D[a]: 0.01*I[a]", pairs=[("I[b]/N[b]", "I[b]/pop[b]")])
+    assert people_of(model).may_hold_dead

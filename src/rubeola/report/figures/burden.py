@@ -35,11 +35,13 @@ def burden_figure(burden: Burden) -> Figure:
         for name, (title, states) in zip(above, moments.items(), strict=False):
             _composition(grid[name], burden, shares(states))
             grid[name].set(
-                title=title, ylabel="Share of the group (%)" * (name == "A" or is_stacked)
+                title=title,
+                ylabel="Share (%)" if is_stacked else "Share of the group (%)" * (name == "A"),
             )
         if burden.rates is not None:
             _bars(grid["C"], burden.rates, RED).set(
-                title=f"Incidence, first {period(burden)}", ylabel="Cases per 1,000 people"
+                title=f"Incidence, first {period(burden)}",
+                ylabel="Per 1,000" if is_stacked else "Cases per 1,000 people",
             )
         _counts(grid["D"], burden)
         for name, axes in grid.items():

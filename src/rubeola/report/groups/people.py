@@ -21,6 +21,7 @@ class People:
     susceptible: tuple[str, ...] = ()  # new infections come from these, at whatever rate
     infected: tuple[str, ...] = ()
     protected: tuple[str, ...] = ()  # the rest
+    may_hold_dead: bool = False  # the equations do not tell the recovered from the dead
 
     @property
     def everyone(self) -> tuple[str, ...]:
@@ -32,14 +33,21 @@ def people_of(model: Model) -> People:
     system, infected = model.system, {*model.system.infection.states}
     ends = [(name_of(f.source), name_of(f.target)) for f in system.flows if not is_within(f)]
     sources = _sources(model)
-    living = _joined(sources, ends) - _dead(model, sources, ends)
+    # The dead are in a state that nobody leaves, and that the population leaves out.
+    final, population = (
+        {*system.states} - {source for source, _ in ends},
+        _population(model, sources),
+    )
+    living = _joined(sources, ends) - (final - population if population else set())
     if not any(source in infected and target in living - infected for source, target in ends):
         return People()  # those who recover leave the model, so no share of it is one of people
 
     def names(states: Collection[sympy.Symbol]) -> tuple[str, ...]:
         return tuple(state.name for state in system.states if state in states)
 
-    return People(names(sources), names(living & infected), names(living - infected - sources))
+    protected = living - infected - sources
+    is_unclear = not population and len(protected) > 1 and bool(protected & final)
+    return People(names(sources), names(living & infected), names(protected), is_unclear)
 
 
 def _sources(model: Model) -> set[sympy.Symbol]:
@@ -64,10 +72,9 @@ def _joined(states: set[sympy.Symbol], ends: Ends) -> set[sympy.Symbol]:
     return {*found}
 
 
-def _dead(model: Model, sources: set[sympy.Symbol], ends: Ends) -> set[sympy.Symbol]:
-    """States that nobody leaves, and that are left out of the population by which infection divides."""
+def _population(model: Model, sources: set[sympy.Symbol]) -> set[sympy.Symbol]:
+    """The names in the sum of states by which infection divides, if there is one."""
     system = model.system
     powers = (x for flow in system.infection.new for x in as_one_group(flow.rate).atoms(sympy.Pow))
     pools = [x.base.free_symbols for x in powers if x.exp.is_negative and x.base.has(*sources)]
-    counted = set().union(*pools, (source for source, _ in ends))
-    return {*system.states} - counted if pools else set()
+    return set().union(*pools)

@@ -49,6 +49,11 @@ def burden_section(burden: Burden) -> Section:
             f" Immune stands for those in {listing(people.protected, 'or')}: they are not infected, and "
             f"no infection leads out of there. Those in {listing(people.susceptible, 'or')} can be infected."
         )
+    if people.may_hold_dead:
+        words += (
+            " The equations do not say who is alive, so if one of these states holds the dead, they are "
+            "counted as people and as immune."
+        )
     rows = [*zip(labels, *columns.values(), strict=True)]
     table: Block = Table([dimension.name, *columns], rows, "l" + "r" * len(columns))
     if len(rows) > MOST_ROWS:
