@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from rubeola.analysis.assumptions import IN_SHARES
 from rubeola.analysis.explain.caveats import NOT_COVERED
 from rubeola.analysis.explain.control import herd_verdict
@@ -165,7 +163,7 @@ def _lever(analysis: Analysis) -> str:
 def _fit(analysis: Analysis, fit: "Fit") -> str:
     from rubeola.inference.result import cells
 
-    error, points = fit.mean_relative_error, int(np.isfinite(fit.observed).sum())
+    error, points = fit.mean_relative_error, fit._points
     text = f"Fitted to the {points} observations, the model"
     if fit.groups:
         text = f"Fitted to {len(fit.groups)} series at once, the model's total"
