@@ -143,3 +143,8 @@ def test_a_report_fits_by_age(cli, example, tmp_path):
 def test_a_state_that_may_hold_the_dead_is_doubted(edited):
     model = with_flows(edited, "I[a] -> D[a]: 0.01*I[a]", pairs=[("I[b]/N[b]", "I[b]/pop[b]")])
     assert people_of(model).may_hold_dead
+
+
+def test_declared_new_infections_still_have_their_source(edited):
+    model = edited("outbreak", more='[new_infections]\n"E[a]" = "force[a]*S[a]"')
+    assert people_of(model) == People(("S",), ("E", "I"), ("R",))

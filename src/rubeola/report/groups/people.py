@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
-from rubeola.engine.steady.states import origins_of
 from rubeola.expr.indexed import name_of
 from rubeola.model.core import Model
 from rubeola.model.flows.groups import as_one_group, is_within
@@ -54,6 +53,8 @@ def _sources(model: Model) -> set[sympy.Symbol]:
     """Less those whose infection is switched off by the values, as by an efficacy of 1."""
     system = model.system
     if not all(flow.source is not None for flow in system.infection.new):
+        from rubeola.engine.steady.origins import origins_of  # loads the code generator
+
         return {each for state in system.infection_targets for each in origins_of(system, state)}
     uniform = {
         name: sympy.Rational(float(np.max(value)))
