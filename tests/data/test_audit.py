@@ -406,3 +406,35 @@ def test_zeros_and_times_that_the_table_speaks_against(table, text, options, nam
 def test_the_ends_of_periods_in_french(table):
     cases = table("Du,Au,Cas\n2024-01-01,2024-01-07,5\n2024-01-08,2024-01-14,6")
     assert [str(period.start) for period in cases.periods] == ["2024-01-01", "2024-01-08"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "named"),
+    [
+        (
+            "Year,Week,Cases,Year,Week,Cases\n2024,1,31,2024,9,25\n2024,2,78,2024,10,54",
+            {"column": "#6"},
+            "#5",
+        ),
+        (
+            "Area,2024W1,2024W2\nBo,12,30\nKono,25,14\nSame week last year,4,9",
+            {"repeats": "sum"},
+            "no part",
+        ),
+        (
+            "Area,2024W1,2024W2\nBo,12,30\nKono,25,14\nFacilities reporting,4,9",
+            {"repeats": "sum"},
+            "no part",
+        ),
+        ("Year,Week,Cases previous MMWR year\n2024,1,10\n2024,2,3", {}, "another year"),
+        ("ID,Year,Week\nA,2024,1\nB,2024,30\nC,2024,52\nD,2024,1", {"count_rows": True}, "line 5"),
+        (
+            "Extracted 15 January 2025\nMonth,Cases\nOct,5\nNov,9\nDec,4",
+            {},
+            "when the table was made",
+        ),
+        ("Period,Value\n2021April,120\n2022April,340", {}, "April alone"),
+    ],
+)
+def test_rows_and_columns_of_another_time_are_named(table, text, options, named):
+    assert named in " ".join(table(text, **options).warnings)

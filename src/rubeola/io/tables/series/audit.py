@@ -104,6 +104,12 @@ def _check_years_of_weeks(records: list[Record], reading: Reading, remarks: Rema
                 and {date.number, record.day.month} == {1, 12}
             ):
                 odd += record.rows
+    if reading.kind is Kind.LINE_LIST and len(records) > 2:
+        # With no dates to go by, rows in order of time that end by going back most of a year show it.
+        backward = [(a, b) for a, b in itertools.pairwise(records) if b.start < a.start]
+        if len(backward) == 1 and backward[0][0].start - backward[0][1].start > 50 * WEEK:
+            after = records[records.index(backward[0][1]) :]
+            odd += after[0].rows if after[0].start == after[-1].start else ()
     _warn_of_calendar_years(odd, remarks)
 
 

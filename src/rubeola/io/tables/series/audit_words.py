@@ -27,6 +27,7 @@ def audit_words(
     first: Record, periods: list[Record], reading: Reading, options: Options, remarks: Remarks
 ) -> None:
     """`first` is the earliest record as its row gave it."""
+    _check_side_by_side(reading, remarks)
     if options.column is None:
         _check_other_ages(reading, remarks)
     if not isinstance(first.start, datetime.date):
@@ -71,6 +72,13 @@ def audit_words(
             f"The heading is “{heading}”, but its dates are not all on one weekday, so the periods are not "
             "weeks. If one is mistyped, correct it."
         )
+    if len(given) > 1 and {(p.unit, p.start.month) for p in given} == {
+        ("month", first.start.month)
+    }:
+        remarks.warnings.append(
+            f"Each row is read as {first.start:%B} alone. If it is the year from then, as DHIS2 writes a "
+            "financial year, give its first and last day in two columns."
+        )
     _check_year_of_counts(given, reading, remarks)
     if first.start.year > _LATEST:
         remarks.warnings.append(
@@ -84,11 +92,27 @@ def _check_year_of_counts(periods: list[Record], reading: Reading, remarks: Rema
     name = _plain(reading.name)
     years = {int(year) for year in re.findall(r"\b(?:19|20)\d\d\b", name)}
     is_other = len(years) == 1 and all(period.day.year not in years for period in periods)
-    if (is_other and "since" not in name) or re.search(r"\b(?:last|previous|prior) year\b", name):
+    if (is_other and "since" not in name) or re.search(
+        r"\b(?:last|previous|prior) (?:mmwr |epi )?year\b", name
+    ):
         remarks.warnings.append(
             f"“{reading.name}” seems to be of another year than its row, and is given the row's dates. "
             "If so, correct the times."
         )
+
+
+def _check_side_by_side(reading: Reading, remarks: Remarks) -> None:
+    """A table may go on to the right, with its headings again and other times under them."""
+    table = reading.table
+    for own in reading.times.parts.values():
+        again = (
+            c for c in range(own + 1, reading.column or 0) if table.names[c] == table.names[own]
+        )
+        if others := [c for c in again if table.cells(c) != table.cells(own)]:
+            remarks.warnings.append(
+                f"The times are read from the first “{table.names[own]}”, and column #{others[-1] + 1} "
+                f"beside these counts has others. To use those, name them with {argument('time')}."
+            )
 
 
 def _check_unread_years(reading: Reading, remarks: Remarks) -> None:

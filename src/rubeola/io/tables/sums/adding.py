@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import with_rows, without_rows
-from rubeola.io.tables.bands import overlapping
+from rubeola.io.tables.bands import band_of, overlapping
 from rubeola.io.tables.cases import label
-from rubeola.io.tables.cells import is_date
+from rubeola.io.tables.cells import is_date, year_of
 from rubeola.io.tables.kind.decision import Kind, Reading
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks, first_few
@@ -159,11 +159,26 @@ def _warn_of_measures(present: set[int], strata: Strata, remarks: Remarks) -> No
                 f"The ages {bands[0]} and {bands[1]} overlap, and both are added. To leave one out, add "
                 f"{without_rows(column, bands[0])}."
             )
+        elif odd := _unlike_places(values, others):
+            remarks.warnings.append(
+                f"{first_few(odd)} may be no part of the count, but is added. To leave it out, add "
+                f"{without_rows(column, odd[0])}."
+            )
         elif len(values) > 1 and is_mixed:
             remarks.warnings.append(
                 f"Different measures or levels are added up: {first_few(values)}. "
                 f"To choose one, add {with_rows(column, min(values, key=others.count))}."
             )
+
+
+def _unlike_places(labels: list[str], measures: list[str]) -> list[str]:
+    """A few rows among places whose labels speak of a time, of reporting, or of another measure."""
+    odd = [
+        text
+        for text in labels
+        if text in measures or year_of(text) or says(text, "year", "week", "month", "report")
+    ]
+    return odd if 2 * len(odd) < len(labels) and not any(map(band_of, labels)) else []
 
 
 def _warn_of_doubles(groups: Groups, strata: Strata, remarks: Remarks) -> None:

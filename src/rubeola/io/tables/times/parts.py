@@ -114,6 +114,13 @@ def part_cells(table: Table, times: TimeColumns, calendar: Calendar) -> list[dic
     elif "year" not in columns and (year := _year_in_headings(table)):
         columns["year"] = _years_by_title(table, year)
         calendar.remarks.notes.append(f"the year {year}, from above the table")
+        if stamped := [
+            x for x in table.titles if str(year) in x and says(x, "other date", "aside")
+        ]:
+            calendar.remarks.warnings.append(
+                f"The year is taken from “{stamped[0]}”, which may only say when the table was made. If the "
+                "cases are of another, give the table a column of years."
+            )
     rows = zip(*columns.values(), strict=True) if columns else itertools.repeat((), len(table.body))
     return [dict(zip(columns, row, strict=True)) for row in rows]
 
