@@ -68,6 +68,23 @@ class System(Record):
         """The rate at which people enter a state, of which `new(X)` is the sum."""
         return sympy.Add(*(flow.rate for flow in self.flows if flow.target == state))
 
+    def doubts_of_cases(self) -> list[str]:
+        """A warning for each state, such as quarantine, that some leave without having been infected."""
+        new = self.infection.new
+        susceptible = {flow.source for flow in new} - {None}
+        infectious = {s for s in self.states if any(f.rate.xreplace({s: 0}) == 0 for f in new)}
+        entered = {flow.target for flow in new} - infectious
+        return [
+            f"Cases count all who enter {flow.source}, though some go from there back to {flow.target} and "
+            "are never infectious. If those are no cases, say what to count, as new(…) of a later state."
+            for flow in self.flows
+            if flow.source in entered
+            and flow.target in susceptible
+            and any(
+                f.source == flow.source and f.target in self.infection.states for f in self.flows
+            )
+        ]
+
     def new_cases(self) -> str:
         """What to observe to count every new infection."""
         new = self.infection.new

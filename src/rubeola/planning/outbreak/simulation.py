@@ -61,6 +61,7 @@ def outbreak(
     )
     notes = [*_whole_people(model), *events.warnings, *problem.warnings]
     notes += reversals(problem, values[None], until)
+    notes += [] if observe or "cases" in model.outcomes else model.system.doubts_of_cases()
     if model.sbml.scaled:
         notes.append(
             f"A parameter gives the stoichiometry of {listing(model.sbml.scaled)}. These runs move one "

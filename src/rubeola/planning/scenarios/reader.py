@@ -69,6 +69,7 @@ def read_scenarios(source: PathLike, model: Model, until: float | None) -> Scena
             )
             until = math.inf
     outcomes = {**model.outcomes, **read_outcomes(file, scope, model.states)}
+    file.warnings += [] if "cases" in outcomes else model.system.doubts_of_cases()
     outcomes = {"cases": outcomes.get("cases") or model.system.new_cases(), **outcomes}
     entries = file.raw(("scenario",))
     if not isinstance(entries, list) or not 0 < len(entries) <= _MOST_SCENARIOS:
