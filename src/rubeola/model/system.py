@@ -81,6 +81,22 @@ class System(Record):
         """The rate at which people enter a state, of which `new(X)` is the sum."""
         return sympy.Add(*(flow.rate for flow in self.flows if flow.target == state))
 
+    def doubts_of_cases(self) -> list[str]:
+        """A warning for each state, such as quarantine, that some leave without having been infected."""
+        new, ends = self.infection.new, [(name_of(f.source), name_of(f.target)) for f in self.flows]
+        susceptible = {name_of(flow.source) for flow in new} - {None}
+        zero = sympy.S.Zero
+        infectious = {s for s in self.states if any(f.rate.xreplace({s: zero}) == 0 for f in new)}
+        onward = {
+            source for source, target in ends if target in {*self.infection.states} - {source}
+        }
+        return [
+            f"Cases count all who enter {source}, though some go from there back to {target} and are "
+            "never infectious. If those are no cases, say what to count, as new(…) of a later state."
+            for source, target in dict.fromkeys(ends)
+            if source in {*self.infection_targets} & onward - infectious and target in susceptible
+        ]
+
     def infection_rate(self, state: sympy.Symbol) -> sympy.Expr:
         """The part of the inflow that is new infections."""
         return sympy.Add(*(flow.rate for flow in self.infection.new if flow.target == state))

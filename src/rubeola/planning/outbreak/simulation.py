@@ -69,6 +69,7 @@ def outbreak(
             "Each person in a group that is cut counts as that share of one, so sizes need not be "
             "whole. Their mean is right, but the chances of small sizes are not exact."
         )
+    notes += [] if observe or "cases" in model.outcomes else model.system.doubts_of_cases()
     if model.sbml.scaled:
         notes.append(
             f"A parameter gives the stoichiometry of {listing(model.sbml.scaled)}. These runs move one "
