@@ -6,7 +6,7 @@ import pytest
 from support import model_text
 
 import rubeola
-from rubeola.results.csv import as_csv
+from rubeola.results.csv import csv_pieces
 
 
 def test_analyze_json(cli):
@@ -81,7 +81,7 @@ def test_bad_input_has_status_2_and_still_gives_json(cli, arguments, told):
 
 
 def test_csv_cells_cannot_be_formulas():
-    assert as_csv({"=a": ["@b", -1.5]}) == "'=a\n'@b\n-1.5\n"
+    assert "".join(csv_pieces({"=a": ["@b", -1.5]})) == "'=a\n'@b\n-1.5\n"
 
 
 def test_help_loads_nothing_heavy():

@@ -40,6 +40,8 @@ def _spread(analysis: Analysis) -> str:
     if analysis.r0 is None:
         if not analysis.infected:
             return "This model has no infection in it, and so no reproduction number."
+        if analysis.model.indexing:
+            return "Whether infection can spread is undecided, for the reason given below."
         return "Whether infection can spread is undecided: the model has no reproduction number."
     r0 = analysis.r0.value
     herd = analysis.herd_immunity
