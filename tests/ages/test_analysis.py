@@ -40,7 +40,7 @@ def yearly(count):
         q = 0.1
         mu = 4e-5
         c = {{ value = 0.5, bounds = [0, 1] }}
-        "C[a, b]" = {{ contacts_of = "rows", value = {contacts.tolist() if count < 100 else 1} }}
+        "C[a, b]" = {{ contacts_of = "rows", value = {contacts.tolist()} }}
     """
     return rubeola.loads(text), contacts
 
@@ -194,7 +194,12 @@ def test_85_ages():
 
 
 def test_beyond_the_limit_all_is_undecided():
-    found = whole_analysis(yearly(501)[0])
+    model = rubeola.loads(f"""
+        flows = ["S[a] -> I[a]: S[a]*sum(b, I[b])", "I[a] ->: I[a]"]
+        dimensions.place = {{ index = ["a", "b"], labels = {[f"x{k}" for k in range(1002)]} }}
+        initial."S[a]" = 1
+    """)
+    found = whole_analysis(model)
     assert (found.r0, found.next_generation, found.herd_immunity) == (None, None, None)
     assert found.equilibria == ()
     assert any("2,004 states" in warning for warning in found.warnings)
