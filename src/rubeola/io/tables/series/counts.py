@@ -4,6 +4,7 @@ import datetime
 import itertools
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from operator import attrgetter
 from typing import Any
@@ -35,10 +36,14 @@ def periods_of(
     calendar: Calendar,
     window: Window,
     every_time: list[Any],
+    shared: Sequence[Record] = (),
 ) -> Series:
+    """`shared` has an empty record for each time of the other series that are read with this one."""
     remarks, zero = calendar.remarks, options.absent == "zero"
     marks = options.marks or reading.times.marks or _marks(reading, records[0])
-    series = periods.series_of(records, marks, every_time if zero else None)
+    own_times = {record.start: record for record in records}
+    padded = [own_times.get(record.start, record) for record in shared] or records
+    series = periods.series_of(padded, marks, every_time if zero else None)
     audit_words(records[0], series.periods, reading, options, remarks)
     if zero:
         earliest, latest = _reach(series, options, calendar, window, every_time)
@@ -47,12 +52,12 @@ def periods_of(
     if reading.kind is Kind.RUNNING_TOTALS:
         running.warn_of_missing_totals(records, remarks)
         marks = marks or running.marks_of_totals(
-            series, records[0], reading.heading, restarts, remarks
+            series, padded[0], reading.heading, restarts, remarks
         )
-        own = running.are_periods(series, records[0], marks)
+        own = running.are_periods(series, padded[0], marks)
         if zero:  # a place that joins the table late had a total of 0 before
             series = periods.with_zeros(series, every_time[0], latest)
-        series = running.differenced(series, records[0], own=own, restarts=restarts, carried=zero)
+        series = running.differenced(series, padded[0], own=own, restarts=restarts, carried=zero)
         series = _from(series, earliest) if zero else series
         running.warn_of_dips(series, remarks)
         if not options.restart:
@@ -62,7 +67,7 @@ def periods_of(
     else:
         _doubt_counts(records, series, reading, remarks)
         audit_ranges(series.periods, reading, remarks)
-        if marks is None and records[0].end is None:
+        if marks is None and padded[0].end is None:
             audit_report_dates(series, reading, remarks)
         if zero:
             series = periods.with_zeros(series, earliest, latest)
