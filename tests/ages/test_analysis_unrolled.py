@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from two_groups import BACKWARD, CASES, CLOSED, GROWING, OPEN, WANING, plain_name
+from two_groups import BACKWARD, CASES, CLOSED, CROWDED, GROWING, OPEN, WANING, plain_name
 
 import rubeola
 from rubeola.analysis.groups.batch import GroupBatch
@@ -165,3 +165,14 @@ def test_a_table_never_mixes_numbers_with_shares():
     assert np.isnan(GroupBatch(model).r0(table)).tolist() == [False, True]
     assert np.isfinite(GroupBatch(GROWING.indexed()).r0(table)).all()
     assert (GroupBatch(CLOSED.indexed()).endemic(CLOSED.indexed().row[None]) == -1).all()
+
+
+def test_a_start_far_above_the_population_is_right_or_undecided():
+    """At the start's size, deaths are too slow beside infection to tell from a conserved total."""
+    case = CROWDED.plus(q=7e5, mu=7e-7, B=[5e-9, 1e-9])
+    model, exact = case.indexed(), rubeola.analyze(case.plain())
+    batch, table = GroupBatch(model), model.row[None]
+    assert batch.r0(table) == pytest.approx([exact.r0.value])
+    wanted = [exact.equilibria[-1].state[plain_name(key)] for key in model.states]
+    (found,) = batch.endemic(table)
+    assert np.isnan(found).all() or found == pytest.approx(wanted)

@@ -13,6 +13,7 @@ Linearised = tuple[Floats, Floats]  # the rates at a state, and their Jacobian
 Function = Callable[[Floats], Linearised]
 
 _RANK = 1e-11  # of a matrix whose rows are scaled to 1
+_ROUGH = 1e-6  # a looser tolerance gives only a start for the next search
 _MOST_STEPS, _MOST_RELAXATIONS = 40, 300
 
 
@@ -51,6 +52,13 @@ def _factorised(matrix: Floats, least: float) -> tuple[Floats, np.ndarray] | Non
     return (lu, pivots) if condition > least else None
 
 
+def _balances(state: Floats, rates: Floats, jacobian: Floats) -> bool:
+    """A total that changes too slowly to tell from a conserved one would leave some rate over."""
+    sizes = np.abs(jacobian)
+    floor = 1e-13 * sizes.sum(axis=1).max(initial=0) * state.max(initial=0)
+    return bool((np.abs(rates) <= _ROUGH * (sizes @ state) + floor).all())
+
+
 @dataclass(frozen=True)
 class Surface:
     """The states at which laws @ state = totals."""
@@ -77,11 +85,15 @@ class Surface:
     def newton(self, function: Function, state: Floats, tolerance: float = 1e-9) -> Floats | None:
         """A steady state with no negative element, or None."""
         for _ in range(_MOST_STEPS):
-            if (step := self.step(state, *function(state))) is None or not np.isfinite(step).all():
+            rates, jacobian = function(state)
+            if (step := self.step(state, rates, jacobian)) is None or not np.isfinite(step).all():
                 return None
             noise, moved = 1e-14 * state.max(initial=0), state + step
             if (np.abs(step) <= tolerance * state + noise).all():
-                return np.maximum(moved, 0)
+                is_rough = tolerance > _ROUGH
+                return (
+                    np.maximum(moved, 0) if is_rough or _balances(state, rates, jacobian) else None
+                )
             state = np.where(moved >= -noise, np.maximum(moved, 0), 0.1 * state)
         return None
 

@@ -76,7 +76,7 @@ class Rates:
             ]
         out = np.empty((2, self.size))
         call(self._stepper.rates, out, t, state, constants)
-        heading = constants[program.direction]
+        heading = program.direction(constants)
         heading[: self.size], heading[self.size :] = direction, 0
         call(self._kernel.derivative, out, t, state, constants)
         return out[0], out[1]

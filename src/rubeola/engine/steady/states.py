@@ -67,8 +67,10 @@ class SteadyStates:
         healthy, members = self.healthy, self.healthy.members
         (first, rates, slopes), _ = healthy.samples
         offset, slopes = rates[members], slopes[members][:, members]
-        state = healthy.surface.newton(lambda x: (offset + slopes @ (x - first), slopes), first)
-        if state is None or not state.sum() > 1e-9 * first.sum():
+        if (step := healthy.surface.step(first, offset, slopes)) is None:
+            return None
+        state = np.where(first + step > 1e-14 * first.max(initial=0), first + step, 0)
+        if not state.sum() > 1e-9 * first.sum():
             return None
         return healthy.surface.newton(_with_slopes(healthy, slopes), self._with_rates(state))
 
