@@ -304,7 +304,7 @@ def some_campaign(spec, rng):
         made.efficacy = fraction(spec, rng, "take", 0.5, 0.7)
     elif efficacy == "potency":
         made.efficacy = f"0.8*{constant(spec, 'potency', 1.1, edge=1.4)}"
-    return made
+    return spec.narrowed(made, rng)
 
 
 def campaigns(spec, rng):
@@ -326,7 +326,8 @@ def some_change(spec, rng):
     name = rng.choice(names + 2 * favoured + 4 * [change.parameter for change in spec.changes])
     own = spec.parameters[name].value
     if rng.random() < 0.25:
-        return Change(name, table={k: number(rng, 0.3 * own, own) for k in table_keys(spec, rng)})
+        table = {key: number(rng, 0.3 * own, own) for key in table_keys(spec, rng)}
+        return spec.narrowed(Change(name, table=table), rng)
     values = [number(rng, 0.3 * own, own), f"{number(rng, 0.3, 0.9)}*{name}"]
     if name == "p" or spec.parameters[name].bounds[1] > 1:
         values += [f"1.25*{name}", f"{name}*(1 - rho)"]
@@ -335,7 +336,7 @@ def some_change(spec, rng):
         made.start = some_time(spec, rng, 0.0625, 0.4)
     if rng.random() < 0.5:
         made.until = some_time(spec, rng, 0.55, 0.75)
-    return made
+    return spec.narrowed(made, rng)
 
 
 def changes(spec, rng):
@@ -353,6 +354,7 @@ def order(spec, rng):
 def distribution(spec, rng):
     """One parameter is uncertain, so that an interval follows from its quantiles."""
     names = [name for name in spec.parameters if not name.startswith(("delay", "alpha"))]
+    names = [name for name in names if "[" not in name]  # An array's elements share one.
     favoured = [name for name in names if name in ("n", "immune", "cover", "potency")]
     parameter = spec.parameters[rng.choice(names + 4 * favoured)]
     value = parameter.value
@@ -380,6 +382,7 @@ class Feature:
     probability: float
     needs: tuple[str, ...] = ()
     clashes: tuple[str, ...] = ()
+    needs_any: tuple[str, ...] = ()
 
     @property
     def name(self):
@@ -414,13 +417,18 @@ FEATURES = [
 ]
 
 
-def generate(seed, without=()):
-    spec = Spec()
-    for feature in FEATURES:
+def generate(seed, without=(), needed=()):
+    return built(Spec(), FEATURES, seed, without, needed)
+
+
+def built(spec, features, seed, without, needed):
+    for feature in features:
         rng = random.Random(f"{seed} {feature.name}")
         present = set(spec.features)
         fits = present.issuperset(feature.needs) and present.isdisjoint(feature.clashes)
-        if rng.random() < feature.probability and fits and feature.name not in without:
+        fits &= not feature.needs_any or not present.isdisjoint(feature.needs_any)
+        is_drawn = rng.random() < feature.probability or feature.name in needed
+        if is_drawn and fits and feature.name not in without:
             feature.add(spec, rng)
             spec.features.append(feature.name)
     return spec
@@ -431,19 +439,19 @@ def generate(seed, without=()):
 
 def some_level(spec, rng):
     levels = ["I", "I", "S", "V", "R", "rho*I", "I + R", "I/(S + I + R + V)", "gamma*I"]
-    return Observation(level=rng.choice(levels))
+    return spec.narrowed(Observation(level=rng.choice(levels)), rng)
 
 
 def some_count(spec, rng):
     wave = f"(1 + 0.5*sin(t/{spec.span / 8}))"
     factor = rng.choice([None, None, None, "rho", "rho", "(1 - rho)", wave])
     if rng.random() < 0.25:
-        return Observation(
-            factor=factor, total=rng.choice(["gamma*I", "rho*I", spec.flows[0].rate])
-        )
+        total = rng.choice(["gamma*I", "rho*I", spec.flows[0].rate])
+        return spec.narrowed(Observation(factor=factor, total=total), rng)
     # Equations cannot tell a stiff exchange's gross flows from its net one.
     entered = ["I", "I", "V"] if "W" in spec.states else ["I", "I", "V", "R"]
-    return Observation(factor=factor, new=rng.choice([*entered, spec.flows[0].target]))
+    new = rng.choice([*entered, spec.flows[0].target])
+    return spec.narrowed(Observation(factor=factor, new=new), rng)
 
 
 def some_observation(spec, rng):

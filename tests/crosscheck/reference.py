@@ -5,37 +5,16 @@ Times count from the start, and are rounded so that those which are meant to coi
 
 import itertools
 import math
-import re
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from crosscheck import dates, integrators
+from crosscheck.expressions import compiled, evaluate, function
 
 DIGITS = 10
-FUNCTIONS = {
-    **{name: getattr(math, name) for name in ("exp", "sin", "cos", "tanh", "pi")},
-    "step": lambda x: float(x >= 0),
-}
-
-
-@cache
-def compiled(text):
-    return compile(text.replace("^", "**"), "<spec>", "eval")
-
-
-def evaluate(text, values):
-    return eval(compiled(str(text)), FUNCTIONS | values)  # noqa: S307 (the tests' own text)
-
-
-def function(spec, text, values):
-    """An expression as a Python function of t and the states."""
-    for name, meaning in spec.definitions.items():
-        text = re.sub(rf"\b{name}\b", f"({meaning})", text)
-    return evaluate(f"lambda t, {', '.join(spec.states)}, *_: {text}", values)
 
 
 def elapsed(spec, time):
@@ -108,6 +87,7 @@ def breaks(spec, until):
 
 def is_valid(spec):
     """Whether these values pass the checks that a file's values get."""
+    spec = spec.unrolled()
     for time in {
         0,
         *(time for window in windows(spec) for time in window[2:] if 0 < time < math.inf),
@@ -128,6 +108,17 @@ def is_valid(spec):
     return not spec.has_infection or min(initial_state(spec)) >= 0
 
 
+def effects_of(spec):
+    """What each flow, a column, does to each state, a row."""
+    rows = {state: row for row, state in enumerate(spec.states)}
+    effects = np.zeros((len(rows), len(spec.flows)))
+    for column, flow in enumerate(spec.flows):
+        for end, sign in ((flow.source, -1), (flow.target, 1)):
+            if end:
+                effects[rows[end], column] += sign
+    return effects
+
+
 class Drive:
     """A campaign under way, which remembers whom it has reached."""
 
@@ -139,6 +130,8 @@ class Drive:
     def hold_round(self, people, values):
         """Give one round's doses. Returns their number, and the moves as (source, target, people)."""
         campaign = self.campaign
+        weights = campaign.weights or dict.fromkeys(self.reached, 1)
+        people = {state: weight * people[state] for state, weight in weights.items()}
         if self.offered is None:
             self.offered = sum(people[state] for state in self.reached)
         if campaign.share is None:
@@ -155,9 +148,10 @@ class Drive:
             if target := campaign.move.get(state):
                 moved = dosed * evaluate(campaign.efficacy or 1, values)
                 moves.append((state, target, moved))
-                self.reached[state] -= moved
+                # All who move are among the targeted, of whom `people` will see only this share go.
+                self.reached[state] -= weights[state] * moved
                 if target in self.reached:
-                    self.reached[target] += moved
+                    self.reached[target] += weights[target] * moved
         return doses, moves
 
 
@@ -174,6 +168,7 @@ class Solution:
     """A run from the start to `until`. The state has a running sum for each count in `observed`."""
 
     def __init__(self, spec, until, observed=()):
+        self.typed, spec = spec, spec.unrolled()
         self.spec, self.until = spec, round(until, DIGITS)
         self.counts = [observation for observation in observed if observation.counts]
         self.y0 = np.array(initial_state(spec) + [0.0] * len(self.counts))
@@ -198,12 +193,16 @@ class Solution:
             y = curve(end)
 
     def integrand(self, count):
-        entering = [
-            flow.rate
-            for flow in self.spec.flows
-            if (flow.infects if count.infections else flow.target == count.new)
-        ]
-        return f"{count.factor or 1}*({count.total or ' + '.join(entering) or 0})"
+        flows, plain = self.spec.flows, self.typed.plain
+        if count.total:
+            terms = [plain(count.total)]
+        elif count.infections:
+            terms = [flow.rate for flow in flows if flow.infects]
+        else:
+            weights = self.typed.weights(count.new)
+            entering = [flow for flow in flows if flow.target in weights and not flow.is_within]
+            terms = [f"{weights[flow.target]}*{flow.rate}" for flow in entering]
+        return f"{plain(count.factor or '1')}*sum([{', '.join(terms)}])"
 
     def rates(self, values, start, end):
         spec = self.spec
@@ -211,9 +210,7 @@ class Solution:
         speeds = function(spec, f"[{', '.join(texts)}]", values)
         effects = np.zeros((len(self.y0), len(texts)))
         effects[len(spec.states) :, len(spec.flows) :] = np.eye(len(self.counts))
-        for row, state in enumerate(spec.states):
-            for column, flow in enumerate(spec.flows):
-                effects[row, column] = (flow.target == state) - (flow.source == state)
+        effects[: len(spec.states), : len(spec.flows)] = effects_of(spec)
         # t is kept inside the piece, so that a step at either end has this piece's value.
         first, last = start + 1e-9, end - 1e-9
         return lambda time, y: (
@@ -227,10 +224,12 @@ class Solution:
         for source, target, moved in moves:
             y[states.index(source)] -= moved
             y[states.index(target)] += moved
-            for index, count in enumerate(self.counts, len(states)):
-                if count.new == target:
-                    now = values | {"t": self.spec.start_time + time}
-                    y[index] += moved * evaluate(count.factor or 1, now)
+        now = values | {"t": self.spec.start_time + time}
+        for index, count in enumerate(self.counts, len(states)):
+            if count.new:
+                weights = self.typed.weights(count.new)
+                entered = sum(weights.get(target, 0) * moved for _, target, moved in moves)
+                y[index] += entered * evaluate(self.typed.plain(count.factor or "1"), now)
         return y
 
     def state(self, time):
@@ -239,7 +238,8 @@ class Solution:
         return next(p for p in self.pieces if time <= p.end).curve(time) if time > 0 else self.y0
 
     def level(self, text, time):
-        level = function(self.spec, text, in_force(self.spec, round(time, DIGITS)))
+        values = in_force(self.spec, round(time, DIGITS))
+        level = function(self.spec, self.typed.plain(text), values)
         return level(self.spec.start_time + time, *self.state(time))
 
     def value(self, observation, time, since=0):
@@ -259,7 +259,7 @@ class Solution:
         return max(heights)
 
     def highest(self, text, piece, low, high):
-        level = function(self.spec, text, piece.values)
+        level = function(self.spec, self.typed.plain(text), piece.values)
 
         def depth(time):
             return -level(self.spec.start_time + time, *piece.curve(time))

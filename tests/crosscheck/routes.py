@@ -10,16 +10,18 @@ from crosscheck.features import number
 def with_values(trial):
     spec, rng = trial.spec, trial.rng(f"values {len(trial.log)}")
     name = rng.choice(list(spec.parameters))
-    values = {name: spec.values[name] * number(rng, 0.85, 0.99)}
-    if rng.random() < 0.6:
-        values[rng.choice(["I", "R"])] = rng.randint(10, 120)
+    values = spec.some_setting(name, spec.values[name] * number(rng, 0.85, 0.99), rng)
+    if rng.random() < 0.6 and "endemic_start" not in spec.features:
+        people = rng.randint(10, 120)
+        values |= spec.some_setting(rng.choice(["I", "R"]), people, rng)
     trial.log.append(f"model = model.with_values({values})")
-    trial.model, trial.spec = trial.model.with_values(values), spec.with_values(values)
+    trial.model, trial.spec = trial.model.with_values(values), spec.edited(values)
     trial.spec.parameters[name].distribution = None  # A value that is set is no longer drawn.
 
 
 def export(trial, name):
     trial.model = trial.call("load", trial.call("export", trial.model, trial.folder / name))
+    trial.spec = trial.spec.written_out()
 
 
 def toml(trial):
@@ -70,5 +72,7 @@ ROUTES = [
     (fitted,),
     (fitted, toml),
 ]
+# SBML has no groups, so a model that comes back from it is another one. `commands.unrolled` has that.
+GROUPED_ROUTES = [route for route in ROUTES if sbml not in route]
 # The features that the manual says a step refuses.
 CANNOT_TAKE = {sbml: ("order", "campaigns")}

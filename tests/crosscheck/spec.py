@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from crosscheck import dates
+from crosscheck.expressions import evaluate
 
 Time = float | date | str  # a value of t, a date, or an expression of parameters
 
@@ -28,6 +29,7 @@ class Flow:
     target: str | None
     factors: list[str | tuple[str, ...]]
     infects: bool = False
+    is_within: bool = False  # from one group of a state to another
 
     @property
     def rate(self):
@@ -49,6 +51,7 @@ class Change:
     start: Time | None = None
     until: Time | None = None
     table: dict | None = None  # a key is a time, a date, or a year as text
+    where: dict | None = None
 
 
 @dataclass
@@ -60,6 +63,8 @@ class Campaign:
     doses: float | str | None = None
     among: list[str] | None = None
     efficacy: float | str | None = None
+    where: dict | None = None
+    weights: dict[str, float] | None = None  # `where`, once unrolled: the share of each state
 
 
 @dataclass
@@ -148,3 +153,45 @@ class Spec:
             else:
                 changed.parameters[name].value = value
         return changed
+
+    # What follows does more in a model with groups, or with values that are solved for.
+
+    @property
+    def keys(self):
+        """The product's names for the states of the unrolled model."""
+        return self.states
+
+    def unrolled(self):
+        return self
+
+    def plain(self, text):
+        """What is observed, in the names of the unrolled model."""
+        return text
+
+    def weights(self, state):
+        """The share of each unrolled state that is counted by `new` of this one."""
+        return {state: 1}
+
+    def narrowed(self, made, rng):
+        """An observation, a change or a campaign, perhaps for only some of the groups."""
+        return made
+
+    def some_setting(self, name, value, rng):
+        """This setting, or one like it in another form."""
+        return {name: value}
+
+    def edited(self, values):
+        """As `--set` leaves it."""
+        return self.with_values(values)
+
+    def written_out(self):
+        """As an export or a fit leaves it."""
+        return self
+
+    def in_scenario(self, settings):
+        return self.with_values(
+            {
+                name: value if name in self.states else evaluate(value, self.values)
+                for name, value in settings.items()
+            }
+        )

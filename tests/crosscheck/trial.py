@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 import rubeola
+from crosscheck.groups.spec import Grouped
+from crosscheck.groups.writer import grouped_text
 from crosscheck.writer import model_text
 
 
@@ -35,7 +37,13 @@ class Trial:
         return self.folder / name
 
     def load(self):
-        self.model = self.call("load", self.write("model.toml", model_text(self.spec)))
+        is_grouped = isinstance(self.spec, Grouped)
+        for name, text in self.spec.files.items() if is_grouped else ():
+            self.write(name, text)
+        text = (grouped_text if is_grouped else model_text)(self.spec)
+        self.model = self.call("load", self.write("model.toml", text))
+        for name in self.spec.files if is_grouped else ():
+            (self.folder / name).unlink()  # No export, fit or pickle may need it again.
 
     def call(self, name, *arguments, **options):
         def show(value):

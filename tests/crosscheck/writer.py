@@ -13,7 +13,7 @@ def toml(value):
         return "{ " + ", ".join(entries(value)) + " }"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(toml, value)) + "]"
-    if isinstance(value, str):
+    if isinstance(value, str | bool):
         return json.dumps(value, ensure_ascii=False)
     return value.isoformat() if isinstance(value, date) else str(value)
 
@@ -43,8 +43,9 @@ def factored(spec, state):
     """The state is taken out of all its losses, and the gains have their factors reversed."""
     gains = [product(flow.factors[::-1]) for flow in spec.flows if flow.target == state]
     losses = [flow.factors for flow in spec.flows if flow.source == state]
-    per_head = [product([f for f in factors if f != state]) for factors in losses]
-    return added([*gains, f"-{state}*({added(per_head)})"] if losses else gains)
+    per_head = [product([f for f in each if f != state]) for each in losses if state in each]
+    terms = [*gains, *(f"-{product(each)}" for each in losses if state not in each)]
+    return added([*terms, f"-{state}*({added(per_head)})"] if per_head else terms)
 
 
 def multiplied_out(spec, state):
@@ -88,7 +89,7 @@ def schedule_text(changes, campaigns, prefix=""):
     return text + "".join(section(f"[[{prefix}campaign]]", vars(one)) for one in campaigns)
 
 
-def model_text(spec):
+def top_keys(spec):
     top = {
         "time_unit": spec.time_unit,
         "start_time": spec.start_time or None,
@@ -96,18 +97,22 @@ def model_text(spec):
         "order": spec.order,
         "breakpoints": spec.breakpoints or None,
     }
-    equations, definitions = {}, dict(spec.definitions)
     if spec.spelling == "flows":
         top["flows"] = [
             f"{f.source or ''} -> {f.target or ''}: {f.rate}".strip() for f in spec.flows
         ]
-    else:
+    return top
+
+
+def model_text(spec):
+    equations, definitions = {}, dict(spec.definitions)
+    if spec.spelling != "flows":
         equations = {state: SPELLINGS[spec.spelling](spec, state) for state in spec.states}
     if spec.spelling == "definitions":
         definitions |= {f"flow{index}": flow.rate for index, flow in enumerate(spec.flows)}
     parameters = {name: parameter_entry(one) for name, one in spec.parameters.items()}
     return (
-        section("", top).lstrip()
+        section("", top_keys(spec)).lstrip()
         + section("[equations]", equations)
         + section("[definitions]", definitions)
         + section("[parameters]", parameters)

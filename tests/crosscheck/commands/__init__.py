@@ -13,6 +13,7 @@ class Command:
     weight: int
     without: tuple[str, ...] = ()  # features that the command or its reference cannot take
     takes_a_route: bool = True
+    needs: tuple[str, ...] = ()  # features that its models always have
 
 
 COMMANDS = [
@@ -24,4 +25,9 @@ COMMANDS = [
     # Only where rates are linear does the mean of the runs obey the differential equations.
     Command("outbreak", outbreak.check, 2, without=("infection", "order", "stiff")),
     Command("refusals", refusals.check, 1, without=("order",), takes_a_route=False),
+]
+GROUPED_COMMANDS = [
+    Command("simulate", simulate.check, 8),
+    Command("sweep", sweep.check, 4),
+    Command("scenarios", scenarios.check, 6),
 ]

@@ -126,7 +126,7 @@ def fit_and_check(trial, rng):
     right, tolerance = design.predict(observation, {name: estimate})
     trial.compare(f"predicted at {name} = {estimate}", result.predicted, right, tolerance)
     trial.compare(f"the estimate of {name}", estimate, truth, 20 * tolerance, slack=0)
-    fitted = design.spec.with_values({name: estimate})
+    fitted = design.spec.with_values({name: estimate}).written_out()
     has_dates = spec.start_date or spec.counts_calendar_years
     if is_dated and not has_dates and not spec.names_times(observation):
         fitted.start_time = spec.start_time  # With no places to keep, it falls on the origin.

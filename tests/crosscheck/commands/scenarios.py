@@ -7,7 +7,7 @@ from scipy import stats
 
 from crosscheck import dates
 from crosscheck.features import number, some_campaign, some_change, some_count
-from crosscheck.reference import Solution, elapsed, evaluate, is_valid, tolerance_for
+from crosscheck.reference import Solution, elapsed, is_valid, tolerance_for
 from crosscheck.spec import Campaign, Observation
 from crosscheck.trial import solver_options
 from crosscheck.writer import schedule_text, section
@@ -32,11 +32,7 @@ class Scenario:
     campaigns: list = field(default_factory=list)
 
     def applied_to(self, spec):
-        values = {
-            name: value if name in spec.states else evaluate(value, spec.values)
-            for name, value in self.settings.items()
-        }
-        changed = spec.with_values(values)
+        changed = spec.in_scenario(self.settings)
         changed.changes += self.changes
         changed.campaigns += self.campaigns
         return changed
@@ -90,10 +86,12 @@ def some_scenario(spec, rng):
     scenario = Scenario()
     if rng.random() < 0.5:
         name = rng.choice([name for name in spec.parameters if name != "n"])
-        scenario.settings[name] = rng.choice([f"0.9*{name}", 0.9 * spec.values[name]])
+        value = rng.choice([f"0.9*{name}", 0.9 * spec.values[name]])
+        scenario.settings |= spec.some_setting(name, value, rng)
     if rng.random() < 0.35:
         rules = [40, "0.05*n"] if "n" in spec.parameters else [40]
-        scenario.settings[rng.choice(["I", "R"])] = rng.choice(rules)
+        rule = rng.choice(rules)
+        scenario.settings |= spec.some_setting(rng.choice(["I", "R"]), rule, rng)
     if rng.random() < 0.5:
         scenario.changes.append(drawn_from(spec, rng, some_change))
     if not spec.order and rng.random() < 0.5:

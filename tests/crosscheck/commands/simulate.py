@@ -19,6 +19,7 @@ def check(trial, rng):
     trial.compare("time", result.time, times, 1e-12)
     solution = Solution(spec, spec.span)
     tolerance = 0.01 if "method" in options else solution.tolerance
-    for state in spec.states:
-        right = [solution.level(state, time) for time in times]
+    trial.require({*result.states} == {*spec.keys}, f"the states are {[*result.states]}")
+    courses = np.transpose([solution.state(time) for time in times])
+    for state, right in zip(spec.keys, courses, strict=True):
         trial.compare(state, result.states[state], right, tolerance, slack=tolerance)
