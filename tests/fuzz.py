@@ -187,6 +187,123 @@ SBML_DAMAGE = [
 ]
 
 
+AGES = CASES / "ages"
+INDEXED_TOKENS = [
+    *("a", "b", "p", "r", "age", "place", "city", "camp", "S", "I", "C", "T", "pop", "force", "q"),
+    *(
+        "[",
+        "]",
+        "[a]",
+        "[a, b]",
+        "[b, a]",
+        "[a, a]",
+        "[]",
+        "[a = 0]",
+        "[a = b]",
+        "[p = a]",
+        "[5-14]",
+    ),
+    *("sum", "sum(b, ", "sum(a, 1)", "ageing(a)", "arriving(S[a])", "arriving(q)", "arriving", "t"),
+    *(
+        "9m",
+        "0-4",
+        "15+",
+        "14-5",
+        "99999m",
+        "0m",
+        "5y",
+        "rows",
+        "columns",
+        "true",
+        "false",
+        "new(I)",
+    ),
+    *("0", "1", "-1", "1e308", "1e-320", "1e999", "nan", "99999999999999999999", "0.5", "٣"),
+    *(",", "=", "*", "/", "^", "-", "(", ")", '"', " ", "[" * 300, "sum(b, " * 50),
+]
+# By the heading under which each may stand.
+INDEXED_LINES = {
+    "": [
+        'start_state = "endemic"',
+        "order = 0.9",
+        'order = { "I[5-14]" = 0.9, S = 0.8 }',
+        'infected = ["I"]',
+        'infected = ["I[5-14]", "S"]',
+        "start_date = 2024-01-01",
+    ],
+    "[dimensions]": [
+        'risk = { index = ["k"], labels = ["low", "high"] }',
+        'risk = { index = "k", ages = [0, 1] }',
+        f'risk = {{ index = ["k", "l"], labels = {[f"x{k}" for k in range(3000)]} }}',
+    ],
+    "[parameters]": [
+        '"extra[a, b]" = { value = 1, contacts_of = "rows", population = "pop", reciprocal = true }',
+        '"extra[a, b]" = { value = [[1]], contacts_of = "columns", ages = [0], population = "pop" }',
+        '"extra[a]" = { value = 1, distribution = "uniform(0, 2)", bounds = [0, 2] }',
+        '"extra[a]" = { file = "input" }',
+        '"extra[a]" = { r0 = 2 }',
+        "extra = { r0 = 2 }",
+    ],
+    "[initial]": [
+        '"I[5-14]" = 3',
+        '"I[5-14, camp]" = "S[0-4, city]/9"',
+        "I = 3",
+        '"R[b]" = "R[b]"',
+    ],
+    "end": [
+        '[[change]]\nparameter = "C"\nwhere = { age = "3-9" }\nfrom = 1\nvalue = "0.3*C"',
+        '[[change]]\nparameter = "C[5-14,5-14]"\ntable = { 1 = 0.5, 2 = "2*C" }',
+        '[[campaign]]\nwhere = { age = ["0-2", "5+"] }\nmove = { S = "R" }\nat = 1\nover = 2\ndoses = 9',
+        '[new_infections]\n"I[a]" = "q*S[a]*I[a]"',
+        '[outcomes]\ncases = "new(I[1-4])"\nill = "total(sum(a, I[a]))"',
+        '[states]\nI = "ill"\n"S[5-14]" = "pupils"',
+    ],
+}
+INDEXED_FLOWS = """time_unit = "week"
+flows = [
+  "-> S[0-8m, p]: 5",
+  "S[a, p] -> I[a, p]: q*S[a, p]*sum(b, C[a, b]*I[b, p])/1000",
+  "S[a, p] -> R[p]: [a = 9m]*0.8*arriving(S[a, p])",
+  "I[a, p] -> R[p]: I[a, p]",
+  "S[a, p] -> S[a, r]: T[p, r]*S[a, p]",
+  "S[a, p] ->: 0.01*S[a, p]",
+]
+[dimensions]
+age = { index = ["a", "b"], ages = [0, "9m", 5, 15], ageing = true }
+place = { index = ["p", "r"], labels = ["city", "camp"] }
+[parameters]
+q = { r0 = 3 }
+"pop[a]" = [10, 50, 100, 400]
+"C[a, b]" = { value = [[2, 1], [1, 3]], contacts_of = "rows", ages = [0, 5], population = "pop" }
+"T[p, r]" = { value = [[0, 0.1], [0.2, 0]], contacts_of = "columns" }
+[initial]
+"S[a, p]" = "pop[a]"
+"I[a, p]" = "[p = camp]"
+"""
+CONTACTS_MODEL = """[dimensions]
+age = { index = ["a", "b"], ages = [0, "9m", 5, 10] }
+[equations]
+"I[a]" = "sum(b, C[a, b]*I[b]/pop[b]) - I[a]"
+[parameters]
+"pop[a]" = { file = "%s" }
+"C[a, b]" = { file = "%s", contacts_of = "rows", population = "pop"%s }
+[initial]
+"I[a]" = 1
+"""
+MATRICES = [
+    "3,1,0.5\n1,6,2\n0.25,1,4\n",
+    "V1,V2,V3\n3,1,0.5\n1,6,2\n0.25,1,4\n",
+    ",0-4,5-14,15+\n0-4,3,1,0.5\n5-14,1,6,2\n15+,0.25,1,4\n",
+    '"","[0,5)","[5,15)","15+"\n"1",3,1,0.5\n"2",1,6,2\n"3",0.25,1,4\n',
+]
+POPULATIONS = [
+    "age,people\n0-4,500\n5-9,450\n10-14,400\n15+,3000\n",
+    "lower.age.limit,population\n0,500\n5,450\n10,400\n15,3000\n",
+    ",age,people\n1,0-8m,80\n2,9-59m,420\n3,5-19,1200\n4,20+,2600\nTotal,,4300\n",
+]
+BANDS = ["0-4", "4-0", "5+", "0+", "<1", "[0,0)", "[5,inf)", "999+", "0-999", "9m", "85 and over"]
+
+
 def formula(chance, depth=4):
     if depth == 0 or chance.random() < 0.2:
         return chance.choice(
@@ -209,7 +326,11 @@ def damaged(text, chance, pieces, words=r"\w+|\W"):
 
 
 def damaged_file(path, chance):
-    lines = [line for line in path.read_text().splitlines() if line and line[0] != "#"]
+    return damaged_lines(path.read_text(), chance, TOKENS)
+
+
+def damaged_lines(text, chance, tokens):
+    lines = [line for line in text.splitlines() if line and line[0] != "#"]
     for _ in range(chance.choice([1, 1, 1, 2])):
         at = chance.randrange(len(lines))
         key = lines[at].partition("=")[0]
@@ -218,7 +339,7 @@ def damaged_file(path, chance):
             f"{key}={chance.choice(lines).partition('=')[2]}",
         ]
         lines[at] = chance.choice(
-            ["x = 1", chance.choice(lines), damaged(lines[at], chance, TOKENS), *swapped]
+            ["x = 1", chance.choice(lines), damaged(lines[at], chance, tokens), *swapped]
         )
     return "\n".join(line for line in lines if line != "x = 1")
 
@@ -305,9 +426,70 @@ def sbml(chance, file):
     return [rubeola.simulate(model, 12)]
 
 
+def with_groups(text, chance):
+    """Mostly within a line, so that the file stays TOML."""
+    if chance.random() < 0.25:
+        return damaged_lines(text, chance, TOKENS)
+    lines = [line for line in text.splitlines() if not line.startswith(("#", "name", "about"))]
+    at = chance.choice([at for at, line in enumerate(lines) if re.search("=|->", line)])
+    lines[at] = damaged(lines[at], chance, INDEXED_TOKENS, r"[\w.]+|\W")
+    return "\n".join(lines)
+
+
+def ages(chance, file):
+    names = ("infants", "outbreak", "places", "seasonal", "finalsize")
+    text = chance.choice([INDEXED_FLOWS, *((AGES / f"{x}.toml").read_text() for x in names)])
+    for heading in chance.sample([*INDEXED_LINES], chance.choice([0, 1, 1, 2])):
+        line = chance.choice(INDEXED_LINES[heading])
+        after = text.replace(f"{heading}\n", f"{heading}\n{line}\n", 1)
+        text = {"": f"{line}\n{text}", "end": f"{text}\n{line}"}.get(heading, after)
+    file.write_text(with_groups(text, chance))
+    model = rubeola.load(file)
+    if chance.random() < 0.2:
+        setting = chance.choice([*model.parameters, *model.states, "C", "pop", "I"])
+        value = chance.choice(["0.5", "[1, 2, 3]", "[[1, 2], [3, 4]]"])
+        key, value = (damaged(each, chance, INDEXED_TOKENS) for each in (setting, value))
+        model = model.with_values({key: value})
+    rubeola.load(rubeola.export(model, file.with_name("out.toml")))
+    return used(model, chance)
+
+
+def wheres(chance, file):
+    text = (AGES / "places-scenarios.toml").read_text().replace("730", "40")
+    file.write_text(with_groups(text, chance))
+    return [rubeola.scenarios(AGES / "places.toml", file)]
+
+
+def contacts(chance, file):
+    texts, which = [chance.choice(POPULATIONS), chance.choice(MATRICES)], chance.randrange(2)
+    own_ages = ", ages = [0, 5, 15]" if "15+" not in texts[1] or chance.random() < 0.2 else ""
+    texts[which] = damaged(texts[which], chance, [*CELLS, *BANDS, ",", "\n"], r"[^,\n]+|[,\n]")
+    paths = [file.with_name("other.csv")] * 2
+    paths[which] = file
+    for path, text in zip(paths, texts, strict=True):
+        content = text.encode(chance.choice(["utf-8", "utf-8", "utf-16"]))
+        path.write_bytes(content[: chance.choice([None] * 19 + [chance.randrange(len(content))])])
+    options = own_ages + chance.choice(["", ", reciprocal = true"])
+    model = file.with_name("model.toml")
+    model.write_text(CONTACTS_MODEL % (*(path.name for path in paths), options))
+    json.dumps(dict(rubeola.load(model).parameters), allow_nan=False)
+    return []
+
+
 KINDS = {
     kind.__name__: kind
-    for kind in (expressions, models, sbml, tables, countries, claims, scenarios)
+    for kind in (
+        expressions,
+        models,
+        sbml,
+        tables,
+        countries,
+        claims,
+        scenarios,
+        ages,
+        wheres,
+        contacts,
+    )
 }
 
 

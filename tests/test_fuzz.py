@@ -12,6 +12,9 @@ COUNTS = {
     "sbml": 150,
     "claims": 60,
     "scenarios": 60,
+    "ages": 100,
+    "wheres": 40,
+    "contacts": 1000,
 }
 
 

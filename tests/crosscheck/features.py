@@ -323,7 +323,8 @@ def some_change(spec, rng):
     names = [name for name, parameter in spec.parameters.items() if parameter.changeable]
     # Favour what is read outside the rates, and what has been changed already.
     favoured = [name for name in names if name in ("beta", "rho", "cover", "stock", "take", "p")]
-    name = rng.choice(names + 2 * favoured + 4 * [change.parameter for change in spec.changes])
+    changed = [change.parameter for change in spec.changes if change.parameter in spec.parameters]
+    name = rng.choice(names + 2 * favoured + 4 * changed)
     own = spec.parameters[name].value
     if rng.random() < 0.25:
         table = {key: number(rng, 0.3 * own, own) for key in table_keys(spec, rng)}

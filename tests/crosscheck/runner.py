@@ -45,7 +45,7 @@ def plan(seed, without=()):
     route = rng.choice(routes) if command.takes_a_route else ()
     route = [step for step in route if step.__name__ not in without]
     barred = [name for step in route for name in CANNOT_TAKE.get(step, ())]
-    if command.name in ("fit", "scenarios") or fitted in route:
+    if command.name in ("fit", "fit by", "scenarios") or fitted in route:
         barred += MANY_BREAKS if rng.random() < SLOW_SHARE else SLOW_FEATURES
     return generate(seed, {*without, *command.without, *barred}, command.needs), route, command
 

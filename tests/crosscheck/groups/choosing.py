@@ -57,7 +57,10 @@ def observed(spec, text, rng):
 
 def narrowed(spec, made, rng):
     if isinstance(made, Campaign):
-        return replace(made, where=some_where(spec.dimensions, rng))
+        # The two ends of a move must have their subscripts in the same order.
+        move = {a: b for a, b in made.move.items() if spec.axes[a] == spec.axes[b]} or {"S": "V"}
+        among = made.among and [*dict.fromkeys([*move, *made.among])]
+        return replace(made, move=move, among=among, where=some_where(spec.dimensions, rng))
     if isinstance(made, Change):
         name, labels = parts_of(made.parameter)
         if not labels or rng.random() < 0.2:

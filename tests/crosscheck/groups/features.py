@@ -59,7 +59,7 @@ def groups(spec, rng):
     axes = some_axes(spec, rng, len(spec.dimensions))
     spec.axes = dict.fromkeys([*spec.states, *spec.definitions], axes)
     if rng.random() < 0.3:
-        spec.axes[rng.choice(["I", "V", "R"])] = axes[::-1]
+        spec.axes[rng.choice(["I", "R"])] = axes[::-1]
 
 
 def listed(spec, rng, name, axes, value, **more):

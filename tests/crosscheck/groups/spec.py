@@ -136,6 +136,6 @@ class Grouped(Spec):
                 arrays = {name: array.values for name, array in self.arrays.items()}
                 value = evaluate(
                     value if key in arrays else self.plain(value), plain.values | arrays
-                )  # noqa: PLW2901
+                )
             values[key] = value
         return base.with_values(values)
