@@ -258,10 +258,9 @@ class ScheduleReader:
                 self.file.complain(key, f"`{end}` is not a state", suggestion(end, self.states))
         for source, target in moves.items() if {*ends} <= {*self.states} else ():
             if indexing.axes.get(source) != indexing.axes.get(target):
-                what = (
-                    f"a move keeps its group, and `{source}` has other dimensions than `{target}`"
-                )
-                self.file.complain(key, what, "Give them the same.")
+                one, other = map(indexing.heading, (source, target))
+                what = f"a move keeps its group, and `{one}` has other dimensions than `{other}`"
+                self.file.complain(key, what, "Give them the same, in the same order.")
         if self.file.raw(key) == {} or any(source == target for source, target in moves.items()):
             self.file.complain(key, "this moves nobody", 'Write move = { S = "V" }.')
         return moves if set(ends) <= set(self.states) else {}
