@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from rubeola.errors import InputError, Place, suggestion
 from rubeola.expr.evaluate import Floats
 from rubeola.io.contacts.labels import are_numbering, as_lower_edges, band, tiled
 from rubeola.io.contacts.rebinning import People
-from rubeola.io.tables.grids import Grid, shown
+from rubeola.io.tables.grids import Cell, Grid, shown
 from rubeola.io.tables.numbers import decimal_mark, is_number, read_number
 from rubeola.io.tables.table import says_total
 from rubeola.io.tables.unpacking.delimited import text_grid
@@ -53,12 +53,19 @@ def read_by_label(grid: Grid, dimension: Dimension) -> Floats:
 
 
 def read_matrix(grid: Grid, dimension: Dimension) -> Matrix:
+    first = _titles(grid)
+    grid = replace(grid, rows=grid.rows[first:], lines=grid.lines[first:])
     rows = [_trimmed(row) for row in grid.rows]
+    if rows and says_total(rows[-1][0]):
+        remedy = "Leave the totals out, so that there is one row and one column for each group."
+        raise InputError("this row has totals", remedy, grid.place(len(rows) - 1))
     size = len(rows[-1]) if rows else 0
     corner = shown(rows[0][0]) if rows else ""
     top = len(rows) == size + 1 or (len(rows) == size and not is_number(corner))
     left = len(rows) - top == size - 1
     size -= left
+    if top and left and all(is_number(row[0]) for row in rows[1:]):
+        _refuse_gap_in_corner(grid, [shown(row[0]) for row in rows[1:]])
     for index, row in enumerate(rows):
         if len(row) != size + left and not (index < top and len(row) == size):
             what = f"this row has {len(row)} cells, and the last has {size + left}"
@@ -87,23 +94,47 @@ def read_matrix(grid: Grid, dimension: Dimension) -> Matrix:
     return Matrix(values[orders[0]][:, orders[-1]] if orders else values, bands)
 
 
-def _trimmed(row: list) -> list:  # type: ignore[type-arg]
+def _refuse_gap_in_corner(grid: Grid, labels: list[str]) -> None:
+    """A matrix with no labels, and no number in its first cell, is shaped like one with labels."""
+    if not all(map(band, labels)):
+        _numbers(grid, [(0, 0)])
+
+
+def _titles(grid: Grid) -> int:
+    """How many lines of one cell of text stand above a wider table."""
+    wide = (k for k, row in enumerate(grid.rows) if len(_trimmed(row)) > 1 or is_number(row[0]))
+    return next(wide, 0)
+
+
+def _trimmed(row: list[Cell]) -> list[Cell]:
     return row[: max(k for k, cell in enumerate(row) if cell != "") + 1]
 
 
 def _two_columns(grid: Grid) -> tuple[str, list[str], list[int], Floats]:
     """The heading of the labels, and each row's label, place and number. Row numbers are passed over."""
-    body = [k for k in range(1, len(grid.rows)) if not says_total(grid.rows[k][0])]
+    top = _titles(grid)
+    # R gives a vector's header just one cell, so the last such line may be that.
+    if top and any(map(is_number, grid.rows[top])):
+        top -= 1
+    body = [k for k in range(top + 1, len(grid.rows)) if not says_total(grid.rows[k][0])]
     widths = {len(_trimmed(grid.rows[k])) for k in body}
     first = int(widths == {3} and are_numbering([shown(grid.rows[k][0]) for k in body]))
+    if widths == {1, 2}:
+        short = next(k for k in body if len(_trimmed(grid.rows[k])) == 1)
+        remedy = "Give each row a group and its number of people."
+        raise InputError("this row has only one cell", remedy, grid.place(short))
     if widths != {first + 2}:
         remedy = "Give it a header, and on each row a group and its number of people."
         raise InputError("does not have two columns of data", remedy, grid.whole)
-    header = [*grid.rows[0], "", ""]
-    if is_number(header[first + 1]) and band(shown(header[first])):
-        raise InputError("has no header", "Add a first line, such as age,people.", grid.place(0))
-    labels = [shown(grid.rows[k][first]) for k in body]
-    return shown(header[first]), labels, body, _numbers(grid, [(k, first + 1) for k in body])
+    header = [*grid.rows[top], "", ""]
+    named, counted = first, first + 1
+    before, after = ([is_number(grid.rows[k][column]) for k in body] for column in (named, counted))
+    if all(before) and not any(after):
+        named, counted = counted, named
+    if is_number(header[counted]) and band(shown(header[named])):
+        raise InputError("has no header", "Add a first line, such as age,people.", grid.place(top))
+    labels = [shown(grid.rows[k][named]) for k in body]
+    return shown(header[named]), labels, body, _numbers(grid, [(k, counted) for k in body])
 
 
 def _numbers(grid: Grid, places: list[tuple[int, int]]) -> Floats:
@@ -117,7 +148,8 @@ def _numbers(grid: Grid, places: list[tuple[int, int]]) -> Floats:
     numbers = [read_number(cell, mark) for cell in cells]
     for number, cell, place in zip(numbers, cells, places, strict=True):
         if number is None or number < 0:
-            what = f"`{shown(cell)}` is {'not a number' if number is None else 'negative'}"
+            fault = "not a number" if number is None else "negative"
+            what = "a cell is empty" if cell == "" else f"`{shown(cell)}` is {fault}"
             raise InputError(what, "Give a number from 0 up.", grid.place(*place))
     return np.array(numbers, dtype=float)
 
