@@ -1,6 +1,5 @@
 """Values that a user sets, as one number for each element."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -23,7 +22,9 @@ def numbers_of(
 ) -> Iterator[tuple[str, float]]:
     """By key. A list sets a whole array, and if it `fills`, so does one number."""
     place, axes = Place(f"setting {name}"), indexing.axes.get(name, ())
-    listed = _as_list(given) if isinstance(given, str) and axes else given
+    listed = _as_list(given, place) if isinstance(given, str) and axes else given
+    if not axes and _is_list(given):
+        raise InputError(f"`{name}` is one number, and this is a list", "Give one.", place)
     if not axes:
         yield name, read_number(given, place.source)  # type: ignore[arg-type]
     elif np.iterable(listed) and not isinstance(listed, str):
@@ -62,18 +63,41 @@ def _is_list(entry: Any) -> bool:
     return np.iterable(entry) and not isinstance(entry, str | dict)
 
 
-def _as_list(text: str) -> Any:
+def _as_list(text: str, place: Place) -> Any:
     """Nested lists of texts, or the text itself if it is no list."""
+    if not text.lstrip().startswith("["):
+        return text
+    malformed = InputError(
+        f"`{text}` is no list", "Write it as [1, 2, 3], or [[1, 2], [3, 4]].", place
+    )
     stack: list[list[Any]] = [[]]
-    for part in filter(None, map(str.strip, re.split(r"([\[\],])", text))):
+    last = ","
+    for part in filter(None, map(str.strip, _parts(text))):
+        is_misplaced = (last in ("[", ",")) == (part == ",")
+        if len(stack) == 1 if part == "]" else is_misplaced:
+            raise malformed
         if part == "[":
             stack.append([])
-        elif part == "]" and len(stack) > 1:
+        elif part == "]":
             inner = stack.pop()
             stack[-1].append(inner)
         elif part != ",":
             stack[-1].append(part)
-    return stack[0][0] if len(stack) == len(stack[0]) == 1 else text
+        last = part
+    if not len(stack) == len(stack[0]) == 1:
+        raise malformed
+    return stack[0][0]
+
+
+def _parts(text: str) -> Iterator[str]:
+    """Square brackets, commas, and what stands between them. A comma in round brackets parts nothing."""
+    start = depth = 0
+    for at, mark in enumerate(text):
+        depth += (mark == "(") - (mark == ")")
+        if mark in "[]," and depth <= 0:
+            yield from (text[start:at], mark)
+            start = at + 1
+    yield text[start:]
 
 
 def with_elements(
