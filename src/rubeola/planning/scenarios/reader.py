@@ -73,7 +73,7 @@ def read_scenarios(source: PathLike, model: Model, until: float | None) -> Scena
                 f"Add until = {round(a_year_on)} at the top, as a value of t, or give "
                 f"{argument('until')}.",
             )
-            until = math.inf
+        until = until if 0 < until < 1e200 else math.inf
     outcomes = {**model.outcomes, **read_outcomes(file, scope, states, model.indexing)}
     outcomes = {"cases": outcomes.get("cases") or model.system.new_cases(), **outcomes}
     entries = file.raw(("scenario",))
