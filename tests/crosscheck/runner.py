@@ -47,6 +47,8 @@ def plan(seed, without=()):
     barred = [name for step in route for name in CANNOT_TAKE.get(step, ())]
     if command.name in ("fit", "fit by", "scenarios") or fitted in route:
         barred += MANY_BREAKS if rng.random() < SLOW_SHARE else SLOW_FEATURES
+    if command.name in ("fit", "fit by") or fitted in route:
+        barred.append("large")
     return generate(seed, {*without, *command.without, *barred}, command.needs), route, command
 
 

@@ -278,10 +278,10 @@ FEATURES = [
     Feature(vaccination, 0.7, needs=("spreading",)),
     Feature(given_r0, 0.5, needs=("spreading",)),
     Feature(endemic_start, 0.5, needs=("spreading",)),
-    *(
-        replace(BY_NAME[name], add=distribution) if name == "distribution" else BY_NAME[name]
-        for name in LATER
-    ),
+    BY_NAME["campaigns"],
+    BY_NAME["changes"],
+    Feature(distribution, 0.35, clashes=("large",)),
+    BY_NAME["equations"],
 ]
 
 

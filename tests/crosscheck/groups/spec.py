@@ -130,12 +130,9 @@ class Grouped(Spec):
         if self.starts_endemic:
             base.starts_endemic = False
             base.initial = dict(zip(self.keys, plain.initial.values(), strict=True))
-        values = {}
+        values, arrays = dict(settings), {name: one.values for name, one in self.arrays.items()}
         for key, value in settings.items():
             if isinstance(value, str) and parts_of(key)[0] not in self.states:
-                arrays = {name: array.values for name, array in self.arrays.items()}
-                value = evaluate(
-                    value if key in arrays else self.plain(value), plain.values | arrays
-                )
-            values[key] = value
+                text = value if key in arrays else self.plain(value)
+                values[key] = evaluate(text, plain.values | arrays)
         return base.with_values(values)
