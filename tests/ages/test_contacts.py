@@ -1,5 +1,6 @@
 """Contact matrices and populations, as people get them."""
 
+import math
 import re
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from support import SHARED, needs_real_files
 
 import rubeola
+from rubeola.io.contacts.labels import band
 
 PEOPLE = np.array(
     [900, 800, 700, 650, 600, 500, 450, 400, 300, 200, 1500.0]
@@ -170,3 +172,27 @@ def test_the_tutorial_with_the_real_files(cli, write, tmp_path):
     )
     narrow, wide = rubeola.scenarios(model, "two-campaigns").scenarios[1:]
     assert narrow.averted["cases"].value < wide.averted["cases"].value
+
+
+@pytest.mark.parametrize(
+    ("label", "months"),
+    [
+        ("1 year - 23 months", (12, 24)),
+        ("1 yr to 23 mo", (12, 24)),
+        ("9 months to 4 years", (9, 60)),
+        ("9 meses a 4 años", (9, 60)),
+        ("9-11 months", (9, 12)),
+        ("5 to 9 years old", (60, 120)),
+        ("Aged 15+", (180, math.inf)),
+        ("15+ years", (180, math.inf)),
+        ("15 years and over", (180, math.inf)),
+        ("15 ans et plus", (180, math.inf)),
+        (">=15 yrs", (180, math.inf)),
+        ("Under 1 year", (0, 12)),
+        ("moins de 9 mois", (0, 9)),
+        ("age_5_9", (60, 120)),
+        ("5-9 weeks", None),
+    ],
+)
+def test_a_band_keeps_the_unit_of_each_end(label, months):
+    assert band(label) == months

@@ -75,7 +75,7 @@ def outbreak(
 ) -> None:
     """How large an outbreak can get, with whole people and chance."""
     loaded = open_model(model, settings)
-    destination = Destination(as_json, output, plot, [loaded.path])
+    destination = Destination(as_json, output, plot, loaded.files)
     from rubeola.api.planning import outbreak
 
     destination.send(

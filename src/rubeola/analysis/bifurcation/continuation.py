@@ -6,7 +6,7 @@ So a branch never crosses zero, and a state of any size is followed to the same 
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -63,6 +63,10 @@ class Node:
 
 class Equations:
     """A system's equilibrium equations as float functions of its states and one parameter."""
+
+    residual: Callable[[Floats], Floats]
+    slopes: Callable[[Floats], Floats]
+    jacobian: Callable[[Floats], Floats]
 
     def __init__(self, dynamics: Dynamics, name: sympy.Symbol, order: float) -> None:
         variables = [*dynamics.states, name]

@@ -183,7 +183,7 @@ class _Equations(Equations):
 
         def residual(variables: Floats) -> Floats:
             rates, state = rates_at(variables[-1]), variables[:-1] - lift
-            found = rates(usual.whole.padded(state))[0][read]
+            found: Floats = rates(usual.whole.padded(state))[0][read]
             found[bound] = laws @ (state - rates.start[read])
             return found
 

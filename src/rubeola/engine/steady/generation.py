@@ -42,10 +42,9 @@ def generation_at(rates: Rates, disease_free: Floats) -> Generation:
     infected = np.flatnonzero(rates.is_infected & rates.is_read)
     f, v = split_at(rates, disease_free)
     targets = marked(rates.system, (flow.target for flow in rates.system.infection.new))[infected]
+    entering = np.column_stack([np.eye(len(v))[:, targets], np.ones(len(v))])
     try:
-        stays: Floats = np.linalg.solve(
-            v, np.column_stack([np.eye(len(v))[:, targets], np.ones(len(v))])
-        )
+        stays = np.asarray(np.linalg.solve(v, entering), dtype=float)
     except np.linalg.LinAlgError:
         stays = np.zeros((len(v), 1))
     if not (

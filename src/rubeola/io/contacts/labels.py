@@ -5,30 +5,35 @@ import math
 import re
 from collections.abc import Sequence
 
+from rubeola.io.tables.words import folded
 from rubeola.model.dimensions import Ages, bands_of, read_ages
 
 _HALF_OPEN = re.compile(r"\[(\d{1,3}),(\d{1,3}|inf)\)|x\.(\d{1,3})\.(\d{1,3}|inf)\.")
 _NUMBERING = re.compile(r"[a-z.]{0,3}(\d{1,4})")
+YEARS, MONTHS = r"(?:years?|yrs?|anos?|ans?|y)", r"(?:months?|meses|mes|mois|mths?|mos?|m)"
 _SPELLINGS = (
-    (r"^(?:ages?|aged)_?", ""),
-    (r"(?:years?|yrs?)(?:old)?", ""),
-    (r"months?|mo\b", "m"),
-    (r"(?:and|or)(?:over|older|above|more)$|plus$", "+"),
-    (r"^(?:>=|≥)(\d+m?)$|^x(\d+)\.$", r"\1\2+"),
-    (r"(?<=[\dm])(?:to|_)(?=\d)", "-"),
+    (r"^(?:aged|ages?)_?", ""),
+    (r"(?:(?:and|or)(?:over|older|above|more)|etplus|ymas|emais|plus)$", "+"),
+    (r"^(?:under|lessthan|moinsde|menor(?:es)?de)", "<"),
+    (r"old(?=\+?$)", ""),
+    (rf"(?<=[\d+]){YEARS}(?![a-z])|(?<=\d){YEARS}(?=to|a\d)", "y"),
+    (rf"(?<=[\d+]){MONTHS}(?![a-z])|(?<=\d){MONTHS}(?=to|a\d)", "m"),
+    (r"\+([ym])$", r"\1+"),
+    (r"^(?:>=|≥)(\d+[ym]?)$|^x(\d+)\.$", r"\1\2+"),
+    (r"(?<=[\dym])(?:to|a|_)(?=\d)", "-"),
 )
 
 
 def band(label: str) -> Ages | None:
     """Such as 5-9, 75+, socialmixr's [5,10), or what R makes of that as a column's name."""
-    text = "".join(label.lower().split())
+    text = "".join(folded(label).split())
     if found := _HALF_OPEN.fullmatch(text):
         low, high = (x for x in found.groups() if x)
         return 12 * int(low), math.inf if high == "inf" else 12 * int(high)
     for pattern, plain in _SPELLINGS:
         text = re.sub(pattern, plain, text)
-    if found := re.fullmatch(r"(?:<|under)(\d{1,3})(m?)", text):
-        return 0, int(found[1]) * (1 if found[2] else 12)
+    if found := re.fullmatch(r"<(\d{1,3})([ym]?)", text):
+        return 0, int(found[1]) * (1 if found[2] == "m" else 12)
     return read_ages(text)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from rubeola.errors import InputError, Place, argument, suggestion
-from rubeola.io.contacts.labels import band, tiled
+from rubeola.io.contacts.labels import MONTHS, YEARS, band, tiled
 from rubeola.io.tables.advice import without_rows
 from rubeola.io.tables.numbers import is_missing, read_number
 from rubeola.io.tables.remarks import first_few
@@ -21,17 +21,7 @@ _UNKNOWN = re.compile(
     r"\b(?:unknown|unk|missing|unspecified|not (?:known|stated|specified|reported|recorded|given)|"
     r"inconnue?|desconocid[oa]|ignorad[oa]|sin datos?)\b"
 )
-_YEARS, _MONTHS = r"(?:y|yrs?|years?|ans?|anos?)", r"(?:m|mos?|mths?|months?|mois|mes|meses)"
-_ONE_AGE = re.compile(rf"(\d{{1,4}}) ?({_YEARS}|{_MONTHS})")
-_SPELLINGS = (
-    (rf"(?<=\d) ?{_MONTHS}\b", "m"),
-    (rf"(?<=\d) ?{_YEARS} ?(?:[-–]|to) ?(?=\d)", "y-"),
-    (rf"(?<=\d) ?{_YEARS}\b(?!-| old)", ""),
-    (r"(?<=[\dm]) a (?=\d)", "-"),
-    (r"^aged ", ""),
-    (r"^(?:less than|moins de|menor(?:es)? de)", "<"),
-    (r"(?:et plus|y mas|e mais)$", "+"),
-)
+_ONE_AGE = re.compile(rf"(\d{{1,4}}) ?({YEARS}|{MONTHS})")
 _OLDEST = 120  # years. A greater number is a code for "not known"
 
 
@@ -137,14 +127,9 @@ def _single_age(value: str, heading: str) -> tuple[float, int] | None:
     return (int(found[1]), 1 if found[2][0] == "m" else 12) if found else None
 
 
-def _in_plain_words(value: str, heading: str) -> str:
-    """As `band` reads it. A first number keeps its years, as it would take the months of the second."""
-    text = folded(value)
-    if not re.search(r"[^\W\d]", text) and _in_months(heading):
-        return re.sub(r"(\d+)", r"\1m", text)
-    for pattern, plain in _SPELLINGS:
-        text = re.sub(pattern, plain, text)
-    return text
+def _with_unit(value: str, heading: str) -> str:
+    is_bare = not re.search(r"[^\W\d]", value)
+    return re.sub(r"(\d+)", r"\1m", value) if is_bare and _in_months(heading) else value
 
 
 def _of_single_ages(values: list[str], heading: str, ages: Dimension) -> Naming:
@@ -168,7 +153,7 @@ def _of_single_ages(values: list[str], heading: str, ages: Dimension) -> Naming:
 def _of_bands(values: list[str], heading: str, ages: Dimension, labels: list[str]) -> Naming:
     bands = dict[str, Ages]()
     for value in values:
-        if not (found := band(_in_plain_words(value, heading))):
+        if not (found := band(_with_unit(value, heading))):
             what = "is not a range of ages" + (" or a label" if labels else "")
             advice = f"Write one as {first_few(['5-14', '9-59m', '<1', '15+', *labels])}."
             raise _stray(value, heading, what, advice)
