@@ -5,11 +5,13 @@ After adding to the surface, run this file as a script to write the list again.
 
 import dataclasses
 import inspect
+import re
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+import pandas
 import typer
 
 import rubeola
@@ -62,7 +64,7 @@ def keys(path, entry, names):
         for item in entry:
             yield from keys(f"{path}[]", item, names)
     elif isinstance(entry, dict):
-        own = all(key.split()[0] in names for key in entry)
+        own = all(re.split(r"[ \[]", key)[0] in names for key in entry) or path.endswith(".groups")
         for key, item in entry.items():
             yield (inner := f"{path}.{'*' if own else key}")
             yield from keys(inner, item, names)
@@ -104,17 +106,19 @@ def results():
     yield rubeola.scenarios(model, FILES / "scenarios.toml")
     yield rubeola.outbreak("school", 200, runs=50)
     yield outlook()
+    yield rubeola.analyze(FILES.parent / "ages" / "infants.toml")
+    weeks = [(7 * week, age, week + 1) for week in range(1, 6) for age in ("0-4", "5+")]
+    counts = pandas.DataFrame(weeks, columns=["time", "age", "cases"])
+    model = FILES.parent / "ages" / "outbreak.toml"
+    yield rubeola.fit(model, counts, observe="new(I)", by="age", free=["q"])
 
 
 def surface():
     lines = {*python_names(), *flags()}
     for result in results():
         kind, model = type(result).__name__, getattr(result, "model", None)
-        names = (
-            {*model.states, *model.parameters, "cases", "doses", "deaths", "admissions"}
-            if model
-            else ()
-        )
+        own = (*model.states, *model.parameters) if model else ()
+        names = {key.split("[")[0] for key in own} | {"cases", "doses", "deaths", "admissions"}
         lines |= {*attributes(kind, result), *keys(f"json {kind}", result.to_dict(), names)}
     return lines
 

@@ -18,19 +18,22 @@ from rubeola.report.formats.html import Illustrated
 from rubeola.report.groups.burden import Burden
 from rubeola.report.page.images import image_of
 from rubeola.report.text.burden import burden_section
-from rubeola.results.blocks import Section
+from rubeola.results.blocks import Paragraph, Section
 from rubeola.results.numbers import listing
 
 _MOST_MATRICES = 8
 
 
 def matrix_sections(model: Model) -> Iterator[Illustrated]:
-    if names := matrices_of(model)[:_MOST_MATRICES]:
+    every = matrices_of(model)
+    if names := every[:_MOST_MATRICES]:
         title = "Contacts" if all(is_of_contacts(model, x) for x in names) else "Between the groups"
         images = [
             image_of(matrix_figure(model, name), _matrix_caption(model, name)) for name in names
         ]
-        yield Section("matrices", title, []), images
+        left = every[_MOST_MATRICES:]
+        blocks = [Paragraph(f"This leaves out {listing(left)}.")] if left else []
+        yield Section("matrices", title, blocks), images
 
 
 def _matrix_caption(model: Model, name: str) -> str:
