@@ -438,3 +438,84 @@ def test_the_ends_of_periods_in_french(table):
 )
 def test_rows_and_columns_of_another_time_are_named(table, text, options, named):
     assert named in " ".join(table(text, **options).warnings)
+
+
+WEEKLY = [3, 7, 6, 12, 11, 21]
+
+
+def bulletin(header, row):
+    return "\n".join([header, *(row.format(week=k + 1, n=n) for k, n in enumerate(WEEKLY))])
+
+
+@pytest.mark.parametrize("heading", ["This week", "Current week"])
+def test_a_bulletin_has_its_counts_under_this_week(table, heading):
+    text = bulletin(f"District,Year,Week,{heading},Remarks", "Dala,2025,{week},{n},")
+    cases = table(text.replace(",3,\n", ",3,late\n"))
+    assert (values(cases), cases.warnings) == (WEEKLY, ())
+    with pytest.raises(rubeola.InputError, match=f"{heading}, Deaths"):
+        table(bulletin(f"Year,Week,{heading},Deaths", "2025,{week},{n},0"))
+
+
+@pytest.mark.parametrize("heading", ["Measles all ages", "No.", "Code 105-EP08"])
+def test_deaths_are_not_read_in_silence_beside_other_numbers(table, heading):
+    text = bulletin(f"Year,Week,{heading},Deaths", "2025,{week},{n},1")
+    assert f"not from “{heading}”" in warned(table(text))
+    assert table(text, column="Deaths").warnings == ()
+
+
+def test_a_line_list_with_as_many_cases_in_every_period(table):
+    text = bulletin("Sex,Year,Week", "F,2025,{week}")
+    assert "gives 1 in every period" in warned(table(text))
+    assert table(text, count_rows=True).warnings == ()
+
+
+def test_totals_to_date_that_do_not_fall_in_january(table):
+    text = "Month,Cases YTD\n2023-10,28\n2023-11,39\n2023-12,60\n2024-01,82\n2024-02,121"
+    assert "do not fall in 2024" in warned(table(text, cumulative=True))
+    assert values(table(text, cumulative=True, restart="never")) == [11, 21, 22, 39]
+
+
+@pytest.mark.parametrize(
+    ("other", "is_named"),
+    [
+        ("Gwale.", True),
+        ("Gwalle", True),
+        ("Gwale LGA", True),
+        ("Dala", False),
+        ("Not Gwale", False),
+    ],
+)
+def test_another_spelling_of_what_is_chosen(table, other, is_named):
+    text = f"ID,District,Onset\n1,Gwale,2024-01-04\n2,{other},2024-01-05\n3,Gwale,2024-01-05"
+    assert (other in warned(table(text, where={"District": "Gwale"}))) == is_named
+
+
+def test_places_with_like_names_at_the_same_times_are_two(table):
+    text = "Country,Year,Cases\nGuinea,2020,5\nGuinea-Bissau,2020,7\nGuinea,2021,2"
+    assert table(text, where={"Country": "Guinea"}).warnings == ()
+
+
+def test_rows_that_were_pasted_twice(table):
+    rows = ["Ada,2,F,2024-01-04", "Bo,3,M,2024-01-04", "Ada,4,F,2024-01-05", "Cy,1,M,2024-01-05"]
+    text = "\n".join(["Name,Age,Sex,Onset", *rows, rows[-1]])
+    assert "repeated, and each row is counted: Cy" in warned(table(text))
+    assert values(table(text, repeats="first")) == [2, 2]
+    text = "Week,Cases\n2024-W01,3\n2024-W02,7\n2024-W03,6\n2024-W02,7\n2024-W03,6"
+    assert "are copies" in warned(table(text, repeats="sum"))
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("Quarter,Cases\n2024Q1,1.43\n2024Q2,980\n2024Q3,1.205", "may be 1,430"),
+        ("Week,Cases,Remarks\n2024-W01,3,\n2024-W02,0,No report received", "Zeros beside"),
+        ("Year,Cases (thousands)\n2000,286\n2001,259", "not scaled"),
+    ],
+)
+def test_counts_that_the_table_itself_puts_in_doubt(table, text, named):
+    assert named in warned(table(text))
+
+
+def test_a_year_that_is_marked_as_provisional(table):
+    cases = table("Year,Nov,Dec\n2023,5,6\n2024*,7,8", first="2024-11")
+    assert (values(cases), str(cases.periods[0].start)) == ([7, 8], "2024-11-01")

@@ -9,7 +9,7 @@ from rubeola.io.tables.words import MONTHS, folded
 
 WEEK_NUMBER = re.compile(r"(?:w|wk|kw|week|s|se|sem|semaine|semana|ew|epi[ _]?week)[ _.-]?(\d\d?)")
 _PART_NUMBER = re.compile(r"[qtm]?(\d\d?)(?:\.0)?")
-_YEAR = re.compile(r"[xy]?(\d{4})(?:\.0+| \[yr\d{4}\])?")
+_YEAR = re.compile(r"[xy]?(\d{4})(?:\.0+| \[yr\d{4}\]| ?\*+)?")
 _NOTE = re.compile(
     r"[*†©]|(?:sources?|notes?|notas?|fuente|fonte|exported|generated|(?:last )?updated|"
     r"(?:data )?as of)\b"

@@ -91,9 +91,9 @@ def decimal_mark(
     return ".", doubtful if any(whole) or whole_expected else None
 
 
-def lost_thousands(cells: Iterable[Cell]) -> float | None:
-    """A small fraction with three decimals, in a workbook, among whole counts that are far larger."""
-    numbers = [cell for cell in cells if isinstance(cell, float)]
+def lost_thousands(cells: Iterable[Cell], decimal: str) -> float | None:
+    """A small fraction with three decimals among whole counts that are far larger."""
+    numbers = [x for cell in cells if (x := read_number(cell, decimal)) is not None]
     whole, small = [x for x in numbers if x % 1 == 0], [x for x in numbers if x % 1]
     if not whole or not small or any(x < 1 or round(x, 3) != x for x in small):
         return None

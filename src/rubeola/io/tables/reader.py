@@ -21,7 +21,8 @@ from rubeola.io.tables.rows.records import Record, read_records
 from rubeola.io.tables.rows.strays import without_unwanted_strays
 from rubeola.io.tables.rows.tally import tally
 from rubeola.io.tables.series.audit import audit_times
-from rubeola.io.tables.series.audit_zeros import audit_exclusions, audit_spellings
+from rubeola.io.tables.series.audit_choice import audit_columns, audit_row_counts, audit_spellings
+from rubeola.io.tables.series.audit_zeros import audit_exclusions, audit_remarks
 from rubeola.io.tables.series.counts import periods_of
 from rubeola.io.tables.series.line_list import count_cases
 from rubeola.io.tables.series.mixed import without_overlaps
@@ -32,7 +33,7 @@ from rubeola.io.tables.sums.repeats import one_for_each_time
 from rubeola.io.tables.table import Table
 from rubeola.io.tables.times.calendar import Calendar
 from rubeola.io.tables.times.window import Window
-from rubeola.io.tables.words import says
+from rubeola.io.tables.words import says, says_own_period
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,9 @@ def scanned(opened: Opened, options: Options, by: int | None = None) -> Scan:
     records, every_time = read_records(whole, reading, calendar, options.decimal)
     _check_records(records, reading, options, calendar)
     audit_times(records, reading, options, remarks)
+    audit_columns(reading, options, remarks)
+    audit_spellings(whole, reading, options, remarks)
+    audit_remarks(records, reading, remarks)
     window = Window.of(options, isinstance(records[0].start, datetime.date), calendar.week_system)
     near, far = without_unwanted_strays(records, window, remarks)
     return Scan(opened, options, by, reading, calendar, window, records, near, far, every_time)
@@ -113,6 +117,8 @@ def series_in(
     apart = without_overlaps(records, reading, options.per, remarks)
     if reading.kind is Kind.LINE_LIST:
         series = count_cases(apart, reading, options, calendar.week_system, remarks)
+        if not options.count_rows and among is None:
+            audit_row_counts(series, remarks)
         if options.absent == "zero":
             series = with_zeros(series, *_listed_reach(options, calendar, window, every_time))
         return series
@@ -120,7 +126,6 @@ def series_in(
     counts = one_for_each_time(apart, reading, options, remarks, excluded)
     series = periods_of(*counts, reading, options, calendar, window, every_time, shared)
     if options.absent == "zero" and len({r.start for r in apart}) < len(every_time):
-        audit_spellings(whole, options, remarks)
         audit_exclusions(series, excluded, apart, remarks)
     return series
 
@@ -128,7 +133,9 @@ def series_in(
 def described(scan: Scan, kept: list[Record], beyond: list[Record], at_end: bool) -> Cases:
     reading, remarks = scan.reading, scan.remarks
     table, name = reading.table, reading.name
-    is_incidence = not says(name, "level") and (says(name, "count") or bool(table.across))
+    is_incidence = says_own_period(name) or (
+        not says(name, "level") and (says(name, "count") or bool(table.across))
+    )
     return Cases(
         periods=tuple(Period(*period[:3]) for period in kept),
         column=name,

@@ -107,6 +107,9 @@ _AGE = re.compile(
     r"(?:y|yrs?|years?|m|mos?|mths?|months?|days?|an[on]?s|meses|mois|(?:at|in)\w+)?\d?"
 )
 _PLAIN_MARKS = str.maketrans("’‘ʼ`‐‑–—", "''''----")
+_OWN_PERIOD = re.compile(
+    r"\b(?:this|current|cette|ce|esta|este) (?:week|month|quarter|period|semaine|mois|semana|mes)\b"
+)
 _YEAR_TO_DATE = re.compile(
     r"\b(?:ytd|year to date|since (?:1 )?january|"
     r"(?:this|current|previous|the)(?: mmwr)? year|(?:el|del|no|do) ano|"
@@ -165,6 +168,11 @@ def rolling_days(text: str) -> float:
     if not found or says_age(text) or re.search(r"\b(?:under|aged?|\d+ \d+)\b", words):
         return 0
     return int(found[1]) * {"w": 7, "m": 28}.get(found[2][0], 1)
+
+
+def says_own_period(text: str) -> bool:
+    """As a bulletin's "This week" does, which heads that week's counts and not its number."""
+    return _OWN_PERIOD.search(" ".join(words_of(text))) is not None
 
 
 def says_year_to_date(text: str) -> bool:

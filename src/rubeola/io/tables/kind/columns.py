@@ -9,7 +9,15 @@ from rubeola.io.tables.grids import shown
 from rubeola.io.tables.numbers import is_number, read_number
 from rubeola.io.tables.shape.time_columns import TimeColumns, is_index, mostly
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.words import key, says, says_age, says_only, says_time, words_of
+from rubeola.io.tables.words import (
+    key,
+    says,
+    says_age,
+    says_only,
+    says_own_period,
+    says_time,
+    words_of,
+)
 
 _SEXES = frozenset(
     "m f h male female man woman boy girl masculino femenino feminino masculin feminin "  # noqa: SIM905
@@ -90,6 +98,8 @@ def _role(table: Table, column: int) -> Role:
         return Role.CODE
     if says(name, "count", "cumulative") and not says(name, "id"):
         return Role.MENTION
+    if says_own_period(name) and not _rises(table, column, by_ones=True):
+        return Role.NUMBERS
     return Role.TRAIT if says(name, "trait", "id") or says_time(name) else Role.NUMBERS
 
 

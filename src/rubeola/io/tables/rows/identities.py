@@ -7,7 +7,7 @@ from rubeola.errors import InputError, argument
 from rubeola.io.tables.grids import shown
 from rubeola.io.tables.kind.columns import Role
 from rubeola.io.tables.kind.decision import Reading
-from rubeola.io.tables.numbers import is_missing
+from rubeola.io.tables.numbers import is_missing, is_number
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.rows.versions import warn_of_order
@@ -25,7 +25,8 @@ def once_each(
     table, roles = reading.table, reading.roles
     # Where many IDs are repeated, only the heading shows what they are.
     columns = [c for c in roles if roles[c] is Role.CASE_ID or _is_own_id(table.names[c], roles[c])]
-    if not columns:
+    names = [] if columns else [c for c in roles if _names_people(table, c)]
+    if not (columns or names):
         if repeats in ("first", "last"):
             remarks.no_effect("repeats", "no column tells the cases apart")
         return records
@@ -39,7 +40,10 @@ def once_each(
         ],
     ]
     found = ((column, _repeated(table, column, scopes, remarks)) for column in columns)
-    column, repeated = next((each for each in found if each[1]), (columns[0], []))
+    if names:
+        column, repeated = names[0], _copied(table)
+    else:
+        column, repeated = next((each for each in found if each[1]), (columns[0], []))
     if repeats in ("first", "last"):
         warn_of_order(repeated, reading, repeats, remarks)
         # Among all the table's rows, since a case's last row may be the one that discards it.
@@ -54,14 +58,28 @@ def once_each(
     counted = {record.rows[0] for record in records}
     twice = [own for rows in repeated if len(own := [row for row in rows if row in counted]) > 1]
     if twice and repeats != "all":
-        names = first_few(shown(table.cell(rows[0], column)) for rows in twice)
+        values = first_few(shown(table.cell(rows[0], column)) for rows in twice)
         remarks.warnings.append(
-            f"These values of “{table.names[column]}” are repeated, and each row is counted: {names} "
+            f"These values of “{table.names[column]}” are repeated, and each row is counted: {values} "
             f"({remarks.lines(row for rows in twice for row in rows)}). To count each once, add "
             f"{argument('repeats', 'first')} or last. If they are different cases, add "
             f"{argument('repeats', 'all')}."
         )
     return records
+
+
+def _names_people(table: Table, column: int) -> bool:
+    name, cells = table.names[column], table.samples[column]
+    is_named = says(name, "name", "person") and not says(name, "place", "code")
+    return is_named and not any(map(is_number, cells)) and 2 * len(set(cells)) > len(cells)
+
+
+def _copied(table: Table) -> list[list[int]]:
+    """Two people may share a name, but hardly all else too."""
+    groups = defaultdict[tuple[object, ...], list[int]](list)
+    for row in table.body:
+        groups[tuple(table.grid.rows[row])].append(row)
+    return [rows for rows in groups.values() if len(rows) > 1]
 
 
 def _is_own_id(name: str, role: Role) -> bool:

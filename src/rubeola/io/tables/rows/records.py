@@ -156,7 +156,7 @@ class _Reader:
                 f"has numbers such as {doubtful}, whose mark may be decimal or may group thousands"
             )
             raise InputError(what, f"Name {remedy}", self.table.whole)
-        if people and (shrunk := lost_thousands(cells)):
+        if people and not doubtful and (shrunk := lost_thousands(cells, mark)):
             self.remarks.warnings.append(
                 f"{shrunk:g} is read as it stands, but may be {1000 * shrunk:,.0f}, if a spreadsheet took "
                 "its mark of thousands for a decimal point. If so, correct such cells."

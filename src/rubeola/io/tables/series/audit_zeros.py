@@ -1,16 +1,22 @@
 """The audit of periods that are taken to have no cases: the table must not say that they had some."""
 
 import datetime
+import re
 from typing import Any
 
 from rubeola.errors import argument
 from rubeola.io.tables.cases import stretches
-from rubeola.io.tables.options import Options
-from rubeola.io.tables.remarks import Remarks, first_few
+from rubeola.io.tables.kind.columns import Role
+from rubeola.io.tables.kind.decision import Reading
+from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.series.periods import Series
-from rubeola.io.tables.table import Table
-from rubeola.io.tables.words import key, words_of
+from rubeola.io.tables.words import words_of
+
+_NO_REPORT = re.compile(
+    r"\b(?:no (?:report|data)|(?:report|data) (?:missing|not)|did not report|not (?:reported|received|"
+    r"submitted)|missing (?:report|data)|pas de (?:rapport|donnees)|sin (?:datos|reporte))\b"
+)
 
 
 def audit_exclusions(
@@ -31,17 +37,15 @@ def audit_exclusions(
         )
 
 
-def audit_spellings(whole: Table, options: Options, remarks: Remarks) -> None:
-    """A place that is spelt in two ways has no row where it has the other."""
-    for name, wanted in (options.where or {}).items():
-        own, labels = words_of(str(wanted)), {*whole.labels(whole.column(name)).values()}
-        alike = [
-            label
-            for label in sorted(labels)
-            if own and key(label) != key(str(wanted)) and words_of(label)[: len(own)] == own
-        ]
-        if alike and not any(map(str.isdigit, own)):
+def audit_remarks(records: list[Record], reading: Reading, remarks: Remarks) -> None:
+    """A 0 may only fill the cell of a report that never came."""
+    table, zeros = reading.table, [record.rows[0] for record in records if record.value == 0]
+    for column in (c for c, role in reading.roles.items() if role is Role.LABEL):
+        texts = {cell for row in zeros if isinstance(cell := table.cell(row, column), str)}
+        texts = {text for text in texts if _NO_REPORT.search(" ".join(words_of(text)))}
+        if texts:
+            rows = (row for row in zeros if table.cell(row, column) in texts)
             remarks.warnings.append(
-                f"Times with no row for {wanted} are taken to have no cases, and the table also has "
-                f"{first_few(alike)}. If that is the same, spell them alike."
+                f"Zeros beside “{min(texts)}” are read as no cases: {remarks.lines(rows)}. If those "
+                "counts are not known, empty their cells."
             )

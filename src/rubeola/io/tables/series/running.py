@@ -23,19 +23,31 @@ def restarts_yearly(
 ) -> bool:
     """As the user says, or the heading; or else if the totals fall at every new year."""
     before, after, dated = defaultdict[int, float](float), defaultdict[int, float](float), False
+    next_count = defaultdict[int, float](float)
     for records in series:
         known = [record for record in records if record.value is not None]
         if known and isinstance(known[0].start, datetime.date):
             dated = True
-            for (old, a), (new, b) in itertools.pairwise(zip(years_of(known), known, strict=True)):
-                if old != new and a.value:  # from 0, both readings agree
-                    before[new] += a.value
-                    after[new] += b.value or 0
+            totals = [record.value or 0 for record in known]
+            for k, (old, new) in enumerate(itertools.pairwise(years_of(known)), 1):
+                if old != new and totals[k - 1]:  # from 0, both readings agree
+                    before[new] += totals[k - 1]
+                    after[new] += totals[k]
+                    next_count[new] += totals[min(k + 1, len(totals) - 1)] - totals[k]
     if restart and not dated:
         remarks.no_effect("restart", "the times have no years")
-    if restart or (says_year_to_date(measure) and not says(measure, "fiscal")):
+    if restart:
         return dated and restart != "never"
     falls = [year for year in before if after[year] < before[year]]
+    if says_year_to_date(measure) and not says(measure, "fiscal"):
+        spikes = [year for year in before if after[year] > next_count[year]]
+        if spikes and not falls:
+            remarks.warnings.append(
+                f"By their heading the totals start again each January, but they do not fall in "
+                f"{min(spikes)}. If their year starts in another month, add "
+                f"{argument('restart', 'never')}. If not, add {argument('restart', 'year')}."
+            )
+        return dated
     if falls and len(falls) < len(before):
         remarks.warnings.append(
             f"The totals fall at the start of {min(falls)}, but not at every new year, so they are "

@@ -32,6 +32,8 @@ def added_up(
         parts = {strata.of(r) for group in groups for r in group if r.rows[0] not in totals}
         _warn_of_measures(parts, strata, remarks)
         _warn_of_doubles(groups, strata, remarks)
+    elif options.repeats == "sum":
+        _warn_of_copies(groups, remarks)
     if options.absent != "zero":
         _warn_of_absences(groups, strata, remarks)
     if reading.kind is Kind.RUNNING_TOTALS:
@@ -193,6 +195,18 @@ def _warn_of_doubles(groups: Groups, strata: Strata, remarks: Remarks) -> None:
         remarks.warnings.append(
             f"At {len(twice):,} of the times one series has several rows, and all are added. The first "
             f"is {strata.named({index})} at {label(twice[0][0].start)}, in {remarks.lines(rows[index])}."
+        )
+
+
+def _warn_of_copies(groups: Groups, remarks: Remarks) -> None:
+    """With no labels to tell rows apart, only their equal counts show that some were pasted twice."""
+    twice = [group for group in groups if len(group) > 1]
+    counts = [{record.value for record in group} for group in twice]
+    if all(len(each) == 1 for each in counts) and len(set().union(*counts)) > 1:
+        rows = (row for group in twice for record in group[1:] for row in record.rows)
+        remarks.warnings.append(
+            f"Each row that repeats a time also repeats its count, and all are added: "
+            f"{remarks.lines(rows)}. If they are copies, use {argument('repeats', 'first')}."
         )
 
 
