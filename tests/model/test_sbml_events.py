@@ -1,6 +1,7 @@
 """Timed events and piecewise functions, against sums by hand, a reference and libroadrunner."""
 
 import math
+import pickle
 import random
 
 import pytest
@@ -210,3 +211,38 @@ def test_events_that_were_read_are_written_again(name, write, tmp_path):
     text = without_annotations(rubeola.export(model, tmp_path / "again.xml").read_text())
     assert_runs_as(model, text, 10)
     assert total(write(text, "bare.xml")) == pytest.approx(right)
+
+
+def test_an_order_that_other_values_leave_open_is_warned_of(write):
+    model = loaded(write, [at("u", a=3), at("v", a=4)])
+    assert not any("order open" in warning for warning in model.warnings)
+    assert any("at time 6" in warning for warning in model.with_values(u=6).warnings)
+    swept = rubeola.sweep(pickle.loads(pickle.dumps(model)), "X@10", vary={"u": [4, 6, 8]})
+    assert any(warning.startswith("At u = 6") for warning in swept.warnings)
+
+
+@pytest.mark.parametrize(
+    ("trigger", "condition", "holds"),
+    [
+        (">=", "<=", True),
+        (">=", "<", False),
+        (">=", ">", False),
+        (">=", ">=", True),
+        (">", "<=", False),
+        (">", ">", True),
+    ],
+)
+def test_an_event_reads_the_piece_that_holds_at_its_instant(trigger, condition, holds, write):
+    event = Event(f"time {trigger} u", {"a": f"piecewise(5, time {condition} 2, 3)"})
+    model = loaded(write, [event])
+    assert total(model) == pytest.approx(2 + 8 * (5 if holds else 3))
+
+
+def test_the_working_of_events_is_not_for_setting(write, tmp_path):
+    model = loaded(write, [at("u", a=3), at("v", a=4)])
+    for each in (model, rubeola.load(rubeola.export(model, tmp_path / "m.toml"))):
+        with pytest.raises(rubeola.InputError, match="working"):
+            each.with_values(a_set_at=100)
+    with pytest.raises(rubeola.InputError, match="working"):
+        rubeola.sweep(model, "X@10", vary={"a_set_at": [1, 2]})
+    assert "a_set_at" not in str(rubeola.sensitivity(model, "X@10", samples=32).warnings)

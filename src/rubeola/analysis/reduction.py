@@ -180,7 +180,7 @@ def _reduced(model: Model, changes: Mapping[sympy.Symbol, float], in_shares: boo
         except (OverBudgetError, ZeroDivisionError):
             return ("cannot be told",)
 
-    required = _exponents(dynamics) | unread_by
+    required = _exponents(dynamics) | unread_by | {*map(symbol, model.sbml.working)}
     fixed = _special_values(dynamics, structure, required)
     if _steps_restructure(dynamics.substituted(fixed), structure):
         fixed = _special_values(dynamics, structure, required | parameters_of(dynamics.steps))

@@ -27,6 +27,7 @@ from rubeola.cli.options import (
 )
 from rubeola.cli.output import Destination, say
 from rubeola.cli.tables import DataName, Reader, reads_a_table
+from rubeola.errors import InputError, Place
 
 
 @reads_a_table
@@ -73,6 +74,9 @@ def fit(
     destination = Destination(as_json, output, plot, inputs, details)
     if save:
         files.check_output(save, inputs)
+        if save.suffix.lower() in (".xml", ".sbml"):
+            remedy = "End its name with .toml. `rubeola export` then writes that file as SBML."
+            raise InputError("a fit is saved as a model file", remedy, Place(str(save)))
     from rubeola.api.fitting import fit
     from rubeola.io.toml.writer import file_text
 

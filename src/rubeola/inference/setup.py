@@ -135,10 +135,10 @@ def _observed(model: Model, observe: str | None) -> str:
 
 def _check_free(model: Model, names: Sequence[str], observation: Observation) -> None:
     if not names:
-        raise InputError(
-            "no parameter is free to be fitted",
-            f"Give {argument('free')} with some of: {', '.join(map(str, model.packing.names))}.",
-        )
+        own = (name.name for name in model.packing.names if name.name not in model.sbml.working)
+        remedy = f"Give {argument('free')} with some of: {', '.join(own)}."
+        raise InputError("no parameter is free to be fitted", remedy)
+    model.sbml.refuse_working(names)
     used = sympy.Tuple(*model.expressions([observation])).free_symbols
     faults = []
     for name in names:

@@ -285,6 +285,7 @@ class Model(Record):
             The changed model.
         """
         wanted = {**(values or {}), **named}
+        self.sbml.refuse_working(wanted)
         changed = self.with_numbers(wanted)
         if not self.r0_rule or self.r0_rule[0] in wanted:
             return changed.started()
@@ -412,6 +413,7 @@ class Model(Record):
     def warnings(self) -> tuple[str, ...]:
         return (
             *self.file_warnings,
+            *(self.sbml.doubts(self.values) if self.sbml.doubts else ()),
             *schedule_warnings(self.schedule, self.start.values(), self._values_and_start),
             *self.overridden(self.values_set),
             *self._idle_starts(),

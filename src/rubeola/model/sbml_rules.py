@@ -1,9 +1,13 @@
 """What an SBML file means that its equations, once written as a model file, do not show."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
+import sympy
+
 from rubeola.errors import InputError
+
+Doubts = Callable[[Mapping[sympy.Symbol, float]], Iterable[str]]
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,16 @@ class SbmlRules:
     scaled: tuple[str, ...] = ()  # reactions that may come to, as a parameter gives their number
     driven: tuple[str, ...] = ()  # states that are parameters with a rate rule, and not people
     fixed_times: bool = False  # formulas read the time since a switch, which so cannot be moved
+    working: tuple[str, ...] = ()  # parameters in which the changes keep values of their own
+    # At some values, where SBML leaves the order of events open. A model file has one order.
+    doubts: Doubts | None = field(default=None, compare=False)
+
+    def refuse_working(self, names: Iterable[str]) -> None:
+        for name in (name for name in names if name in self.working):
+            raise InputError(
+                f"`{name}` holds the working of the SBML file's events and switches",
+                "Choose one of the file's own parameters.",
+            )
 
     def setting(self, name: str) -> str:
         """What to set in place of `name`, so that all which reads it follows."""

@@ -146,7 +146,7 @@ class Output:
             ]
             parts += [law.total for law in reduced.disease_free.laws]
             parts += [law.total for law in reduced.dynamics.laws if self.kind == "endemic"]
-        used = sympy.Tuple(*parts).free_symbols
+        used = sympy.Tuple(*parts).free_symbols - {*map(symbol, model.sbml.working)}
         return [name.name for name in model.packing.names if name in used]
 
 

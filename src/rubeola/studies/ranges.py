@@ -69,6 +69,7 @@ def read_ranges(
         raise InputError(
             what, "Give a share such as 0.2, for 20% either way.", Place(argument("spread"))
         )
+    model.sbml.refuse_working([*names, *given])
     ranges, notes, faults = {}, list[str](), []
     for name in (chosen := dict.fromkeys([*(names or output.bearing()), *given])):
         if name in model.indexing.axes and symbol(name) in bounds:

@@ -23,6 +23,7 @@ from rubeola.studies.evaluation import evaluate
 from rubeola.studies.outputs import Output, idle_until, read_output
 
 _TIMES = 400
+_MOST_ORDERED = 2_000  # sets whose events are put in order, which is slow
 _MOST_SETS = 4_000_000
 _MOST_SHOWN = 41
 _SMALL, _MOST_R0_WORK = 165, 5000  # states, and sets of so small a model
@@ -123,6 +124,7 @@ def sweep(
     shape, pool = [len(values) for values in grid.values()], workers
     columns = np.column_stack([axis.ravel() for axis in np.meshgrid(*grid.values(), indexing="ij")])
     values, notes = evaluate(output, grid, columns, pool)
+    notes += _open_orders(model, [*grid], columns) if output.is_solved else ()
     r0 = values if output.kind == "R0" else None
     has_r0 = model.infected and not model.system.depends_on_time
     if r0 is None and has_r0 and _is_slow(output, len(columns)):
@@ -152,6 +154,19 @@ def sweep(
     )
 
 
+def _open_orders(model: Model, names: list[str], columns: Floats) -> list[str]:
+    """A grid of round numbers may move one of SBML's events onto another."""
+    timing = [k for k, name in enumerate(names) if name in model.sbml.read_once]
+    if not (model.sbml.doubts and timing):
+        return []
+    for row in np.unique(columns[:, timing], axis=0)[:_MOST_ORDERED].tolist():
+        point = {names[k]: value for k, value in zip(timing, row, strict=True)}
+        values = {**model.values, **{model.symbol_of(name): x for name, x in point.items()}}
+        for doubt in (each for each in model.sbml.doubts(values) if each not in model.warnings):
+            return [f"At {', '.join(f'{name} = {x:g}' for name, x in point.items())}: {doubt}"]
+    return []
+
+
 def _is_slow(output: Output, sets: int) -> bool:
     """Whether R0 would dominate. With groups it is no formula, but dense linear algebra for each set."""
     work = sets * (1 + (len(output.model.states) / _SMALL) ** 2.5)
@@ -160,6 +175,7 @@ def _is_slow(output: Output, sets: int) -> bool:
 
 def _check_grid(model: Model, grid: Mapping[str, Floats]) -> None:
     place = Place(argument("vary"))
+    model.sbml.refuse_working(grid)
     if not 1 <= len(grid) <= 2:
         raise InputError(
             "a sweep takes one parameter or two",

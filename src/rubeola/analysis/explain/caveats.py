@@ -46,8 +46,8 @@ def warnings(derivation: Derivation) -> Iterator[str]:
         yield NO_EQUILIBRIA
     elif derivation.reproduction.why_no_r0:
         yield f"R0 is undecided: {derivation.reproduction.why_no_r0}."
-    if reduced.fixed:
-        assumed = listing([f"{name} = {formula(value)}" for name, value in reduced.fixed.items()])
+    if fixed := [name for name in reduced.fixed if name.name not in reduced.model.sbml.working]:
+        assumed = listing([f"{name} = {formula(reduced.fixed[name])}" for name in fixed])
         yield f"The formulas assume {assumed}: other values would change the model's structure."
     if steps := reduced.dynamics.steps:
         yield (

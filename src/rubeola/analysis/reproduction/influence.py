@@ -46,6 +46,7 @@ def influences(
     in_equations = sympy.Tuple(*reduced.model.system.equations.values()).free_symbols
     bearing = sympy.Tuple(*(formula.parts if formula else parts)).free_symbols
     names = [name for name in reduced.dynamics.values if name in in_equations or name in bearing]
+    names = [name for name in names if name.name not in reduced.model.sbml.working]
     with budget.within(_EFFORT):
         return {name: influence(generation, formula, name) for name in names}
 

@@ -32,6 +32,7 @@ class Constants:
         self._quantities, self._noted = quantities, noted
         self.start = Start(quantities, linked=False)
         self.parameters: dict[str, dict[str, Any]] = {}
+        self.working: list[str] = []
         self.formulas: dict[str, str] = {}  # of the constants that have one, and are not held
         self.changing: dict[str, sympy.Symbol] = {}  # the parameter that events set, for each name
         self._held: dict[str, tuple[sympy.Symbol, str]] = {}  # the parameter, and the formula
@@ -89,6 +90,7 @@ class Constants:
 
     def add_helper(self, name: str, about: str) -> None:
         self.parameters[name] = {"value": 0.0, "about": f"{about}; only the changes set it"}
+        self.working.append(name)
 
     def helper(self, wanted: str, about: str) -> sympy.Symbol:
         """A new parameter, for the changes to keep a value in."""
@@ -119,16 +121,27 @@ class Constants:
     def values(self) -> dict[sympy.Symbol, float]:
         """At the file's values: of each parameter, and of each name that stands for a constant."""
         values = {symbol(name): entry["value"] for name, entry in self.parameters.items()}
+        for name, rule in self._rules():
+            values[name] = evaluate(rule, values)
+        return values
+
+    def written_out(self) -> dict[sympy.Symbol, sympy.Expr]:
+        """Each name that stands for a constant, in terms of the parameters alone."""
+        found: dict[sympy.Symbol, sympy.Expr] = {}
+        for name, rule in self._rules():
+            found[name] = rule.xreplace(found)
+        return found
+
+    def _rules(self) -> list[tuple[sympy.Symbol, sympy.Expr]]:
+        """Each after those that it reads."""
         texts = self.formulas | {name: text for name, (_, text) in self._held.items()}
         rules = {symbol(name): self.start.symbolic(text) for name, text in texts.items()}
         rules |= {symbol(name): rule for name, rule in self._defined.items()}
         needs = {name: rule.free_symbols & rules.keys() for name, rule in rules.items()}
         try:
-            for name in TopologicalSorter(needs).static_order():
-                values[name] = evaluate(rules[name], values)
+            return [(name, rules[name]) for name in TopologicalSorter(needs).static_order()]
         except CycleError:
             raise UnsupportedError("initial values that depend on each other in a circle") from None
-        return values
 
     def read_once(self) -> dict[str, str]:
         """For each parameter that an initial assignment reads, the constant that it gives."""

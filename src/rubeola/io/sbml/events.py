@@ -35,6 +35,13 @@ class Firing:
     def reads(self) -> set[sympy.Symbol]:
         return {name for value in self.values.values() for name in value.free_symbols}
 
+    def timed_with(self, rules: Mapping[sympy.Symbol, sympy.Expr]) -> "Firing":
+        """With these put into what says when it fires."""
+        time, happens, priority = (
+            x.xreplace(rules) for x in (self.time, self.happens, self.priority)
+        )
+        return replace(self, time=time, happens=happens, priority=priority)
+
 
 @dataclass(frozen=True)
 class EventReader:
@@ -56,6 +63,8 @@ class EventReader:
         if not (assignments and _has_math(event.getTrigger())):
             return
         trigger, values = self._trigger(event.getTrigger()), self._values(assignments)
+        is_switched = any(value.has(self.course.clock) for value in values.values())
+        exact = _assigned(self.course.at_instant, assignments) if is_switched else values
         delay = self._constant(event.getDelay(), "delay", sympy.S.Zero)
         priority = self._constant(event.getPriority(), "priority", NO_PRIORITY)
         # Before level 2 version 4 there is no such attribute, and libSBML gives true.
@@ -69,7 +78,8 @@ class EventReader:
                 continue
             due = time + wait
             moment = dict.fromkeys((TIME, self.course.clock), time if at_trigger else due)
-            now = {target: value.xreplace(moment) for target, value in values.items()}
+            read = values if edge.is_late else exact
+            now = {target: value.xreplace(moment) for target, value in read.items()}
             rank = priority.xreplace({TIME: due})
             firing = Firing(name, due, edge.is_late, happens, rank, 0, now, at_trigger)
             yield from self._noted(firing, time) if at_trigger and wait != 0 else [firing]
@@ -93,12 +103,10 @@ class EventReader:
         return Trigger(condition, element.getInitialValue(), self.comparer)
 
     def _values(self, assignments: list[Any]) -> dict[sympy.Symbol, sympy.Expr]:
-        course, values = self.course, {}
-        for assignment in assignments:
-            target = course.symbolic(course.name(assignment.getVariable()))
-            values[target] = course.symbolic(course.text(assignment))
-            self._require_no_state(values[target], "assignment")
-            course.read_by_events |= values[target].free_symbols
+        values = _assigned(self.course, assignments)
+        for value in values.values():
+            self._require_no_state(value, "assignment")
+            self.course.read_by_events |= value.free_symbols
         return values
 
     def _constant(self, element: Any, part: str, default: sympy.Expr) -> sympy.Expr:
@@ -129,6 +137,13 @@ class EventReader:
                 f"events whose {part} reads {read}",
                 "Write one event for each time, with a number or a constant parameter.",
             )
+
+
+def _assigned(course: Course, assignments: list[Any]) -> dict[sympy.Symbol, sympy.Expr]:
+    return {
+        course.symbolic(course.name(each.getVariable())): course.symbolic(course.text(each))
+        for each in assignments
+    }
 
 
 def _has_math(element: Any) -> bool:

@@ -1,11 +1,13 @@
 """What a formula of an SBML model means: at the start, and over the course of time."""
 
+import copy
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import sympy
 
+from rubeola.caching import cached_property
 from rubeola.expr.evaluate import TIME
 from rubeola.expr.functions import Step
 from rubeola.expr.symbolic import exact, name_faults, symbol, to_sympy
@@ -165,6 +167,7 @@ class Course(_Reading):
         self.states = {symbol(quantities.names[state]) for state in quantities.states}
         self._constants = constants
         self._rules = {quantities.names[key]: rule for key, rule in quantities.assigned.items()}
+        self._changed, self._is_exact = changing, False
         self._symbols: dict[str, sympy.Expr] = dict(changing)
         self._expanding: set[str] = set()
         self._as_written = {parameter: symbol(name) for name, parameter in changing.items()}
@@ -186,6 +189,14 @@ class Course(_Reading):
     def symbolic(self, text: str) -> sympy.Expr:
         return super().symbolic(text).xreplace({TIME: TIME + self.start_time})
 
+    @cached_property
+    def at_instant(self) -> "Course":
+        """For a value at one instant. The clock would show a switch of that very time as passed."""
+        twin = copy.copy(self)
+        twin._symbols, twin._expanding, twin._is_exact = dict(self._changed), set(), True
+        twin._texts, twin._pending, twin.gaps = {}, set(), []
+        return twin
+
     def condition(self, element: Any) -> Condition:
         return Translator(self.quantities.functions, self).condition(element.getMath())
 
@@ -205,6 +216,8 @@ class Course(_Reading):
     def _switch(self, comparison: Comparison) -> sympy.Expr:
         difference = comparison.difference
         self.check_condition(difference)
+        if self._is_exact:
+            return _exactly(comparison)
         slope, root = slope_and_root(difference)
         if root is None or not slope.is_Number or difference.free_symbols & self.changing:
             return _exactly(comparison)  # a `step` of the time, at which solvers stop too

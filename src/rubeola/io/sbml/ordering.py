@@ -44,31 +44,13 @@ class Ordering:
     define: Callable[[str, sympy.Expr], sympy.Expr]  # gives an expression a name
 
     def changes(self, firings: Sequence[Firing]) -> Iterator[Change]:
-        for group in _independent(sorted(firings, key=self._place)):
+        for group in _independent(sorted(firings, key=lambda each: _place(each, self.values))):
             if all(self._precedes(*pair) == TRUE for pair in itertools.pairwise(group)):
                 yield from self._in_turn([_Turn(each.time, ((TRUE, each),)) for each in group])
             elif _only_set_or_scale(group):
                 yield from self._by_last_setting(group)
             else:
                 yield from self._in_turn(self._ranked(group))
-
-    def doubts(self, firings: Sequence[Firing]) -> Iterator[str]:
-        """A warning for each time at which SBML leaves an order open, and that order matters."""
-        due = defaultdict(list)
-        for firing in firings:
-            if evaluate(firing.happens, self.values):
-                due[self._place(firing)[:3]].append(firing)
-        for (time, *_), together in due.items():
-            for first, second in itertools.islice(_clashes(together), 1):
-                yield (
-                    f"The events {first.event} and {second.event} both fire at time {time:g}, and "
-                    "SBML leaves their order open. They are taken in the file's order. Give them "
-                    "different priorities to settle it."
-                )
-
-    def _place(self, firing: Firing) -> tuple[float, bool, float, int]:
-        time, priority = (evaluate(each, self.values) for each in (firing.time, firing.priority))
-        return float(f"{time:.15g}"), firing.is_late, -priority, firing.position
 
     def _precedes(self, one: Firing, other: Firing) -> sympy.Expr:
         comparer = self.comparer
@@ -82,7 +64,7 @@ class Ordering:
 
     def _by_last_setting(self, firings: Sequence[Firing]) -> Iterator[Change]:
         """The value is the last one that was set, times the factors that have come since."""
-        firings = sorted(firings, key=lambda firing: self._place(firing)[1:])
+        firings = sorted(firings, key=lambda firing: _place(firing, self.values)[1:])
         (target,) = firings[0].values
         counts = self._not_overridden(firings, target)
         settings = [(f, c) for f, c in zip(firings, counts, strict=True) if target not in f.reads]
@@ -173,6 +155,26 @@ class Ordering:
                 yield _change(spares[target], time, target)
                 pending = {k: v.xreplace({target: spares[target]}) for k, v in pending.items()}
             yield _change(target, time, value)
+
+
+def doubts(firings: Sequence[Firing], values: Mapping[sympy.Symbol, float]) -> Iterator[str]:
+    """A warning for each time at which SBML leaves an order open, and that order matters."""
+    due = defaultdict(list)
+    for firing in firings:
+        if evaluate(firing.happens, values):
+            due[_place(firing, values)[:3]].append(firing)
+    for (time, *_), together in due.items():
+        for first, second in itertools.islice(_clashes(together), 1):
+            yield (
+                f"The events {first.event} and {second.event} both fire at time {time:g}, and "
+                "SBML leaves their order open. They are taken in the file's order. Give them "
+                "different priorities to settle it."
+            )
+
+
+def _place(firing: Firing, values: Mapping[sympy.Symbol, float]) -> tuple[float, bool, float, int]:
+    time, priority = (evaluate(each, values) for each in (firing.time, firing.priority))
+    return float(f"{time:.15g}"), firing.is_late, -priority, firing.position
 
 
 def _change(parameter: sympy.Symbol, time: sympy.Expr, value: sympy.Expr) -> Change:

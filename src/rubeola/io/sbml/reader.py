@@ -21,7 +21,7 @@ from rubeola.io.toml.file import TomlFile
 from rubeola.io.toml.reader import read_model
 from rubeola.io.toml.text import as_toml
 from rubeola.model.core import Model
-from rubeola.model.sbml_rules import SbmlRules
+from rubeola.model.sbml_rules import Doubts, SbmlRules
 from rubeola.model.schedule import EventChange, Schedule
 from rubeola.model.time_axis import UNITS
 
@@ -70,8 +70,8 @@ def read_sbml(path: Path) -> Model:
         model,
         schedule=schedule,
         concentrations=conversion.concentrations(),
-        sbml=conversion.rules(model, schedule),
-        file_warnings=(*source.warnings, *notes.warnings, *doubts, *model.file_warnings),
+        sbml=replace(conversion.rules(model, schedule), doubts=doubts),
+        file_warnings=(*source.warnings, *notes.warnings, *model.file_warnings),
     )
 
 
@@ -86,8 +86,8 @@ class _Conversion:
         start_time = notes.entries.get("start_time", 0)  # SBML's time is 0 at the start
         self._course = Course(self._quantities, constants.formulas, constants.changing, start_time)
 
-    def content(self, fallback_name: str) -> tuple[dict[str, Any], list[str]]:
-        """The entries of the model file, and the warnings."""
+    def content(self, fallback_name: str) -> tuple[dict[str, Any], Doubts | None]:
+        """The entries of the model file, and what gives the warnings of its events."""
         quantities, course, constants = self._quantities, self._course, self._constants
         names, start = quantities.names, Start(quantities, course.time, linked=True)
         dynamics = reactions.dynamics(course)
@@ -96,7 +96,7 @@ class _Conversion:
         initial = {
             names[state]: read.get(state) or start.value(state) for state in quantities.states
         }
-        changes, warnings = timing.changes(course, constants)
+        changes, doubts = timing.changes(course, constants)
         meanings = {names[s]: quantities.elements[s].getName() for s in quantities.states}
         content = {
             "name": self._model.getName() or self._model.getId() or fallback_name,
@@ -109,7 +109,7 @@ class _Conversion:
             "initial": initial,
         }
         content["change"] = content.pop("change", changes) or None
-        return content, warnings
+        return content, doubts
 
     def rules(self, model: Model, schedule: Schedule) -> SbmlRules:
         """With those that `model` has from the annotation of an export."""
@@ -141,6 +141,7 @@ class _Conversion:
             noted.driven or self._driven(model),
             noted.fixed_times
             or (bool(events) and (model.system.depends_on_time or TIME in by_events)),
+            tuple(name for name in (*noted.working, *constants.working) if name in model.declared),
         )
 
     def _driven(self, model: Model) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,9 @@ from rubeola.io.sbml.constants import Constants
 from rubeola.io.sbml.events import EventReader
 from rubeola.io.sbml.formulas import Course
 from rubeola.io.sbml.indicators import Comparer
-from rubeola.io.sbml.ordering import Ordering
+from rubeola.io.sbml.ordering import Ordering, doubts
 from rubeola.io.toml.content import change_entry
+from rubeola.model.sbml_rules import Doubts
 from rubeola.model.schedule import INSTANT, START, Change, Schedule
 from rubeola.model.time_axis import TimeAxis
 
@@ -25,16 +27,18 @@ _LONG_AGO = sympy.Integer(-(10**9))
 _LARGEST_VALUE = 30  # parts, of a row of a table that is written in terms of the rows above
 
 
-def changes(course: Course, constants: Constants) -> tuple[list[dict[str, Any]], list[str]]:
-    """The entries, and the warnings. The parameters that they need are added to `constants`.
+def changes(course: Course, constants: Constants) -> tuple[list[dict[str, Any]], Doubts | None]:
+    """The entries, and what gives their warnings. The parameters that they need are added to `constants`.
 
     This comes after every formula is translated, as that finds the times of the switches.
     """
     if not (course.switches or course.gaps or course.quantities.changed):
-        return [], []
+        return [], None
     values, comparer = constants.values(), Comparer(constants.nonnegative())
     switches, gaps = list(course.switches), list(course.gaps)
     firings = EventReader(course, comparer, values, constants.helper).firings()
+    own = constants.written_out()
+    plain = tuple(firing.timed_with(own) for firing in firings)
     ordering = Ordering(comparer, values, constants.helper, constants.define)
     of_events = list(ordering.changes(firings))
     _refuse_gaps(gaps, course.clock, switches, values)
@@ -46,7 +50,7 @@ def changes(course: Course, constants: Constants) -> tuple[list[dict[str, Any]],
         what = f"events and switches that come to more than {limits.CHANGES:,} changes"
         raise UnsupportedError(what, "Merge some, or give their times as numbers.")
     constants.allow_negative(_negative(found, constants.values()))
-    return [change_entry(each, TimeAxis()) for each in found], list(ordering.doubts(firings))
+    return [change_entry(each, TimeAxis()) for each in found], partial(doubts, plain)
 
 
 def _wound_back(clock: sympy.Symbol, switches: Sequence[sympy.Expr]) -> Iterator[Change]:

@@ -78,6 +78,7 @@ def sbml_entries(rules: SbmlRules, concentrations: tuple[str, ...]) -> Content:
         bursts=[*rules.bursts] or None,
         scaled=[*rules.scaled] or None,
         driven=[*rules.driven] or None,
+        working=[*rules.working] or None,
         fixed_times=rules.fixed_times or None,
     )
 

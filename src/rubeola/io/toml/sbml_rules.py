@@ -16,6 +16,7 @@ _KEYS = (
     "scaled",
     "driven",
     "fixed_times",
+    "working",
 )
 
 
@@ -43,6 +44,7 @@ def read_sbml_rules(
         tuple(map(str, scaled)),
         tuple(file.names(("sbml", "driven"), states, "state") or ()),
         bool(fixed),
+        tuple(file.names(("sbml", "working"), parameters, "parameter") or ()),
     )
     return rules, tuple(file.names(("sbml", "concentrations"), states, "state") or ())
 
