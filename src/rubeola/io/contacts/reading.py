@@ -56,11 +56,14 @@ def read_matrix(grid: Grid, dimension: Dimension) -> Matrix:
     first = _titles(grid)
     grid = replace(grid, rows=grid.rows[first:], lines=grid.lines[first:])
     rows = [_trimmed(row) for row in grid.rows]
-    if rows and says_total(rows[-1][0]):
+    if not rows:
+        raise InputError(
+            "has no numbers", "Give one row and one column for each group.", grid.whole
+        )
+    if says_total(rows[-1][0]):
         remedy = "Leave the totals out, so that there is one row and one column for each group."
         raise InputError("this row has totals", remedy, grid.place(len(rows) - 1))
-    size = len(rows[-1]) if rows else 0
-    corner = shown(rows[0][0]) if rows else ""
+    size, corner = len(rows[-1]), shown(rows[0][0])
     top = len(rows) == size + 1 or (len(rows) == size and not is_number(corner))
     left = len(rows) - top == size - 1
     size -= left
