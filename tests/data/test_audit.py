@@ -519,3 +519,46 @@ def test_counts_that_the_table_itself_puts_in_doubt(table, text, named):
 def test_a_year_that_is_marked_as_provisional(table):
     cases = table("Year,Nov,Dec\n2023,5,6\n2024*,7,8", first="2024-11")
     assert (values(cases), str(cases.periods[0].start)) == ([7, 8], "2024-11-01")
+    assert values(table("Country,2022,2023,2024*\nX,20,30,400")) == [20, 30, 400]
+
+
+def test_a_sheet_for_the_whole_year_that_is_filled_in_so_far(table):
+    text = "Week,Dala,Fagge,Total\n2024-W01,1,2,3\n2024-W02,0,0,0\n2024-W03,,,0"
+    assert "all empty: line 4" in warned(table(text, column="Total"))
+    assert table(text, column="Total", last="2024-W02").warnings == ()
+    wide = "Area,2024W1,2024W2,2024W3,2024W4,2024W5\nBo,12,{},0,0,0"
+    assert "fall from 30 to 0" in warned(table(wide.format(30)))
+    assert table(wide.format(2)).warnings == ()
+
+
+def onsets(*extra):
+    days = (datetime.date(2024, 1, 1) + datetime.timedelta(3 * k) for k in range(30))
+    rows = (f"A{k},F,{k % 7},{day:%d/%m/%Y}" for k, day in enumerate(days))
+    return "\n".join(["ID,Sex,Age,Onset", *rows, *extra])
+
+
+@pytest.mark.parametrize(
+    ("extra", "named"),
+    [
+        (["B1,M,3,02/09/2024", "B2,M,3,01/11/2024"], "day and month swapped"),
+        (["Prepared by: the officer,,Date:,05/04/2024"], "signatures: line 32"),
+        ([",,,05/03/2024"], "signatures: line 32"),
+    ],
+)
+def test_rows_of_a_line_list_that_are_unlike_the_rest(table, extra, named):
+    assert table(onsets()).warnings == ()
+    assert named in warned(table(onsets(*extra)))
+
+
+def test_a_ditto_mark_is_the_label_above(table):
+    text = "District,Week,Cases\nDala,2024-W01,3\n〃,2024-W02,7\nBo,2024-W01,1\n〃,2024-W02,2"
+    assert values(table(text, where={"District": "Dala"})) == [3, 7]
+
+
+def test_a_scale_in_the_title(table):
+    assert "not scaled" in warned(table("Measles (thousands)\nYear,Cases\n1960,442\n1961,424"))
+
+
+def test_the_last_row_of_each_time_among_places_under_any_heading(table):
+    text = "Period,Woreda,Cases\n2024W1,Ada,1\n2024W1,Bole,2\n2024W2,Ada,3\n2024W2,Bole,4"
+    assert "several places: Ada, Bole" in warned(table(text, repeats="last"))

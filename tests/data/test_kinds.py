@@ -319,7 +319,7 @@ def test_a_block_with_other_headings_stops_whatever_is_chosen(table, text, optio
         table(text, **options)
 
 
-@pytest.mark.parametrize("last", ["2024 (provisional)", "2024 YTD", "2024*"])
+@pytest.mark.parametrize("last", ["2024 (provisional)", "2024 YTD"])
 def test_a_year_with_a_note_is_named(table, last):
     assert last in warned(table(f"Country,2021,2022,2023,{last}\nX,10,20,30,400"))
 

@@ -14,6 +14,7 @@ Cell = str | float | datetime.date  # an empty cell is ""
 MOST_BYTES = 100_000_000
 MOST_UNPACKED = 400_000_000
 MOST_CELLS = 30_000_000
+_DITTOS = frozenset(['"', "''", "”", "〃", "ditto", "Ditto", "idem", "Idem", "-do-"])
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,11 @@ def as_cell(value: Any) -> Cell:
 
 
 def grid_of(source: str, numbered: Iterable[tuple[int, list[Cell]]], **about: Any) -> Grid:
-    rows, lines = [], []
+    rows, lines = list[list[Cell]](), []
     for line, row in numbered:
+        if rows and not _DITTOS.isdisjoint(row):
+            above = rows[-1]
+            row = [above[k] if x in _DITTOS and k < len(above) else x for k, x in enumerate(row)]
         if row.count("") < len(row):
             rows.append(row)
             lines.append(line)

@@ -21,8 +21,14 @@ from rubeola.io.tables.rows.records import Record, read_records
 from rubeola.io.tables.rows.strays import without_unwanted_strays
 from rubeola.io.tables.rows.tally import tally
 from rubeola.io.tables.series.audit import audit_times
+from rubeola.io.tables.series.audit_cases import audit_cases
 from rubeola.io.tables.series.audit_choice import audit_columns, audit_row_counts, audit_spellings
-from rubeola.io.tables.series.audit_zeros import audit_exclusions, audit_remarks
+from rubeola.io.tables.series.audit_zeros import (
+    audit_exclusions,
+    audit_last_zeros,
+    audit_parts,
+    audit_remarks,
+)
 from rubeola.io.tables.series.counts import periods_of
 from rubeola.io.tables.series.line_list import count_cases
 from rubeola.io.tables.series.mixed import without_overlaps
@@ -83,6 +89,7 @@ def cases_in(opened: Opened, options: Options) -> Cases:
     scan = scanned(opened, options)
     series = series_in(scan, scan.near)
     kept, beyond = within(series, scan)
+    audit_last_zeros(kept, scan.remarks)
     kept = without_negatives(kept, series.marked_at_end, scan.remarks)
     return described(scan, kept, beyond, series.marked_at_end)
 
@@ -99,9 +106,13 @@ def scanned(opened: Opened, options: Options, by: int | None = None) -> Scan:
     audit_times(records, reading, options, remarks)
     audit_columns(reading, options, remarks)
     audit_spellings(whole, reading, options, remarks)
-    audit_remarks(records, reading, remarks)
     window = Window.of(options, isinstance(records[0].start, datetime.date), calendar.week_system)
     near, far = without_unwanted_strays(records, window, remarks)
+    chosen = [record for record in near if window.holds(record.start)]
+    audit_remarks(chosen, reading, remarks)
+    audit_parts(chosen, reading, remarks)
+    if reading.kind is Kind.LINE_LIST and chosen:
+        audit_cases(chosen, reading, remarks)
     return Scan(opened, options, by, reading, calendar, window, records, near, far, every_time)
 
 

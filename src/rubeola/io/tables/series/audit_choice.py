@@ -18,18 +18,19 @@ from rubeola.io.tables.words import key, says, says_only, words_of
 
 _KNOWN = ("population", "place", "id", "code", "year", "month", "week", "day", "quarter", "date")
 _DENIALS = {"not", "non", "no", "nao", "un"}
-_SCALED = re.compile(r"(?<!per )\b(?:thousands|millions|milliers|miles|(?<!\d )000s?)\b")
+_SCALED = re.compile(r"(?<!per )\b(?:thousands|millions|milliers|en miles|(?<!\d )000s?)\b")
 
 
 def audit_columns(reading: Reading, options: Options, remarks: Remarks) -> None:
     """A heading alone may rule out a column only if that of the counts speaks of cases."""
     table, name = reading.table, reading.name
+    for text in (name, *table.titles):
+        if reading.kind is not Kind.LINE_LIST and _SCALED.search(" ".join(words_of(text))):
+            remarks.warnings.append(
+                f"The numbers under “{text}” are read as they stand, and are not scaled to single cases."
+            )
     if reading.column is None:
         return
-    if _SCALED.search(" ".join(words_of(name))):
-        remarks.warnings.append(
-            f"The numbers under “{name}” are read as they stand, and are not scaled to single cases."
-        )
     speaks_of_cases = says(name, "count") and not says(name, "other measure")
     if options.column is not None or speaks_of_cases or says(name, "cases"):
         return

@@ -1,18 +1,21 @@
 """The audit of periods that are taken to have no cases: the table must not say that they had some."""
 
 import datetime
+import itertools
 import re
 from typing import Any
 
 from rubeola.errors import argument
-from rubeola.io.tables.cases import stretches
+from rubeola.io.tables.cases import label, stretches
 from rubeola.io.tables.kind.columns import Role
 from rubeola.io.tables.kind.decision import Reading
+from rubeola.io.tables.numbers import is_missing
 from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.series.periods import Series
-from rubeola.io.tables.words import words_of
+from rubeola.io.tables.words import says, words_of
 
+_SUDDEN = 10  # cases, after which none at all are unlikely
 _NO_REPORT = re.compile(
     r"\b(?:no (?:report|data)|(?:report|data) (?:missing|not)|did not report|not (?:reported|received|"
     r"submitted)|missing (?:report|data)|pas de (?:rapport|donnees)|sin (?:datos|reporte))\b"
@@ -34,6 +37,32 @@ def audit_exclusions(
         remarks.warnings.append(
             f"These times have only excluded rows, and are taken to have no cases: "
             f"{stretches(periods, False)}. If they are not known, leave out {argument('absent')}."
+        )
+
+
+def audit_last_zeros(periods: list[Record], remarks: Remarks) -> None:
+    """A sheet made for the whole year has sums of 0 for the weeks that have not yet come."""
+    known = [period for period in periods if period.rows and period.value is not None]
+    zeros = [*itertools.takewhile(lambda period: period.value == 0, reversed(known))][::-1]
+    if 2 < len(zeros) < len(known) and (last := known[-len(zeros) - 1].value or 0) >= _SUDDEN:
+        remarks.warnings.append(
+            f"The counts fall from {last:,.0f} to 0 at {label(zeros[0].start)}, and stay there to the "
+            f"end. If those periods are not yet reported, leave them out with {argument('last')}."
+        )
+
+
+def audit_parts(records: list[Record], reading: Reading, remarks: Remarks) -> None:
+    """A spreadsheet's sum of empty cells is 0."""
+    table, zeros = reading.table, [record for record in records if record.value == 0]
+    if reading.column is None or not says(reading.name, "total"):
+        return
+    counts = (Role.COUNT, Role.MENTION, Role.NUMBERS)
+    parts = [c for c, role in reading.roles.items() if role in counts and c != reading.column]
+    rows = [r.rows[0] for r in zeros if all(is_missing(table.cell(r.rows[0], c)) for c in parts)]
+    if parts and rows:
+        remarks.warnings.append(
+            f"“{reading.name}” is read as no cases where the other counts of its row are all empty: "
+            f"{remarks.lines(rows)}. If those were not reported, empty it too."
         )
 
 

@@ -3,15 +3,19 @@
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import with_rows
 from rubeola.io.tables.cases import label
+from rubeola.io.tables.cells import is_date
 from rubeola.io.tables.grids import shown
+from rubeola.io.tables.kind.columns import Role
 from rubeola.io.tables.kind.decision import Kind, Reading
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.rows.versions import warn_of_order
 from rubeola.io.tables.series.running import restarts_yearly
+from rubeola.io.tables.shape.time_columns import mostly
 from rubeola.io.tables.sums.adding import added_up
 from rubeola.io.tables.sums.strata import Groups, by_time
+from rubeola.io.tables.table import SAMPLE
 from rubeola.io.tables.words import key, says, says_only
 
 
@@ -47,7 +51,7 @@ def _one_of_each(groups: Groups, reading: Reading, repeats: str, remarks: Remark
         ([record.rows[0] for record in group] for group in groups), reading, repeats, remarks
     )
     every = [record for group in groups for record in group]
-    for column in _places(reading, every)[:1]:
+    for column in (_places(reading, every) or _recurring(reading, groups))[:1]:
         name, found = reading.table.names[column], _values(reading, column, every)
         remarks.warnings.append(
             f"Only the {repeats} row of each time is kept, though the rows are of several places: "
@@ -65,6 +69,18 @@ def _places(reading: Reading, records: list[Record]) -> list[int]:
     """The columns that name more than one place."""
     named = [c for c in reading.label_columns if says(reading.table.names[c], "place")]
     return [column for column in named if len(_values(reading, column, records)) > 1]
+
+
+def _recurring(reading: Reading, groups: Groups) -> list[int]:
+    """The columns whose names tell rows apart at most times, whatever their headings."""
+    table, some = reading.table, groups[:SAMPLE]
+    return [
+        column
+        for column in reading.label_columns
+        if reading.roles[column] is Role.LABEL and not mostly(table, column, is_date)
+        if not says(table.names[column], "code", "report", "aside")
+        if 2 * sum(len(_values(reading, column, group)) > 1 for group in some) > len(some) > 1
+    ]
 
 
 def _check_one_series(records: list[Record], repeated: Groups, reading: Reading) -> None:
