@@ -16,6 +16,11 @@ class _Solver:
 
         return calibrated(model)
 
+    def doubts(self, model: Model) -> list[str]:
+        from rubeola.analysis.resting import doubts_of_r0_rule
+
+        return doubts_of_r0_rule(model)
+
     def endemic(self, model: Model) -> Floats:
         from rubeola.analysis.endemic_start import endemic_start
 

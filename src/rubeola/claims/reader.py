@@ -108,7 +108,8 @@ def _claim(
     scope, declared = _definitions(file, (*key, "definitions"), scope, declared)
     settings: Mapping[str, float | str] = file.get((*key, "set"), dict, {})
     try:
-        model = model.with_values(settings)
+        model.sbml.refuse_working(settings)
+        model = model.with_numbers(settings) if settings else model
     except InputError as error:
         for problem in error.problems:
             file.complain((*key, "set"), problem.what, problem.remedy)

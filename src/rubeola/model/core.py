@@ -44,6 +44,9 @@ class Solver(Protocol):
     def calibrated(self, model: "Model") -> float:
         """The value that meets its `r0_rule`."""
 
+    def doubts(self, model: "Model") -> list[str]:
+        """Warnings of what that value rests on."""
+
     def endemic(self, model: "Model") -> Floats:
         """Its one stable endemic state."""
 
@@ -416,6 +419,7 @@ class Model(Record):
             *(self.sbml.doubts(self.values) if self.sbml.doubts else ()),
             *schedule_warnings(self.schedule, self.start.values(), self._values_and_start),
             *self.overridden(self.values_set),
+            *(self.solver.doubts(self) if self.solver and self.r0_rule else ()),
             *self._idle_starts(),
             *(() if self.indexing else self._sign_warnings()),
             *caputo.order_warnings(self.orders, self.time_unit),

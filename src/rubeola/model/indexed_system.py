@@ -13,6 +13,7 @@ from rubeola.model import infection
 from rubeola.model.flows import Equations, Flow
 from rubeola.model.flows.groups import (
     Elements,
+    ageing_counts,
     flow_of_one_group,
     gains,
     is_within,
@@ -50,6 +51,10 @@ class IndexedSystem(System):
 
     def infection_rate(self, state: sympy.Symbol) -> sympy.Expr:
         return gains(self.infection.new, self.elements[state])
+
+    @property
+    def ageing_counts(self) -> list[sympy.Symbol]:
+        return ageing_counts(self.flows, self.elements)
 
     def infection_effects(self) -> Equations:
         rates = net_rates(self.infection.new, self.elements)

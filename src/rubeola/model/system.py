@@ -101,6 +101,11 @@ class System(Record):
         """The part of the inflow that is new infections."""
         return sympy.Add(*(flow.rate for flow in self.infection.new if flow.target == state))
 
+    @property
+    def ageing_counts(self) -> list[sympy.Symbol]:
+        """Running counts, which only their own ageing reads."""
+        return []
+
     def infection_effects(self) -> Equations:
         """What new infections add to each state's equation."""
         return equations_of(self.infection.new, self.states)

@@ -84,7 +84,7 @@ def warnings(derivation: Derivation) -> Iterator[str]:
         )
     if isinstance(herd, str):
         yield f"Herd immunity is undecided: {herd}."
-    elif isinstance(herd, HerdImmunity) and herd.reachable is False:
+    elif isinstance(herd, HerdImmunity) and (herd.reachable is False or herd._raised):
         yield herd_verdict(herd)
 
 

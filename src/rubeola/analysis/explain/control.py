@@ -60,6 +60,12 @@ def herd_verdict(herd: HerdImmunity, model: Model | None = None) -> str:
         return (
             f"{needed}, but no amount of the vaccination in this model is enough to keep it there."
         )
+    if herd._raised:
+        names = listing([*herd._raised[:4], *(["others"] if herd._raised[4:] else [])])
+        return (
+            f"{needed}, but that takes raising {names} from 0 too. No amount of the doses that are "
+            "given now is enough."
+        )
     if herd.coverage is None:
         return f"{needed}."
     side = "above" if herd.coverage > critical else "short of"

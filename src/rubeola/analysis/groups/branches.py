@@ -142,9 +142,10 @@ class _Line:
             infected = self.model.system.packing.mask(self.model.system.infection.states)
             levels = [node.state[infected].sum() for node in nodes]
             if abs(nodes[0].value - threshold) < 1e-4 * scale and levels[0] < 1e-2 * max(levels):
-                away = (x.value for x in nodes if abs(x.value - threshold) > 1e-6 * scale)
-                if (value := next(away, None)) is not None and not math.isnan(self.r0(value)):
-                    return "forward" if self.r0(value) > 1 else "backward"
+                pairs = zip((node.value - threshold for node in nodes), levels, strict=True)
+                away = [pair for pair in pairs if abs(pair[0]) > 1e-6 * scale][:2]
+                if _leaves_straight(away) and not math.isnan(r0 := self.r0(threshold + away[0][0])):
+                    return "forward" if r0 > 1 else "backward"
         return None
 
     def branch(self, nodes: list[Node]) -> Branch:
@@ -168,6 +169,14 @@ class _Line:
             attracts = bool(is_stable(middle.healthy.eigenvalues(middle.disease_free)))
             stable = np.array([attracts and self.r0(value) <= 1 + 1e-9 for value in grid])
             yield Branch("disease-free", np.array(grid), self._by_key(states), stable)
+
+
+def _leaves_straight(points: list[tuple[float, float]]) -> bool:
+    """Each is a distance from the threshold and a level of infection. A bend may hide a turn."""
+    if len(points) < 2 or points[0][1] == points[1][1]:
+        return False
+    (near, low), (far, high) = ((distance / level, level) for distance, level in points)
+    return (near - low * (far - near) / (high - low)) / near > 0.3
 
 
 class _Equations(Equations):

@@ -83,7 +83,7 @@ def form_of(model: Model, steady: SteadyStates) -> Form:
     sizes = _sizes(system, read, linear, contacts)
     if totals and not (sizes is not None and _follow_sizes(model, totals, read, sizes)):
         raise OutOfReachError(
-            "contacts depend on totals that infection can alter, as it does where it kills"
+            "contacts depend on totals that are not those of whole groups, or that infection alters"
         )
     exposed = marked(system, (flow.source for flow in contacts))[read]
     ends = np.unique(among[np.vstack(pairs)], axis=0)

@@ -108,6 +108,7 @@ def herd_immunity(model: Model, r0: R0, state: State) -> HerdImmunity | str:
         vaccinated=tuple(model.states[place] for place in np.flatnonzero(counted)),
         immune_share_needed=immune_share(without),
         dose_coverage_needed=None if needed is None else dict(zip(keys, needed, strict=True)),
+        _raised=tuple(key for key in keys if scaled is not doses and not model.parameters[key]),
     )
 
 

@@ -71,7 +71,9 @@ def graph_argument(form: Form, steady: SteadyStates, point: SteadyPoint) -> Attr
     supply = _upstream(linear, form.exposed, np.ones(len(state), dtype=bool))
     own = linear[np.ix_(supply, supply)]
     if (supply & infected).any() or not _drains(own):
-        raise OutOfReachError("those who were infected become susceptible again")
+        raise OutOfReachError(
+            "the supply of the susceptible depends on those who were infected, or on a conserved total"
+        )
     if not (state[supply | infected] > 0).all():
         raise OutOfReachError("some susceptible or infected state is empty there")
     if len({*form.contacts[:, 0]}) < len(form.contacts):

@@ -55,6 +55,8 @@ class HerdImmunity:
     vaccinated: tuple[str, ...]
     immune_share_needed: float = 0.0
     dose_coverage_needed: Mapping[str, float] | None = field(default=None, hash=False)
+    # The parameters that are 0, if the critical coverage is reached only by raising those too.
+    _raised: tuple[str, ...] = field(default=(), repr=False)
 
 
 class _UndecidedError(Exception):
@@ -183,7 +185,13 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
         vaccinated=tuple(state.name for state in counted),
         immune_share_needed=immune_share(r0_without),
         dose_coverage_needed=_doses(vaccination, values, scaled, r0_without),
+        _raised=_from_zero(values, scaled) if scaled and r0_without > 1 else (),
     )
+
+
+def _from_zero(own: Values, scaled: _ScaledVaccination) -> tuple[str, ...]:
+    zeros = tuple(name.name for name, weight in scaled.weights.items() if weight and not own[name])
+    return zeros if len(zeros) < len(scaled.weights) else ()
 
 
 def _doses(

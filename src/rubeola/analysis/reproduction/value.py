@@ -39,16 +39,25 @@ def numerical_r0(model: Model, row: Floats, in_shares: bool | None = None) -> fl
     return next_generation(SteadyStates(settling(model, rates, in_shares))).r0
 
 
+def _switches(model: Model) -> set[str]:
+    vaccination = model.system.vaccination
+    return {each.name for each in vaccination.parameters} if vaccination else set()
+
+
+def unvaccinated(model: Model) -> Floats:
+    """Its row, with the vaccination parameters at 0."""
+    switches = _switches(model)
+    return np.where([key in switches for key in model.declared], 0, model.row)
+
+
 def calibrated(model: Model) -> float:
     """The value that meets its `r0_rule`, with the vaccination parameters at 0."""
     assert model.r0_rule
     (name, target), keys = model.r0_rule, [*model.declared]
-    vaccination, row, place = model.system.vaccination, model.row.copy(), Place(f"the r0 of {name}")
-    switches = {each.name for each in vaccination.parameters} if vaccination else set()
-    if name in switches:
+    row, place = unvaccinated(model), Place(f"the r0 of {name}")
+    if name in _switches(model):
         what = f"`{name}` is a vaccination parameter, and `r0` is met with those at 0"
         raise InputError(what, "Give `r0` to a parameter of transmission.", place)
-    row[[key in switches for key in keys]] = 0
     reasons = []
 
     @cache

@@ -103,5 +103,5 @@ def _timed(system: System, zeros: frozenset[sympy.Symbol]) -> tuple[sympy.Expr, 
 
 @lru_cache(maxsize=16)
 def _read(system: System) -> list[sympy.Symbol]:
-    present = sympy.Tuple(*system.equations.values()).free_symbols
+    present = sympy.Tuple(*system.equations.values()).free_symbols - {*system.ageing_counts}
     return [state for state in system.states if state in present]

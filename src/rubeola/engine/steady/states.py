@@ -115,14 +115,17 @@ class SteadyStates:
             state = self.rates.start[whole.members] + whole.samples[0][0] * (
                 not self.rates.start.any()
             )
-        infected, levels = self.rates.is_infected[whole.members], []
+        infected, levels = self.rates.is_infected[whole.members], list[float]()
         for share in _IMPORTED:
             assert state is not None
             imported = self._imported(share * state.sum() / max(infected.sum(), 1))
             start = state
             state = whole.surface.newton(imported, start, 1e-3)
             if state is None and (state := whole.surface.relaxed(imported, start)) is None:
-                raise UndecidedError("the search for an endemic state did not converge")
+                if levels or share < 1e-4:
+                    raise UndecidedError("the search for an endemic state did not converge")
+                state = start  # so much infection may leave no state without a negative element
+                continue
             levels.append(state[infected].sum())
             if not levels[-1] > 1e-14 * state.sum():
                 return None

@@ -66,6 +66,8 @@ class Subsystem:
         weights = np.linalg.lstsq(sampled[self.members].T, sampled[unread].T, rcond=1e-12)[0].T
         error = np.abs(weights @ sampled[self.members] - sampled[unread]).max(axis=1)
         is_kept = error <= 1e-9 * np.abs(sampled[unread]).max(axis=1)
+        system = self.rates.system
+        is_kept &= ~system.packing.mask(system.ageing_counts)[unread]
         values = self._start[unread] + weights @ (state - self._start[self.members])
         whole[unread] = np.where(
             is_kept, np.where(np.abs(values) > 1e-12 * self.size, values, 0), np.nan

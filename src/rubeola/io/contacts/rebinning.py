@@ -16,6 +16,12 @@ class People:
     bands: Sequence[Ages]  # in order, with no gaps
     counts: Floats
 
+    @property
+    def seem_to_be_shares(self) -> bool:
+        """Or rates. Shares of the whole population add up as people do."""
+        is_whole = any(math.isclose(self.counts.sum(), x, rel_tol=2e-3) for x in (1, 100))
+        return bool(self.counts.max() <= 100) and not is_whole
+
     def within(self, ranges: Sequence[Ages]) -> Floats:
         """A band that a range cuts is shared by width."""
         first, (last, end) = self.bands[0][0], self.bands[-1]

@@ -138,6 +138,11 @@ class Arrays:
             raise InputError(
                 what, "Write its last row as an open one, such as 85+, or merge groups."
             )
+        if [*people.bands] != [*axis.bands] and people.seem_to_be_shares:
+            self._file.warnings.append(
+                f"The rows of the file of {heading.name} are split and added up into the model's groups, "
+                "as numbers of people are. If they are shares or rates, give one for each group."
+            )
         return people.within(axis.bands)
 
     def _matrix(self, heading: Heading) -> Floats | None:

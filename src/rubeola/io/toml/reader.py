@@ -200,7 +200,7 @@ class _Reader:
         return replace(
             model.with_order(order),
             values_set={},
-            file_warnings=(*file.warnings, *self._unused(), *written.net_flows()),
+            file_warnings=(*file.warnings, *self._unused(), *written.net_flows(), *_ageing(model)),
         )
 
     def _lift_misplaced(self) -> None:
@@ -373,3 +373,11 @@ class _Reader:
 
 def _tidy(text: str) -> str:
     return " ".join(text.split())
+
+
+def _ageing(model: Model) -> list[str]:
+    return [
+        f"{state} ages as every state does, so it holds people by their age now. If it is a running "
+        "count, that is not the age at which they were counted. For that, observe new(…) with a range."
+        for state in model.system.ageing_counts
+    ]

@@ -97,6 +97,23 @@ def with_ageing(flows: Iterable[Flow], elements: Elements) -> list[Flow]:
     return found
 
 
+def ageing_counts(flows: Sequence[Flow], elements: Elements) -> list[sympy.Symbol]:
+    """The states that age, but that nobody leaves and no other rate reads."""
+    others = [flow for flow in flows if not (is_within(flow) and flow.source == _younger(flow))]
+    read = sympy.Tuple(*(flow.rate for flow in others)).free_symbols
+    read |= {name_of(flow.source) for flow in others}
+    ageing = (state for state, own in elements.items() if _ages(own))
+    return [state for state in ageing if state not in read]
+
+
+def _ages(own: sympy.Expr) -> bool:
+    return ageing_place(subscripts_of(own)) is not None
+
+
+def _younger(flow: Flow) -> sympy.Expr:
+    return element(name_of(flow.target), below(subscripts_of(flow.target)))
+
+
 def as_one_group(expression: sympy.Expr) -> sympy.Expr:
     """Without subscripts and sums, which leaves what depends on what."""
     if isinstance(expression, At | Same):

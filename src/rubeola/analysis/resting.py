@@ -1,0 +1,55 @@
+"""Where the disease-free state is not the population that a user would have in mind."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from rubeola.analysis.reproduction.mean_rates import seasonal_mean
+from rubeola.analysis.reproduction.value import unvaccinated
+from rubeola.engine.steady.links import marked
+from rubeola.engine.steady.rates import Rates
+from rubeola.engine.steady.states import SteadyStates, settling
+from rubeola.errors import ComputationError
+from rubeola.expr.indexed import name_of
+from rubeola.model.core import Model
+from rubeola.model.indexing import ageing_place
+
+_NOTABLE = 0.1  # of the people. Fewer are immune by birth
+
+
+def doubts_of_r0_rule(model: Model) -> list[str]:
+    """An R0 from a paper is that of people who are all susceptible."""
+    assert model.r0_rule
+    with suppress(ComputationError):
+        rates = seasonal_mean(model, Rates(model, unvaccinated(model)))
+        steady = SteadyStates(settling(model, rates))
+        return [*_immune(model, steady, *model.r0_rule), *aged_out(model, steady)]
+    return []
+
+
+def _immune(model: Model, steady: SteadyStates, name: str, r0: float) -> Iterator[str]:
+    system, people = model.system, np.nan_to_num(steady.healthy.completed(steady.disease_free))
+    infected = system.infection.states
+    entering = (flow.source for flow in system.flows if name_of(flow.target) in infected)
+    exposed = marked(system, entering)
+    if people[exposed].any() and (share := people[~exposed].sum() / people.sum()) > _NOTABLE:
+        yield (
+            f"{name} gives an R0 of {r0:g} while {share:.0%} of the people are not susceptible. If that "
+            "R0 is of people who all are, name the parameters that make them immune under [vaccination]."
+        )
+
+
+def aged_out(model: Model, steady: SteadyStates) -> Iterator[str]:
+    people, spans = steady.healthy.padded(steady.disease_free), model.system.packing.spans
+    youngest = []
+    for state, span in spans.items():
+        indices = model.indexing.indices_for(state.name)
+        if (place := ageing_place(indices)) is not None:
+            by_group = people[span].reshape([len(index.axis) for index in indices])
+            youngest.append(np.moveaxis(by_group, place, 0)[:-1].sum())
+    if youngest and len(model.indexing.ages or ()) > 1 and sum(youngest) <= 1e-9 * people.sum():
+        yield (
+            "People age and nobody is born, so R0 is taken where all have reached the oldest group. For "
+            "the population as it starts, add births or leave out `ageing`."
+        )

@@ -1,0 +1,85 @@
+"""A model that means something other than its author would expect says so."""
+
+import pytest
+from support import warned
+
+import rubeola
+
+
+def model(*flows, ageing=True, parameters="q = 0.5", initial='"S[a]" = 1000', top="", more=""):
+    flows = ["S[a] -> I[a]: q*S[a]*sum(b, I[b])/1000", "I[a] -> R[a]: 2*I[a]", *flows]
+    return rubeola.loads(f"""
+        {top}
+        time_unit = "year"
+        flows = {flows}
+        dimensions.age = {{ index = ["a", "b"], ages = [0, 5], ageing = {str(ageing).lower()} }}
+        [parameters]
+        {parameters}
+        [initial]
+        "I[a]" = 1
+        {initial}
+        {more}
+    """)
+
+
+VITAL = ["-> S[a]: 40*[a = 0]", *(f"{name}[a] ->: 0.02*{name}[a]" for name in "SIR")]
+
+
+def test_an_r0_that_is_solved_for_among_the_immune():
+    given = {
+        "ageing": False,
+        "parameters": "q = { r0 = 15 }\nimmune = 0.9",
+        "initial": '"S[a]" = "999*(1 - immune)"\n"R[a]" = "999*immune"',
+    }
+    assert "while 90% of the people are not susceptible" in warned(model(**given))
+    named = model(**given, more='[vaccination]\nparameters = ["immune"]')
+    assert (named.parameters["q"], named.warnings) == (pytest.approx(15), ())
+
+
+def test_ageing_with_no_births():
+    assert "nobody is born" in warned(model(parameters="q = { r0 = 15 }"))
+    assert "nobody is born" in warned(rubeola.analyze(model()))
+    assert "nobody is born" not in warned(rubeola.analyze(model(*VITAL)))
+
+
+def test_a_running_count_that_ages():
+    counting = model(*VITAL, "-> C[a]: 2*I[a]", parameters="q = 5", top='start_state = "endemic"')
+    assert warned(counting).startswith("C ages")
+    assert model(*VITAL).warnings == ()
+    # R0 is 5*2/2.02, and the endemic S is the 2,000 people over that.
+    assert counting.initial["S[0-4]"] + counting.initial["S[5+]"] == pytest.approx(404)
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_doubted"),
+    [
+        ("0,0.6\n1-4,0.8\n5+,0.9", True),
+        ("0,0.1\n1-4,0.3\n5+,0.6", False),
+        ("0-4,0.6\n5+,0.9", False),
+    ],
+)
+def test_shares_in_a_file_of_people(write, rows, is_doubted):
+    path = write(f"age,value\n{rows}", "shares.csv").as_posix()
+    found = model(
+        *VITAL, parameters=f'q = 1\n"x[a]" = {{ file = "{path}" }}', initial='"S[a]" = "x[a]"'
+    )
+    assert ("shares or rates" in warned(found)) == is_doubted
+
+
+def test_a_coverage_that_takes_doses_where_none_are_given():
+    doses = ["S[a] -> V[a]: v[a]*S[a]", "V[a] -> S[a]: 0.02*V[a]", "V[a] ->: 0.02*V[a]"]
+    found = model(
+        *VITAL,
+        *doses,
+        parameters='q = { r0 = 12 }\n"v[a]" = [0.5, 0]',
+        more='[vaccination]\nparameters = ["v"]',
+    )
+    analysis = rubeola.analyze(found)
+    assert analysis.herd_immunity.dose_coverage_needed is None
+    assert "takes raising v[5+] from 0 too" in warned(analysis)
+
+
+def test_a_claim_does_not_solve_for_the_r0_again(write):
+    found = model(*VITAL, "I[a] ->: x*I[a]", parameters="q = { r0 = 12 }\nx = 0")
+    claims = write('[[claim]]\nwhat = "R0"\nprinted = "6.0"\nset = { x = 2.02 }', "claims.toml")
+    assert rubeola.check(found, claims).claims[0].verdict == "holds"
