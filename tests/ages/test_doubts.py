@@ -83,3 +83,42 @@ def test_a_claim_does_not_solve_for_the_r0_again(write):
     found = model(*VITAL, "I[a] ->: x*I[a]", parameters="q = { r0 = 12 }\nx = 0")
     claims = write('[[claim]]\nwhat = "R0"\nprinted = "6.0"\nset = { x = 2.02 }', "claims.toml")
     assert rubeola.check(found, claims).claims[0].verdict == "holds"
+
+
+def test_an_export_says_that_it_drops_the_r0(tmp_path):
+    with pytest.warns(UserWarning, match="in place of r0 = 12"):
+        rubeola.export(model(*VITAL, parameters="q = { r0 = 12 }"), tmp_path / "m.toml")
+
+
+def test_an_element_that_is_set_overrides_its_bare_name(write):
+    found = model(*VITAL, parameters='q = 1\n"x[a]" = 100', initial='"S[a]" = "x[a]"')
+    assert [*found.with_values({"x[5+]": 7, "x": 3}).initial.values()][:2] == [3, 7]
+    sets = ('{ "x[5+]" = 7, x = 3 }', "{ x = [3, 7] }")
+    file = write(
+        "until = 5\n" + "".join(f"[[scenario]]\nset = {each}\n" for each in sets), "s.toml"
+    )
+    _, first, second = rubeola.scenarios(found, file).scenarios
+    assert first.outcomes["cases"].value == pytest.approx(second.outcomes["cases"].value)
+
+
+def test_scenarios_that_do_less_than_they_seem_to(write):
+    mixing = '"C[a, b]" = { contacts_of = "rows", value = [[0, 1], [1, 0]] }'
+    found = model(
+        *VITAL,
+        "S[a] -> I[a]: S[a]*sum(b, C[a, b]*I[b])/1000",
+        parameters=f"q = 5\nP = 1000\n{mixing}",
+        initial='"S[a]" = "P"',
+        top='start_state = "endemic"',
+    )
+    campaign = (
+        '[[scenario.campaign]]\nmove = {{ S = "R" }}\nat = 1\nshare = 0.9\nwhere.age = "{}"\n'
+    )
+    text = (
+        "until = 5\n[[scenario]]\nset.P = 2000\n"
+        '[[scenario]]\n[[scenario.change]]\nparameter = "C"\nwhere.age = "5+"\nfrom = 0\nvalue = 0\n'
+        f"[[scenario]]\n{campaign.format('0-1')}{campaign.format('2-4')}"
+    )
+    said = warned(rubeola.scenarios(found, write(text, "s.toml")))
+    assert "“Scenario 1” alters no outcome. The endemic start" in said
+    assert "“Scenario 2” alters no outcome. `where`" in said
+    assert "In “Scenario 3”: Two campaigns cut the same group" in said

@@ -219,3 +219,36 @@ def test_refusals(example, given, words):
 def test_a_plain_model_has_no_groups():
     with pytest.raises(InputError, match=r"no \[dimensions\]"):
         rubeola.fit("seir", table({"0-4": town.weekly()[:, 0]}), by="age", observe="I", free="beta")
+
+
+def by_age(write, heading, ages):
+    rows = (f"{7 * week},{age},{week}" for week in range(1, 6) for age in ages)
+    return write("\n".join([f"time,{heading},cases", *rows]), "cases.csv")
+
+
+@pytest.mark.parametrize(
+    ("ages", "options", "observe", "said"),
+    [
+        (["0-4", "5+"], {"where": {"agegroup": "0-4"}}, "new(I)", "of 0-4, but new(I) is summed"),
+        (["0-4", "5+"], {"where": {"agegroup": "0-4"}}, "new(I[5-14])", "summed over 5-14"),
+        (["0-4", "5-14"], {"repeats": "sum"}, "new(I)", "of 0-4, 5-14, but"),
+        (["0-4", "5-14"], {"repeats": "sum"}, "new(I[0-14])", None),
+        (["<1", "1-4 years", "5-19", "20-79", "80+"], {"repeats": "sum"}, "new(I)", None),
+        (["0-4", "5+", "All ages"], {"where": {"agegroup": "All ages"}}, "new(I)", None),
+    ],
+)
+def test_counts_of_other_ages_than_are_observed(example, write, ages, options, observe, said):
+    cases = rubeola.read_cases(by_age(write, "agegroup", ages), **options)
+    fit = rubeola.fit(example("outbreak.toml"), cases, observe=observe, free=["q"], **EXACT)
+    doubts = [text for text in fit.warnings if "the data are of" in text]
+    assert said in doubts[0] if said else not doubts
+
+
+def test_a_line_list_with_a_column_of_units(example, write):
+    ages = [(9, "months"), (20, "Months"), (30, "days"), (9, "years"), (3, "years"), (20, "years")]
+    rows = (f"A{k},2024-01-{3 * k + 1:02},{age},{unit}" for k, (age, unit) in enumerate(ages))
+    path = write("\n".join(["id,onset,age,age_unit", *rows]), "cases.csv")
+    cases = rubeola.read_cases(path, count_rows=True, per="week")
+    model = example("outbreak.toml")
+    fit = rubeola.fit(model, cases, observe="new(I)", by="age", free=["q"], **EXACT)
+    assert [sum(each.observed) for each in fit.groups.values()][:3] == [4, 1, 1]

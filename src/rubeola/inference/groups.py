@@ -1,15 +1,19 @@
 """What is observed of each group, in a fit to several series."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
+import numpy as np
 import sympy
 
 from rubeola.errors import InputError, Place, argument
 from rubeola.expr import syntax
+from rubeola.expr.evaluate import Floats
 from rubeola.expr.syntax import Call, Element, Name, Node, Summation
+from rubeola.io.groups.covered import covered
 from rubeola.io.groups.series import Groups
 from rubeola.io.tables.cases import Cases
-from rubeola.io.tables.words import key, says_age
+from rubeola.io.tables.remarks import first_few
 from rubeola.model.core import Model
 from rubeola.model.dimensions import Dimension
 from rubeola.model.indexing import parts_of
@@ -101,19 +105,28 @@ def _weight(index: str, dimension: Dimension, subscript: str) -> str:
 
 
 def unmatched_rows(model: Model, text: str, cases: Cases, groups: Groups | None) -> Iterator[str]:
-    """A warning if the rows were chosen as those of one group, and all groups are observed."""
-    where = cases._source.options.where if cases._source and model.indexing else None
-    if not where or text == NEW_INFECTIONS:
+    """A warning if the counts are of other groups than those that are observed."""
+    dimensions = [x for x in model.indexing.dimensions if not groups or x != groups.dimension]
+    if not (cases._source and dimensions):
         return
-    nodes = syntax.walk(model.indexing.parse(text, model.system.scope))
+    tree = None if text == NEW_INFECTIONS else model.indexing.parse(text, model.system.scope)
+    nodes = [*syntax.walk(tree)] if tree else []
     used = [each.name for node in nodes if isinstance(node, Element) for each in node.subscripts]
-    for dimension in model.indexing.dimensions:
-        if (groups and dimension == groups.dimension) or any(map(dimension.takes, used)):
-            continue
-        for column, value in where.items():
-            is_age = bool(dimension.edges) and says_age(column)
-            if is_age or (not dimension.edges and key(str(value)) in map(key, dimension.labels)):
+    with suppress(InputError):  # the table may have gone since it was read
+        for dimension, name, counted in covered(
+            cases._source, dimensions, groups.column if groups else None
+        ):
+            own = [dimension.shares(each) for each in used if dimension.takes(each)]
+            observed = np.minimum(np.sum(own, axis=0), 1) if own else np.ones(len(dimension))
+            if not np.allclose(counted, observed, atol=1e-9):
+                span = _named(dimension, observed) if own else f"every {dimension.name}"
                 yield (
-                    f"The data are the rows with {column} = {value}, but {text} is summed over every "
-                    f"{dimension.name}. To observe that group alone, give its states a subscript."
+                    f"By “{name}” the data are of {_named(dimension, counted)}, but {text} is summed "
+                    f"over {span}. To observe the same groups, give its states that subscript."
                 )
+
+
+def _named(dimension: Dimension, shares: Floats) -> str:
+    pairs = zip(dimension.labels, shares, strict=True)
+    names = [label if share > 1 - 1e-9 else f"part of {label}" for label, share in pairs if share]
+    return first_few(names) or "none of the model's groups"

@@ -31,13 +31,24 @@ def _read_sbml(path: Path) -> Model:
 def _write_toml(model: Model) -> Written:
     from rubeola.io.toml.writer import file_text
 
-    return file_text(model), []
+    return file_text(model), _lost_rule(model)
 
 
 def _write_sbml(model: Model) -> Written:
     from rubeola.io.sbml.writer import as_sbml
 
-    return as_sbml(model)
+    text, losses = as_sbml(model)
+    return text, [*_lost_rule(model), *losses]
+
+
+def _lost_rule(model: Model) -> list[str]:
+    if not model.r0_rule:
+        return []
+    name, r0 = model.r0_rule
+    return [
+        f"The file has {name} = {model.parameters[name]:.6g} in place of r0 = {r0:g}, so {name} no "
+        "longer follows other values that are set."
+    ]
 
 
 READERS: dict[str, Callable[[Path], Model]] = {".xml": _read_sbml, ".sbml": _read_sbml}

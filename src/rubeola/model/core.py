@@ -32,7 +32,7 @@ from rubeola.model.record import Record
 from rubeola.model.sbml_rules import SbmlRules
 from rubeola.model.schedule import INSTANT, START, Schedule
 from rubeola.model.schedule_warnings import replaced_from_start, schedule_warnings
-from rubeola.model.settings import Setting, numbers_of, with_elements
+from rubeola.model.settings import Setting, numbers_of, whole_first, with_elements
 from rubeola.model.signs import sign_warnings
 from rubeola.model.system import System
 from rubeola.model.time_axis import TimeAxis
@@ -312,7 +312,7 @@ class Model(Record):
     def with_numbers(self, values: Mapping[str, Setting]) -> "Model":
         """As `with_values`, but nothing is solved for, now or later."""
         indexing = self.indexing
-        wanted = {indexing.spelt(self.sbml.setting(name)): x for name, x in values.items()}
+        wanted = {indexing.spelt(self.sbml.setting(x)): values[x] for x in whole_first(values)}
         base = self.with_order_parameters(wanted)
         declared, start, faults = dict(base.declared), dict(base.start_rules), []
         elements, numbers, states = dict(base.start_elements), dict[str, float](), {*self.states}

@@ -1,12 +1,13 @@
 """Where a schedule can be read in two ways, which reading was taken."""
 
+import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import sympy
 
 from rubeola.expr.evaluate import evaluate
-from rubeola.model.schedule import START, Change, EventChange, Schedule
+from rubeola.model.schedule import START, Campaign, Change, EventChange, Schedule
 from rubeola.model.time_axis import YEARS
 
 WITHOUT_SCHEDULE = (
@@ -18,14 +19,30 @@ Values = Mapping[sympy.Symbol, float]  # of the parameters, and of `START`
 def schedule_warnings(schedule: Schedule, start: Iterable[sympy.Expr], values: Values) -> list[str]:
     """`start` has the initial values, in terms of the parameters."""
     if not schedule.changes:
-        return []
+        return [*_parted_groups(schedule.campaigns)]
     windows = [_window(change, values) for change in schedule.changes]
     found = [
+        *_parted_groups(schedule.campaigns),
         *_out_of_order(schedule.changes, windows),
         *_before_start(schedule.changes, windows, values[START]),
         *_own_values(schedule, windows, sympy.Tuple(*start), values[START]),
     ]
     return list(dict.fromkeys(found))
+
+
+def _parted_groups(campaigns: Sequence[Campaign]) -> Iterator[str]:
+    """A model does not know who in a group is of which age."""
+    for one, other in itertools.combinations((each for each in campaigns if each.shares), 2):
+        first, second = (each.shares[0].values for each in (one, other))
+        if one.where == other.where or first.shape != second.shape:
+            continue
+        if ((first % 1 > 0) & (second % 1 > 0) & (first + second < 1 + 1e-9)).any():
+            yield (
+                "Two campaigns cut the same group, and each takes its share from all of it. So if they are "
+                "for different ages, they reach fewer together than one for both would. Add an edge to "
+                "`ages` there."
+            )
+            return
 
 
 def _window(change: Change, values: Values) -> tuple[float, float]:

@@ -1,7 +1,7 @@
 """Values that a user sets, as one number for each element."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,11 @@ from rubeola.model.flows import Equations
 from rubeola.model.indexing import Indexing
 
 Setting = float | str | Sequence[Any] | np.ndarray
+
+
+def whole_first(names: Iterable[str]) -> list[str]:
+    """So that one element which is set keeps its value beside all of them."""
+    return sorted(names, key=lambda name: "[" in name)
 
 
 def numbers_of(

@@ -32,6 +32,7 @@ def band(label: str) -> Ages | None:
         return 12 * int(low), math.inf if high == "inf" else 12 * int(high)
     for pattern, plain in _SPELLINGS:
         text = re.sub(pattern, plain, text)
+    text = re.sub(r"^(?:<=|≤)", "0-", text)
     if found := re.fullmatch(r"<(\d{1,3})([ym]?)", text):
         return 0, int(found[1]) * (1 if found[2] == "m" else 12)
     return read_ages(text)

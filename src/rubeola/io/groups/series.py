@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from rubeola.errors import InputError, Place, argument
 from rubeola.io.contacts.labels import band
 from rubeola.io.groups.names import Naming, naming_of
+from rubeola.io.groups.units import with_units
 from rubeola.io.tables import reader
 from rubeola.io.tables.cases import Cases, Period, Source
 from rubeola.io.tables.grids import shown
@@ -87,6 +88,7 @@ def _groups_in(opened: Opened, options: Options, by: str, indexing: Indexing) ->
     if is_list := scan.reading.kind is Kind.LINE_LIST:
         # A person's age that was left blank is never that of the row above.
         labels = {row: shown(opened.table.cell(row, column)) for row in labels}
+        labels = with_units(labels, opened.table, column, scan.remarks)
     naming = naming_of(
         [*dict.fromkeys(labels[record.rows[0]] for record in scan.near)],
         heading,

@@ -55,7 +55,7 @@ def losses(model: Model, plain: Model, size: int) -> Iterator[str]:
         f"the fit's draws of {', '.join(draws)}": draws,
     }
     if lost := [name for name, present in parts.items() if present]:
-        yield f"SBML has no groups, so the file leaves out {', '.join(lost)}. {_KEEP} everything."
+        yield f"SBML has no groups, so the file leaves out {', '.join(lost)}. {_KEEP} those."
     for count, most, what in _limits(plain, size):
         if count > most:
             yield (

@@ -11,7 +11,7 @@ from rubeola.expr.evaluate import Floats
 from rubeola.files import PathLike
 from rubeola.model.core import Model
 from rubeola.planning.scenarios.draws import Sample, sample_of
-from rubeola.planning.scenarios.reader import ScenarioFile, read_scenarios
+from rubeola.planning.scenarios.reader import Alternative, ScenarioFile, read_scenarios
 from rubeola.planning.scenarios.result import Scenario, Scenarios
 from rubeola.planning.scenarios.runner import Runner
 from rubeola.planning.scenarios.search import Found, Search, best_month, least
@@ -38,6 +38,8 @@ def scenarios(
         search = found.search if found else None
         compared.append(_scenario(alternative.name, runner.names, paths, baseline, search))
         notes += [*(found.warnings if found else ()), *doubts, *_delayed(compared[-1])]
+        if len(compared) > 1 and not found and _is_same(paths[:, -1], baseline):
+            notes += _idle(alternative, model)
     return Scenarios(
         model=model,
         scenarios=tuple(compared),
@@ -65,6 +67,24 @@ def _delayed(scenario: Scenario) -> Iterator[str]:
             f"In “{scenario.name}”, cases are high at the end, so some of those averted may only be "
             "delayed."
         )
+
+
+def _is_same(totals: Floats, baseline: Floats) -> bool:
+    return np.allclose(totals, baseline, rtol=1e-6, atol=0, equal_nan=True)
+
+
+def _idle(alternative: Alternative, base: Model) -> Iterator[str]:
+    """Of one that gives just what the baseline does, where its groups or its start may be why."""
+    lead = f"“{alternative.name}” alters no outcome."
+    if alternative.settings and base.starts_endemic:
+        yield f"{lead} The endemic start is that of the baseline, and does not follow its `set`."
+    changes = alternative.model.schedule.changes[len(base.schedule.changes) :]
+    for axes in (base.indexing.axes.get(change.parameter.name, ()) for change in changes):
+        if len({*axes}) < len(axes):
+            yield (
+                f"{lead} `where` changes a matrix only where both its indices are in the range. For a row "
+                "or a column, change each element by its key."
+            )
 
 
 def _limits(model: Model, plans: ScenarioFile, sample: Sample) -> Iterator[str]:

@@ -19,6 +19,7 @@ from rubeola.io.toml.schedule import ScheduleReader
 from rubeola.model.core import Model
 from rubeola.model.indexing import split_key
 from rubeola.model.schedule import Schedule
+from rubeola.model.settings import whole_first
 
 _MOST_SCENARIOS = 30
 BASELINE = "Baseline"
@@ -107,7 +108,7 @@ def _alternative(
     )
     rules = {
         base.indexing.spelt(name): _setting(timing, (*key, "set", name), name)
-        for name in file.get((*key, "set"), dict, {})
+        for name in whole_first(file.get((*key, "set"), dict, {}))
     }
     values = {
         name: array_of(rule, base.values) if axes_of(rule) else evaluate(rule, base.values)
@@ -161,7 +162,8 @@ def _alternative(
             "Give it bounds in the model file.",
         )
     name = file.get((*key, "name"), str) or f"Scenario {int(key[1]) + 1}"
-    news = dict.fromkeys([*model.warnings, *model.overridden([find or ""])])
+    own_start = replace(model, starts_endemic=False)  # here a state that is set holds in full
+    news = dict.fromkeys([*own_start.warnings, *model.overridden([find or ""])])
     file.warnings += [f"In “{name}”: {text}" for text in news if text not in base.warnings]
     starts = base.sbml.start_parameters
     settings = {starts.get(each) or each: rule for each, rule in rules.items() if rule is not None}
