@@ -12,7 +12,7 @@ from rubeola.results.groups import banded, by_group, having, total
 from rubeola.results.numbers import listing, number
 
 MOST_ROWS = 32
-_HEADER = ("Start", "End", "Largest", "At time")
+_HEADER = ("Start", "End", "Largest output", "At time")
 
 
 def course_blocks(model: Model, time: Floats, states: Mapping[str, Floats]) -> Iterator[Block]:
