@@ -52,6 +52,15 @@ class Observer:
         negative = np.zeros(len(table), dtype=bool)
         return Observed(self._run(table, negative if self.problem.infected else None), negative)
 
+    def with_states(self, table: Floats) -> tuple[Floats, Floats]:
+        """The unknowns by set and time too, for a table whose values are known to be valid."""
+        valid = np.ones(len(table), dtype=bool)
+        found = solve_valid(self.problem, table, valid, self._times, self.accuracy)
+        observed = np.empty((len(table), len(self._levels), len(self.problem.observed)))
+        for index, value in enumerate(self._readout(self._arguments(found, table))):
+            observed[:, :, index] = value
+        return found, observed
+
     def _run(self, table: Floats, negative: np.ndarray | None) -> Floats:
         problem, valid = self.problem, self.problem.checks.valid(table)
         out = np.empty((len(table), len(self._levels), len(problem.observed)))

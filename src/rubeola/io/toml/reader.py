@@ -137,6 +137,7 @@ class _Reader:
             file, self.states, self.parameters, scope, self.declared, axis, indexing
         )
         (order, order_rules), schedule = timing.orders(), timing.schedule()
+        self.used |= set(NAME.findall(str(file.raw(("country",)) or "")))
         self.used |= timing.used | arrays.populations
         starts_endemic = start.is_endemic()
         file.finish()

@@ -1,5 +1,9 @@
-"""A country's campaigns, from WHO's list of them, as doses in each month."""
+"""A country's campaigns, from WHO's list of them, with their months, doses and ages."""
 
+import math
+from rubeola.io.contacts.labels import band
+from rubeola.model.dimensions import Ages
+from rubeola.planning.country.months import month_of
 import datetime
 import re
 from collections import defaultdict
@@ -34,6 +38,21 @@ _DOUBTS = {
 }
 
 
+_RANGE = re.compile(r"(\d{1,3})([my]?)-(<?)(\d{1,3})([my]?)")
+
+
+@dataclass(frozen=True)
+class Listed:
+    """One row."""
+
+    first: int  # month
+    months: int
+    doses: float
+    year: int  # under which it is listed
+    ages: tuple[int, int] | None  # in months, up to but not including the second
+    line: int
+
+
 @dataclass(frozen=True)
 class Columns:
     start: int
@@ -43,6 +62,7 @@ class Columns:
     target: int
     vaccine: int | None
     status: int | None
+    ages: int | None
 
     @classmethod
     def of(cls, table: Table) -> "Columns":
@@ -55,14 +75,15 @@ class Columns:
             column_called(table, "Target population", "Target"),
             table.find("Intervention"),
             table.find("Status"),
+            table.find("Age group"),
         )
 
 
-def doses_by_month(found: CountryRows, months: list[datetime.date]) -> tuple[Floats, list[str]]:
-    """With a warning for each kind of campaign that needed an assumption."""
+def listed(found: CountryRows, until: int) -> tuple[list[Listed], list[str]]:
+    """Those that begin by that month, with a warning for each kind that needed an assumption."""
     table, columns = found.table, Columns.of(found.table)
     starts, ends = _months(found, columns)
-    doses, doubts, seen = np.zeros(len(months)), defaultdict[str, list[int]](list), set()
+    rounds, doubts, seen = [], defaultdict[str, list[int]](list), set()
     for row in found.rows:
         vaccines, cell = _words(table, row, columns.vaccine), table.cell(row, columns.start)
         if vaccines and vaccines <= _OTHER_VACCINES:
@@ -72,7 +93,7 @@ def doses_by_month(found: CountryRows, months: list[datetime.date]) -> tuple[Flo
             doubts["no date"].append(row)
             continue
         last = min(max(ends[row] or first, first), months_later(first, 11))
-        if last < months[0] or first > months[-1]:
+        if month_of(first) > until:
             continue
         if _words(table, row, columns.status) & _CALLED_OFF:
             doubts["called off"].append(row)
@@ -90,8 +111,11 @@ def doses_by_month(found: CountryRows, months: list[datetime.date]) -> tuple[Flo
         for kind in filter(found_here.get, found_here):
             doubts[kind].append(row)
         seen.add(tuple(table.grid.rows[row]))
-        begin, length = _months_between(months[0], first), _months_between(first, last) + 1
-        doses[max(begin, 0) : begin + length] += (given or PLANNED_COVERAGE * target) / length
+        if doses := given or PLANNED_COVERAGE * target:
+            ages = None if columns.ages is None else ages_of(shown(table.cell(row, columns.ages)))
+            own_year = year_of(table.cell(row, columns.year)) or first.year
+            length, line = month_of(last) - month_of(first) + 1, table.grid.lines[row]
+            rounds.append(Listed(month_of(first), length, doses, own_year, ages, line))
     remarks = found.opened.remarks
     warnings = [
         f"{len(rows)} of the campaigns {_DOUBTS[kind]}: {remarks.lines(rows)}."
@@ -99,10 +123,21 @@ def doses_by_month(found: CountryRows, months: list[datetime.date]) -> tuple[Flo
     ]
     if not found.rows:
         warnings.append("The list of campaigns has none for this country, so none is counted.")
-    listed = max(filter(None, map(year_of, set(table.cells(columns.year)))), default=0)
-    if listed < months[-1].year:
-        warnings.append(f"The list of campaigns ends in {listed}. Later ones are not counted.")
-    return doses, warnings
+    latest = max(filter(None, map(year_of, set(table.cells(columns.year)))), default=0)
+    if latest < until // 12:
+        warnings.append(f"The list of campaigns ends in {latest}. Later ones are not counted.")
+    return rounds, warnings
+
+
+def ages_of(text: str) -> tuple[int, int] | None:
+    """Such as "9 M-14 Y", "<5 Y" or "6 M-<5 Y". None for anything else, and for one with no end."""
+    plain = "".join(text.lower().split())
+    if (found := _RANGE.fullmatch(plain)) and found[3]:
+        low = int(found[1]) * (1 if (found[2] or found[5]) == "m" else 12)
+        ages: Ages | None = low, int(found[4]) * (1 if found[5] == "m" else 12)
+    else:
+        ages = band(text) if re.search(r"[^\W\d]", text) else None  # a bare number has no unit
+    return (int(ages[0]), int(ages[1])) if ages and ages[0] < ages[1] < math.inf else None
 
 
 def _words(table: Table, row: int, column: int | None) -> set[str]:
@@ -124,12 +159,13 @@ def _months(found: CountryRows, columns: Columns) -> list[dict[int, datetime.dat
     labels = [s for each in stamps for s in each if isinstance(s, Label) and not s.short]
     calendar.settle(labels, "", table.whole)
 
+    own = {*found.rows}
+
     def month(stamp: Stamp) -> datetime.date | None:
         span = calendar.span(stamp) if isinstance(stamp, Label) and stamp.unit != "year" else None
         return span[0].replace(day=1) if span and isinstance(span[0], datetime.date) else None
 
-    return [dict(zip(table.body, map(month, each), strict=True)) for each in stamps]
-
-
-def _months_between(first: datetime.date, last: datetime.date) -> int:
-    return 12 * (last.year - first.year) + last.month - first.month
+    return [
+        {row: month(stamp) for row, stamp in zip(table.body, each, strict=True) if row in own}
+        for each in stamps
+    ]

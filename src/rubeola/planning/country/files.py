@@ -48,6 +48,20 @@ class CountryRows:
 
         return read
 
+    def alone(self) -> Opened:
+        """As if the file had no other country, which spares reading their rows again for each."""
+        table, remarks = self.table, self.opened.remarks
+        top = table.every_row.start
+        kept = [*range(top), *self.rows]
+        grid = table.grid
+        grid = replace(grid, rows=[grid.rows[k] for k in kept], lines=[grid.lines[k] for k in kept])
+        above = {row: reason for row, reason in remarks.left_out.items() if row < top}
+        return Opened(
+            replace(table, grid=grid, body=[*range(top, len(kept))]),
+            self.opened.path,
+            replace(remarks, grid=grid, left_out=above),
+        )
+
     def require(self, iso3: str) -> None:
         if self.rows:
             return
@@ -61,18 +75,48 @@ class CountryRows:
         raise InputError(f"has no country `{iso3}`", remedy, self.table.whole)
 
 
-def country_rows(source: CasesLike, iso3: str, check: Callable[[Table], object]) -> CountryRows:
-    """`check` refuses a sheet that has countries but not the figures, as the World Bank's notes do."""
+class Tables:
+    """Each file is opened once, however many countries are taken from it."""
 
+    def __init__(self) -> None:
+        self._opened: dict[str, tuple[Opened, int, dict[str, list[int]]]] = {}
+
+    def rows(
+        self, kind: str, source: CasesLike, iso3: str, check: Callable[[Table], object]
+    ) -> CountryRows:
+        """`check` refuses a sheet that has countries but not the figures, as the World Bank's notes do."""
+        if kind not in self._opened:
+            self._opened[kind] = _by_country(source, check)
+        opened, codes, rows = self._opened[kind]
+        remarks = replace(
+            opened.remarks,
+            notes=[*opened.remarks.notes],
+            warnings=[*opened.remarks.warnings],
+            left_out={**opened.remarks.left_out},
+        )
+        return CountryRows(replace(opened, remarks=remarks), codes, rows.get(key(iso3), []))
+
+    def codes(self, kind: str) -> list[str]:
+        """Of a file that has been opened."""
+        return sorted(code.upper() for code in self._opened[kind][2] if _is_code(code))
+
+
+def _by_country(
+    source: CasesLike, check: Callable[[Table], object]
+) -> tuple[Opened, int, dict[str, list[int]]]:
     def interpret(table: Table) -> None:
         _code_column(table)
         check(table)
 
+    opened, rows = open_file(source, interpret), dict[str, list[int]]()
+    for row, code in opened.table.labels(codes := _code_column(opened.table)).items():
+        rows.setdefault(key(code), []).append(row)
+    return opened, codes, rows
+
+
+def open_file(source: CasesLike, interpret: Callable[[Table], object]) -> Opened:
     with enough_memory(source), without_table_options():
-        opened = open_table(source, interpret, Options(), "Save the one that is wanted as CSV.")
-    table, codes = opened.table, _code_column(opened.table)
-    rows = [row for row, code in table.labels(codes).items() if key(code) == key(iso3)]
-    return CountryRows(opened, codes, rows)
+        return open_table(source, interpret, Options(), "Save the one that is wanted as CSV.")
 
 
 @contextlib.contextmanager
@@ -108,17 +152,18 @@ def column_called(table: Table, *names: str) -> int:
     raise InputError(what, suggestion(names[0], table.names), table.whole)
 
 
-def _code_column(table: Table) -> int:
-    def is_code(cell: Cell) -> bool:
-        return isinstance(cell, str) and len(cell) == 3 and cell.isalpha()
+def _is_code(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) == 3 and cell.isalpha()
 
+
+def _code_column(table: Table) -> int:
     def merit(column: int) -> bool:
         return says(table.names[column], "place") or "code" in key(table.names[column])
 
     coded = [
         column
         for column, cells in enumerate(table.samples)
-        if 2 * sum(map(is_code, cells)) > len(cells) and "region" not in key(table.names[column])
+        if 2 * sum(map(_is_code, cells)) > len(cells) and "region" not in key(table.names[column])
     ]
     if not coded:
         what = "has no column of three-letter country codes"

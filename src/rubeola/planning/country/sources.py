@@ -21,7 +21,7 @@ from rubeola.io.tables.shape.time_columns import time_columns
 from rubeola.io.tables.table import Table
 from rubeola.io.tables.words import key, says
 from rubeola.planning.country import campaigns
-from rubeola.planning.country.files import CountryRows, country_rows, usable, without_table_options
+from rubeola.planning.country.files import CountryRows, Tables, usable, without_table_options
 
 _DOSE = re.compile(r"(mcv|mmr|mr)([12])")
 _WORLD_BANK_CODE = re.compile(r"[A-Z]{2}(?:\.[A-Z0-9]+){2,}")
@@ -42,29 +42,34 @@ BIRTH_RATE = Indicator("births per 1,000 people", "SP.DYN.CBRT.IN", lambda x: 0 
 @dataclass
 class Sources:
     iso3: str
-    name: str = ""
     paths: list[Path | None] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    tables: Tables = field(default_factory=Tables)
+    names: list[str] = field(default_factory=list)  # as each file spells it
+
+    @property
+    def name(self) -> str:
+        return self.names[0]
 
     def _open(
-        self, source: CasesLike, check: Callable[[Table], object], *, required: bool = True
+        self, kind: str, source: CasesLike, check: Callable[[Table], object], required: bool = True
     ) -> CountryRows:
-        found = country_rows(source, self.iso3, check)
+        found = self.tables.rows(kind, source, self.iso3, check)
         self.paths.append(found.opened.path)
         self.notes += found.opened.remarks.warnings
         if required:
             found.require(self.iso3)
-            self.name = self.name or shown(found.table.cell(found.rows[0], found.names))
+        self.names += [shown(found.table.cell(row, found.names)) for row in found.rows[:1]]
         return found
 
     def cases(self, source: CasesLike, column: str | None, last: object) -> Cases:
-        found = self._open(source, lambda table: time_columns(table, None))
+        found = self._open("cases", source, check_cases)
         table = found.table
         totals = [name for name in table.names if "measles" in key(name) and "total" in key(name)]
         column = column or (totals[0] if totals and not table.across else None)
-        options = Options(column=column, where={f"#{found.codes + 1}": self.iso3}, last=last)
+        options = Options(column=column, last=last)
         with without_table_options():
-            cases = cases_in(found.opened, options)
+            cases = cases_in(found.alone(), options)
         if says(cases.column, "other measure") and not says(cases.column, "measles"):
             self.notes.append(
                 f"The cases are those under “{cases.column}”, which may not be measles."
@@ -77,7 +82,7 @@ class Sources:
 
     def coverage(self, source: CasesLike) -> tuple[ByYear, ByYear]:
         """WHO and UNICEF's estimates for the first and second dose, as shares by year."""
-        found = self._open(source, lambda table: (table.column("year"), table.column("coverage")))
+        found = self._open("coverage", source, lambda table: (table.column("year"), table.column("coverage")))
         antigens = _estimates(found)
         first, second = (
             next(
@@ -114,7 +119,7 @@ class Sources:
             if not table.across or not all(map(year_of, table.across.values())):
                 raise refusal(table)
 
-        found = self._open(source, check)
+        found = self._open(wanted.code, source, check)
         table, number = found.table, found.number_reader([*found.table.across])
         rows = [row for row in found.rows if _indicator_code(table, row) in (None, wanted.code)]
         if len(rows) != 1:
@@ -125,31 +130,21 @@ class Sources:
             raise refusal(table)
         return values
 
-    def campaigns(self, source: CasesLike, months: list[datetime.date]) -> Floats:
-        """Doses in each month."""
-        found = self._open(source, campaigns.Columns.of, required=False)
+    def campaigns(self, source: CasesLike, last: int) -> list[campaigns.Listed]:
+        """Those that begin by the month `last`."""
+        found = self._open("campaigns", source, campaigns.Columns.of, required=False)
         with without_table_options():
-            doses, warnings = campaigns.doses_by_month(found, months)
+            listed, warnings = campaigns.listed(found, last)
         self.notes += warnings
-        return doses
+        return listed
 
-    def monthly(
-        self,
-        by_year: ByYear,
-        months: list[datetime.date],
-        what: str,
-        *,
-        starts_at_zero: bool = False,
-    ) -> Floats:
-        """A year with no figure takes the last one before it."""
+    def note_gaps(self, by_year: ByYear, years: range, what: str, before: str = "to be the same") -> None:
         if not by_year:
-            return np.zeros(len(months))
+            return
         first, last = min(by_year), max(by_year)
-        years = range(months[0].year, months[-1].year + 1)
         if first > years[0]:
-            taken = "as 0" if starts_at_zero else "to be the same"
             self.notes.append(
-                f"The figures for {what} start in {first}, and are taken {taken} before that."
+                f"The figures for {what} start in {first}, and are taken {before} before that."
             )
         if gaps := [str(year) for year in years if first < year < last and year not in by_year]:
             self.notes.append(
@@ -157,9 +152,18 @@ class Sources:
             )
         if last < years[-1]:
             self.notes.append(f"The figures for {what} end in {last}, and are carried forward.")
-        earliest = 0 if starts_at_zero else by_year[first]
-        latest = {year: max((y for y in by_year if y <= year), default=0) for year in years}
-        return np.array([by_year.get(latest[month.year], earliest) for month in months])
+
+
+def check_cases(table: Table) -> None:
+    time_columns(table, None)
+
+
+def monthly(by_year: ByYear, months: range, *, starts_at_zero: bool = False) -> Floats:
+    """A year with no figure takes the last one before it."""
+    years = sorted(by_year)
+    earliest = 0 if starts_at_zero or not years else by_year[years[0]]
+    values = np.array([earliest, *(by_year[year] for year in years)], dtype=float)
+    return values[np.searchsorted(years, np.array(months) // 12, side="right")]
 
 
 def _estimates(found: CountryRows) -> dict[str, ByYear]:

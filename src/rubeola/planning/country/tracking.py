@@ -1,29 +1,27 @@
 """An ensemble of the model, carried month by month and drawn toward each count.
 
 It is the ensemble adjustment Kalman filter of Anderson (2001), on the logarithms of the states and of
-the estimated parameters. A forecast is the same ensemble carried on with no counts.
+the estimated parameters, and on the log-odds of the reporting fraction. A forecast is the same
+ensemble carried on with no counts.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit, logit
 
-from rubeola.engine.observer import Observer, Periods
-from rubeola.engine.problem import lower
-from rubeola.engine.solver import Accuracy
-from rubeola.errors import ComputationError
-from rubeola.expr.evaluate import Floats, columnwise
-from rubeola.expr.symbolic import symbol
-from rubeola.model.core import Model
-from rubeola.model.observation import read_observation
-from rubeola.model.parameters import Parameter
+from rubeola.expr.evaluate import Floats
+from rubeola.planning.country.drivers import Drivers
 from rubeola.planning.country.settings import Settings
+from rubeola.planning.country.stepping import Step, Stepper
 from rubeola.studies.indices import design
 
-MEMBERS = 2000
-_RTOL = 1e-4
+MEMBERS = 500
 _OUTLIER = 3  # a count farther than this many standard deviations pulls no harder
+_SURPRISE = 2  # one that is so many above the ensemble is the start of an epidemic
+_MOST_RISES = 6
+_MOST_AT_FIRST = 0.5  # of the reporting fraction, for the middle of the ensemble
 
 
 @dataclass(frozen=True)
@@ -32,107 +30,114 @@ class Month:
 
     members: Floats
     reported: Floats  # log(1 + cases)
+    susceptible: Floats
     effective_r: Floats
 
 
 class Tracker:
-    def __init__(self, model: Model, settings: Settings, inputs: Mapping[str, Floats]) -> None:
-        self._model, self._settings, self._inputs = model, settings, inputs
-        self._estimated = {name: p for name, p in model.declared.items() if p.distribution}
-        self.names = [*model.states, *self._estimated]
-        bounds = [(0, np.inf)] * len(model.states) + [p.bounds for p in self._estimated.values()]
+    """Months are places in the rows of the drivers."""
+
+    def __init__(self, stepper: Stepper, settings: Settings, drivers: Drivers) -> None:
+        self._stepper, self._settings, self._drivers = stepper, settings, drivers
+        model = stepper.model
+        self._count, self.names = len(model.states), [*model.states, *settings.estimated]
+        bounds = [(0, np.inf)] * self._count + [model.declared[x].bounds for x in settings.estimated]
         self._low, self._high = np.array(bounds, dtype=float).T[:, :, None]
-        self._drift = np.array([settings.drift.get(name, 0) for name in self.names])[:, None]
-        # Each month is a solve of its own, so the state that it starts from is passed as parameters.
-        carried = {state: f"({state})" for state in model.system.states}
-        stepping = replace(
-            model,
-            declared={**model.declared, **dict.fromkeys(carried.values(), Parameter(0))},
-            start_rules={state: symbol(name) for state, name in carried.items()},
+        self._signed = self._low[:, 0] < 0
+        self._reporting = np.array([name == settings.reporting for name in self.names])
+        self._infected = np.isin(model.states, model.infected)
+        # The groups of one state move together.
+        families = [*map(model.indexing.family, model.states), *settings.estimated]
+        self._family = np.array([[*dict.fromkeys(families)].index(name) for name in families])
+        self._drift, self._surge = (
+            np.array([sizes.get(name, 0) for name in families])[:, None]
+            for sizes in (settings.drift, settings.surge)
         )
-        texts = [*model.states, settings.observe, model.system.new_cases()]
-        problem = lower(stepping, [read_observation(model.system, text) for text in texts])
-        self._observer = Observer(problem, Periods.up_to(np.ones(1)), Accuracy.for_many(_RTOL))
-        self._infected = [model.states.index(name) for name in model.infected]
 
     def _encoded(self, values: Floats) -> Floats:
-        return np.where(self._low < 0, values, np.log(np.maximum(values, 1e-9)))
-
-    def values(self, members: Floats) -> Floats:
-        return np.clip(
-            np.where(self._low < 0, members, np.exp(np.minimum(members, 40))), self._low, self._high
-        )
-
-    def _table(
-        self, estimates: Floats, month: int, changed: Mapping[str, Floats] | None = None
-    ) -> Floats:
-        known: dict[str, Floats | float] = {
-            **self._model.parameters,
-            **dict(zip(self._estimated, estimates, strict=True)),
-        }
-        known |= {
-            name: {**self._inputs, **(changed or {})}[kind][month]
-            for kind, name in self._settings.inputs.items()
-        }
-        return np.column_stack(np.broadcast_arrays(*known.values()))
-
-    def start(self, counts: Floats, seed: int) -> Floats:
-        """The prior, with the reporting fraction moved so that the model gives the mean of `counts`."""
-        shares = design("lhs", len(self._estimated), MEMBERS, seed).points.T
-        laws = [p.distribution.frozen() for p in self._estimated.values() if p.distribution]
-        estimates = np.array([law.ppf(share) for law, share in zip(laws, shares, strict=True)])
-        estimates[:, 0] = [law.median() for law in laws]
-        states = columnwise(list(self._model.start.values()), list(self._model.values))(
-            self._table(estimates, 0)
-        ).T
-        members = self._encoded(np.vstack([states, estimates]))
-        central, reported = members[:, :1], []
-        for month in range(len(counts)):
-            step = self.advance(central, month, None)
-            central = step.members
-            reported.append(np.expm1(step.reported[0]))
-        members[self.names.index(self._settings.reporting)] += np.log(
-            (np.nanmean(counts) + 1) / (np.mean(reported) + 1e-300)
-        )
+        members = np.log(np.maximum(values, 1e-9))
+        members[self._signed] = values[self._signed]
+        members[self._reporting] = logit(np.clip(values[self._reporting], 1e-12, 1 - 1e-4))
         return members
 
-    def advance(
-        self,
-        members: Floats,
-        month: int,
-        rng: np.random.Generator | None,
-        changed: Mapping[str, Floats] | None = None,
-    ) -> Month:
-        if rng:
-            members = members + self._drift * _paired(rng, members.shape)
-        values, count = self.values(members), len(self._model.states)
-        found = self._observer(
-            np.hstack([self._table(values[count:], month, changed), values[:count].T])
-        )[:, 0].T
-        if (failed := ~np.isfinite(found).all(axis=0)).mean() > 0.05:
-            raise ComputationError(
-                "the model of the country could not be solved",
-                "Check its equations, with `rubeola simulate`.",
-            )
-        chosen = np.where(
-            failed, np.argmin(failed), np.arange(found.shape[1])
-        )  # a failed member follows a sound one
-        found, values = found[:, chosen], values[:, chosen]
-        removed = found[-1] - (found[self._infected] - values[self._infected]).sum(axis=0)
-        return Month(
-            self._encoded(np.vstack([found[:count], values[count:]])),
-            np.log1p(np.maximum(found[count], 0)),
-            found[-1] / np.maximum(removed, 1e-300),
-        )
+    def values(self, members: Floats) -> Floats:
+        values = np.exp(np.minimum(members, 40))
+        values[self._signed] = members[self._signed]
+        values[self._reporting] = expit(members[self._reporting])
+        return np.asarray(np.clip(values, self._low, self._high))
+
+    def estimates(self, members: Floats) -> dict[str, Floats]:
+        return dict(zip(self._settings.estimated, self.values(members)[self._count :], strict=True))
+
+    def start(self, counts: Floats, first: int, lead: int, seed: int) -> Floats:
+        """The prior, run for `lead` months up to `first`, with reporting to give the mean of `counts`."""
+        stepper, names = self._stepper, self._settings.estimated
+        shares = design("lhs", len(names), MEMBERS, seed).points.T if names else ()
+        estimates = np.empty((len(names), MEMBERS))
+        for row, name, share in zip(estimates, names, shares, strict=True):
+            law = stepper.model.declared[name].distribution
+            assert law
+            row[:] = law.frozen().ppf([0.5, *share[1:]])
+        values = dict(zip(names, estimates, strict=True))
+        table = stepper.table(stepper.row(self._drivers, first - lead), values, MEMBERS)
+        members = self._encoded(np.vstack([stepper.start(table), estimates]))
+        for month in range(first - lead, first):
+            members = self.advance(members, month).members
+        central, reported = members[:, :1], []
+        for month in range(first, first + len(counts)):
+            step = self.advance(central, month)
+            central = step.members
+            reported.append(np.expm1(step.reported[0]))
+        rise = np.log((np.nanmean(counts) + 1) / (np.mean(reported) + 1e-300))
+        odds = members[self._reporting]
+        members[self._reporting] += np.minimum(rise, logit(_MOST_AT_FIRST) - odds[:, :1])
+        return members
+
+    def _normal(self, rng: np.random.Generator, count: int) -> Floats:
+        return paired(rng, (self._family[-1] + 1, count))[self._family]
+
+    def drifted(self, members: Floats, rng: np.random.Generator) -> Floats:
+        return members + self._drift * self._normal(rng, members.shape[1])
+
+    def step(
+        self, members: Floats, month: int, drivers: Drivers, given: Mapping[str, Floats]
+    ) -> tuple[Step, Floats]:
+        """Also the members after it. `given` has values that are assumed for each member."""
+        stepper, values = self._stepper, self.values(members)
+        estimates = dict(zip(self._settings.estimated, values[self._count :], strict=True))
+        table = stepper.table(stepper.row(drivers, month), {**estimates, **given}, members.shape[1])
+        step = stepper.advance(table, values[: self._count])
+        return step, np.vstack([np.log(np.maximum(step.states, 1e-9)), members[self._count :]])
+
+    def advance(self, members: Floats, month: int, drivers: Drivers | None = None) -> Month:
+        step, after = self.step(members, month, drivers or self._drivers, {})
+        before = np.exp(np.minimum(members[: self._count][self._infected], 40)).sum(axis=0)
+        ended = step.infections - (step.states[self._infected].sum(axis=0) - before)
+        effective_r = step.infections / np.maximum(ended, 1e-300)
+        return Month(after, np.log1p(step.reported), step.susceptible, effective_r)
 
     def _noise(self, level: Floats | float) -> Floats:
         """The variance of log(1 + count), of which chance alone is the larger part when counts are small."""
         return np.asarray(self._settings.scatter**2 + 0.5 * np.exp(-level))
 
-    def updated(self, month: Month, count: float) -> Month:
+    def followed(self, members: Floats, month: int, count: float, rng: np.random.Generator) -> Month:
+        """One month on, as its count leaves them."""
+        members = self.drifted(members, rng)
+        ahead = self.advance(members, month)
         if np.isnan(count):
-            return month
-        mean, seen = month.reported.mean(), np.log1p(count)
+            return ahead
+        # Drift is too slow for an epidemic, which is put down to what `surge` names.
+        seen, shares = np.log1p(count), self._surge * (1 + 0.3 * self._normal(rng, members.shape[1]))
+        reach = _SURPRISE * np.sqrt(ahead.reported.var() + self._noise(ahead.reported.mean()))
+        for _ in range(_MOST_RISES if seen > ahead.reported.mean() + reach else 0):
+            if (gap := seen - ahead.reported.mean()) < reach / 2:
+                break
+            members = members + gap * shares
+            ahead = self.advance(members, month)
+        return self._updated(ahead, seen)
+
+    def _updated(self, month: Month, seen: float) -> Month:
+        mean = month.reported.mean()
         deviations = month.reported - mean
         variance, noise = deviations.var() + 1e-9, self._noise(max(seen, mean))
         noise = noise * max(1, (seen - mean) ** 2 / (variance + noise) / _OUTLIER**2)
@@ -140,31 +145,23 @@ class Tracker:
             variance / (variance + noise) * (seen - mean)
             + (np.sqrt(noise / (variance + noise)) - 1) * deviations
         )
-        rows = np.vstack([month.members, np.log(np.maximum(month.effective_r, 1e-9))])
+        shown = np.log(np.maximum([month.susceptible, month.effective_r], 1e-9))
+        rows = np.vstack([month.members, shown])
         rows = rows + (rows @ deviations / len(deviations) / variance)[:, None] * pull
-        return Month(rows[:-1], month.reported + pull, np.exp(rows[-1]))
+        return Month(rows[:-2], month.reported + pull, *np.exp(rows[-2:]))
 
-    def forecast(
-        self,
-        members: Floats,
-        first: int,
-        length: int,
-        seed: int,
-        changed: Mapping[str, Floats] | None = None,
-    ) -> tuple[list[Month], Floats]:
-        """Also log(1 + count) by month and member, with the counts' own scatter."""
-        rng, months, counts = np.random.default_rng([seed, first]), [], []
-        for month in range(first, first + length):
-            months.append(step := self.advance(members, month, rng, changed))
-            counts.append(
-                step.reported
-                + np.sqrt(self._noise(step.reported)) * _paired(rng, step.reported.shape)
-            )
-            members = step.members
-        return months, np.array(counts)
+    def ahead(
+        self, members: Floats, first: int, seed: list[int], drivers: Drivers | None = None
+    ) -> Iterator[tuple[Month, Floats]]:
+        """Each month from `first` on, with log(1 + count) for each member as counts scatter."""
+        rng = np.random.default_rng(seed)
+        for month in range(first, len(self._drivers["month"])):
+            step = self.advance(self.drifted(members, rng), month, drivers)
+            members, logs = step.members, step.reported
+            yield step, logs + np.sqrt(self._noise(logs)) * paired(rng, logs.shape)
 
 
-def _paired(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+def paired(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
     """Normal draws in opposite pairs, so that they add nothing to the ensemble's mean."""
     half = rng.standard_normal((*shape[:-1], shape[-1] // 2))
     return np.concatenate([half, -half], axis=-1)

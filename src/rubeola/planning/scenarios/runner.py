@@ -1,5 +1,6 @@
 """One alternative run at every draw of the parameters."""
 
+from rubeola.planning.starts import start_key, with_start_parameters
 import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
@@ -143,43 +144,13 @@ def _with_settings(model: Model, alternative: Alternative, sample: Sample) -> tu
         if not columns.keys().isdisjoint(indexing.keys(state.name))
     ]
     if states:
-        model = _with_start_parameters(model, states, columns.keys())
+        model = with_start_parameters(model, states, columns.keys())
     own = np.tile(model.row, (len(sample.table), 1))
     own[:, : len(base.declared)] = sample.table
     places, is_state = {key: place for place, key in enumerate(model.declared)}, {*model.states}
     for key, column in columns.items():
-        own[:, places[_start_key(key) if key in is_state else key]] = column
+        own[:, places[start_key(key) if key in is_state else key]] = column
     return model, own
-
-
-def _start_key(key: str) -> str:
-    name, bracket, labels = key.partition("[")
-    return f"{start_symbol(symbol(name))}{bracket}{labels}"
-
-
-def _with_start_parameters(
-    model: Model, states: list[sympy.Symbol], given: Collection[str]
-) -> Model:
-    """Each of these states gets a parameter of its own shape, which starts its `given` elements."""
-    indexing, free, rules = model.indexing, Parameter(0, (-math.inf, math.inf)), given_start(model)
-    axes = {start_symbol(s).name: indexing.axes[s.name] for s in states if s.name in indexing.axes}
-    start = with_elements(model.start_rules, model.start_elements, indexing)
-    for state in states:
-        indices, keys = indexing.indices_for(state.name), indexing.keys(state.name)
-        marks = Listed(np.reshape([key in given for key in keys], [len(i.axis) for i in indices]))
-        share = sympy.S.One if marks.values.all() else At(marks, *indices)
-        new, old = (element(each[state], indices) for each in (rules, start))
-        start = {**start, state: whole(Blend(share, new, old), indices)}
-    added = (_start_key(key) for state in states for key in indexing.keys(state.name))
-    system = replace(model.system, indexing=replace(indexing, axes={**indexing.axes, **axes}))
-    return replace(
-        model,
-        system=system if axes else model.system,
-        declared={**model.declared, **dict.fromkeys(added, free)},
-        start_rules=start,
-        start_elements={},
-        starts_endemic=False,
-    )
 
 
 def _doses(model: Model, routine_text: str) -> Observation:
