@@ -122,3 +122,42 @@ def test_scenarios_that_do_less_than_they_seem_to(write):
     assert "“Scenario 1” alters no outcome. The endemic start" in said
     assert "“Scenario 2” alters no outcome. `where`" in said
     assert "In “Scenario 3”: Two campaigns cut the same group" in said
+
+
+@pytest.mark.parametrize(
+    "dimensions", ["", 'dimensions.place = { index = ["p"], labels = ["x", "y"] }']
+)
+def test_two_doses_can_do_what_one_cannot(dimensions):
+    p = "[p]" * bool(dimensions)
+    found = rubeola.loads(f"""
+        {dimensions}
+        flows = [
+          "-> S{p}: (1 - e*c)*(1 - e*d)", "S{p} ->: S{p}", "S{p} -> I{p}: 15*S{p}*I{p}", "I{p} ->: I{p}",
+        ]
+        parameters = {{ c = 0.95, d = 0.95, e = 0.93 }}
+        initial = {{ "S{p}" = 1 }}
+        vaccination = {{ parameters = ["c", "d"], efficacy = "e" }}
+    """)
+    analysis = rubeola.analyze(found)
+    herd = analysis.herd_immunity
+    assert (herd.reachable, herd.critical_coverage, herd.coverage) == (True, None, None)
+    assert herd.dose_coverage_needed["c"] == pytest.approx((1 - 15**-0.5) / 0.93)
+    assert "is enough" not in str(analysis)
+    assert "it takes a dose coverage of" in " ".join(str(analysis).split())
+
+
+@pytest.mark.parametrize(
+    ("more", "left", "endemic"),
+    [("", "1 - I[p]", 2 / 3), ('"R[p]" = "I[p] - 0.5*R[p]"', "1 - I[p] - R[p]", 2 / 9)],
+)
+def test_the_susceptible_may_be_left_out(more, left, endemic):
+    found = rubeola.loads(f"""
+        dimensions.place = {{ index = ["p", "r"], labels = ["x", "y"] }}
+        initial."I[p]" = 0.01
+        [equations]
+        "I[p]" = "1.5*({left})*sum(r, I[r]) - I[p]"
+        {more}
+    """)
+    analysis = rubeola.analyze(found)
+    assert analysis.r0.value == pytest.approx(3)
+    assert analysis.equilibria[1].state["I[x]"] == pytest.approx(endemic)

@@ -562,3 +562,30 @@ def test_a_scale_in_the_title(table):
 def test_the_last_row_of_each_time_among_places_under_any_heading(table):
     text = "Period,Woreda,Cases\n2024W1,Ada,1\n2024W1,Bole,2\n2024W2,Ada,3\n2024W2,Bole,4"
     assert "several places: Ada, Bole" in warned(table(text, repeats="last"))
+
+
+def test_running_totals_with_one_case_discarded(table):
+    rows = (f"2024-W{k + 1:02},{n}" for k, n in enumerate([3, 10, 16, 28, 39, 60, 82, 81]))
+    assert "looks cumulative" in warned(table("\n".join(["Week,Total cases", *rows])))
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "other"),
+    [
+        ("Disease", "Measles", "Lassa"),
+        ("Final classification", "Lab confirmed", "Rubella"),
+        ("Remarks", "seen", "duplicate - removed"),
+    ],
+)
+def test_rows_of_a_line_list_that_are_no_cases_of_measles(table, heading, usual, other):
+    text = f"ID,{heading},Onset\n1,{usual},2024-01-04\n2,{other},2024-01-05\n3,{usual},2024-01-05"
+    assert f"{heading} = {other} are counted" in warned(table(text))
+    assert table(text, where={heading: usual}).warnings == ()
+
+
+def test_labels_that_say_what_the_numbers_cannot(table):
+    text = "Area,2024W1,2024W2\nBo,12,30\nKono,25,14\nBo city (included above),4,9"
+    assert "Bo city" in warned(table(text, repeats="sum"))
+    assert "another calendar" in warned(table("Year (E.C.),Month,Cases\n2016,1,5\n2016,2,7"))
+    ending = table("Semaine au,Cas\n2024-01-07,5\n2024-01-14,7")
+    assert str(ending.periods[0].start) == "2024-01-01"

@@ -36,7 +36,8 @@ def herd_verdict(herd: HerdImmunity, model: Model | None = None) -> str:
     """One or two sentences for a reader who is no modeller. With groups, they are about doses."""
     if herd.r0_unvaccinated <= 1:
         return "Even without vaccination, infection would not spread at these values."
-    if model and model.indexing and herd.dose_coverage_needed:
+    by_doses = model and (model.indexing or herd.critical_coverage is None)
+    if model and by_doses and herd.dose_coverage_needed and herd.reachable is not False:
         doses = listing([f"{value} for {name}" for name, value in _doses(herd, model).items()])
         return (
             f"To stop spread, {_percent(herd.immune_share_needed)} must be immune, were that the "

@@ -15,6 +15,7 @@ from rubeola.analysis.reproduction.herd import (
     immune_share,
     share_of,
     textbook_coverage,
+    with_several_doses,
 )
 from rubeola.analysis.reproduction.influence import crossings
 from rubeola.analysis.steps import parameters_of, steps_of
@@ -98,7 +99,7 @@ def herd_immunity(model: Model, r0: R0, state: State) -> HerdImmunity | str:
     critical = textbook_coverage(without, efficacy)
     if without > 1 and not follows:
         critical = math.nan if effort is None else coverage(state(scaled.row(effort)))
-    return HerdImmunity(
+    herd = HerdImmunity(
         r0_unvaccinated=without,
         efficacy=efficacy,
         coverage=finite(coverage(state(model.row))),
@@ -110,6 +111,7 @@ def herd_immunity(model: Model, r0: R0, state: State) -> HerdImmunity | str:
         dose_coverage_needed=None if needed is None else dict(zip(keys, needed, strict=True)),
         _raised=tuple(key for key in keys if scaled is not doses and not model.parameters[key]),
     )
+    return with_several_doses(herd, model, r0(model.row))
 
 
 def _coverage(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -17,6 +17,7 @@ from rubeola.analysis.steps import parameters_of, steps_of
 from rubeola.caching import cached_property
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import evaluate
+from rubeola.model.core import Model
 from rubeola.model.signs import counted_by
 from rubeola.model.system import Vaccination
 
@@ -175,7 +176,7 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
             critical = math.nan if effort is None else coverage_of(scaled.state(effort))
     elif not (follows and coverage_of(now)):
         critical = math.nan
-    return HerdImmunity(
+    herd = HerdImmunity(
         r0_unvaccinated=r0_without,
         efficacy=efficacy,
         coverage=finite(coverage_of(now)),
@@ -187,6 +188,20 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
         dose_coverage_needed=_doses(vaccination, values, scaled, r0_without),
         _raised=_from_zero(values, scaled) if scaled and r0_without > 1 else (),
     )
+    return with_several_doses(herd, reduced.model, generation.value)
+
+
+def with_several_doses(herd: HerdImmunity, model: Model, r0: float) -> HerdImmunity:
+    """Two doses protect more than one dose's efficacy allows, so no one share stands for them."""
+    if (herd.coverage or 0) > 1 + 1e-9:
+        herd = replace(herd, coverage=None)
+    doses = herd.dose_coverage_needed
+    if not (doses and (herd.critical_coverage or 0) > 1):
+        return herd
+    are_shares = len(doses) > 1 or all(model.declared[key].bounds[1] <= 1 for key in doses)
+    if r0 < 1 or (are_shares and max(doses.values()) <= 1):
+        return replace(herd, critical_coverage=None, reachable=True)
+    return herd
 
 
 def _from_zero(own: Values, scaled: _ScaledVaccination) -> tuple[str, ...]:

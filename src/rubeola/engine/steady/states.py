@@ -55,8 +55,18 @@ class SteadyStates:
             found = [healthy.surface.relaxed(healthy, x) for x in starts]
         settled = [x for x in found if x is not None and x.sum() > 1e-9 * first.sum()]
         if not settled and healthy.members.any():
+            if self._leaves_out_the_susceptible():
+                return np.zeros(len(first))
             raise UndecidedError(_NO_SIZE)
         return self._with_rates(max(settled, key=np.sum, default=first))
+
+    def _leaves_out_the_susceptible(self) -> bool:
+        """As where they are written N - I - R, infection spreads though every state is 0."""
+        nobody = np.zeros(self.rates.size)
+        new = self.rates.jacobians(nobody)[1]
+        if self.rates(nobody)[0].any() or not (np.isfinite(new).all() and new.any()):
+            return False
+        return bool(is_stable(self.healthy.eigenvalues(nobody[self.healthy.members])))
 
     def _with_rates(self, state: Floats) -> Floats:
         if not np.isfinite(self.rates(self.healthy.padded(state))[0]).all():
@@ -118,7 +128,10 @@ class SteadyStates:
         infected, levels = self.rates.is_infected[whole.members], list[float]()
         for share in _IMPORTED:
             assert state is not None
-            imported = self._imported(share * state.sum() / max(infected.sum(), 1))
+            people = (
+                state.sum() or self.rates.start.sum() or 1e-3
+            )  # the susceptible may be left out
+            imported = self._imported(share * people / max(infected.sum(), 1))
             start = state
             state = whole.surface.newton(imported, start, 1e-3)
             if state is None and (state := whole.surface.relaxed(imported, start)) is None:

@@ -53,6 +53,7 @@ VOCABULARY = {
     "tally": _COUNTS,
     "other measure": "death deaths deces obitos muertes defunciones doses population suspected "
     "suspect suspects sospechosos suspeitos hospitalised hospitalized hospitalisations hospitalizations "
+    "included inclus incluido "
     "tested tests which dont rubella rubeole deceased died dead fallecidos recovered recuperados "
     "gueris discarded descartados descartado negative negativos",
     "cases": "cases casos falle faelle",
@@ -95,7 +96,13 @@ VOCABULARY = {
     "sum": "total totals totaux totale sum subtotal suma soma gesamt",
     "ratio": "rate taux tasa taxa percent percentage completeness timeliness",
     "nation": "national nationwide nacional countrywide world global",
-    "discarded": "discarded negative descartado descartada ecarte negatif negativo",
+    "discarded": "discarded negative descartado descartada ecarte negatif negativo duplicate doublon "
+    "duplicado",
+    "other disease": "rubella rubeole cholera colera afp pfa polio dengue malaria paludisme "
+    "meningitis meningite diphtheria pertussis tetanus yellow covid mumps varicella chickenpox typhoid "
+    "ebola mpox hepatitis influenza",
+    "disease": "disease condition maladie enfermedad doenca",
+    "calendar": "ec ethiopian bs nepali hijri shamsi",
     "mmwr": "mmwr cdc mmwrweek",
     "iso": "iso isoweek",
     "epi": "epi epiweek epidemiological epidemiologica ew se",
@@ -140,7 +147,8 @@ def words_of(text: str) -> tuple[str, ...]:
 def says(text: str, *kinds: str) -> bool:
     """Whether it has a word of any of these kinds."""
     words = words_of(text)
-    is_short = words[:1] == ("we",) or words in (("au",), ("al",), ("bis",), ("ate",))
+    is_short = words[:1] == ("we",) or words[-2:] == ("semaine", "au")
+    is_short = is_short or words in (("au",), ("al",), ("bis",), ("ate",))
     if "end" in kinds and (words[:2] in (("w", "e"), ("last", "day")) or is_short):
         return True
     return any(not _SETS[kind].isdisjoint(words) for kind in kinds)

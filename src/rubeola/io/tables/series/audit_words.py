@@ -80,7 +80,7 @@ def audit_words(
             "financial year, give its first and last day in two columns."
         )
     _check_year_of_counts(given, reading, remarks)
-    if first.start.year > _LATEST:
+    if first.start.year > _LATEST or says(f"{heading} {titles}".replace(".", ""), "calendar"):
         remarks.warnings.append(
             f"The table begins in {first.start.year}. If that is a year of another calendar, "
             "convert its dates."

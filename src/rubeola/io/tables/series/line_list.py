@@ -2,6 +2,7 @@
 
 import datetime
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from typing import Any
 
 from rubeola.errors import InputError, argument
@@ -65,8 +66,16 @@ def _warn_of_discarded(reading: Reading, remarks: Remarks) -> None:
     for column in reading.roles:
         name = reading.table.names[column]
         texts = Counter(cell for cell in reading.table.cells(column) if isinstance(cell, str))
-        for text in (t for t in texts if len(texts) < 20 and len(t) < 30 and says(t, "discarded")):
+        for text in (t for t in texts if len(texts) < 20 and _is_no_case(t, name, texts)):
             remarks.warnings.append(
                 f"{texts[text]:,} rows with {name} = {text} are counted as cases. "
                 f"To leave them out, add {without_rows(name, text)}."
             )
+
+
+def _is_no_case(text: str, heading: str, values: Collection[str]) -> bool:
+    if len(text) >= 30 or says(text, "discarded"):
+        return len(text) < 30
+    beside_measles = says(heading, "disease") and any(says(each, "measles") for each in values)
+    is_other = beside_measles or (says(text, "other disease") and len(values) > 1)
+    return is_other and not says(text, "measles")

@@ -222,4 +222,5 @@ def look_cumulative(records: list[Record], measure: str) -> bool:
     steps = [values[k - 1 : k + 1] for k in range(1, len(values)) if years[k] == years[k - 1]]
     falls = [(a, b) for a, b in steps if b < a]
     rises = sum(a < b for a, b in steps)
-    return rises > _FEWEST_RISING + 20 * len(falls) and all(b > 0.95 * a for a, b in falls)
+    is_corrected = all(b > 0.95 * a or a - b == 1 for a, b in falls)
+    return is_corrected and rises >= max(_FEWEST_RISING, 5 * len(falls))
