@@ -190,6 +190,8 @@ def test_the_tutorial_with_the_real_files(cli, write, tmp_path):
         (">=15 yrs", (180, math.inf)),
         ("Under 1 year", (0, 12)),
         ("moins de 9 mois", (0, 9)),
+        ("1-<5", (12, 60)),
+        ("6 M-< 5 Y", (6, 60)),
         ("age_5_9", (60, 120)),
         ("5-9 weeks", None),
     ],

@@ -1,5 +1,8 @@
 """A model that means something other than its author would expect says so."""
 
+import re
+
+import pandas
 import pytest
 from support import warned
 
@@ -161,3 +164,23 @@ def test_the_susceptible_may_be_left_out(more, left, endemic):
     analysis = rubeola.analyze(found)
     assert analysis.r0.value == pytest.approx(3)
     assert analysis.equilibria[1].state["I[x]"] == pytest.approx(endemic)
+
+
+def test_a_report_has_the_cases_by_group_at_the_fitted_values(tmp_path):
+    found = model(ageing=False, parameters='q = 4\n"x[a]" = [900, 100]', initial='"S[a]" = "x[a]"')
+    run = rubeola.simulate(found.with_values(x=[100, 900]), 6, every=1).to_frame()[1:]
+    rows = [
+        (t, age, n)
+        for age in ("0-4", "5+")
+        for t, n in zip(run.time, run[f"S[{age}]"], strict=True)
+    ]
+    data = pandas.DataFrame(rows, columns=["time", "age", "value"])
+    fit = rubeola.fit(found, data, by="age", observe="S", free="x", noise="least-squares")
+    page = rubeola.write_report(found, tmp_path / "r.html", fit=fit).read_text()
+    assert "At the fitted values, in the first" in page
+    assert re.search(r">5\+</td>\s*<td[^>]*>901</td>", page)
+
+
+def test_a_manuscript_says_where_its_clock_starts(tmp_path):
+    found = model(*VITAL, top="start_time = 100")
+    assert "is 100 at the start" in rubeola.export(found, tmp_path / "m.tex").read_text()

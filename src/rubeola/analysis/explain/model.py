@@ -43,6 +43,12 @@ def _equations(model: Model) -> list[Block]:
 def _rules(model: Model) -> Iterator[Inline]:
     if model.time_unit:
         yield f"Time is in {model.time_unit}s."
+    if model.start_date:
+        yield f" The start is on {model.start_date}."
+    if start := model.time_axis.start_time:
+        yield from (" In the formulas, ", Math("t"), f" is {number(start, 9)} at the start.")
+    if model.start_date or start:
+        yield " All other times count from the start."
     if model.starts_endemic:
         yield " The model starts at its endemic state."
     if model.r0_rule:

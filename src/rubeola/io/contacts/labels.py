@@ -33,8 +33,9 @@ def band(label: str) -> Ages | None:
     for pattern, plain in _SPELLINGS:
         text = re.sub(pattern, plain, text)
     text = re.sub(r"^(?:<=|≤)", "0-", text)
-    if found := re.fullmatch(r"<(\d{1,3})([ym]?)", text):
-        return 0, int(found[1]) * (1 if found[2] == "m" else 12)
+    if found := re.fullmatch(r"(?:(\d{1,3})([ym]?)(?:-|to))?<(\d{1,3})([ym]?)", text):
+        low = int(found[1] or 0) * (1 if (found[2] or found[4]) == "m" else 12)
+        return low, int(found[3]) * (1 if found[4] == "m" else 12)
     return read_ages(text)
 
 

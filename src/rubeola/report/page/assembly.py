@@ -61,9 +61,16 @@ def _analysed(analysis: Analysis, fit: "Fit | None", until: float | None) -> Pag
     except ComputationError as error:
         notes.insert(0, f"There is no time series, because {error.problems[0].what}.")
     try:
-        by_group = burdens(run) if run else []
+        course = telling_simulation(fit.model, until) if fit and model.indexing else run
+        by_group = burdens(course) if course else []
     except RubeolaError as error:
         notes.insert(0, f"There are no cases by group, because {error.problems[0].what}.")
+    if fit:
+        fitted = "The fit and the cases by group are" if by_group else "The fit is"
+        notes.append(
+            f"{fitted} at the fitted values, as any scenarios are. The analysis and the time series are at "
+            "the model file's. To have those too at the fitted values, report on a saved fit."
+        )
     sections = [
         *_model_sections(model),
         *burden_sections(by_group),

@@ -14,6 +14,8 @@ from rubeola.results.numbers import listing, number
 if TYPE_CHECKING:
     from rubeola.inference.result import Fit
 
+_UNFITTED = "The findings above are for the model file's values."
+
 
 def findings(analysis: Analysis, fit: "Fit | None", of_groups: Sequence[str] = ()) -> list[str]:
     herd = herd_verdict(analysis.herd_immunity, analysis.model) if analysis.herd_immunity else ""
@@ -23,11 +25,12 @@ def findings(analysis: Analysis, fit: "Fit | None", of_groups: Sequence[str] = (
         _backward(analysis),
         herd,
         _mean_age(analysis),
-        *of_groups,
+        *(() if fit else of_groups),
         _lever(analysis),
     ]
     if fit:
         sentences.append(_fit(analysis, fit))
+        sentences += (f"At the fitted values, {text[0].lower()}{text[1:]}" for text in of_groups)
     return [sentence for sentence in sentences if sentence]
 
 
@@ -171,12 +174,12 @@ def _fit(analysis: Analysis, fit: "Fit") -> str:
         text = f"Fitted to {len(fit.groups)} series at once, the model's total"
     text += f" is off by {100 * error:.0f}% on average." if error is not None else " was compared."
     if "R0" not in fit.derived:
-        return text
+        return f"{text} {_UNFITTED}"
     r0, coverage = fit.derived["R0"], fit.derived.get("critical_coverage")
     if r0.interval[0] == r0.interval[1] is not None:
-        return f"{text} R0 depends on none of the fitted parameters."
+        return f"{text} R0 depends on none of the fitted parameters. {_UNFITTED}"
     if not r0.identifiable:
-        return f"{text} The data do not pin down R0. The findings above are for the model file's values."
+        return f"{text} The data do not pin down R0. {_UNFITTED}"
     text += " The fit puts R0 at {} (95% interval {})".format(*cells(r0))
     if coverage and coverage.value <= 1:
         whose = ", as a share of all groups together," if analysis.model.indexing else ""
@@ -184,7 +187,5 @@ def _fit(analysis: Analysis, fit: "Fit") -> str:
             *cells(coverage, True)
         )
     if analysis.r0 and (analysis.r0.value > 1) != (r0.value > 1):
-        return (
-            f"{text}. That reverses the first finding above, which is for the model file's values."
-        )
-    return f"{text}. The findings above are for the model file's values."
+        return f"{text}. That reverses the first finding. {_UNFITTED}"
+    return f"{text}. {_UNFITTED}"
