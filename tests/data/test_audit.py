@@ -575,6 +575,9 @@ def test_running_totals_with_one_case_discarded(table):
         ("Disease", "Measles", "Lassa"),
         ("Final classification", "Lab confirmed", "Rubella"),
         ("Remarks", "seen", "duplicate - removed"),
+        ("Case status", "Confirmed", "Not a case"),
+        ("Classification", "Epi-linked", "Withdrawn"),
+        ("Result", "positive", "Non-measles"),
     ],
 )
 def test_rows_of_a_line_list_that_are_no_cases_of_measles(table, heading, usual, other):
@@ -589,3 +592,25 @@ def test_labels_that_say_what_the_numbers_cannot(table):
     assert "another calendar" in warned(table("Year (E.C.),Month,Cases\n2016,1,5\n2016,2,7"))
     ending = table("Semaine au,Cas\n2024-01-07,5\n2024-01-14,7")
     assert str(ending.periods[0].start) == "2024-01-01"
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("Sex,Class (4=Discarded),Onset\nF,1,2024-01-04\nF,4,2024-01-04", "whatever its code"),
+        (
+            "Week,Cases\n2024-W01,300\n2024-W02,99\n2024-W03,250\n99 = not reported,",
+            "99 is read as",
+        ),
+        ("Week,Male cases,Total cases\n2024-W01,3,\n2024-W02,4,", "“Total cases” is empty"),
+    ],
+)
+def test_codes_and_formulas_that_cannot_be_read(table, text, named):
+    assert named in warned(table(text))
+
+
+def test_codes_beside_ids_are_not_taken_for_counts(table):
+    text = "ID,Final classification,Onset\nA1,1,2024-01-04\nA2,4,2024-01-05"
+    with pytest.raises(rubeola.InputError, match="IDs and codes"):
+        table(text)
+    assert "whatever its code" in " ".join(table(text, count_rows=True).notes)

@@ -46,7 +46,7 @@ def _rules(model: Model) -> Iterator[Inline]:
     if model.start_date:
         yield f" The start is on {model.start_date}."
     if start := model.time_axis.start_time:
-        yield from (" In the formulas, ", Math("t"), f" is {number(start, 9)} at the start.")
+        yield from (" In the formulas, ", Math("t"), f" is {number(float(start), 9)} at the start.")
     if model.start_date or start:
         yield " All other times count from the start."
     if model.starts_endemic:

@@ -24,6 +24,7 @@ from rubeola.io.tables.series.audit import audit_times
 from rubeola.io.tables.series.audit_cases import audit_cases
 from rubeola.io.tables.series.audit_choice import audit_columns, audit_row_counts, audit_spellings
 from rubeola.io.tables.series.audit_zeros import (
+    audit_codes,
     audit_exclusions,
     audit_last_zeros,
     audit_parts,
@@ -110,6 +111,7 @@ def scanned(opened: Opened, options: Options, by: int | None = None) -> Scan:
     near, far = without_unwanted_strays(records, window, remarks)
     chosen = [record for record in near if window.holds(record.start)]
     audit_remarks(chosen, reading, remarks)
+    audit_codes(chosen, reading, remarks)
     audit_parts(chosen, reading, remarks)
     if reading.kind is Kind.LINE_LIST and chosen:
         audit_cases(chosen, reading, remarks)

@@ -101,6 +101,10 @@ VOCABULARY = {
     "other disease": "rubella rubeole cholera colera afp pfa polio dengue malaria paludisme "
     "meningitis meningite diphtheria pertussis tetanus yellow covid mumps varicella chickenpox typhoid "
     "ebola mpox hepatitis influenza",
+    "classification": "classification clasificacion classificacao classi class",
+    "kept": "confirmed confirme confirmado confirmada lab laboratory epi linked link clinical clinically "
+    "compatible probable suspected suspect measles rougeole sarampion sarampo",
+    "denial": "not non no nao un ruled rejected excluded",
     "disease": "disease condition maladie enfermedad doenca",
     "calendar": "ec ethiopian bs nepali hijri shamsi",
     "mmwr": "mmwr cdc mmwrweek",

@@ -233,6 +233,12 @@ class _Judge:
             and self._with(Role.LABEL, Role.ROW_ID)
         ):
             raise self._two_readings("rows with the same labels share a time", counts)
+        if (
+            counts == self._with(Role.CODE)
+            and self._with(Role.ROW_ID)
+            and not evidence.repeats_times
+        ):
+            raise self._two_readings("its rows have IDs and codes", counts)
         if self._with(Role.MENTION) or not evidence.repeats_times or evidence.is_panel:
             return self._only(counts)
         if counts == self._with(Role.CODE):

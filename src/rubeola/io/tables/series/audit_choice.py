@@ -17,7 +17,6 @@ from rubeola.io.tables.table import Table
 from rubeola.io.tables.words import key, says, says_only, words_of
 
 _KNOWN = ("population", "place", "id", "code", "year", "month", "week", "day", "quarter", "date")
-_DENIALS = {"not", "non", "no", "nao", "un"}
 _SCALED = re.compile(r"(?<!per )\b(?:thousands|millions|milliers|en miles|(?<!\d )000s?)\b")
 
 
@@ -31,6 +30,16 @@ def audit_columns(reading: Reading, options: Options, remarks: Remarks) -> None:
             )
     if reading.column is None:
         return
+    for column in reading.roles if options.column is None else ():
+        if (
+            says(table.names[column], "cases")
+            and {*table.cells(column)} == {""}
+            and column != reading.column
+        ):
+            remarks.warnings.append(
+                f"The counts are read from “{name}”, as “{table.names[column]}” is empty. If that has "
+                "formulas, open the file in a spreadsheet and save it, so that their values are stored."
+            )
     speaks_of_cases = says(name, "count") and not says(name, "other measure")
     if options.column is not None or speaks_of_cases or says(name, "cases"):
         return
@@ -92,7 +101,7 @@ def _is_alike(wanted: str, label: str) -> bool:
     if not own or key(label) == key(wanted) or re.search(r"\d", wanted):
         return False
     if any(words[k : k + len(own)] == own for k in range(len(words))):
-        return _DENIALS.isdisjoint({*words} - {*own})
+        return not says(" ".join({*words} - {*own}), "denial")
     first, second = "".join(own), "".join(words)
     is_near = len(first) > 4 and first[0] == second[:1] and abs(len(first) - len(second)) < 2
     return is_near and difflib.SequenceMatcher(None, first, second).ratio() > 0.85

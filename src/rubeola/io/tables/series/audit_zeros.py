@@ -16,6 +16,11 @@ from rubeola.io.tables.series.periods import Series
 from rubeola.io.tables.words import says, words_of
 
 _SUDDEN = 10  # cases, after which none at all are unlikely
+_NOTES = 20  # rows at the end of a table
+_CODE = re.compile(
+    r"(?<![\d.])(\d{1,6})\W{0,3}(?:=|:|means|indicates|denotes) ?(?:not |no (?:data|report)|missing|unknown)",
+    re.IGNORECASE,
+)
 _NO_REPORT = re.compile(
     r"\b(?:no (?:report|data)|(?:report|data) (?:missing|not)|did not report|not (?:reported|received|"
     r"submitted)|missing (?:report|data)|pas de (?:rapport|donnees)|sin (?:datos|reporte))\b"
@@ -49,6 +54,19 @@ def audit_last_zeros(periods: list[Record], remarks: Remarks) -> None:
             f"The counts fall from {last:,.0f} to 0 at {label(zeros[0].start)}, and stay there to the "
             f"end. If those periods are not yet reported, leave them out with {argument('last')}."
         )
+
+
+def audit_codes(records: list[Record], reading: Reading, remarks: Remarks) -> None:
+    """A note may say that some number stands for a count that is not known."""
+    table = reading.table
+    around = (*table.grid.rows[: table.every_row.start], *table.grid.rows[-_NOTES:])
+    for text in (cell for row in around for cell in row if isinstance(cell, str)):
+        for code in _CODE.findall(text):
+            if rows := [record.rows[0] for record in records if record.value == float(code)]:
+                remarks.warnings.append(
+                    f"{code} is read as a count ({remarks.lines(rows)}), though the table says “{text}”. "
+                    "If it is not known there, empty those cells."
+                )
 
 
 def audit_parts(records: list[Record], reading: Reading, remarks: Remarks) -> None:

@@ -124,7 +124,7 @@ def _doubt_counts(
         len(records) > 5
         and len(values) > 1
         and values[0] in (999, 9999, 99999)
-        and values[0] > 20 * values[1]
+        and values[0] > 4 * values[1]
     ):
         remarks.warnings.append(
             f"{values[0]:.0f} is read as a count, but may be a code for “not known”. If so, "

@@ -8,7 +8,9 @@ from typing import Any
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import without_rows
 from rubeola.io.tables.dates import UNITS, span_around
+from rubeola.io.tables.grids import shown
 from rubeola.io.tables.kind.decision import Reading
+from rubeola.io.tables.numbers import is_missing, is_number
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.rows.identities import once_each
@@ -23,7 +25,7 @@ def count_cases(
     """A line list has every case, so a period with no row has none."""
     if options.absent == "missing":
         remarks.no_effect("absent", "a line list has every case")
-    _warn_of_discarded(reading, remarks)
+    _warn_of_discarded(reading, options, remarks)
     records = once_each(records, reading, options.repeats, remarks)
     if not isinstance(records[0].start, datetime.date):
         return _by_plain_times(records, reading, options)
@@ -62,11 +64,23 @@ def _by_plain_times(records: list[Record], reading: Reading, options: Options) -
     return series_of(counts, options.marks, [0, 1] if len(counts) == 1 else None)
 
 
-def _warn_of_discarded(reading: Reading, remarks: Remarks) -> None:
+def _warn_of_discarded(reading: Reading, options: Options, remarks: Remarks) -> None:
+    table = reading.table
+    chosen = {table.column(name) for name in (*(options.where or ()), *(options.exclude or ()))}
     for column in reading.roles:
-        name = reading.table.names[column]
-        texts = Counter(cell for cell in reading.table.cells(column) if isinstance(cell, str))
-        for text in (t for t in texts if len(texts) < 20 and _is_no_case(t, name, texts)):
+        name, cells = table.names[column], Counter(table.cells(column))
+        texts = {shown(cell): count for cell, count in cells.items() if not is_missing(cell)}
+        if len(texts) >= 20:
+            continue
+        if says(name, "classification") and len(texts) > 1 and all(map(is_number, texts)):
+            said = remarks.warnings if says(name, "discarded") else remarks.notes
+            if column not in chosen:
+                said.append(
+                    f"Every row is counted, whatever its code under “{name}”. If one marks those that are "
+                    f"no cases, leave it out, as in {without_rows(name, max(texts))}."
+                )
+            continue
+        for text in (text for text in texts if _is_no_case(text, name, texts)):
             remarks.warnings.append(
                 f"{texts[text]:,} rows with {name} = {text} are counted as cases. "
                 f"To leave them out, add {without_rows(name, text)}."
@@ -74,8 +88,13 @@ def _warn_of_discarded(reading: Reading, remarks: Remarks) -> None:
 
 
 def _is_no_case(text: str, heading: str, values: Collection[str]) -> bool:
+    """A classification has more words for that than can be listed, so there it is what is not known."""
     if len(text) >= 30 or says(text, "discarded"):
         return len(text) < 30
+    if says(text, "denial") and says(text, "measles", "count"):
+        return True
+    if says(heading, "classification", "code") and any(says(each, "kept") for each in values):
+        return says(text, "denial") or not says(text, "kept")
     beside_measles = says(heading, "disease") and any(says(each, "measles") for each in values)
     is_other = beside_measles or (says(text, "other disease") and len(values) > 1)
     return is_other and not says(text, "measles")
