@@ -184,3 +184,38 @@ def test_a_report_has_the_cases_by_group_at_the_fitted_values(tmp_path):
 def test_a_manuscript_says_where_its_clock_starts(tmp_path):
     found = model(*VITAL, top="start_time = 100")
     assert "is 100 at the start" in rubeola.export(found, tmp_path / "m.tex").read_text()
+
+
+def places(*flows, more):
+    flows = ["S[p] -> I[p]: q*S[p]*sum(r, I[r]/N[r])", "I[p] -> R[p]: I[p]", *flows]
+    return rubeola.loads(f"""
+        flows = {flows}
+        dimensions.place = {{ index = ["p", "r"], labels = ["x", "y", "z"] }}
+        definitions."N[p]" = "S[p] + I[p] + R[p]"
+        parameters.q = 2
+        {more}
+    """)
+
+
+def test_places_of_which_one_grows_one_shrinks_and_one_keeps_its_size():
+    vital = ["-> S[p]: f[p]*N[p] + B[p]", *(f"{name}[p] ->: mu*{name}[p]" for name in "SIR")]
+    more = 'parameters.mu = 0.02\nparameters."f[p]" = [0.04, 0.02, 0.01]\nparameters."B[p]" = 0\n'
+    found = places(*vital, more=f'{more}initial."S[p]" = 1000')
+    analysis = rubeola.analyze(found)
+    assert [analysis.equilibria[0].state[f"S[{p}]"] for p in "xyz"] == pytest.approx([1, 1, 1])
+    assert analysis.elasticities["mu"] == pytest.approx(0, abs=1e-6)
+    assert "neither shares nor numbers" in warned(rubeola.analyze(found.with_values({"B[z]": 5})))
+
+
+def test_a_closed_population_that_mixes_slowly():
+    moves = [f"{name}[p] -> {name}[r]: 1e-4*{name}[p]" for name in "SIR"]
+    found = places(*moves, more='initial = { "S[p]" = [0, 0, 100], "R[p]" = [1000, 1000, 0] }')
+    # At the start, a case in z infects q*100/100 there.
+    assert "as they start, each case causes 2." in warned(rubeola.analyze(found))
+
+
+def test_a_fit_to_weeks_that_were_added_up_by_month():
+    days = pandas.date_range("2024-01-01", periods=26, freq="7D")
+    cases = rubeola.read_cases(pandas.DataFrame({"week": days, "cases": 9}), per="month")
+    fit = rubeola.fit(model(*VITAL), cases, observe="new(I)", free="q", starts=1, noise="poisson")
+    assert "hold whole weeks" in warned(fit)

@@ -131,3 +131,12 @@ def test_a_search_is_as_fine_within_wide_bounds_and_keeps_the_model_clock(write)
     assert rubeola.scenarios(decay, plan).scenarios[1].search.least.value == pytest.approx(
         0.346574, rel=2e-4
     )
+
+
+@pytest.mark.parametrize(
+    ("more", "is_said"),
+    [("over = 3\nefficacy = 0.8", True), ("over = 3", False), ("efficacy = 0.8", False)],
+)
+def test_a_campaign_that_the_epidemic_overtakes_is_named(run, more, is_said):
+    found = run(f"[[scenario]]\n{CAMPAIGN.replace('at = 0', 'at = 2')}{more}")
+    assert any("protect somewhat too few" in warning for warning in found.warnings) == is_said

@@ -7,7 +7,9 @@ import numpy as np
 
 from rubeola.analysis.reproduction.mean_rates import seasonal_mean
 from rubeola.analysis.reproduction.value import unvaccinated
+from rubeola.engine.steady.generation import generation_at
 from rubeola.engine.steady.links import marked
+from rubeola.engine.steady.origins import put_back
 from rubeola.engine.steady.rates import Rates
 from rubeola.engine.steady.states import SteadyStates, settling
 from rubeola.errors import ComputationError
@@ -15,7 +17,7 @@ from rubeola.expr.indexed import name_of
 from rubeola.model.core import Model
 from rubeola.model.indexing import ageing_place
 
-_NOTABLE = 0.1  # of the people. Fewer are immune by birth
+_NOTABLE = 0.1  # a share, which is more than are immune by birth
 
 
 def doubts_of_r0_rule(model: Model) -> list[str]:
@@ -53,3 +55,16 @@ def aged_out(model: Model, steady: SteadyStates) -> Iterator[str]:
             "People age and nobody is born, so R0 is taken where all have reached the oldest group. For "
             "the population as it starts, add births or leave out `ageing`."
         )
+
+
+def far_from_start(steady: SteadyStates, r0: float) -> Iterator[str]:
+    """A closed population may take decades to mix, or to be vaccinated, and an outbreak comes first."""
+    if steady.rates.in_shares or not len(steady.healthy.surface.laws):
+        return
+    with suppress(ComputationError):
+        at_start = generation_at(steady.rates, put_back(steady.rates)).r0
+        if abs(at_start - r0) > _NOTABLE * max(at_start, r0):
+            yield (
+                f"R0 is taken where the people come to rest without infection, which may take long. Among "
+                f"them as they start, each case causes {at_start:.3g}."
+            )

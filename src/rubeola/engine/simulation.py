@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rubeola.engine.problem import Problem, lower
+from rubeola.engine.rounds import campaign_warnings
 from rubeola.engine.solver import RTOL, Accuracy, Solution, Solver
 from rubeola.engine.solving import adaptive_solvers, choose
 from rubeola.errors import InputError, Place, argument, suggestion
@@ -102,7 +103,7 @@ def simulate(
         warnings=(
             *model.warnings,
             *notes,
-            *(model.late_campaigns(until) if model.schedule.campaigns else ()),
+            *(campaign_warnings(model, until) if model.schedule.campaigns else ()),
             *_negative_states(model, times, values),
         ),
     )

@@ -454,16 +454,6 @@ class Model(Record):
             if symbol(name) in idle
         ]
 
-    def late_campaigns(self, until: float) -> list[str]:
-        """A warning for each campaign that gives no dose before `until`."""
-        values = self.values
-        return [
-            f"The campaign at time {evaluate(campaign.start, values):g} is outside the period, and "
-            "has no effect."
-            for campaign in self.timetable.campaigns
-            if evaluate(campaign.time_of(0), values) >= until
-        ]
-
     def __dir__(self) -> list[str]:
         """What is public. The other attributes are for this package's own use."""
         return [

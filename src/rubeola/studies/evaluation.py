@@ -10,6 +10,7 @@ from rubeola.analysis.assumptions import analysis_caveats
 from rubeola.analysis.reduction import reduced_model
 from rubeola.analysis.reproduction.basic import basic_reproduction
 from rubeola.engine.reversals import reversals
+from rubeola.engine.rounds import campaign_warnings
 from rubeola.engine.workers import Work, Workers
 from rubeola.errors import ComputationError, InputError, RubeolaError, argument
 from rubeola.expr.evaluate import Floats
@@ -112,7 +113,7 @@ def _readings(output: Output, typical: Model, varied: Collection[str]) -> list[s
         cuts = groups.weights_of(model, output.names[0])[1] if is_state else ()
         return [*cuts, *analysis_caveats(typical)]
     timing = {name.name for time in model.schedule.times for name in time.free_symbols}
-    late = model.late_campaigns(output.times[-1]) if timing.isdisjoint(varied) else []
+    late = campaign_warnings(model, output.times[-1]) if timing.isdisjoint(varied) else []
     return [*output.problem.warnings, *model.overridden(varied), *late]
 
 

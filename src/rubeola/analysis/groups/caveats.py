@@ -18,7 +18,7 @@ from rubeola.analysis.groups.equilibria import why_orders_are_undecided
 from rubeola.analysis.groups.findings import MOST_FOR_THRESHOLDS, Findings
 from rubeola.analysis.reproduction.next_generation import spectral_radius
 from rubeola.analysis.reproduction.season import PeriodicR0
-from rubeola.analysis.resting import aged_out
+from rubeola.analysis.resting import aged_out, far_from_start
 from rubeola.analysis.steps import steps_of
 from rubeola.engine.steady.shares import ShareRates
 from rubeola.engine.steady.states import SteadyStates, is_stable
@@ -64,6 +64,7 @@ def _of_equilibria(found: Findings, steady: SteadyStates) -> Iterator[str]:
     if generation is None:
         return
     yield from (text for text in aged_out(model, steady) if text not in model.warnings)
+    yield from far_from_start(steady, generation.r0)
     if isinstance(rates := steady.rates, ShareRates) and len(rates.populations) == 1:
         state, people = steady.healthy.padded(steady.disease_free), rates.populations[0].people
         growth = rates.numbers(state)[0][people].sum() * np.eye(len(generation.v))

@@ -48,6 +48,13 @@ def elasticity(r0: R0, row: Floats, places: slice) -> float | None:
     def bend(step: float) -> float:
         return abs(scaled(step) + scaled(-step) - 2) / step
 
+    def difference(step: float) -> float:
+        slope = (scaled(step) - scaled(-step)) / (2 * step)
+        for side in (-step, step):
+            if math.isnan(slope):  # at a bound, only one side may be admissible
+                slope = (4 * scaled(side) - scaled(2 * side) - 3) / (2 * side)
+        return slope
+
     if not r0(row) > 0:
         return None
     if not row[places].any():
@@ -58,10 +65,10 @@ def elasticity(r0: R0, row: Floats, places: slice) -> float | None:
         if bend(step / 10) > 0.5 * bend(step):
             return None
         step /= 10
-    slope = (scaled(step) - scaled(-step)) / (2 * step)
-    for side in (-step, step):
-        if math.isnan(slope):  # at a bound, only one side may be admissible
-            slope = (4 * scaled(side) - scaled(2 * side) - 3) / (2 * side)
+    slope = difference(step)
+    is_plain = bend(_STEP) <= 1e-3
+    if not (is_plain or math.isclose(slope, difference(step / 3), rel_tol=1e-3, abs_tol=1e-6)):
+        return None
     if not math.isfinite(slope):
         return None
     return float(round(slope)) if abs(slope - round(slope)) < 3e-9 else slope

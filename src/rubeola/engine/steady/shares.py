@@ -51,7 +51,9 @@ class ShareRates(Rates):
         for each in self.populations:
             growth, gradient = _growth(each, total, state), slopes[each.people].sum(axis=0)
             gradient[each.people] -= growth
-            slopes[each.states] -= np.outer(state[each.states] / state[each.people].sum(), gradient)
+            with np.errstate(all="ignore"):
+                shares = state[each.states] / state[each.people].sum()
+            slopes[each.states] -= np.outer(shares, gradient)
             slopes[each.states, each.states] -= growth
         return slopes, of_new
 
@@ -91,14 +93,18 @@ def growing(rates: Rates, *, even_if_steady: bool = False) -> list[Population]:
         moved_among(system, {*system.states} - {*system.infection.states})
     )
     healthy = rates.jacobians(point * ~rates.is_infected)[0]
-    found = []
-    for part in components(links & rates.is_read[:, None]):
-        infected = rates.is_infected[part]
-        if not (infected.any() and has_births[part].any() and _scales(rates, part, point)):
-            continue
-        if even_if_steady or not _keeps_its_size(healthy[np.ix_(*[part[~infected]] * 2)]):
-            found.append(Population(part[is_alive[part]], part))
-    return found
+    parts = [x for x in components(links & rates.is_read[:, None]) if rates.is_infected[x].any()]
+    scaling = [part for part in parts if _scales(rates, part, point)]
+    uninfected = (part[~rates.is_infected[part]] for part in scaling if has_births[part].any())
+    if all(not even_if_steady and _keeps_its_size(healthy[np.ix_(x, x)]) for x in uninfected):
+        return []
+    # One unit serves the whole model, so a part that keeps its size is in shares too.
+    if len(scaling) < len(parts):
+        raise UndecidedError(
+            "one part of the population grows or shrinks for ever while another settles at some size, "
+            "so neither shares nor numbers describe both. Balance the births and deaths of each"
+        )
+    return [Population(part[is_alive[part]], part) for part in scaling]
 
 
 def _scales(rates: Rates, part: np.ndarray, point: Floats) -> bool:

@@ -26,6 +26,8 @@ _UNDERSTOOD = (
 )
 _MOST_SHOWN, _MOST_RUNS = 30, 8
 
+WHOLE_WEEKS = "each week goes whole into the period of its middle day"
+
 
 class Source(NamedTuple):
     """What counts were read from, so that a fit can read them again by group."""

@@ -8,6 +8,7 @@ import sympy
 
 from rubeola.engine.problem import lower
 from rubeola.engine.reversals import reversals
+from rubeola.engine.rounds import campaign_warnings
 from rubeola.engine.simulation import check_lengths
 from rubeola.engine.solving import choose
 from rubeola.engine.stochastic.events import events_of
@@ -135,7 +136,7 @@ def outbreak(
         sooner=None if other is None else _summary(other[0], other[1], small),
         sooner_sizes=None if other is None else other[0],
         seed=seed,
-        warnings=tuple(dict.fromkeys([*model.warnings, *notes, *model.late_campaigns(until)])),
+        warnings=tuple(dict.fromkeys([*model.warnings, *notes, *campaign_warnings(model, until)])),
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rubeola.engine.rounds import late_campaigns
 from rubeola.engine.simulation import check_lengths, output_times
 from rubeola.engine.solver import Accuracy
 from rubeola.errors import check_seed
@@ -27,7 +28,7 @@ def scenarios(
     check_seed(seed)
     accuracy, plans = Accuracy.for_many(rtol), read_scenarios(file, model, until)
     sample, times = sample_of(model, seed), output_times(plans.until, plans.until / _TIMES)
-    notes = [*plans.warnings, *model.late_campaigns(plans.until), *sample.warnings]
+    notes = [*plans.warnings, *late_campaigns(model, plans.until), *sample.warnings]
     compared: list[Scenario] = []
     baseline = np.empty(0)
     for alternative in plans.alternatives:

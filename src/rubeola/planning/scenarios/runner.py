@@ -10,6 +10,7 @@ import sympy
 from rubeola.engine.observer import Observed, Observer, Periods
 from rubeola.engine.problem import given_start, lower, start_symbol
 from rubeola.engine.reversals import reversals
+from rubeola.engine.rounds import overtaken_campaigns
 from rubeola.engine.solver import Accuracy
 from rubeola.engine.workers import Workers
 from rubeola.expr.evaluate import Floats
@@ -99,7 +100,8 @@ class Runner:
                 f"{lead} doses counts those whom a campaign moves, on top of the campaign's own doses. "
                 'For routine doses alone, give their rate: doses = "total(…)".'
             )
-        for text in reversals(self._course.problem, table, self.times[-1]):
+        overtaken = overtaken_campaigns(self.alternative.model, self.times[-1])
+        for text in (*reversals(self._course.problem, table, self.times[-1]), *overtaken):
             yield f"{lead} {text[0].lower()}{text[1:]}"
         if observed.negative.any():
             where = "at the model's values" if observed.negative[0] else "in some of the draws"

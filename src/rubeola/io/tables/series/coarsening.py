@@ -5,12 +5,16 @@ from collections import defaultdict
 from dataclasses import replace
 
 from rubeola.errors import InputError, argument
+from rubeola.io.tables.cases import WHOLE_WEEKS
 from rubeola.io.tables.dates import DAY, WEEK, Span, middle_day, span_around, unit_of
+from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.series.periods import Series
 
 
-def coarsened(series: Series, unit: str, weeks: str, *, are_totals: bool = False) -> Series:
+def coarsened(
+    series: Series, unit: str, weeks: str, remarks: Remarks, *, are_totals: bool = False
+) -> Series:
     """One that is not wholly known is missing."""
     lengths = {(p.end - p.start).days for p in series.periods if p.rows}
     usual = min(lengths)
@@ -22,6 +26,8 @@ def coarsened(series: Series, unit: str, weeks: str, *, are_totals: bool = False
         and unit not in ("day", "week")
         and (not series.uneven or all(days % 7 == 0 for days in lengths))
     )
+    if weekly and unit != "year":
+        remarks.notes.append(WHOLE_WEEKS)
     is_even = unit_of(usual) is not None and not series.uneven
     groups = defaultdict[Span, list[Record]](list)
     for period in series.periods:

@@ -73,7 +73,9 @@ def periods_of(
             series = periods.with_zeros(series, earliest, latest)
     if not options.per:
         return series
-    return coarsened(series, options.per, calendar.week_system, are_totals=options.cumulative)
+    return coarsened(
+        series, options.per, calendar.week_system, remarks, are_totals=options.cumulative
+    )
 
 
 def _reach(
