@@ -1,5 +1,8 @@
 """A model that means something other than its author would expect says so."""
 
+import re
+
+import pandas
 import pytest
 from support import warned
 
@@ -122,3 +125,97 @@ def test_scenarios_that_do_less_than_they_seem_to(write):
     assert "“Scenario 1” alters no outcome. The endemic start" in said
     assert "“Scenario 2” alters no outcome. `where`" in said
     assert "In “Scenario 3”: Two campaigns cut the same group" in said
+
+
+@pytest.mark.parametrize(
+    "dimensions", ["", 'dimensions.place = { index = ["p"], labels = ["x", "y"] }']
+)
+def test_two_doses_can_do_what_one_cannot(dimensions):
+    p = "[p]" * bool(dimensions)
+    found = rubeola.loads(f"""
+        {dimensions}
+        flows = [
+          "-> S{p}: (1 - e*c)*(1 - e*d)", "S{p} ->: S{p}", "S{p} -> I{p}: 15*S{p}*I{p}", "I{p} ->: I{p}",
+        ]
+        parameters = {{ c = 0.95, d = 0.95, e = 0.93 }}
+        initial = {{ "S{p}" = 1 }}
+        vaccination = {{ parameters = ["c", "d"], efficacy = "e" }}
+    """)
+    analysis = rubeola.analyze(found)
+    herd = analysis.herd_immunity
+    assert (herd.reachable, herd.critical_coverage, herd.coverage) == (True, None, None)
+    assert herd.dose_coverage_needed["c"] == pytest.approx((1 - 15**-0.5) / 0.93)
+    assert "is enough" not in str(analysis)
+    assert "it takes a dose coverage of" in " ".join(str(analysis).split())
+
+
+@pytest.mark.parametrize(
+    ("more", "left", "endemic"),
+    [("", "1 - I[p]", 2 / 3), ('"R[p]" = "I[p] - 0.5*R[p]"', "1 - I[p] - R[p]", 2 / 9)],
+)
+def test_the_susceptible_may_be_left_out(more, left, endemic):
+    found = rubeola.loads(f"""
+        dimensions.place = {{ index = ["p", "r"], labels = ["x", "y"] }}
+        initial."I[p]" = 0.01
+        [equations]
+        "I[p]" = "1.5*({left})*sum(r, I[r]) - I[p]"
+        {more}
+    """)
+    analysis = rubeola.analyze(found)
+    assert analysis.r0.value == pytest.approx(3)
+    assert analysis.equilibria[1].state["I[x]"] == pytest.approx(endemic)
+
+
+def test_a_report_has_the_cases_by_group_at_the_fitted_values(tmp_path):
+    found = model(ageing=False, parameters='q = 4\n"x[a]" = [900, 100]', initial='"S[a]" = "x[a]"')
+    run = rubeola.simulate(found.with_values(x=[100, 900]), 6, every=1).to_frame()[1:]
+    rows = [
+        (t, age, n)
+        for age in ("0-4", "5+")
+        for t, n in zip(run.time, run[f"S[{age}]"], strict=True)
+    ]
+    data = pandas.DataFrame(rows, columns=["time", "age", "value"])
+    fit = rubeola.fit(found, data, by="age", observe="S", free="x", noise="least-squares")
+    page = rubeola.write_report(found, tmp_path / "r.html", fit=fit).read_text()
+    assert "At the fitted values, in the first" in page
+    assert re.search(r">5\+</td>\s*<td[^>]*>901</td>", page)
+
+
+def test_a_manuscript_says_where_its_clock_starts(tmp_path):
+    found = model(*VITAL, top="start_time = 100")
+    assert "is 100 at the start" in rubeola.export(found, tmp_path / "m.tex").read_text()
+
+
+def places(*flows, more):
+    flows = ["S[p] -> I[p]: q*S[p]*sum(r, I[r]/N[r])", "I[p] -> R[p]: I[p]", *flows]
+    return rubeola.loads(f"""
+        flows = {flows}
+        dimensions.place = {{ index = ["p", "r"], labels = ["x", "y", "z"] }}
+        definitions."N[p]" = "S[p] + I[p] + R[p]"
+        parameters.q = 2
+        {more}
+    """)
+
+
+def test_places_of_which_one_grows_one_shrinks_and_one_keeps_its_size():
+    vital = ["-> S[p]: f[p]*N[p] + B[p]", *(f"{name}[p] ->: mu*{name}[p]" for name in "SIR")]
+    more = 'parameters.mu = 0.02\nparameters."f[p]" = [0.04, 0.02, 0.01]\nparameters."B[p]" = 0\n'
+    found = places(*vital, more=f'{more}initial."S[p]" = 1000')
+    analysis = rubeola.analyze(found)
+    assert [analysis.equilibria[0].state[f"S[{p}]"] for p in "xyz"] == pytest.approx([1, 1, 1])
+    assert analysis.elasticities["mu"] == pytest.approx(0, abs=1e-6)
+    assert "neither shares nor numbers" in warned(rubeola.analyze(found.with_values({"B[z]": 5})))
+
+
+def test_a_closed_population_that_mixes_slowly():
+    moves = [f"{name}[p] -> {name}[r]: 1e-4*{name}[p]" for name in "SIR"]
+    found = places(*moves, more='initial = { "S[p]" = [0, 0, 100], "R[p]" = [1000, 1000, 0] }')
+    # At the start, a case in z infects q*100/100 there.
+    assert "as they start, each case causes 2." in warned(rubeola.analyze(found))
+
+
+def test_a_fit_to_weeks_that_were_added_up_by_month():
+    days = pandas.date_range("2024-01-01", periods=26, freq="7D")
+    cases = rubeola.read_cases(pandas.DataFrame({"week": days, "cases": 9}), per="month")
+    fit = rubeola.fit(model(*VITAL), cases, observe="new(I)", free="q", starts=1, noise="poisson")
+    assert "hold whole weeks" in warned(fit)
