@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from rubeola.analysis.result import Analysis
     from rubeola.api.analysis import analyze, check
     from rubeola.api.comparison import compare_methods
-    from rubeola.api.country import country
+    from rubeola.api.country import countries, country
     from rubeola.api.fitting import fit
     from rubeola.api.models import export, load, loads
     from rubeola.api.planning import outbreak, scenarios
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from rubeola.inference.result import Fit
     from rubeola.io.tables.cases import Cases
     from rubeola.model.core import Model
+    from rubeola.planning.country.ranking import Countries
     from rubeola.planning.country.result import Outlook
     from rubeola.planning.outbreak.result import Outbreak
     from rubeola.planning.scenarios.result import Scenarios
@@ -39,6 +40,7 @@ _HOMES = {
     "Cases": "io.tables.cases",
     "Check": "claims.result",
     "ComputationError": "errors",
+    "Countries": "planning.country.ranking",
     "Fit": "inference.result",
     "InputError": "errors",
     "MethodComparison": "studies.comparison",
@@ -53,6 +55,7 @@ _HOMES = {
     "analyze": "api.analysis",
     "check": "api.analysis",
     "compare_methods": "api.comparison",
+    "countries": "api.country",
     "country": "api.country",
     "export": "api.models",
     "fit": "api.fitting",
@@ -73,6 +76,7 @@ __all__ = [
     "Cases",
     "Check",
     "ComputationError",
+    "Countries",
     "Fit",
     "InputError",
     "MethodComparison",
@@ -87,6 +91,7 @@ __all__ = [
     "analyze",
     "check",
     "compare_methods",
+    "countries",
     "country",
     "export",
     "fit",

@@ -11,7 +11,16 @@ from typing import Annotated
 import typer
 
 import rubeola
-from rubeola.cli import interrupt, models, observations, planning, reports, solving, studies
+from rubeola.cli import (
+    country,
+    interrupt,
+    models,
+    observations,
+    planning,
+    reports,
+    solving,
+    studies,
+)
 from rubeola.cli.output import BAD_INPUT
 from rubeola.cli.spelling import as_flag
 from rubeola.errors import SPELLING, RubeolaError, printable
@@ -37,7 +46,8 @@ for command in (
     observations.fit,
     planning.scenarios,
     planning.outbreak,
-    planning.country,
+    country.country,
+    country.countries,
     reports.report,
     reports.export,
 ):

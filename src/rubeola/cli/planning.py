@@ -1,6 +1,6 @@
 """Commands that answer a health officer's questions."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -89,71 +89,5 @@ def outbreak(
             sooner=sooner,
             seed=seed,
             workers=workers,
-        )
-    )
-
-
-def _file(about: str) -> Any:
-    return Option(metavar="FILE", help=about)
-
-
-def country(
-    iso3: Annotated[str, Argument(metavar="ISO3", help="The country's code, such as PAK.")],
-    cases: Annotated[str, _file("WHO's monthly cases.")],
-    coverage: Annotated[str, _file("WHO's measles coverage, with the WUENIC rows.")],
-    births: Annotated[str, _file("The World Bank's crude birth rate.")],
-    population: Annotated[str, _file("The World Bank's total population.")],
-    campaigns: Annotated[str, _file("WHO's summary of campaigns.")],
-    last: Annotated[
-        str | None, Option("--to", metavar="D", help="The last month of cases to use.")
-    ] = None,
-    horizon: Annotated[int, Option(metavar="MONTHS", help="The length of the outlook.")] = 24,
-    campaign_at: Annotated[
-        str | None,
-        Option(metavar="MONTH", help="Of a further campaign. [default: the outlook's fourth]"),
-    ] = None,
-    campaign_coverage: Annotated[
-        float, Option(metavar="SHARE", help="Of children from 9 to 59 months.")
-    ] = 0.9,
-    column: Annotated[
-        str | None, Option(metavar="C", help="The column of cases. [default: the measles total]")
-    ] = None,
-    model: Annotated[
-        str, Option(metavar="FILE", help="An altered copy of the built-in model.")
-    ] = "country",
-    seed: Seed = 0,
-    settings: Settings = None,
-    output: Output = None,
-    plot: Plot = None,
-    as_json: Json = False,
-) -> None:
-    """The outlook for a country, from WHO's and the World Bank's files."""
-    loaded = open_model(model, settings)
-    tables = {
-        "cases": cases,
-        "coverage": coverage,
-        "births": births,
-        "population": population,
-        "campaigns": campaigns,
-    }
-    destination = Destination(
-        as_json,
-        output,
-        plot,
-        [loaded.path, *(library.locate("data", name) for name in tables.values())],
-    )
-    from rubeola.api.country import country
-
-    destination.send(
-        country(
-            iso3,
-            **tables,
-            last=last,
-            horizon=horizon,
-            campaign_at=campaign_at,
-            campaign_coverage=campaign_coverage,
-            column=column,
-            model=loaded,
-            seed=seed,
         )
     )

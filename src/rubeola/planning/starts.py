@@ -44,5 +44,3 @@ def with_start_parameters(
         start_elements={},
         starts_endemic=False,
     )
-
-

@@ -7,9 +7,7 @@ import numpy as np
 
 from rubeola.expr.evaluate import Floats
 
-# The ensemble alone is too sure of itself. This factor holds for the countries on which the model's
-# constants were chosen, and counts for as much as this many months of a country's own errors.
-_USUAL_WIDENING, _WORTH = 2.3, 24
+_WORTH = 24  # months of a country's own errors, for which the model's usual widening counts
 FORECASTERS = {
     "model": "the model",
     "last_year": "the same month last year",
@@ -39,24 +37,27 @@ class Backtest:
 class Record:
     """The forecasts made so far. Each is widened by the errors of those that were over before it."""
 
-    def __init__(self, logs: Floats) -> None:
-        self._logs = logs
+    def __init__(self, logs: Floats, widening: float) -> None:
+        """The ensemble alone is too sure of itself, and is usually out by `widening` times its spread."""
+        self._logs, self._usual = logs, widening
         self.bands = np.full((3, len(logs)), np.nan)
         self._surprises = np.full(len(logs), np.nan)
         self._baselines: dict[str, Floats] = {}
 
-    def band(self, first: int, counts: Floats) -> Floats:
+    def band(self, first: int, counts: Floats, surges: bool) -> Floats:
         """The median, 5% and 95% for each month of an ensemble's forecast from month `first`."""
         middle, low, high = np.quantile(counts, [0.5, 0.05, 0.95], axis=1)
         past = self._surprises[:first][np.isfinite(self._surprises[:first])]
-        widening = np.sqrt((_WORTH * _USUAL_WIDENING**2 + past @ past) / (_WORTH + len(past)))
+        widening = np.sqrt((_WORTH * self._usual**2 + past @ past) / (_WORTH + len(past)))
+        # A country that has been easy to forecast is no longer so in an epidemic.
+        widening = max(widening, self._usual) if surges else widening
         return np.asarray(
             np.maximum(middle + widening * (np.array([middle, low, high]) - middle), 0)
         )
 
-    def add(self, first: int, counts: Floats) -> None:
+    def add(self, first: int, counts: Floats, surges: bool) -> None:
         months = slice(first, first + len(counts))
-        self.bands[:, months] = self.band(first, counts)
+        self.bands[:, months] = self.band(first, counts, surges)
         self._surprises[months] = (self._logs[months] - self.bands[0, months]) / counts.std(axis=1)
         for name, forecast in _baselines(self._logs[:first]).items():
             self._baselines.setdefault(name, np.full(len(self._logs), np.nan))[months] = forecast[

@@ -1,17 +1,12 @@
 """A country's campaigns, from WHO's list of them, with their months, doses and ages."""
 
-import math
-from rubeola.io.contacts.labels import band
-from rubeola.model.dimensions import Ages
-from rubeola.planning.country.months import month_of
 import datetime
+import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-import numpy as np
-
-from rubeola.expr.evaluate import Floats
+from rubeola.io.contacts.labels import band
 from rubeola.io.tables.cells import year_of
 from rubeola.io.tables.dates import Label, months_later
 from rubeola.io.tables.grids import shown
@@ -21,6 +16,7 @@ from rubeola.io.tables.times.calendar import Calendar, Stamp
 from rubeola.io.tables.times.stamps import whole_stamps
 from rubeola.io.tables.words import words_of
 from rubeola.planning.country.files import CountryRows, column_called
+from rubeola.planning.country.months import month_of
 
 PLANNED_COVERAGE = 0.9
 _OTHER_VACCINES = {"mumps", "rubella"}
@@ -36,9 +32,6 @@ _DOUBTS = {
     "other vaccine": "name no measles vaccine, and are left out",
     "called off": "were cancelled or postponed, and are left out",
 }
-
-
-_RANGE = re.compile(r"(\d{1,3})([my]?)-(<?)(\d{1,3})([my]?)")
 
 
 @dataclass(frozen=True)
@@ -131,12 +124,7 @@ def listed(found: CountryRows, until: int) -> tuple[list[Listed], list[str]]:
 
 def ages_of(text: str) -> tuple[int, int] | None:
     """Such as "9 M-14 Y", "<5 Y" or "6 M-<5 Y". None for anything else, and for one with no end."""
-    plain = "".join(text.lower().split())
-    if (found := _RANGE.fullmatch(plain)) and found[3]:
-        low = int(found[1]) * (1 if (found[2] or found[5]) == "m" else 12)
-        ages: Ages | None = low, int(found[4]) * (1 if found[5] == "m" else 12)
-    else:
-        ages = band(text) if re.search(r"[^\W\d]", text) else None  # a bare number has no unit
+    ages = band(text) if re.search(r"[^\W\d]", text) else None  # a bare number has no unit
     return (int(ages[0]), int(ages[1])) if ages and ages[0] < ages[1] < math.inf else None
 
 

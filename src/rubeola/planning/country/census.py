@@ -65,7 +65,9 @@ def _census(found: CountryRows, names: Sequence[str]) -> Census:
     known |= {_spelt(name): name for name in rows}
     if not (own := next(filter(None, (known.get(_spelt(name)) for name in names)), None)):
         near = closest(names[0], rows)
-        remedy = f"If it is there as `{near}`, rename it." if near else "Add it, or leave the file out."
+        remedy = (
+            f"If it is there as `{near}`, rename it." if near else "Add it, or leave the file out."
+        )
         raise InputError(f"has no country called `{names[0]}`", remedy, table.whole)
     by_band = {band(shown(table.cell(row, ages))): row for row in rows[own]}
     wanted = [(WIDTH * k, WIDTH * (k + 1)) for k in range(GROUPS)]

@@ -80,13 +80,16 @@ class Tables:
 
     def __init__(self) -> None:
         self._opened: dict[str, tuple[Opened, int, dict[str, list[int]]]] = {}
+        self.fault = False  # whether a file could not be opened, which is no one country's fault
 
     def rows(
         self, kind: str, source: CasesLike, iso3: str, check: Callable[[Table], object]
     ) -> CountryRows:
         """`check` refuses a sheet that has countries but not the figures, as the World Bank's notes do."""
         if kind not in self._opened:
+            self.fault = True
             self._opened[kind] = _by_country(source, check)
+            self.fault = False
         opened, codes, rows = self._opened[kind]
         remarks = replace(
             opened.remarks,

@@ -14,6 +14,7 @@ from rubeola.expr.evaluate import Floats
 from rubeola.io.tables.cases import Cases
 from rubeola.io.tables.opening import CasesLike
 from rubeola.io.tables.remarks import first_few
+from rubeola.io.tables.times.calendar import read_bound
 from rubeola.planning.country.campaigns import Listed
 from rubeola.planning.country.census import AgeFiles, Census
 from rubeola.planning.country.cohorts import LIFE, Campaign, Programme
@@ -22,7 +23,7 @@ from rubeola.planning.country.months import TEN_YEARS, month_of
 from rubeola.planning.country.sources import BIRTH_RATE, POPULATION, Sources, check_cases, monthly
 
 FIRST_MONTHS, _FEWEST_KNOWN = 36, 24
-LEAD = 120  # months for which a model with ages runs before the first count
+LEAD = 60  # months for which a model with ages runs before the first count
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,12 @@ class Files:
     @cached_property
     def by_age(self) -> AgeFiles:
         return AgeFiles(self.ages)
+
+    def check(self, last: object) -> None:
+        """For the faults that every country would have."""
+        self.by_age  # noqa: B018
+        if last is not None:
+            read_bound(last, "last", True)
 
     def countries(self) -> list[str]:
         """Those that have cases."""
@@ -96,9 +103,15 @@ def read_history(iso3: str, files: Files, last: object, overlap: str, has_ages: 
     doses = np.zeros(len(months))
     for each in listed:
         doses[each.first - months.start :][: each.months] += each.doses / each.months
-    warnings = [*sources.notes, *_without_ages(listed, has_ages), *_unlike(census, programme, people)]
+    warnings = [
+        *sources.notes,
+        *_without_ages(listed, has_ages),
+        *_unlike(census, programme, people),
+    ]
     paths = (*sources.paths, *files.by_age.paths)
-    return History(sources.iso3, sources.name, data, counts, programme, people, doses, paths, warnings)
+    return History(
+        sources.iso3, sources.name, data, counts, programme, people, doses, paths, warnings
+    )
 
 
 def _trimmed(data: Cases, keep_end: bool) -> Cases:

@@ -17,7 +17,11 @@ DOSES = ("first_dose", "second_dose")
 INPUTS = ("births", "population", *DOSES, "campaign_doses", "month", *BY_AGE)
 COPY = "Start from a copy of the built-in one: rubeola new my.toml --from country."
 _TABLE = ("country",)
-_KEYS = ("inputs", "susceptible", "reporting", "drift", "scatter", "surge", "ranges", "retired")
+_KEYS = (
+    *("inputs", "susceptible", "reporting", "drift", "scatter"),
+    *("fade", "surge", "widening", "ranges", "retired"),
+)
+_WIDENING = 2.3  # for a file that gives none
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,9 @@ class Settings:
     estimated: list[str]
     drift: Mapping[str, float]
     scatter: float
+    fade: Mapping[str, float]
     surge: Mapping[str, float]
+    widening: float
     ranges: Mapping[str, tuple[float, float]]
     observe: str
     coverage: Mapping[str, float]  # of each routine dose that was set, which holds from now on
@@ -75,10 +81,12 @@ def read_settings(model: Model) -> Settings:
         )
         file.complain(_TABLE, what, COPY)
         file.finish()
+    assert model.country is not None
     file.allow_only(_TABLE, _KEYS)
     drawn = [name for name, parameter in model.declared.items() if parameter.distribution]
     moving = [*(state.name for state in model.system.states), *drawn]
     inputs, reporting = _inputs(file, model), _name(file, (*_TABLE, "reporting"), drawn)
+    infected = [state.name for state in model.system.infection.states]
     held = [name for name, draws in model.uncertainty.items() if draws.is_held]
     settings = Settings(
         inputs,
@@ -87,7 +95,9 @@ def read_settings(model: Model) -> Settings:
         [name for name in drawn if name not in held],
         _sizes(file, "drift", moving),
         _size(file, (*_TABLE, "scatter")),
-        _sizes(file, "surge", moving) or dict.fromkeys([*model.infected, reporting], 0.5),
+        _sizes(file, "fade", drawn, 1),
+        _sizes(file, "surge", moving, 1) or dict.fromkeys([*infected, reporting], 0.5),
+        _size(file, (*_TABLE, "widening"), 10) if "widening" in model.country else _WIDENING,
         _ranges(file, model, [*drawn, *inputs.values()]),
         str(model.fit_defaults.observe),
         {k: model.values_set[inputs[k]] for k in DOSES if inputs.get(k) in model.values_set},
@@ -132,16 +142,16 @@ def _susceptible(file: TomlFile, model: Model) -> str:
     return " + ".join(names)
 
 
-def _size(file: TomlFile, key: Key) -> float:
-    if not (is_number(found := file.raw(key)) and 0 <= found <= 3):
-        file.complain(key, f"`{key[-1]}` needs a change in logarithms", "Give one from 0 to 3.")
+def _size(file: TomlFile, key: Key, most: float = 3) -> float:
+    if not (is_number(found := file.raw(key)) and 0 <= found <= most):
+        file.complain(key, f"`{key[-1]}` needs a number", f"Give one from 0 to {most:g}.")
         return 0
     return float(found)
 
 
-def _sizes(file: TomlFile, table: str, known: list[str]) -> dict[str, float]:
+def _sizes(file: TomlFile, table: str, known: list[str], most: float = 3) -> dict[str, float]:
     file.allow_only(key := (*_TABLE, table), known)
-    return {name: _size(file, (*key, name)) for name in file.get(key, dict, {})}
+    return {name: _size(file, (*key, name), most) for name in file.get(key, dict, {})}
 
 
 def _ranges(file: TomlFile, model: Model, taken: list[str]) -> dict[str, tuple[float, float]]:

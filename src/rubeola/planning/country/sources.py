@@ -1,6 +1,5 @@
 """One country's series, found in WHO's and the World Bank's files as they are downloaded."""
 
-import datetime
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -82,7 +81,9 @@ class Sources:
 
     def coverage(self, source: CasesLike) -> tuple[ByYear, ByYear]:
         """WHO and UNICEF's estimates for the first and second dose, as shares by year."""
-        found = self._open("coverage", source, lambda table: (table.column("year"), table.column("coverage")))
+        found = self._open(
+            "coverage", source, lambda table: (table.column("year"), table.column("coverage"))
+        )
         antigens = _estimates(found)
         first, second = (
             next(
@@ -138,7 +139,9 @@ class Sources:
         self.notes += warnings
         return listed
 
-    def note_gaps(self, by_year: ByYear, years: range, what: str, before: str = "to be the same") -> None:
+    def note_gaps(
+        self, by_year: ByYear, years: range, what: str, before: str = "to be the same"
+    ) -> None:
         if not by_year:
             return
         first, last = min(by_year), max(by_year)

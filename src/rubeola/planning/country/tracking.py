@@ -5,7 +5,7 @@ the estimated parameters, and on the log-odds of the reporting fraction. A forec
 ensemble carried on with no counts.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,14 +19,18 @@ from rubeola.studies.indices import design
 
 MEMBERS = 500
 _OUTLIER = 3  # a count farther than this many standard deviations pulls no harder
-_SURPRISE = 2  # one that is so many above the ensemble is the start of an epidemic
+_SURPRISE = 2.5  # one that is so many above the ensemble is the start of an epidemic
 _MOST_RISES = 6
+_SETTLING = 0.015  # the share of the way that a usual level moves to its estimate in a month
 _MOST_AT_FIRST = 0.5  # of the reporting fraction, for the middle of the ensemble
 
 
 @dataclass(frozen=True)
 class Month:
-    """For each member. `members` has a row for each state and then each estimated parameter."""
+    """For each member.
+
+    `members` has a row for each state, each estimated parameter, and the usual level of each that fades.
+    """
 
     members: Floats
     reported: Floats  # log(1 + cases)
@@ -41,11 +45,15 @@ class Tracker:
         self._stepper, self._settings, self._drivers = stepper, settings, drivers
         model = stepper.model
         self._count, self.names = len(model.states), [*model.states, *settings.estimated]
-        bounds = [(0, np.inf)] * self._count + [model.declared[x].bounds for x in settings.estimated]
+        bounds = [(0, np.inf)] * self._count + [
+            model.declared[x].bounds for x in settings.estimated
+        ]
         self._low, self._high = np.array(bounds, dtype=float).T[:, :, None]
         self._signed = self._low[:, 0] < 0
         self._reporting = np.array([name == settings.reporting for name in self.names])
         self._infected = np.isin(model.states, model.infected)
+        self._fading = [k for k, name in enumerate(self.names) if name in settings.fade]
+        self._fade = np.array([settings.fade[self.names[k]] for k in self._fading])[:, None]
         # The groups of one state move together.
         families = [*map(model.indexing.family, model.states), *settings.estimated]
         self._family = np.array([[*dict.fromkeys(families)].index(name) for name in families])
@@ -61,6 +69,7 @@ class Tracker:
         return members
 
     def values(self, members: Floats) -> Floats:
+        members = members[: len(self.names)]
         values = np.exp(np.minimum(members, 40))
         values[self._signed] = members[self._signed]
         values[self._reporting] = expit(members[self._reporting])
@@ -91,15 +100,23 @@ class Tracker:
         rise = np.log((np.nanmean(counts) + 1) / (np.mean(reported) + 1e-300))
         odds = members[self._reporting]
         members[self._reporting] += np.minimum(rise, logit(_MOST_AT_FIRST) - odds[:, :1])
-        return members
+        return np.vstack([members, members[self._fading]])
 
     def _normal(self, rng: np.random.Generator, count: int) -> Floats:
-        return paired(rng, (self._family[-1] + 1, count))[self._family]
+        return _paired(rng, (self._family[-1] + 1, count))[self._family]
 
-    def drifted(self, members: Floats, rng: np.random.Generator) -> Floats:
-        return members + self._drift * self._normal(rng, members.shape[1])
+    def _drifted(self, members: Floats, rng: np.random.Generator) -> Floats:
+        members = self._moved(members, self._drift * self._normal(rng, members.shape[1]))
+        usual = members[len(self.names) :]
+        gap = members[self._fading] - usual
+        members[self._fading] -= self._fade * gap
+        usual += _SETTLING * gap
+        return members
 
-    def step(
+    def _moved(self, members: Floats, change: Floats) -> Floats:
+        return np.vstack([members[: len(change)] + change, members[len(change) :]])
+
+    def _step(
         self, members: Floats, month: int, drivers: Drivers, given: Mapping[str, Floats]
     ) -> tuple[Step, Floats]:
         """Also the members after it. `given` has values that are assumed for each member."""
@@ -110,7 +127,7 @@ class Tracker:
         return step, np.vstack([np.log(np.maximum(step.states, 1e-9)), members[self._count :]])
 
     def advance(self, members: Floats, month: int, drivers: Drivers | None = None) -> Month:
-        step, after = self.step(members, month, drivers or self._drivers, {})
+        step, after = self._step(members, month, drivers or self._drivers, {})
         before = np.exp(np.minimum(members[: self._count][self._infected], 40)).sum(axis=0)
         ended = step.infections - (step.states[self._infected].sum(axis=0) - before)
         effective_r = step.infections / np.maximum(ended, 1e-300)
@@ -120,19 +137,24 @@ class Tracker:
         """The variance of log(1 + count), of which chance alone is the larger part when counts are small."""
         return np.asarray(self._settings.scatter**2 + 0.5 * np.exp(-level))
 
-    def followed(self, members: Floats, month: int, count: float, rng: np.random.Generator) -> Month:
+    def followed(
+        self, members: Floats, month: int, count: float, rng: np.random.Generator
+    ) -> Month:
         """One month on, as its count leaves them."""
-        members = self.drifted(members, rng)
+        members = self._drifted(members, rng)
         ahead = self.advance(members, month)
         if np.isnan(count):
             return ahead
         # Drift is too slow for an epidemic, which is put down to what `surge` names.
-        seen, shares = np.log1p(count), self._surge * (1 + 0.3 * self._normal(rng, members.shape[1]))
+        seen, shares = (
+            np.log1p(count),
+            self._surge * (1 + 0.3 * self._normal(rng, members.shape[1])),
+        )
         reach = _SURPRISE * np.sqrt(ahead.reported.var() + self._noise(ahead.reported.mean()))
         for _ in range(_MOST_RISES if seen > ahead.reported.mean() + reach else 0):
             if (gap := seen - ahead.reported.mean()) < reach / 2:
                 break
-            members = members + gap * shares
+            members = self._moved(members, gap * shares)
             ahead = self.advance(members, month)
         return self._updated(ahead, seen)
 
@@ -150,18 +172,34 @@ class Tracker:
         rows = rows + (rows @ deviations / len(deviations) / variance)[:, None] * pull
         return Month(rows[:-2], month.reported + pull, *np.exp(rows[-2:]))
 
-    def ahead(
-        self, members: Floats, first: int, seed: list[int], drivers: Drivers | None = None
-    ) -> Iterator[tuple[Month, Floats]]:
-        """Each month from `first` on, with log(1 + count) for each member as counts scatter."""
-        rng = np.random.default_rng(seed)
-        for month in range(first, len(self._drivers["month"])):
-            step = self.advance(self.drifted(members, rng), month, drivers)
+    def forecast(
+        self, members: Floats, months: range, seed: int, drivers: Drivers | None = None
+    ) -> tuple[list[Month], Floats]:
+        """Also log(1 + count) by month and member, with the counts' own scatter."""
+        rng, steps, counts = np.random.default_rng([seed, months.start]), [], []
+        for month in months:
+            steps.append(step := self.advance(self._drifted(members, rng), month, drivers))
             members, logs = step.members, step.reported
-            yield step, logs + np.sqrt(self._noise(logs)) * paired(rng, logs.shape)
+            counts.append(logs + np.sqrt(self._noise(logs)) * _paired(rng, logs.shape))
+        return steps, np.array(counts)
+
+    def infections(
+        self,
+        members: Floats,
+        months: range,
+        seed: int,
+        drivers: Drivers,
+        given: Mapping[str, Floats],
+    ) -> Floats:
+        """By member, in all those months: the whole, and then each further observation."""
+        rng, totals = np.random.default_rng([seed, months.start]), []
+        for month in months:
+            step, members = self._step(self._drifted(members, rng), month, drivers, given)
+            totals.append([step.infections, *step.counted])
+        return np.asarray(np.sum(totals, axis=0))
 
 
-def paired(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+def _paired(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
     """Normal draws in opposite pairs, so that they add nothing to the ensemble's mean."""
     half = rng.standard_normal((*shape[:-1], shape[-1] // 2))
     return np.concatenate([half, -half], axis=-1)

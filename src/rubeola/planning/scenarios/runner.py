@@ -1,29 +1,26 @@
 """One alternative run at every draw of the parameters."""
 
-from rubeola.planning.starts import start_key, with_start_parameters
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 import sympy
 
 from rubeola.engine.observer import Observed, Observer, Periods
-from rubeola.engine.problem import given_start, lower, start_symbol
+from rubeola.engine.problem import lower
 from rubeola.engine.reversals import reversals
 from rubeola.engine.rounds import overtaken_campaigns
 from rubeola.engine.solver import Accuracy
 from rubeola.engine.workers import Workers
 from rubeola.expr.evaluate import Floats
-from rubeola.expr.functions import Blend
-from rubeola.expr.indexed import At, Listed, element, whole
 from rubeola.expr.symbolic import symbol
 from rubeola.model.core import Model
 from rubeola.model.observation import Observation, Total, read_observation, total_symbol
 from rubeola.model.parameters import Parameter
-from rubeola.model.settings import with_elements
 from rubeola.planning.scenarios.draws import Sample
 from rubeola.planning.scenarios.reader import Alternative
+from rubeola.planning.starts import start_key, with_start_parameters
 
 # What a search or a `set` varies, and the model has no parameter for, gets one in brackets.
 _SEARCHED = "(searched)"

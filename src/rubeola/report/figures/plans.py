@@ -1,19 +1,16 @@
-"""Figures of scenarios, outbreaks and a country's outlook."""
+"""Figures of scenarios and outbreaks."""
 
 import itertools
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rubeola.report.figures.canvas import picture
-from rubeola.report.figures.labels import date_ticks, plain, readable_ticks, time_label
-from rubeola.report.figures.style import BLUE, COLOURS, GREEN, GREY, INK, RED
+from rubeola.report.figures.labels import plain, readable_ticks, time_label
+from rubeola.report.figures.style import BLUE, COLOURS, INK, RED
 
 if TYPE_CHECKING:
-    from rubeola.planning.country.result import Monthly, Outlook
     from rubeola.planning.outbreak.result import Outbreak
     from rubeola.planning.scenarios.result import Scenarios
 
@@ -95,64 +92,4 @@ def outbreak_figure(result: "Outbreak") -> Figure:
         figure.supxlabel(plain(f"Final size: {result.observe}"), fontsize=10)
         if len(drawn) > 1:
             figure.legend(loc="outside upper center", ncols=2)
-    return figure
-
-
-def _band(axes: Axes, months: Sequence["Monthly"], colour: str, label: str | None = None) -> None:
-    dates: Any = [month.start for month in months]
-    axes.plot(dates, [month.median for month in months], color=colour, label=label, lw=1.5)
-    axes.fill_between(
-        dates,
-        [m.interval[0] for m in months],
-        [m.interval[1] for m in months],
-        color=colour,
-        alpha=0.18,
-        lw=0,
-    )
-
-
-def outlook_figure(result: "Outlook") -> Figure:
-    with picture(6.4) as figure:
-        top, middle, bottom = grid = figure.subplots(3, sharex=True, height_ratios=[2.2, 1, 1])
-        counts = [
-            np.nan if period.value is None else period.value for period in result.data.periods
-        ]
-        top.plot(
-            np.array(result.data.marks),
-            counts,
-            "o",
-            color=INK,
-            markersize=2.5,
-            label="Reported",
-            zorder=3,
-        )
-        for index, (_, year) in enumerate(
-            itertools.groupby(result.past_forecasts, lambda month: month.start.year)
-        ):
-            _band(top, list(year), GREY, None if index else "Past forecasts")
-        _band(top, result.forecast, RED, "Outlook")
-        helped = [
-            month for month in result.campaign.forecast if month.start >= result.campaign.start
-        ]
-        top.plot(
-            [m.start for m in helped],
-            [m.median for m in helped],
-            "--",
-            color=GREEN,
-            label="With a campaign",
-        )
-        top.set_yscale("symlog", linthresh=1, linscale=0.4)
-        top.yaxis.set_major_formatter("{x:,.0f}")
-        top.set(ylabel="Cases a month", ylim=(0, None))
-        _band(middle, result.susceptible, BLUE)
-        middle.set(ylabel="Susceptible", ylim=(0, None))
-        readable_ticks(middle.yaxis)
-        _band(bottom, result.effective_r, BLUE)
-        bottom.axhline(1, color=GREY, linewidth=0.8, linestyle="--")
-        bottom.set_ylabel("Effective R")
-        for axes in grid:
-            axes.axvline(result.forecast[0].start, color=GREY, linewidth=0.8, linestyle=":")
-            axes.margins(x=0.01)
-        date_ticks(bottom.xaxis)
-        figure.legend(loc="outside upper center", ncols=4)
     return figure

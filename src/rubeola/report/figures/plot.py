@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 from rubeola.errors import InputError, Place, argument, suggestion
 from rubeola.model.core import as_names
 from rubeola.report.figures.bifurcation import bifurcation_figure
+from rubeola.report.figures.country import outlook_figure
 from rubeola.report.figures.elasticities import elasticity_figure
 from rubeola.report.figures.fits import cases_figure, fit_figure
 from rubeola.report.figures.fractional import comparison_figure, wedge_figure
-from rubeola.report.figures.plans import outbreak_figure, outlook_figure, scenarios_figure
+from rubeola.report.figures.plans import outbreak_figure, scenarios_figure
 from rubeola.report.figures.simulations import simulation_figure
 from rubeola.report.figures.studies import sensitivity_figure, sweep_figure
 from rubeola.results.base import Result

@@ -41,6 +41,7 @@ def as_page(
     caveats: Sequence[str],
     sections: Sequence[Illustrated],
     record: Sequence[tuple[str, str]],
+    brief: Sequence[Illustrated] = (),
 ) -> str:
     environment = jinja2.Environment(
         autoescape=True, finalize=_safe_text, trim_blocks=True, undefined=jinja2.StrictUndefined
@@ -52,6 +53,7 @@ def as_page(
         findings=findings,
         caveats=caveats,
         sections=[(s, Markup(blocks_html(s.blocks)), images) for s, images in sections],
+        brief=[(s, Markup(blocks_html(s.blocks)), images) for s, images in brief],
         record=record,
     )
 

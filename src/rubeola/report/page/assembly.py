@@ -1,7 +1,7 @@
 """The report on a model, or on one result alone."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from rubeola.analysis.explain.model import model_section
 from rubeola.analysis.result import Analysis, whole_analysis
@@ -9,6 +9,7 @@ from rubeola.errors import ComputationError, InputError, RubeolaError
 from rubeola.model.core import Model
 from rubeola.report.formats.html import Illustrated
 from rubeola.report.groups.burden import Burden, burdens
+from rubeola.report.page.brief import outlook_page
 from rubeola.report.page.contents import Page
 from rubeola.report.page.groups import burden_sections, matrix_sections
 from rubeola.report.page.horizon import stands_still, telling_simulation
@@ -22,6 +23,7 @@ from rubeola.studies.sensitivity_result import Sensitivity
 
 if TYPE_CHECKING:
     from rubeola.inference.result import Fit
+    from rubeola.planning.country.result import Outlook
 
 _MOST_STATES = 100  # beyond which the thousands of values of R0 in a sensitivity take minutes
 
@@ -34,8 +36,12 @@ def result_page(result: Result) -> Page:
         )
     if isinstance(result, Analysis):
         return _analysed(result, None, None)
-    page = Page(model, [], [], [], []).including([result])
-    return replace(page, sections=[*page.sections, *_model_sections(model)])
+    # By name, so that other reports do not load the code of an outlook.
+    if type(result).__name__ == "Outlook":
+        page = outlook_page(cast("Outlook", result))
+    else:
+        page = Page(model, [], [], [], []).including([result])
+    return replace(page, sections=[*page.sections, *_model_sections(page.model)])
 
 
 def _model_sections(model: Model) -> list[Illustrated]:

@@ -21,6 +21,7 @@ class Page:
     caveats: list[str]
     sections: list[Illustrated]
     results: list[Result]
+    brief: Sequence[Illustrated] = ()  # sections that go with the findings, before the caveats
 
     def including(self, results: Iterable[Result]) -> "Page":
         """With each result's findings at the top, and its sections after the model's own."""
@@ -36,6 +37,7 @@ class Page:
                     *((_trimmed(section, result), images) for section in result._sections()),
                 ],
                 [*page.results, result],
+                page.brief,
             )
         return page
 
@@ -43,7 +45,12 @@ class Page:
         check_page(output)
         record = list(run_record(self.model, self.results, command))
         text = as_page(
-            self.model, self.findings, [*self.caveats, LAST_CAVEAT], self.sections, record
+            self.model,
+            self.findings,
+            [*self.caveats, LAST_CAVEAT],
+            self.sections,
+            record,
+            self.brief,
         )
         inputs = [
             *self.model.files,

@@ -1,0 +1,1 @@
+"""A country's outlook in words and tables."""
