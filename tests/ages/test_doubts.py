@@ -147,6 +147,9 @@ def test_two_doses_can_do_what_one_cannot(dimensions):
     assert herd.dose_coverage_needed["c"] == pytest.approx((1 - 15**-0.5) / 0.93)
     assert "is enough" not in str(analysis)
     assert "it takes a dose coverage of" in " ".join(str(analysis).split())
+    one = rubeola.analyze(found.with_values(d=0))
+    assert one.herd_immunity.reachable is True
+    assert "Spread can be stopped, but that takes raising d from 0" in warned(one)
 
 
 @pytest.mark.parametrize(
@@ -203,6 +206,7 @@ def test_places_of_which_one_grows_one_shrinks_and_one_keeps_its_size():
     found = places(*vital, more=f'{more}initial."S[p]" = 1000')
     analysis = rubeola.analyze(found)
     assert [analysis.equilibria[0].state[f"S[{p}]"] for p in "xyz"] == pytest.approx([1, 1, 1])
+    assert "sums over the groups mean nothing" in warned(analysis)
     assert analysis.elasticities["mu"] == pytest.approx(0, abs=1e-6)
     assert "neither shares nor numbers" in warned(rubeola.analyze(found.with_values({"B[z]": 5})))
 

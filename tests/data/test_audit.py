@@ -614,3 +614,29 @@ def test_codes_beside_ids_are_not_taken_for_counts(table):
     with pytest.raises(rubeola.InputError, match="IDs and codes"):
         table(text)
     assert "whatever its code" in " ".join(table(text, count_rows=True).notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "named"),
+    [
+        ("Onset,Sex,Discarded\n2024-01-04,F,No\n2024-01-05,M,Yes", {}, "Discarded = Yes"),
+        ("Onset,Sex,Confirmed\n2024-01-04,F,No\n2024-01-05,M,Yes", {}, "Confirmed = No"),
+        ("Onset,Sex,Status\n2024-01-04,F,Case\n2024-01-05,M,Contact", {}, "Status = Contact"),
+        ("Onset,Sex\n2024-01-04,F\nLATER FOUND NEGATIVE,\n2024-01-05,M", {}, "below “LATER FOUND"),
+        ("Week,Cases\n2024-W01,3\nRubella,\n2024-W01,5", {"repeats": "sum"}, "below “Rubella”"),
+        ("Measles per million people\nArea,2022,2023\nBo,12,30", {}, "are rates"),
+        ("Onset,Sex\n23376,F\n23377,M", {}, "as in Stata"),
+        (
+            "Week,Cases,Week,Cases\n2024-W01,3,2024-W03,5\n2024-W02,4,2024-W04,6",
+            {"time": "#1", "column": "#2"},
+            "goes on from column #3",
+        ),
+    ],
+)
+def test_what_is_not_read_but_may_matter(table, text, options, named):
+    assert named in warned(table(text, **options))
+
+
+def test_all_that_is_not_read_is_shown(table):
+    notes = table("Line list of Bo\nOnset,Sex,IgM\n2024-01-04,F,+\n2024-01-05,M,2").notes
+    assert {"titles and notes: “Line list of Bo”", "no row is chosen by `Sex`, `IgM`"} <= {*notes}

@@ -44,6 +44,18 @@ def herd_verdict(herd: HerdImmunity, model: Model | None = None) -> str:
             f"same in all groups. With this model's vaccination, it takes a dose coverage of {doses}."
         )
     critical = herd.critical_coverage
+    if herd._raised and herd.reachable:
+        names = listing([*herd._raised[:4], *(["others"] if herd._raised[4:] else [])])
+        lead = "Spread can be stopped"
+        lead = (
+            f"Stopping spread takes a vaccination coverage of {percent(critical)}"
+            if critical
+            else lead
+        )
+        return (
+            f"{lead}, but that takes raising {names} from 0 too. No amount of the doses that are given "
+            "now is enough."
+        )
     if critical is None and herd.reachable is not False:
         return "The coverage that stops spread is undecided for this model."
     if model and model.indexing and critical is None:
@@ -60,12 +72,6 @@ def herd_verdict(herd: HerdImmunity, model: Model | None = None) -> str:
     if herd.reachable is False:
         return (
             f"{needed}, but no amount of the vaccination in this model is enough to keep it there."
-        )
-    if herd._raised:
-        names = listing([*herd._raised[:4], *(["others"] if herd._raised[4:] else [])])
-        return (
-            f"{needed}, but that takes raising {names} from 0 too. No amount of the doses that are "
-            "given now is enough."
         )
     if herd.coverage is None:
         return f"{needed}."
@@ -88,7 +94,13 @@ def herd_section(derivation: Derivation) -> Section | None:
 
 def herd_blocks(herd: HerdImmunity, model: Model) -> list[Block]:
     def shown(share: float | None) -> str:
-        return "none" if share is None else percent(share)
+        return (
+            percent(share)
+            if share is not None
+            else "none"
+            if herd.reachable is False
+            else "no one share"
+        )
 
     stated = getattr(model.system.vaccination, "states_efficacy", False)
     efficacy = "Vaccine efficacy" + ("" if stated else ", assumed as [vaccination] gives none")

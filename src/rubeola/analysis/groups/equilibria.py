@@ -45,7 +45,8 @@ def endemic_points(model: Model, steady: SteadyStates) -> list[SteadyPoint]:
     for state in steady.endemic_states():
         whole = steady.whole.completed(state)
         point = _point(model, steady, True, whole, _local(model, steady, state, 0))
-        if (ages := model.indexing.ages) and (cases := _cases_by_age(model, whole)) is not None:
+        ages = model.indexing.ages if steady.rates.adds_up else None
+        if ages and (cases := _cases_by_age(model, whole)) is not None:
             point = replace(point, cases_by_age=cases, mean_age=float(cases @ ages.midpoints))
         points.append(point)
     return points

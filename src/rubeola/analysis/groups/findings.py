@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -177,7 +178,10 @@ class Findings:
             return None
         if self.generation is None:
             return "the rates depend on time" if self.varies_in_time else "the model has no R0"
-        return herd_immunity(self.model, self.r0_at, lambda row: self.at(row)[1])
+        herd = herd_immunity(self.model, self.r0_at, lambda row: self.at(row)[1])
+        if isinstance(herd, str) or isinstance(self.steady, str) or self.steady.rates.adds_up:
+            return herd
+        return replace(herd, coverage=None, critical_coverage=None)
 
     @cached_property
     def form(self) -> Form | str:

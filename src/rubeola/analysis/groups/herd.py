@@ -111,7 +111,8 @@ def herd_immunity(model: Model, r0: R0, state: State) -> HerdImmunity | str:
         dose_coverage_needed=None if needed is None else dict(zip(keys, needed, strict=True)),
         _raised=tuple(key for key in keys if scaled is not doses and not model.parameters[key]),
     )
-    return with_several_doses(herd, model, r0(model.row))
+    values = [] if effort is None else scaled.row(effort)[scaled.places].tolist()
+    return with_several_doses(herd, model, r0(model.row), dict(zip(keys, values, strict=False)))
 
 
 def _coverage(

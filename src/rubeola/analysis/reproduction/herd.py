@@ -188,14 +188,21 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
         dose_coverage_needed=_doses(vaccination, values, scaled, r0_without),
         _raised=_from_zero(values, scaled) if scaled and r0_without > 1 else (),
     )
-    return with_several_doses(herd, reduced.model, generation.value)
+    doses = None
+    if scaled and (effort := scaled.enough[0]) is not None:
+        doses = {name.name: scaled.values(effort)[name] for name in vaccination.parameters}
+    return with_several_doses(herd, reduced.model, generation.value, doses)
 
 
-def with_several_doses(herd: HerdImmunity, model: Model, r0: float) -> HerdImmunity:
-    """Two doses protect more than one dose's efficacy allows, so no one share stands for them."""
+def with_several_doses(
+    herd: HerdImmunity, model: Model, r0: float, doses: Mapping[str, float] | None
+) -> HerdImmunity:
+    """Two doses protect more than one dose's efficacy allows, so no one share stands for them.
+
+    `doses` are values that bring R0 to 1, if need be by raising those that are 0.
+    """
     if (herd.coverage or 0) > 1 + 1e-9:
         herd = replace(herd, coverage=None)
-    doses = herd.dose_coverage_needed
     if not (doses and (herd.critical_coverage or 0) > 1):
         return herd
     are_shares = len(doses) > 1 or all(model.declared[key].bounds[1] <= 1 for key in doses)

@@ -31,6 +31,7 @@ class Rates:
     """At one set of values. The masks and every array are by element of the states."""
 
     in_shares = False  # whether the states stand for shares, where the model's own are numbers
+    adds_up = True  # whether all states have one unit, which the shares of two populations have not
 
     def __init__(self, model: Model, row: Floats | None = None) -> None:
         """`row` has values to use in place of the model's, whatever their bounds."""

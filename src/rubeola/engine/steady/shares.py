@@ -26,7 +26,7 @@ class ShareRates(Rates):
     def __init__(self, rates: Rates, populations: Sequence[Population]) -> None:
         vars(self).update(vars(rates))
         self.numbers, self.populations = rates, populations
-        self.start = rates.start.copy()
+        self.start, self.adds_up = rates.start.copy(), len(populations) == 1
         for each in populations:
             size = rates.start[each.people].sum()
             self.start[each.states] = (

@@ -23,6 +23,7 @@ from rubeola.io.tables.rows.tally import tally
 from rubeola.io.tables.series.audit import audit_times
 from rubeola.io.tables.series.audit_cases import audit_cases
 from rubeola.io.tables.series.audit_choice import audit_columns, audit_row_counts, audit_spellings
+from rubeola.io.tables.series.audit_unread import audit_unread
 from rubeola.io.tables.series.audit_zeros import (
     audit_codes,
     audit_exclusions,
@@ -113,6 +114,7 @@ def scanned(opened: Opened, options: Options, by: int | None = None) -> Scan:
     audit_remarks(chosen, reading, remarks)
     audit_codes(chosen, reading, remarks)
     audit_parts(chosen, reading, remarks)
+    audit_unread(chosen, reading, options, remarks)
     if reading.kind is Kind.LINE_LIST and chosen:
         audit_cases(chosen, reading, remarks)
     return Scan(opened, options, by, reading, calendar, window, records, near, far, every_time)

@@ -53,7 +53,7 @@ VOCABULARY = {
     "tally": _COUNTS,
     "other measure": "death deaths deces obitos muertes defunciones doses population suspected "
     "suspect suspects sospechosos suspeitos hospitalised hospitalized hospitalisations hospitalizations "
-    "included inclus incluido "
+    "incl included inclus incluido "
     "tested tests which dont rubella rubeole deceased died dead fallecidos recovered recuperados "
     "gueris discarded descartados descartado negative negativos",
     "cases": "cases casos falle faelle",
@@ -103,7 +103,7 @@ VOCABULARY = {
     "ebola mpox hepatitis influenza",
     "classification": "classification clasificacion classificacao classi class",
     "kept": "confirmed confirme confirmado confirmada lab laboratory epi linked link clinical clinically "
-    "compatible probable suspected suspect measles rougeole sarampion sarampo",
+    "case compatible probable suspected suspect measles rougeole sarampion sarampo",
     "denial": "not non no nao un ruled rejected excluded",
     "disease": "disease condition maladie enfermedad doenca",
     "calendar": "ec ethiopian bs nepali hijri shamsi",

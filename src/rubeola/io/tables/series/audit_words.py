@@ -108,6 +108,13 @@ def _check_side_by_side(reading: Reading, remarks: Remarks) -> None:
         again = (
             c for c in range(own + 1, reading.column or 0) if table.names[c] == table.names[own]
         )
+        beyond = range(max(own, reading.column or len(table.names)) + 1, len(table.names))
+        twins = (c for c in beyond if table.names[c] == table.names[own])
+        if more := [c for c in twins if table.cells(c) != table.cells(own)]:
+            remarks.warnings.append(
+                f"The table goes on from column #{more[0] + 1} with other times, which are not read. If "
+                "they belong to this series, move them below it."
+            )
         if others := [c for c in again if table.cells(c) != table.cells(own)]:
             remarks.warnings.append(
                 f"The times are read from the first “{table.names[own]}”, and column #{others[-1] + 1} "

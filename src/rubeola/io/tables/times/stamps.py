@@ -18,6 +18,7 @@ from rubeola.io.tables.words import says, says_only
 
 _DOTTED = re.compile(r"(?:0[1-9]|1[0-2])\.(?:19|20)\d\d|(?:19|20)\d\d\.(?:0[1-9]|1[0-2])")
 _DOTTED_WEEK = re.compile(r"(?:19|20)\d\d\.[0-5]\d")
+_STATA = 29_221  # 1980 in Excel, and 2040 in Stata
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
 
 
@@ -111,6 +112,11 @@ def _calendar_numbers(
     share = sum(map(bool, serials.values())) / max(len(serials), 1)
     if (says(name, "date") and share >= 0.75) or (share == 1 and not says(name, "time")):
         calendar.remarks.notes.append("Excel's day numbers")
+        if max(numbers.values()) < _STATA:
+            calendar.remarks.warnings.append(
+                "The times are read as Excel's day numbers, which puts them before 1980. If they count from "
+                "1960 or 1970, as in Stata or R, write them as 2019-01-31."
+            )
         return serials
     return {}
 
