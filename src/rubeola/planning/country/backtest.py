@@ -64,7 +64,7 @@ class Record:
                 : len(counts)
             ]
 
-    def scored(self, years: Floats) -> Backtest | None:
+    def scored(self, years: np.ndarray) -> Backtest | None:
         known = np.isfinite(self._logs + self.bands[0])
         if not known.any():
             return None

@@ -168,18 +168,21 @@ def _effect(name: str, doses: float, cases: Floats, deaths: Floats, cost: Floats
     )
 
 
+def _scores(merits: Floats) -> list[Floats]:
+    cases, deaths, cost = merits
+    return [cases, deaths, cases / np.maximum(cost, 1e-9)]
+
+
 def _rankings(names: Sequence[str], merits: Floats, doubted: Floats) -> list[Ranking]:
     cases, _, cost = np.median(merits, axis=-1)
     everyone, paid = np.arange(len(names)), np.flatnonzero((cases > 0) & (cost > 0))
     found = []
-    for by, among, score in (
-        ("cases averted", everyone, lambda x: x[0]),
-        ("deaths averted", everyone, lambda x: x[1]),
-        ("cases averted for the cost", paid, lambda x: x[0] / np.maximum(x[2], 1e-300)),
-    ):
+    kinds = ("cases averted", "deaths averted", "cases averted for the cost")
+    every = zip(kinds, (everyone, everyone, paid), _scores(merits), _scores(doubted), strict=True)
+    for by, among, own, other in every:
         if len(among) > 1:
-            order = among[np.argsort(-np.median(score(merits[:, among]), axis=-1), kind="stable")]
-            drawn = score(doubted[:, order])
+            order = among[np.argsort(-np.median(own[among], axis=-1), kind="stable")]
+            drawn = other[order]
             holds = (drawn[:-1] >= drawn[1:]).all(axis=0).mean()
             first_holds = (drawn[0] >= drawn).all(axis=0).mean()
             found.append(Ranking(by, [names[k] for k in order], float(holds), float(first_holds)))

@@ -70,4 +70,7 @@ class Stepper:
             )
         found[:, failed] = found[:, [np.argmin(failed)]]  # a failed member follows a sound one
         found = np.maximum(found, 0)
-        return Step(found[: len(states)], *found[len(states) :][:3], found[len(states) + 3 :])
+        reported, susceptible, infections = found[len(states) :][:3]
+        return Step(
+            found[: len(states)], reported, susceptible, infections, found[len(states) + 3 :]
+        )

@@ -103,7 +103,7 @@ class Tracker:
         return np.vstack([members, members[self._fading]])
 
     def _normal(self, rng: np.random.Generator, count: int) -> Floats:
-        return _paired(rng, (self._family[-1] + 1, count))[self._family]
+        return np.asarray(_paired(rng, (self._family[-1] + 1, count))[self._family])
 
     def _drifted(self, members: Floats, rng: np.random.Generator) -> Floats:
         members = self._moved(members, self._drift * self._normal(rng, members.shape[1]))

@@ -37,7 +37,7 @@ def _cases(axes: Axes, result: "Outlook", months: int) -> None:
     marks, periods = result.data.marks[-months:], result.data.periods[-months:]
     counts = [np.nan if period.value is None else period.value for period in periods]
     axes.plot(np.array(marks), counts, "o", color=INK, markersize=2.5, label="Reported", zorder=3)
-    past = [month for month in result.past_forecasts if month.start >= marks[0]]
+    past = [month for month in result.past_forecasts if month.start in marks]
     for index, (_, year) in enumerate(itertools.groupby(past, lambda month: month.start.year)):
         _band(axes, list(year), GREY, None if index else "Past forecasts")
     _band(axes, result.forecast, RED, "Outlook")
