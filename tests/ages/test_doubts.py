@@ -147,7 +147,9 @@ def test_two_doses_can_do_what_one_cannot(dimensions):
     assert herd.dose_coverage_needed["c"] == pytest.approx((1 - 15**-0.5) / 0.93)
     assert "is enough" not in str(analysis)
     assert "it takes a dose coverage of" in " ".join(str(analysis).split())
-    one = rubeola.analyze(found.with_values(d=0))
+    assert rubeola.analyze(found.with_values(d=0)).herd_immunity.reachable is None
+    bounded = found.document.replace("c = 0.95", "c = { value = 0.95, bounds = [0, 1] }")
+    one = rubeola.analyze(rubeola.loads(bounded).with_values(d=0))
     assert one.herd_immunity.reachable is True
     assert "Spread can be stopped, but that takes raising d from 0" in warned(one)
 
@@ -223,3 +225,10 @@ def test_a_fit_to_weeks_that_were_added_up_by_month():
     cases = rubeola.read_cases(pandas.DataFrame({"week": days, "cases": 9}), per="month")
     fit = rubeola.fit(model(*VITAL), cases, observe="new(I)", free="q", starts=1, noise="poisson")
     assert "hold whole weeks" in warned(fit)
+
+
+def test_two_changes_that_cut_one_group():
+    change = '[[change]]\nparameter = "q"\nfrom = 1\nvalue = 0\nwhere.age = "{}"\n'
+    flow, rates = "S[a] -> R[a]: x[a]*S[a]", 'q = 1\n"x[a]" = 1'
+    more = (change.format("0-1") + change.format("2-4")).replace('"q"', '"x"')
+    assert "Two changes of x cut the same group" in warned(model(flow, parameters=rates, more=more))

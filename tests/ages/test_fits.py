@@ -252,3 +252,9 @@ def test_a_line_list_with_a_column_of_units(example, write):
     model = example("outbreak.toml")
     fit = rubeola.fit(model, cases, observe="new(I)", by="age", free=["q"], **EXACT)
     assert [sum(each.observed) for each in fit.groups.values()][:3] == [4, 1, 1]
+
+
+def test_a_state_beside_a_sum_is_refused(example, write):
+    data, observe = by_age(write, "age", ["0-4", "5+"]), "total(q*S*sum(b, I[b]))"
+    with pytest.raises(InputError, match="both a state and a sum"):
+        rubeola.fit(example("outbreak.toml"), data, observe=observe, by="age", free=["q"])

@@ -35,6 +35,13 @@ def by_group(model: Model, text: str, groups: Groups) -> tuple[list[Observation]
             f"Observe one, as in new({state}), or a sum over {dimension.indices[0]}.",
             Place(argument("observe")),
         )
+    if len({isinstance(part, Summation) for part in parts}) > 1:
+        raise InputError(
+            f"`{text}` has both a state and a sum over {dimension.name}, so it is not clear which "
+            f"{argument('by')} should cut to each series",
+            f"Put all of it in one sum, as in sum({dimension.indices[0]}, …). Only that one is cut.",
+            Place(argument("observe")),
+        )
     texts = [_restricted(text, parts, dimension, each) for each in groups.subscripts.values()]
     warnings = [
         warning

@@ -31,7 +31,7 @@ from rubeola.model.parameters import Draws, FitDefaults, Parameter
 from rubeola.model.record import Record
 from rubeola.model.sbml_rules import SbmlRules
 from rubeola.model.schedule import INSTANT, START, Schedule
-from rubeola.model.schedule_warnings import replaced_from_start, schedule_warnings
+from rubeola.model.schedule_warnings import parted_changes, replaced_from_start, schedule_warnings
 from rubeola.model.settings import Setting, numbers_of, whole_first, with_elements
 from rubeola.model.signs import sign_warnings
 from rubeola.model.system import System
@@ -418,6 +418,7 @@ class Model(Record):
             *self.file_warnings,
             *(self.sbml.doubts(self.values) if self.sbml.doubts else ()),
             *schedule_warnings(self.schedule, self.start.values(), self._values_and_start),
+            *parted_changes(self.schedule.changes, self.indexing.ages),
             *self.overridden(self.values_set),
             *(self.solver.doubts(self) if self.solver and self.r0_rule else ()),
             *self._idle_starts(),

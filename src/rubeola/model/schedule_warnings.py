@@ -4,9 +4,11 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+import numpy as np
 import sympy
 
 from rubeola.expr.evaluate import evaluate
+from rubeola.model.dimensions import Dimension
 from rubeola.model.schedule import START, Campaign, Change, EventChange, Schedule
 from rubeola.model.time_axis import YEARS
 
@@ -41,6 +43,25 @@ def _parted_groups(campaigns: Sequence[Campaign]) -> Iterator[str]:
                 "Two campaigns cut the same group, and each takes its share from all of it. So if they are "
                 "for different ages, they reach fewer together than one for both would. Add an edge to "
                 "`ages` there."
+            )
+            return
+
+
+def parted_changes(changes: Sequence[Change], ages: Dimension | None) -> Iterator[str]:
+    """Each moves a group part of the way, so two for its halves do not add up to one for all of it."""
+    if ages is None:
+        return
+    cuts = [
+        (change.parameter, texts, np.sum([*map(ages.shares, texts)], axis=0) % 1 > 1e-9)
+        for change in changes
+        for name, texts in change.where
+        if name == ages.name
+    ]
+    for (name, texts, cut), (other, others, also) in itertools.combinations(cuts, 2):
+        if name == other and texts != others and (cut & also).any():
+            yield (
+                f"Two changes of {name} cut the same group, and each acts on a share of all of it. Where they "
+                "are for different ages at one time, that is not as one for both. Add an edge to `ages`."
             )
             return
 

@@ -208,6 +208,8 @@ def with_several_doses(
     are_shares = len(doses) > 1 or all(model.declared[key].bounds[1] <= 1 for key in doses)
     if r0 < 1 or (are_shares and max(doses.values()) <= 1):
         return replace(herd, critical_coverage=None, reachable=True)
+    if 0 in doses.values():  # with no bound to stop the first dose at, the others were not tried
+        return replace(herd, critical_coverage=None, reachable=None)
     return herd
 
 

@@ -7,7 +7,7 @@ from rubeola.io.tables.grids import shown
 from rubeola.io.tables.numbers import read_number
 from rubeola.io.tables.remarks import Remarks
 from rubeola.io.tables.table import Table
-from rubeola.io.tables.words import folded, says_age, words_of
+from rubeola.io.tables.words import folded, says, says_age, words_of
 
 _MONTHS_IN = {
     rf"{YEARS}|a": 12.0,
@@ -28,6 +28,11 @@ def with_units(ages: dict[int, str], table: Table, own: int, remarks: Remarks) -
         if sizes and all(sizes.values()) and (is_named or min(map(len, sizes)) > 2):
             remarks.notes.append(f"each age has the unit under `{name}`")
             return {row: _age(age, sizes.get(units[row])) for row, age in ages.items()}
+        if says_age(name) and says(name, "year") and says(table.names[own], "month"):
+            remarks.warnings.append(
+                f"“{table.names[own]}” is read as each whole age. If it has only the months beyond “{name}”, "
+                "fit by that column."
+            )
         if is_named and says_age(name):
             remarks.warnings.append(
                 f"“{name}” may give the unit of each age, and is not read. If so, write its values as "
