@@ -116,6 +116,7 @@ def commands():
             row(name, f"{seconds:.1f}", f"{memory:.0f}")
 
 
-for part in (solves, first_solves, commands):
+# The commands come first, as a child's peak of memory starts at that of its parent.
+for part in (commands, solves, first_solves):
     if part.__name__ in sys.argv or len(sys.argv) == 1:
         part()

@@ -60,8 +60,9 @@ def parted_changes(changes: Sequence[Change], ages: Dimension | None) -> Iterato
     for (name, texts, cut), (other, others, also) in itertools.combinations(cuts, 2):
         if name == other and texts != others and (cut & also).any():
             yield (
-                f"Two changes of {name} cut the same group, and each acts on a share of all of it. Where they "
-                "are for different ages at one time, that is not as one for both. Add an edge to `ages`."
+                f"Two changes of {name} cut the same group, and each acts on a share of all of it. Where "
+                "they are for different ages at one time, that is not as one for both. Add an "
+                "edge to `ages`."
             )
             return
 
