@@ -70,10 +70,9 @@ def central(draws: Floats) -> Spread:
 
 def share_averted(followed: Followed, other: Drivers) -> Spread:
     """Of all infections in the ten years."""
-    without, left = (
-        _infections(followed, followed.tracker, each, _DRAWS, {})[0]
-        for each in (followed.drivers, other)
-    )
+    without, left = _infections(followed, followed.tracker, [followed.drivers, other], _DRAWS, {})[
+        :, 0
+    ]
     return central(1 - left / np.maximum(without, 1e-300))
 
 
@@ -124,7 +123,11 @@ def _bands(model: Model) -> dict[int, str]:
 
 
 def _infections(
-    followed: Followed, tracker: Tracker, drivers: Drivers, draws: int, given: Mapping[str, Floats]
+    followed: Followed,
+    tracker: Tracker,
+    drivers: Sequence[Drivers],
+    draws: int,
+    given: Mapping[str, Floats],
 ) -> Floats:
     members, months = followed.past[-1].members[:, :draws], followed.months(followed.now, TEN_YEARS)
     return tracker.infections(members, months, followed.seed, drivers, given)
@@ -138,13 +141,10 @@ def _runs(
     draws: int,
     given: Mapping[str, Floats],
 ) -> _Runs:
-    infections, doses = [], []
-    for each in (programme, *(plan.applied(programme) for plan in file.plans)):
-        cohorts, drivers = followed.under(each)
-        infections.append(_infections(followed, tracker, drivers, draws, given))
-        doses.append(_doses(cohorts))
-    averted = infections[0] - np.array(infections[1:])
-    return _Runs(averted[:, 0], averted[:, 1:], np.array(doses[1:]) - doses[0])
+    under = [*map(followed.under, (programme, *(plan.applied(programme) for plan in file.plans)))]
+    infections = _infections(followed, tracker, [drivers for _, drivers in under], draws, given)
+    averted, doses = infections[0] - infections[1:], np.array([_doses(each) for each, _ in under])
+    return _Runs(averted[:, 0], averted[:, 1:], doses[1:] - doses[0])
 
 
 def _doses(cohorts: Cohorts) -> Floats:

@@ -92,12 +92,9 @@ class Followed:
         expected = np.expm1(np.maximum(np.median(logs, axis=1), 0))[np.isfinite(recent)]
         return bool(np.nansum(recent) > _SURGE_FACTOR * expected.sum())
 
-    @property
-    def population(self) -> float:
-        return float(self.history.population[self._first + self.now - 1])
-
-    def outbreak(self, ahead: Sequence[Month]) -> OutbreakChance:
-        threshold = LARGE_OUTBREAK * self.population
+    def outbreak(self, place: int, ahead: Sequence[Month]) -> OutbreakChance:
+        """`ahead` is the forecast from there."""
+        threshold = LARGE_OUTBREAK * float(self.history.population[self._first + place - 1])
         total = np.median(np.sum([np.expm1(month.reported) for month in ahead[:YEAR]], axis=0))
         chance = 1 / (1 + ((threshold + 1) / (total + 1)) ** _SLOPE)
         return OutbreakChance(float(chance), threshold, YEAR)

@@ -60,7 +60,7 @@ def country(iso3: str, files: Files, request: Request, model: Model, seed: int) 
     file = None if request.plans is None else plans.read_plans(request.plans, programme.now)
     with progress("Following the cases", len(history.counts)) as advance:
         followed = Followed(history, Stepper(model, settings), settings, seed, advance)
-    now, record = followed.now, _backtested(followed)
+    now, record = followed.now, backtested(followed)
     (ahead, logs), surges = followed.forecast(now, max(horizon, YEAR)), followed.surges(now)
     effects, rankings = comparison.compared(followed, file) if file else ([], [])
     profiles = {each: profile(replace(programme, overlap=each)) for each in OVERLAPS}
@@ -78,7 +78,7 @@ def country(iso3: str, files: Files, request: Request, model: Model, seed: int) 
         susceptible=_band(history, [month.susceptible for month in course]),
         effective_r=_band(history, [month.effective_r for month in course]),
         reporting=comparison.central(followed.reporting(followed.past[-1])),
-        outbreak=followed.outbreak(ahead),
+        outbreak=followed.outbreak(now, ahead),
         surge=surges,
         immunity=immunity.cohorts,
         susceptible_cohorts=immunity.build_up[0],
@@ -135,7 +135,7 @@ def _campaign_month(given: object, outlook: range) -> int:
     return month_of(day)
 
 
-def _backtested(followed: Followed) -> Record:
+def backtested(followed: Followed) -> Record:
     """Every January forecasts its year, from what was known by then."""
     record = Record(np.log1p(followed.history.counts), followed.settings.widening)
     for place in range(FIRST_MONTHS, followed.now):

@@ -154,7 +154,7 @@ def _standing(stepper: Stepper, settings: Settings, seed: int, history: History)
     history = with_coverage(history, settings)
     try:
         followed = Followed(history, stepper, settings, seed)
-        outbreak = followed.outbreak(followed.forecast(followed.now, YEAR)[0])
+        outbreak = followed.outbreak(followed.now, followed.forecast(followed.now, YEAR)[0])
         surge = followed.surges(followed.now)
     except RubeolaError as error:
         return Standing(history.iso3, error=_reason(error))

@@ -47,10 +47,11 @@ class Stepper:
             row[self.model.packing.spans[symbol(name)]] = inputs[kind][index]
         return row
 
-    def table(self, row: Floats, values: Mapping[str, Floats], members: int) -> Floats:
-        """With each member's own values, and room for its states."""
-        table = np.empty((members, len(row) + len(self.model.states)))
-        table[:, : len(row)] = row
+    def table(self, rows: Sequence[Floats], values: Mapping[str, Floats], members: int) -> Floats:
+        """Each of `rows` for an equal part of the members, with their own values and room for states."""
+        table = np.empty((members, len(rows[0]) + len(self.model.states)))
+        for part, row in zip(np.split(table, len(rows)), rows, strict=True):
+            part[:, : len(row)] = row
         for name, column in values.items():
             table[:, self._places[name]] = column
         return table

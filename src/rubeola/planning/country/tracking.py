@@ -5,7 +5,7 @@ the estimated parameters, and on the log-odds of the reporting fraction. A forec
 ensemble carried on with no counts.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,7 +88,7 @@ class Tracker:
             assert law
             row[:] = law.frozen().ppf([0.5, *share[1:]])
         values = dict(zip(names, estimates, strict=True))
-        table = stepper.table(stepper.row(self._drivers, first - lead), values, MEMBERS)
+        table = stepper.table([stepper.row(self._drivers, first - lead)], values, MEMBERS)
         members = self._encoded(np.vstack([stepper.start(table), estimates]))
         for month in range(first - lead, first):
             members = self.advance(members, month).members
@@ -105,8 +105,10 @@ class Tracker:
     def _normal(self, rng: np.random.Generator, count: int) -> Floats:
         return np.asarray(_paired(rng, (self._family[-1] + 1, count))[self._family])
 
-    def _drifted(self, members: Floats, rng: np.random.Generator) -> Floats:
-        members = self._moved(members, self._drift * self._normal(rng, members.shape[1]))
+    def _drifted(self, members: Floats, rng: np.random.Generator, copies: int = 1) -> Floats:
+        """The copies of one ensemble, side by side, move alike."""
+        change = self._drift * self._normal(rng, members.shape[1] // copies)
+        members = self._moved(members, np.tile(change, copies))
         usual = members[len(self.names) :]
         gap = members[self._fading] - usual
         members[self._fading] -= self._fade * gap
@@ -117,17 +119,19 @@ class Tracker:
         return np.vstack([members[: len(change)] + change, members[len(change) :]])
 
     def _step(
-        self, members: Floats, month: int, drivers: Drivers, given: Mapping[str, Floats]
+        self, members: Floats, month: int, drivers: Sequence[Drivers], given: Mapping[str, Floats]
     ) -> tuple[Step, Floats]:
         """Also the members after it. `given` has values that are assumed for each member."""
         stepper, values = self._stepper, self.values(members)
         estimates = dict(zip(self._settings.estimated, values[self._count :], strict=True))
-        table = stepper.table(stepper.row(drivers, month), {**estimates, **given}, members.shape[1])
+        table = stepper.table(
+            [stepper.row(each, month) for each in drivers], {**estimates, **given}, members.shape[1]
+        )
         step = stepper.advance(table, values[: self._count])
         return step, np.vstack([np.log(np.maximum(step.states, 1e-9)), members[self._count :]])
 
     def advance(self, members: Floats, month: int, drivers: Drivers | None = None) -> Month:
-        step, after = self._step(members, month, drivers or self._drivers, {})
+        step, after = self._step(members, month, [drivers or self._drivers], {})
         before = np.exp(np.minimum(members[: self._count][self._infected], 40)).sum(axis=0)
         ended = step.infections - (step.states[self._infected].sum(axis=0) - before)
         effective_r = step.infections / np.maximum(ended, 1e-300)
@@ -188,15 +192,16 @@ class Tracker:
         members: Floats,
         months: range,
         seed: int,
-        drivers: Drivers,
+        drivers: Sequence[Drivers],
         given: Mapping[str, Floats],
     ) -> Floats:
-        """By member, in all those months: the whole, and then each further observation."""
-        rng, totals = np.random.default_rng([seed, months.start]), []
+        """In all those months. By drivers, then the whole and each further observation, then member."""
+        rng, copies, totals = np.random.default_rng([seed, months.start]), len(drivers), []
+        members, given = np.tile(members, copies), {k: np.tile(x, copies) for k, x in given.items()}
         for month in months:
-            step, members = self._step(self._drifted(members, rng), month, drivers, given)
+            step, members = self._step(self._drifted(members, rng, copies), month, drivers, given)
             totals.append([step.infections, *step.counted])
-        return np.asarray(np.sum(totals, axis=0))
+        return np.array(np.split(np.sum(totals, axis=0), copies, axis=1))
 
 
 def _paired(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
