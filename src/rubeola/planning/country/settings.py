@@ -86,17 +86,23 @@ def read_settings(model: Model) -> Settings:
     drawn = [name for name, parameter in model.declared.items() if parameter.distribution]
     moving = [*(state.name for state in model.system.states), *drawn]
     inputs, reporting = _inputs(file, model), _name(file, (*_TABLE, "reporting"), drawn)
+    susceptible = _susceptible(file, model)
     infected = [state.name for state in model.system.infection.states]
     held = [name for name, draws in model.uncertainty.items() if draws.is_held]
     settings = Settings(
         inputs,
-        _susceptible(file, model),
+        susceptible,
         reporting,
         [name for name in drawn if name not in held],
         _sizes(file, "drift", moving),
         _size(file, (*_TABLE, "scatter")),
         _sizes(file, "fade", drawn, 1),
-        _sizes(file, "surge", moving, 1) or dict.fromkeys([*infected, reporting], 0.5),
+        _sizes(file, "surge", moving, 1)
+        or (
+            dict.fromkeys(susceptible.split(" + "), 0.1)
+            | dict.fromkeys(infected, 0.3)
+            | {reporting: 1}
+        ),
         _size(file, (*_TABLE, "widening"), 10) if "widening" in model.country else _WIDENING,
         _ranges(file, model, [*drawn, *inputs.values()]),
         str(model.fit_defaults.observe),

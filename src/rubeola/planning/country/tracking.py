@@ -21,6 +21,7 @@ MEMBERS = 500
 _OUTLIER = 3  # a count farther than this many standard deviations pulls no harder
 _SURPRISE = 2.5  # one that is so many above the ensemble is the start of an epidemic
 _MOST_RISES = 6
+_USUAL_REPORTING = 0.04
 _SETTLING = 0.015  # the share of the way that a usual level moves to its estimate in a month
 _MOST_AT_FIRST = 0.5  # of the reporting fraction, for the middle of the ensemble
 
@@ -150,17 +151,22 @@ class Tracker:
         if np.isnan(count):
             return ahead
         # Drift is too slow for an epidemic, which is put down to what `surge` names.
-        seen, shares = (
-            np.log1p(count),
-            self._surge * (1 + 0.3 * self._normal(rng, members.shape[1])),
-        )
+        seen, scatter = np.log1p(count), 1 + 0.3 * self._normal(rng, members.shape[1])
         reach = _SURPRISE * np.sqrt(ahead.reported.var() + self._noise(ahead.reported.mean()))
         for _ in range(_MOST_RISES if seen > ahead.reported.mean() + reach else 0):
             if (gap := seen - ahead.reported.mean()) < reach / 2:
                 break
-            members = self._moved(members, gap * shares)
+            members = self._moved(members, gap * self._shares_of_surge(members) * scatter)
             ahead = self.advance(members, month)
         return self._updated(ahead, seen)
+
+    def _shares_of_surge(self, members: Floats) -> Floats:
+        """Reporting takes most while it is low, and ever less as it comes to be high."""
+        shares, odds = self._surge.copy(), members[: len(self.names)][self._reporting]
+        shares[self._reporting] /= 1 + expit(odds.mean(axis=1, keepdims=True)) / _USUAL_REPORTING
+        return np.asarray(
+            shares / max(1, shares[self._reporting].sum() + shares[: self._count].max())
+        )
 
     def _updated(self, month: Month, seen: float) -> Month:
         mean = month.reported.mean()

@@ -30,7 +30,7 @@ def verdict(found: Figures) -> list[str]:
     sentences = [
         *_surge(found),
         f"The chance of a large outbreak in the {outbreak.months} months from "
-        f"{found.forecast[0].start:%B %Y} is {chance(outbreak.chance)}. That is "
+        f"{found.forecast[0].start:%B %Y} is {chance(outbreak.chance)}. Large means "
         f"{math.ceil(outbreak.threshold):,} reported cases or more.",
         _due(found),
         f"A further campaign in {campaign.start:%B %Y}, reaching {100 * campaign.coverage:g}% of those "
@@ -150,7 +150,8 @@ def _plans(found: Figures) -> Iterator[Block]:
     if not found.plans:
         return
     yield Paragraph(
-        "Each is compared with no further campaign, over ten years. Cases are infections, reported or not."
+        "Each is compared with no further campaign, over ten years. Cases are infections, reported or not, "
+        "and costs are in the unit of the plans file, or else in US$."
     )
     header = ["Plan", "Doses", "Cases averted", "Deaths averted", "Cost", "Doses for each case"]
     yield Table(header, [*map(_plan_row, found.plans)], "lrrrrr")
