@@ -640,3 +640,25 @@ def test_what_is_not_read_but_may_matter(table, text, options, named):
 def test_all_that_is_not_read_is_shown(table):
     notes = table("Line list of Bo\nOnset,Sex,IgM\n2024-01-04,F,+\n2024-01-05,M,2").notes
     assert {"titles and notes: “Line list of Bo”", "no row is chosen by `Sex`, `IgM`"} <= {*notes}
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "named"),
+    [
+        (
+            "Reporting month,Date submitted",
+            ["Jan,2024-02-05", "Feb,2024-03-05", "Mar,2024-04-05"],
+            "after the months",
+        ),
+        (
+            "Epi week,Date submitted",
+            ["1,2024-01-08", "2,2024-01-15", "3,2024-01-22"],
+            "after the weeks",
+        ),
+        ("Epi week,Date", ["1,2024-01-01", "2,2024-01-08", "3,2024-01-15"], None),
+        ("Date", ["24/03/01", "24/03/02", "24/03/03", "24/03/04"], "with the year last"),
+    ],
+)
+def test_dates_that_are_not_those_of_the_counts(table, header, rows, named):
+    cases = table("\n".join([f"{header},Cases", *(f"{row},5" for row in rows)]))
+    assert named in warned(cases) if named else not cases.warnings

@@ -48,6 +48,8 @@ def audit_times(
         for column, unit in itertools.product(reading.roles, _PARTS):
             if says_only(reading.table.names[column], unit):
                 _check_part(records, reading, column, unit, options, remarks)
+        if records[0].end is None and reading.kind is not Kind.LINE_LIST:
+            _check_lag(records, reading, remarks)
 
 
 def audit_ranges(periods: list[Record], reading: Reading, remarks: Remarks) -> None:
@@ -184,6 +186,29 @@ def _check_part(
         )
 
 
+def _check_lag(records: list[Record], reading: Reading, remarks: Remarks) -> None:
+    """A report is dated after the week or the month that it is of."""
+    table, some = reading.table, records[:: max(1, len(records) // SAMPLE)]
+    for column, unit in itertools.product(reading.roles, ("month", "week")):
+        name, lags = table.names[column], []
+        for record in some if says(name, unit) and column != reading.column else ():
+            if (part := part_number(table.cell(record.rows[0], column))) is not None:
+                # A Sunday may end an ISO week or start the next, so neither is a lag.
+                day = record.start - DAY * (unit == "week" and record.start.weekday() == 6)
+                lag = (
+                    (day.month - part) % 12
+                    if unit == "month"
+                    else (day.isocalendar().week - part) % 52
+                )
+                lags.append(lag in (1, 2))
+        if 2 * sum(lags) > len(lags) > 2:
+            remarks.warnings.append(
+                f"The times are read from “{reading.heading}”, whose dates come after the {unit}s under "
+                f"“{name}”. If the counts are of those, add a column of years and name both with "
+                f"{argument('time')}."
+            )
+
+
 def _check_turn_of_year(
     records: list[Record], reading: Reading, months: int, remarks: Remarks
 ) -> None:
@@ -214,7 +239,10 @@ def _check_two_digit_years(records: list[Record], reading: Reading, remarks: Rem
         return
     days = {record.start for record in records}
     span = (max(days) - min(days)).days
-    if span > _SCATTERED and len({(day.year, day.month) for day in days}) < span / 45:
+    is_thin = len({(day.year, day.month) for day in days}) < span / 45
+    # A year that was taken for the day is the same in every row.
+    has_one_day = len(days) > 3 and len({day.day for day in days}) == 1 and 1 < min(days).day < 30
+    if is_thin and (span > _SCATTERED or has_one_day):
         remarks.warnings.append(
             f"Dates such as {text} are read with the year last, which scatters them from {min(days).year} "
             f"to {max(days).year}. If that is wrong, write them as 2019-01-31."
