@@ -394,6 +394,14 @@ def countries(chance, file):
     return [rubeola.country("XAA", **given | {path.stem.partition("-")[0]: file}, horizon=1)]
 
 
+def plans(chance, file):
+    from rubeola.planning.country.plans import read_plans
+
+    file.write_text(damaged_file(CASES / "plans.toml", chance))
+    read_plans(file, 12 * 2023 + 11)
+    return []
+
+
 def claims(chance, file):
     file.write_text(damaged_file(library.entries("claims")["ameen-2017"], chance))
     return [rubeola.check("sir-treatment", file)]
@@ -484,6 +492,7 @@ KINDS = {
         sbml,
         tables,
         countries,
+        plans,
         claims,
         scenarios,
         ages,

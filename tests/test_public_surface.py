@@ -70,7 +70,7 @@ def keys(path, entry, names):
             yield from keys(inner, item, names)
 
 
-def outlook():
+def outlooks():
     months = [
         f"AAA,{2015 + k // 12},{k % 12 + 1},{200 + 90 * np.cos(k / 1.91):.0f}" for k in range(60)
     ]
@@ -87,7 +87,9 @@ def outlook():
         files = {name: Path(folder, f"{name}.csv") for name in tables}
         for name, file in files.items():
             file.write_text(tables[name])
-        return rubeola.country("AAA", **files)
+        plans = Path(folder, "plans.toml")
+        plans.write_text("[[plan]]\nmcv1 = 0.9")
+        return rubeola.country("AAA", **files, plans=plans), rubeola.countries(**files)
 
 
 def results():
@@ -105,7 +107,7 @@ def results():
     yield rubeola.fit(model, FILES / "cases.csv", profile=True, posterior=True)
     yield rubeola.scenarios(model, FILES / "scenarios.toml")
     yield rubeola.outbreak("school", 200, runs=50)
-    yield outlook()
+    yield from outlooks()
     yield rubeola.analyze(FILES.parent / "ages" / "infants.toml")
     weeks = [(7 * week, age, week + 1) for week in range(1, 6) for age in ("0-4", "5+")]
     counts = pandas.DataFrame(weeks, columns=["time", "age", "cases"])

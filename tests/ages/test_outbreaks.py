@@ -261,10 +261,9 @@ def test_what_would_take_too_long_is_refused(example):
         run(towns(["S[p] -> S[r]: S[p]"], '"S[p]" = 1', 1100), observe="S")
 
 
-def test_country_refuses_dimensions_and_values_that_are_solved_for(edited):
+def test_country_refuses_values_that_are_solved_for(edited):
     tables = dict.fromkeys(("cases", "coverage", "births", "population", "campaigns"), "none.csv")
     models = {
-        r"\[dimensions\]": edited("infants"),
         "`start_state`": edited("infants-unrolled", top='start_state = "endemic"'),
         "`r0` of q": edited("infants-unrolled", ("q = 0.125", "q = { r0 = 15 }")),
     }

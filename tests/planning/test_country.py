@@ -1,68 +1,15 @@
-"""On small files in the layouts of WHO's and the World Bank's."""
+"""A country's outlook, its alarms, and the ranking of many."""
+
+import json
 
 import numpy as np
 import pytest
-from support import SHARED, needs_real_files
+from planning.testland import SEASON, medians, options
+from support import CASES, SHARED, needs_real_files, warned
 
 import rubeola
 
-SEASON = 300 * np.exp(0.8 * np.cos(2 * np.pi * (np.arange(72) - 2) / 12))
-SIA = """Summary of activities,,,,,,,,
-ISO code,Country,Year,Intervention,Start date,End date,Status,Target population,Reached population
-BBB,Other,2016,MR,4/21/2016,5/19/2016,Done,7 642 739,7 226 105
-"""
-
-
-@pytest.fixture
-def files(write, monkeypatch):
-    monkeypatch.setattr("rubeola.planning.country.tracking.MEMBERS", 400)
-
-    def bank(name, value):
-        years = ",".join(f'"{year}"' for year in range(2010, 2020))
-        head = f'"Data Source","WDI",\n\n"Country Name","Country Code","Indicator Name",{years},\n'
-        return write(f'{head}"Testland","AAA","{name}",{f"{value}," * 10}\n', f"{name}.csv")
-
-    def tables(counts=SEASON, later=70, campaign=""):
-        rows = [
-            f"AFR,Testland,AAA,{2015 + k // 12},{k % 12 + 1},9,{n:.0f},1"
-            for k, n in enumerate(counts)
-            if k != 20
-        ]
-        estimates = [
-            f"COUNTRIES,AAA,{year},MCV1,{kind},{percent}"
-            for year in range(2014, 2023)
-            for kind, percent in (("ADMIN", 120), ("WUENIC", 70 if year < 2021 else later))
-        ]
-        return {
-            "cases": write(
-                "\n".join(
-                    [
-                        "region,country,iso3,year,month,measles_suspect,measles_total,rubella_total",
-                        *rows,
-                    ]
-                ),
-                "cases.csv",
-            ),
-            "coverage": write(
-                "\n".join(
-                    [
-                        "GROUP,CODE,YEAR,ANTIGEN,COVERAGE_CATEGORY,COVERAGE",
-                        *estimates,
-                        "Exported: 2023,,,,,",
-                    ]
-                ),
-                "coverage.csv",
-            ),
-            "births": bank("births", 35),
-            "population": bank("population", 20_000_000),
-            "campaigns": write(SIA + campaign, "sia.csv"),
-        }
-
-    return tables
-
-
-def medians(outlook):
-    return np.array([month.median for month in outlook.forecast])
+WITHOUT_AGES = CASES / "country-without-ages.toml"
 
 
 def test_a_steady_season_is_forecast_and_plans_lower_it(files):
@@ -76,7 +23,9 @@ def test_a_steady_season_is_forecast_and_plans_lower_it(files):
     assert 0.2 < plain.campaign.share_averted.value < 0.9
     assert (medians(rubeola.country("AAA", **files(later=95))) < medians(plain)).all()
     planned = medians(
-        rubeola.country("AAA", **files(campaign="AAA,Testland,2021,MR,Oct-21,,Planned,3 000 000,"))
+        rubeola.country(
+            "AAA", **files(campaign="AAA,Testland,2021,MR,Oct-21,,Planned,3 000 000,,9-59 M")
+        )
     )
     assert planned[:9].tolist() == medians(plain)[:9].tolist()
     assert (planned[10:] < 0.9 * medians(plain)[10:]).all()
@@ -92,12 +41,9 @@ def test_a_forecast_uses_no_later_cases(files):
     )
 
 
-def options(tables):
-    return [part for name, path in tables.items() for part in (f"--{name}", path)]
-
-
 def test_an_altered_model_and_a_report(cli, files, tmp_path):
-    assert cli("new", "mine.toml", "--from", "country", "--set", "reach=0").status == 0
+    settings = [part for name in ("e0", "e1", "e2") for part in ("--set", f"{name}=0")]
+    assert cli("new", "mine.toml", "--from", "country", *settings).status == 0
     found = cli(
         "country",
         "AAA",
@@ -110,7 +56,7 @@ def test_an_altered_model_and_a_report(cli, files, tmp_path):
         "-o",
         "c.html",
     ).json
-    assert found["campaign"]["share_averted"]["value"] == 0
+    assert found["campaign"]["share_averted"]["value"] == pytest.approx(0, abs=1e-3)
     assert list(found["forecast"][5]) == ["start", "median", "interval"]
     assert "How past forecasts did" in (tmp_path / "c.html").read_text()
 
@@ -123,6 +69,19 @@ def test_an_altered_model_and_a_report(cli, files, tmp_path):
         ("AAA --campaign-at 2030-01", {}, "outside the outlook"),
         ("AAA --campaign-coverage 1.2", {}, "120%"),
         ("AAA", {"later": 104}, "104%"),
+        ("AAA --set doses=5", {}, "`doses` is worked out for each month"),
+        ("AAA --set B=5", {}, "`B` is worked out for each month"),
+        ("AAA --set rho=2", {}, "reporting fraction"),
+        ("AAA --campaign-ages 14y-9m", {}, "`14y-9m` is backwards"),
+        ("AAA --campaign-ages school", {}, "not a range of ages"),
+        ("AAA --overlap vaccinated", {}, "vaccinated-first"),
+        (
+            f"AAA --model {WITHOUT_AGES} --campaign-ages 5-9y",
+            {},
+            "--campaign-ages needs a model with ages",
+        ),
+        (f"AAA --model {WITHOUT_AGES} --plans {CASES / 'plans.toml'}", {}, "--plans needs"),
+        (f"AAA --model {WITHOUT_AGES} --overlap vaccinated-first", {}, "--overlap needs"),
         ("AAA --model seir", {}, "not a model of a country"),
     ],
 )
@@ -134,17 +93,108 @@ def test_bad_input(cli, files, arguments, changes, message):
 
 @needs_real_files
 def test_the_real_campaigns_and_coverage():
-    import datetime
-
     from rubeola.planning.country.sources import Sources
 
     sources = Sources("PAK")
-    months = [datetime.date(2018, month, 1) for month in (9, 10, 11)]
-    assert sources.campaigns(SHARED / "who/Summary_MR_SIA.csv", months).tolist() == [
-        0,
-        37_131_230,
-        0,
-    ]
+    last = sources.campaigns(SHARED / "who/Summary_MR_SIA.csv", 12 * 2018 + 11)[-1]
+    assert (last.first, last.months, last.doses) == (12 * 2018 + 9, 1, 37_131_230)
     assert sources.coverage(SHARED / "who/coverage.csv")[0][2019] == 0.81
     for name in ("404-table-web-epi-curve-data.xlsx", "measlescasesbycountrybymonth.xlsx"):
-        assert sources.cases(SHARED / "who" / name, None, "2019-01").periods[-1].value == 286
+        assert Sources("PAK").cases(SHARED / "who" / name, None, "2019-01").periods[-1].value == 286
+
+
+def test_a_model_file_without_ages_keeps_working(files):
+    found = rubeola.country("AAA", **files(), model=WITHOUT_AGES)
+    assert medians(found) == pytest.approx(SEASON[:24], rel=0.35)
+    assert 0.2 < found.campaign.share_averted.value < 0.9
+    idle = rubeola.load(WITHOUT_AGES).with_values(reach=0)
+    assert rubeola.country("AAA", **files(), model=idle).campaign.share_averted.value == 0
+
+
+def test_each_parameter_of_the_model_without_ages_can_still_be_set(files):
+    model = rubeola.load("country")
+    assert {*rubeola.load(WITHOUT_AGES).parameters} <= {*model.parameters}
+    found = rubeola.country("AAA", **files(), model=model.with_values(reach=0.5, rho=0.02, a=0.3))
+    assert "reach no longer acts" in warned(found)
+    assert (found.reporting.value, found.reporting.interval) == (0.02, (0.02, 0.02))
+
+
+def test_coverage_that_is_set_holds_from_now_on(files):
+    plain = rubeola.country("AAA", **files())
+    found = rubeola.country("AAA", **files(), model=rubeola.load("country").with_values(mcv1=0.95))
+    assert (found.past_forecasts, found.immunity) == (plain.past_forecasts, plain.immunity)
+    assert found.forecast == rubeola.country("AAA", **files(later=95)).forecast
+    assert "set from now on to 95% for the first dose" in " ".join(str(found).split())
+
+
+def test_doses_act_on_the_susceptible_of_their_ages(files):
+    row = "AAA,Testland,2021,MR,Feb-21,,Done,,2 500 000,{}"
+    none, young, old = (
+        medians(rubeola.country("AAA", **files(campaign=row.format(ages)))).sum()
+        for ages in ("School-age", "9-59 M", "20-39 Y")
+    )
+    assert young < 0.7 * none < 0.9 * none < old < none
+
+
+def test_the_share_of_ten_years_does_not_depend_on_the_horizon(files):
+    short, long = (
+        rubeola.country("AAA", **files(), horizon=n, campaign_at="2021-02") for n in (3, 36)
+    )
+    assert short.campaign.share_averted_ten_years == long.campaign.share_averted_ten_years
+    assert short.outbreak == long.outbreak
+    # 300 a month is nine times the threshold.
+    assert (short.outbreak.threshold, short.outbreak.months) == (pytest.approx(400), 12)
+    assert (
+        short.outbreak.chance
+        > 0.8
+        > 0.2
+        > rubeola.country("AAA", **files(SEASON / 100)).outbreak.chance
+    )
+
+
+def test_the_forecast_follows_a_surge(files):
+    found = rubeola.country("AAA", **files([*SEASON[:69] / 100, 44, 2035, 6374]))
+    assert found.surge
+    assert found.forecast[0].median > 6374 / 3
+    assert found.forecast[0].interval[1] > 6374
+    assert not rubeola.country("AAA", **files([*SEASON[:69] / 100, 20, 30, 40])).surge
+    assert not rubeola.country("AAA", **files()).surge
+
+
+@pytest.mark.parametrize("model", ["country", WITHOUT_AGES])
+def test_more_cases_than_births_cannot_be_met(files, model):
+    found = rubeola.country("AAA", **files(300 * SEASON), model=model)
+    assert found.reporting.interval[1] <= 1
+    assert "cannot well be met with a reporting fraction of at most 1" in warned(found)
+
+
+def test_the_report_has_the_runs_own_values(files, tmp_path):
+    found = rubeola.country("AAA", **files())
+    page = rubeola.write_report(found, tmp_path / "r.html").read_text()
+    assert "20,000,000" in page
+    assert "40,000,000" not in page
+    assert (
+        page.index("Who is unprotected</h2>")
+        < page.index("Read with care")
+        < page.index("The model</h2>")
+    )
+
+
+def test_countries_are_ranked_and_those_that_fail_come_last(cli, files):
+    tables = files()
+    for name in ("cases", "coverage", "births", "population"):
+        lines = tables[name].read_text().splitlines()
+        more = [line.replace("AAA", "AAB") for line in lines if "AAA" in line]
+        more = [line.replace(",9,", ",9,1") for line in more]
+        short = [line.replace("AAA", "AAC") for line in lines[1:9] if name == "cases"]
+        tables[name].write_text("\n".join([*lines[:-1], *more, *short, lines[-1]]))
+    found = cli("countries", *options(tables), "--json").json["countries"]
+    assert [each["iso3"] for each in found] == ["AAB", "AAA", "AAC"]
+    assert (found[2]["outbreak"], "too short" in found[2]["error"]) == (None, True)
+    alone = rubeola.country("AAA", **tables).to_dict()
+    assert found[1] == {key: alone.get(key) for key in found[1]}
+    assert rubeola.countries("aaa", ["AAA"], **tables).to_dict()["countries"] == found[1:2]
+    failed = cli("countries", "AAC", "ZZZ", *options(tables), "--json")
+    assert (failed.status, len(json.loads(failed.out)["countries"])) == (2, 2)
+    with pytest.raises(rubeola.InputError, match="none.csv"):
+        rubeola.countries(**tables | {"births": "none.csv"})

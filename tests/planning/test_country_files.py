@@ -1,19 +1,18 @@
 """The five files of an outlook, as the portals give them."""
 
-import datetime
-
 import pytest
 from support import CASES
 
 import rubeola
-from rubeola.planning.country.sources import BIRTH_RATE, Sources
+from rubeola.planning.country.campaigns import ages_of
+from rubeola.planning.country.sources import BIRTH_RATE, Sources, monthly
 
 FOLDER = CASES / "tables" / "country"
 FILES = {
     name: FOLDER / f"{name}.csv"
     for name in ("cases", "coverage", "births", "population", "campaigns")
 }
-MONTHS = [datetime.date(2022, month, 1) for month in range(1, 13)]
+JANUARY = 12 * 2022
 
 
 def outlook(**others):
@@ -40,8 +39,9 @@ def test_no_second_dose_is_named(usual):
 
 
 def test_years_with_no_figure_are_named():
-    sources, months = Sources("XAA"), [datetime.date(year, 1, 1) for year in range(2018, 2023)]
-    found = sources.monthly({2019: 0.5, 2021: 0.7}, months, "MCV2", starts_at_zero=True)
+    sources, given = Sources("XAA"), {2019: 0.5, 2021: 0.7}
+    sources.note_gaps(given, range(2018, 2023), "MCV2")
+    found = monthly(given, range(12 * 2018, 12 * 2023, 12), starts_at_zero=True)
     assert found.tolist() == [0, 0.5, 0.5, 0.7, 0.7]
     assert [note.split()[4:7] for note in sources.notes] == [
         ["start", "in", "2019,"],
@@ -58,11 +58,11 @@ XAA,2022,spring,,Done,,1.200
 XAA,,,,Done,,500
 """
     sources = Sources("XAA")
-    doses = sources.campaigns(write(text, "campaigns.csv"), MONTHS)
-    assert doses.tolist() == [100, 0, 0, 0, 0, 0, 1200, 0, 0, 0, 0, 0]
+    listed = sources.campaigns(write(text, "campaigns.csv"), JANUARY + 11)
+    assert [(x.first - JANUARY, x.months, x.doses) for x in listed] == [(-1, 2, 200), (6, 1, 1200)]
     assert [note.rpartition(": ")[2] for note in sources.notes] == ["line 3.", "line 4.", "line 5."]
     other = Sources("XAB")
-    assert not other.campaigns(write(text, "campaigns.csv"), MONTHS).any()
+    assert not other.campaigns(write(text, "campaigns.csv"), JANUARY + 11)
     assert "none for this country" in other.notes[0]
 
 
@@ -83,3 +83,27 @@ def test_no_remedy_is_an_option_that_the_command_lacks(cli, write):
         True,
         False,
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "months"),
+    [
+        ("9 M-14 Y", (9, 180)),
+        ("9-59 M", (9, 60)),
+        ("<5 Y", (0, 60)),
+        ("6 Y", (72, 84)),
+        ("6 M-< 5 Y", (6, 60)),
+        ("1-<7 Y", (12, 84)),
+        *((text, None) for text in ("School-age", "6 M+", "", "9-5 Y", "9-59", "2-7 Y or 1-6 Y")),
+    ],
+)
+def test_the_ages_of_a_campaign(text, months):
+    assert ages_of(text) == months
+
+
+def test_a_file_of_one_country_whose_code_is_a_month(usual, write):
+    files = {
+        name: write(path.read_text(encoding="utf-8").replace("XAA", "MAR"), path.name)
+        for name, path in FILES.items()
+    }
+    assert rubeola.country("MAR", **files, horizon=12).forecast == usual.forecast

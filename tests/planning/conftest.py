@@ -1,0 +1,1 @@
+from planning.testland import files  # noqa: F401
