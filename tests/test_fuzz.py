@@ -9,6 +9,7 @@ COUNTS = {
     "models": 150,
     "tables": 4000,
     "countries": 25,
+    "plans": 1000,
     "sbml": 150,
     "claims": 60,
     "scenarios": 60,

@@ -13,7 +13,16 @@ from rubeola.io.toml.writer import file_text
 from rubeola.model.sbml_rules import SbmlRules
 
 # Where a model came from is no part of it.
-PROVENANCE = {"path", "document", "values_set", "file_warnings", "read_at", "data_files", "solver"}
+PROVENANCE = {
+    "path",
+    "document",
+    "values_set",
+    "file_warnings",
+    "read_at",
+    "data_files",
+    "doubts",
+    "solver",
+}
 # A file has the number that the first gave, and the second follows from its equations.
 PROVENANCE |= {"r0_rule", "readings"}
 # SBML has reactions with their rates written out, so the author's spelling is not kept.
@@ -91,7 +100,12 @@ share = 0.5
 
 def samples():
     fitted = rubeola.load(STORED / "saved-fit.toml")
-    yield from (fitted, TIMED, rubeola.load("country"), rubeola.load(STORED / "model-caputo.toml"))
+    yield from (
+        fitted,
+        TIMED,
+        rubeola.load(CASES / "country-without-ages.toml"),
+        rubeola.load(STORED / "model-caputo.toml"),
+    )
     yield rubeola.loads(fitted.document.replace("doses = 600", 'share = 0.5\nname = "Spring"'))
     yield fitted.with_values(gamma=0.25, R=7)
     yield dataclasses.replace(fitted, schedule=type(fitted.schedule)())
@@ -101,9 +115,7 @@ def samples():
     yield dataclasses.replace(TIMED, concentrations=("y",))
     yield dataclasses.replace(
         TIMED,
-        sbml=SbmlRules(
-            {"y": ""}, {next(iter(TIMED.declared)): "an event"}, ("pairs",), ("some",), ("y",), True
-        ),
+        sbml=SbmlRules({"y": ""}, {"k": "an event"}, ("pairs",), ("some",), ("y",), True, ("a",)),
     )
     yield PREYED
     yield IN_GROUPS

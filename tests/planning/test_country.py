@@ -196,5 +196,5 @@ def test_countries_are_ranked_and_those_that_fail_come_last(cli, files):
     assert rubeola.countries("aaa", ["AAA"], **tables).to_dict()["countries"] == found[1:2]
     failed = cli("countries", "AAC", "ZZZ", *options(tables), "--json")
     assert (failed.status, len(json.loads(failed.out)["countries"])) == (2, 2)
-    with pytest.raises(rubeola.InputError, match="none.csv"):
+    with pytest.raises(rubeola.InputError, match=r"none\.csv"):
         rubeola.countries(**tables | {"births": "none.csv"})

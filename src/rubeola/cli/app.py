@@ -21,7 +21,7 @@ from rubeola.cli import (
     solving,
     studies,
 )
-from rubeola.cli.output import BAD_INPUT
+from rubeola.cli.output import BAD_INPUT, FailedResultError
 from rubeola.cli.spelling import as_flag
 from rubeola.errors import SPELLING, RubeolaError, printable
 
@@ -86,6 +86,8 @@ def run(arguments: Sequence[str]) -> int:
         return 0 if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
     except RubeolaError as error:
         return _fail(str(error), arguments)
+    except FailedResultError as error:
+        return _fail(str(error), arguments, **error.content)
     except MemoryError:
         remedy = "Close other programs, or ask for less at once."
         return _fail(f"this needs more memory than is free\n  {remedy}", arguments)
@@ -102,9 +104,9 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
-def _fail(message: str, arguments: Sequence[str]) -> int:
+def _fail(message: str, arguments: Sequence[str], /, **content: object) -> int:
     print(f"error: {message}", file=sys.stderr)
     if "--json" in arguments:
         with contextlib.suppress(BrokenPipeError):
-            print(json.dumps({"error": message, "warnings": []}))
+            print(json.dumps({"error": message, "warnings": [], **content}))
     return BAD_INPUT

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 from rubeola.cli.options import Json, Output, Plot, Seed, Settings, open_model
-from rubeola.cli.output import BAD_INPUT, Destination, print_json, say
-from rubeola.errors import InputError, Place
+from rubeola.cli.output import Destination, FailedResultError
+from rubeola.errors import InputError, Place, printable
 from rubeola.io import library
 
 if TYPE_CHECKING:
@@ -143,11 +143,7 @@ def countries(
     if not all(each.error for each in result.countries):
         destination.send(result)
         return
-    message = "\n".join(
-        ["no country has an outlook", *(f"{x.iso3}: {x.error}" for x in result.countries)]
+    reasons = "".join(
+        f"\n  {each.iso3}: {printable(each.error or '')}" for each in result.countries
     )
-    for line in f"error: {message}".splitlines():
-        say(line)
-    if as_json:
-        print_json({"error": message, **result._content()})
-    raise Exit(BAD_INPUT)
+    raise FailedResultError(f"no country has an outlook{reasons}", result.to_dict())

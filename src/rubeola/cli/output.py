@@ -16,6 +16,14 @@ REFUTED, BAD_INPUT = 1, 2
 _FIGURES = (".png", ".svg", ".pdf")
 
 
+class FailedResultError(Exception):
+    """A failure that has a result too, for the JSON to hold beside its message."""
+
+    def __init__(self, message: str, content: Mapping[str, Any]) -> None:
+        super().__init__(message)
+        self.content = content
+
+
 @dataclass(frozen=True)
 class Destination:
     """Made before the work starts, so that a bad file name does not cost the work."""

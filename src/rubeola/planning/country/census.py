@@ -27,7 +27,7 @@ class AgeFiles:
     """They are added up, as those of each sex must be."""
 
     def __init__(self, sources: Sequence[CasesLike]) -> None:
-        self._opened = [open_file(source, _columns) for source in sources]
+        self._opened = [open_file(source, _columns, "wide") for source in sources]
         self.paths: list[Path | None] = [each.path for each in self._opened]
         for k, each in enumerate(self._opened):
             if any(each.table.grid.rows == other.table.grid.rows for other in self._opened[:k]):

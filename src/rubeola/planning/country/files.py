@@ -117,9 +117,13 @@ def _by_country(
     return opened, codes, rows
 
 
-def open_file(source: CasesLike, interpret: Callable[[Table], object]) -> Opened:
+def open_file(
+    source: CasesLike, interpret: Callable[[Table], object], layout: str | None = None
+) -> Opened:
     with enough_memory(source), without_table_options():
-        return open_table(source, interpret, Options(), "Save the one that is wanted as CSV.")
+        return open_table(
+            source, interpret, Options(layout=layout), "Save the one that is wanted as CSV."
+        )
 
 
 @contextlib.contextmanager
