@@ -20,7 +20,13 @@ from rubeola.planning.country.files import CountryRows, column_called, open_file
 WIDTH, GROUPS = 60, 20  # months in each group, and the groups up to a hundred years
 Census = dict[int, Floats]  # people in each group, by year
 _FILLERS = {"the", "of", "and"}
-_SHORT = {"dem": "democratic", "rep": "republic", "st": "saint", "fed": "federated"}
+_SHORT = {
+    "dem": "democratic",
+    "rep": "republic",
+    "st": "saint",
+    "fed": "federated",
+    "turkiye": "turkey",
+}
 
 
 class AgeFiles:
@@ -29,6 +35,7 @@ class AgeFiles:
     def __init__(self, sources: Sequence[CasesLike]) -> None:
         self._opened = [open_file(source, _columns, "wide") for source in sources]
         self.paths: list[Path | None] = [each.path for each in self._opened]
+        self.warnings = [text for each in self._opened for text in each.remarks.warnings]
         for k, each in enumerate(self._opened):
             if any(each.table.grid.rows == other.table.grid.rows for other in self._opened[:k]):
                 what = "is given twice, and the files of ages are added up"
@@ -81,4 +88,8 @@ def _census(found: CountryRows, names: Sequence[str]) -> Census:
         )
         for column, year in table.across.items()
     }
+    for year, people in census.items():
+        if (people > 0).any() and not (people[:4] > 0).all():
+            what = f"lacks some of the children of {own} in {year}"
+            raise InputError(what, "Fill them in, or leave that year out.", table.whole)
     return {year: 1000 * people for year, people in census.items() if (people[:4] > 0).all()}

@@ -105,6 +105,7 @@ def read_history(iso3: str, files: Files, last: object, overlap: str, has_ages: 
         doses[each.first - months.start :][: each.months] += each.doses / each.months
     warnings = [
         *sources.notes,
+        *files.by_age.warnings,
         *_without_ages(listed, has_ages),
         *_unlike(census, programme, people),
     ]

@@ -69,6 +69,7 @@ def country(iso3: str, files: Files, request: Request, model: Model, seed: int) 
     tested = np.flatnonzero(np.isfinite(record.bands[0]))
     campaign = Campaign(when, ages, coverage=request.campaign_coverage)
     doubts = [*_doubts(followed, backtest)]
+    read = [*model.file_warnings, *(file.warnings if file else ())]
     return Outlook(
         model=model,
         iso3=history.iso3,
@@ -89,7 +90,7 @@ def country(iso3: str, files: Files, request: Request, model: Model, seed: int) 
         past_forecasts=_monthly(history.first + tested, np.expm1(record.bands[:, tested])),
         paths=(*history.paths, *([file.path] if file else [])),
         seed=seed,
-        warnings=(*doubts, *settings.warnings, *model.file_warnings, *history.warnings),
+        warnings=(*doubts, *settings.warnings, *read, *history.warnings),
         _basis=Basis(
             _as_it_stands(followed), settings, programme, ages, profiles, file, rankings, doubts
         ),

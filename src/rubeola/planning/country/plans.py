@@ -48,6 +48,7 @@ class PlanFile:
     fatality: tuple[float, ...]
     given: frozenset[str]  # those of the two that the file has
     path: Path
+    warnings: list[str]
 
 
 def campaign_ages(text: str) -> tuple[int, int]:
@@ -84,13 +85,14 @@ def read_plans(source: PathLike, now: int) -> PlanFile:
     fatality = _fatality(file)
     file.finish()
     given = frozenset(key for key in ("cost", "fatality") if file.raw((key,)) is not None)
-    return PlanFile(plans, COST | cost, fatality, given, path)
+    return PlanFile(plans, COST | cost, fatality, given, path, file.warnings)
 
 
 def _number(file: TomlFile, key: Key, most: float, kind: str) -> float:
     if is_number(found := file.raw(key)) and 0 <= found <= most:
         return float(found)
     remedy = "Give one from 0 to 1, as in 0.9 for 90%." if most == 1 else "Give a number from 0 up."
+    remedy = "Write it as a number, with no quotes." if isinstance(found, str) else remedy
     file.complain(key, f"`{found}` is not {kind}", remedy)
     return math.nan
 

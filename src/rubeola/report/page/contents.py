@@ -34,7 +34,10 @@ class Page:
                 [*dict.fromkeys([*page.caveats, *result.warnings])],
                 [
                     *page.sections,
-                    *((_trimmed(section, result), images) for section in result._sections()),
+                    *(
+                        (_trimmed(section, result), [] if place else images)
+                        for place, section in enumerate(result._sections())
+                    ),
                 ],
                 [*page.results, result],
                 page.brief,
@@ -61,8 +64,9 @@ class Page:
 
 def _trimmed(section: Section, result: Result) -> Section:
     """Without the findings, which a page has at its top, or small pictures, as it has figures."""
-    repeated = Paragraph(" ".join(result._findings()))
+    findings = result._findings()
+    repeated = [*map(Paragraph, (" ".join(findings), *findings))]
     blocks = [
-        block for block in section.blocks if block != repeated and not isinstance(block, Bars)
+        block for block in section.blocks if block not in repeated and not isinstance(block, Bars)
     ]
     return replace(section, blocks=blocks)
