@@ -57,7 +57,8 @@ class Observer:
         valid = np.ones(len(table), dtype=bool)
         found = solve_valid(self.problem, table, valid, self._times, self.accuracy)
         observed = np.empty((len(table), len(self._levels), len(self.problem.observed)))
-        for index, value in enumerate(self._readout(self._arguments(found, table))):
+        values = self.problem.values.split(table[:, None])
+        for index, value in enumerate(self._readout([*self._solved(found), *values])):
             observed[:, :, index] = value
         return found, observed
 
@@ -76,18 +77,18 @@ class Observer:
         return out
 
     def _arguments(self, found: Floats, table: Floats) -> list[Floats | None]:
-        times = self._times[self._levels]
-        problem, parts = self.problem, self.problem.packing.split(found)
+        problem = self.problem
+        if self._reads_parameters:
+            return [*self._solved(found), *problem.values.columns(table)]
+        return [*self._solved(found), *[None] * len(problem.parameters)]
+
+    def _solved(self, found: Floats) -> list[Floats | None]:
+        times, parts = self._times[self._levels], self.problem.packing.split(found)
         levels = [
             x[:, self._levels] if read else None for x, read in zip(parts, self._read, strict=False)
         ]
         sums = [x[:, self._ends] - x[:, self._starts] for x in parts[len(levels) :]]
-        values = (
-            problem.values.columns(table)
-            if self._reads_parameters
-            else [None] * len(problem.parameters)
-        )
-        return [times, times, *levels, *sums, *values]
+        return [times, times, *levels, *sums]
 
     def failure(self, values: Floats) -> RubeolaError | None:
         """Why a set gave NaN, if its checks or its solver have a reason."""

@@ -147,7 +147,9 @@ def countries(
 
 
 def _reason(error: RubeolaError) -> str:
-    return " ".join(str(error).split())
+    fault = error.problems[0]
+    where = f"{fault.place.source}: " if fault.place else ""
+    return f"{where}{fault.what}. {fault.remedy}".strip()
 
 
 def _standing(stepper: Stepper, settings: Settings, seed: int, history: History) -> Standing:

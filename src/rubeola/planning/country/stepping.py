@@ -8,6 +8,7 @@ import numpy as np
 from rubeola.engine.observer import Observer, Periods
 from rubeola.engine.problem import lower
 from rubeola.engine.solver import Accuracy
+from rubeola.engine.workers import shared
 from rubeola.errors import ComputationError
 from rubeola.expr.evaluate import Floats
 from rubeola.expr.symbolic import symbol
@@ -17,6 +18,7 @@ from rubeola.planning.country.settings import Settings
 from rubeola.planning.starts import with_start_parameters
 
 _RTOL = 1e-4
+_FEWEST_SHARED = 200  # members for each thread
 
 
 class Step(NamedTuple):
@@ -60,10 +62,13 @@ class Stepper:
         model = self.model
         return model.packing.function([*model.start.values()])(table[:, : len(model.row)]).T
 
+    def _solve(self, table: Floats) -> Floats:
+        solved, observed = self._observer.with_states(table)
+        return np.hstack([solved[:, -1, : len(self.model.states)], observed[:, 0]])
+
     def advance(self, table: Floats, states: Floats) -> Step:
         table[:, len(self.model.row) :] = states.T
-        solved, observed = self._observer.with_states(table)
-        found = np.hstack([solved[:, -1, : len(states)], observed[:, 0]]).T
+        found = shared(self._solve, table, _FEWEST_SHARED).T
         if (failed := ~np.isfinite(found).all(axis=0)).mean() > 0.05:
             raise ComputationError(
                 "the model of the country could not be solved",

@@ -26,7 +26,7 @@ def outlook_page(result: "Outlook") -> Page:
     sections = [(each, images.get(each.key, [])) for each in result._sections()[1:]]
     brief, doubts = [each for each in sections if each[0].key in KEYS], result._basis.doubts
     if doubts:
-        brief.append((Section("cautions", "Cautions", [*map(Paragraph, doubts)]), []))
+        brief.insert(0, (Section("cautions", "Cautions", [*map(Paragraph, doubts)]), []))
     return Page(
         result._basis.model,
         result._findings(),
