@@ -68,7 +68,8 @@ def test_a_scenario_starts_where_the_baseline_does(sir, write):
 
 
 def test_an_export_has_the_number_and_still_starts_endemic(sir, tmp_path):
-    copy = rubeola.load(rubeola.export(sir, tmp_path / "m.toml")).with_values(gamma=0.2)
+    with pytest.warns(UserWarning, match="in place of r0"):
+        copy = rubeola.load(rubeola.export(sir, tmp_path / "m.toml")).with_values(gamma=0.2)
     assert [*copy.initial.values()] == pytest.approx(textbook(1.01, 0.2, 0.001, 0.5))
 
 
@@ -101,7 +102,8 @@ def test_a_copy_to_edit_keeps_its_rules_and_an_export_has_numbers(cli, tmp_path)
     cli("new", "own.toml", "--from", "measles-by-age", "--set", "gamma=0.25")
     text = (tmp_path / "own.toml").read_text()
     assert ("r0 = 15" in text, "reciprocal = true" in text, "value = 0.25" in text) == (True,) * 3
-    text = rubeola.export("own.toml", "copy.toml").read_text()
+    with pytest.warns(UserWarning, match="in place of r0"):
+        text = rubeola.export("own.toml", "copy.toml").read_text()
     assert ("r0 = 15" in text, "reciprocal" in text, "# A dose on reaching" in text) == (
         False,
         False,
