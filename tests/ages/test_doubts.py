@@ -217,7 +217,10 @@ def test_a_closed_population_that_mixes_slowly():
     moves = [f"{name}[p] -> {name}[r]: 1e-4*{name}[p]" for name in "SIR"]
     found = places(*moves, more='initial = { "S[p]" = [0, 0, 100], "R[p]" = [1000, 1000, 0] }')
     # At the start, a case in z infects q*100/100 there.
-    assert "as they start, each case causes 2." in warned(rubeola.analyze(found))
+    assert "as they start, each case causes 2 and not" in warned(rubeola.analyze(found))
+    for of in ("R0", "I@1"):
+        swept = rubeola.sweep(found, of, vary={"q": [1, 2, 3]})
+        assert "as they start" in warned(swept)
 
 
 def test_a_fit_to_weeks_that_were_added_up_by_month():
@@ -232,3 +235,13 @@ def test_two_changes_that_cut_one_group():
     flow, rates = "S[a] -> R[a]: x[a]*S[a]", 'q = 1\n"x[a]" = 1'
     more = (change.format("0-1") + change.format("2-4")).replace('"q"', '"x"')
     assert "Two changes of x cut the same group" in warned(model(flow, parameters=rates, more=more))
+
+
+def test_the_headings_of_a_file_by_age_say_what_it_holds(write):
+    def read(text):
+        given = f'q = 1\n"x[a]" = {{ file = "{write(text, "x.csv").as_posix()}" }}'
+        return model(*VITAL, parameters=given, initial='"S[a]" = "x[a]"')
+
+    found = read("age_months,n\n0-8,900\n9-59,5100\n60+,70000")
+    assert (found.parameters["x[0-4]"], found.warnings) == (6000, ())
+    assert "shares or rates" in warned(read("age,deaths_per_100000\n0,5500\n1-4,900\n5+,200"))

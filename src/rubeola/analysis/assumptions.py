@@ -14,6 +14,7 @@ from rubeola.model.schedule_warnings import WITHOUT_SCHEDULE
 from rubeola.results.numbers import listing, number
 
 IN_SHARES = "The population does not settle at any size"
+AT_REST = "R0 is taken where"  # in each warning of a disease-free state that is far from the start
 _EACH = "the whole population, or of each part of it that nobody moves into or out of"
 
 
@@ -22,8 +23,11 @@ def analysis_caveats(model: Model, reduced: ReducedModel | None = None) -> list[
     caveats = [*([WITHOUT_SCHEDULE] if model.schedule else []), *model.system.doubts_of_r0]
     caveats += _strains(model)
     if model.indexing:
+        from rubeola.analysis.resting import doubts_of_rest
+
         return [
             *caveats,
+            *(text for text in doubts_of_rest(model) if text not in model.warnings),
             *([_of_shares(_EACH)] if is_in_shares(model) else []),
         ]
     with suppress(RubeolaError):

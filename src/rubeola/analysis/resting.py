@@ -7,7 +7,7 @@ import numpy as np
 
 from rubeola.analysis.reproduction.mean_rates import seasonal_mean
 from rubeola.analysis.reproduction.value import unvaccinated
-from rubeola.engine.steady.generation import generation_at
+from rubeola.engine.steady.generation import generation_at, next_generation
 from rubeola.engine.steady.links import marked
 from rubeola.engine.steady.origins import put_back
 from rubeola.engine.steady.rates import Rates
@@ -65,6 +65,19 @@ def far_from_start(steady: SteadyStates, r0: float) -> Iterator[str]:
         at_start = generation_at(steady.rates, put_back(steady.rates)).r0
         if abs(at_start - r0) > _NOTABLE * max(at_start, r0):
             yield (
-                f"R0 is taken where the people come to rest without infection, which may take long. Among "
-                f"them as they start, each case causes {at_start:.3g}."
+                "R0 is taken where the people come to rest without infection, which may take long. Among "
+                f"them as they start, each case causes {at_start:.3g} and not {r0:.3g}."
             )
+
+
+def doubts_of_rest(model: Model) -> list[str]:
+    """Of the R0 of a model with groups. Births renew a population, so its start then does not count."""
+    infected = model.system.infection.states
+    births = (
+        f for f in model.system.flows if f.source is None and name_of(f.target) not in infected
+    )
+    with suppress(ComputationError):
+        if not any(births):
+            steady = SteadyStates(seasonal_mean(model, Rates(model)))
+            return [*aged_out(model, steady), *far_from_start(steady, next_generation(steady).r0)]
+    return []

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from rubeola.analysis.assumptions import IN_SHARES
+from rubeola.analysis.assumptions import AT_REST, IN_SHARES
 from rubeola.engine.workers import Workers
 from rubeola.errors import ComputationError, InputError, Place, argument
 from rubeola.expr.evaluate import Floats
@@ -135,7 +135,8 @@ def sweep(
     elif r0 is None and has_r0:
         with suppress(ComputationError):
             r0, caveats = evaluate(Output(model, "R0", "R0", ("R0",)), grid, columns, pool)
-            notes += [each for each in caveats if each.startswith(IN_SHARES) and each not in notes]
+            meanings = (each for each in caveats if each.startswith(IN_SHARES) or AT_REST in each)
+            notes += [each for each in meanings if each not in notes]
             if sympy.Tuple(*model.system.equations.values()).has(*model.schedule.changed):
                 notes.append(f"R0 is given beside the output. {WITHOUT_SCHEDULE}")
     series = output.kind == "series"

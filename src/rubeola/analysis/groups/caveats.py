@@ -25,6 +25,10 @@ from rubeola.engine.steady.states import SteadyStates, is_stable
 
 
 def warnings(found: Findings) -> Iterator[str]:
+    return iter(dict.fromkeys(_warnings(found)))
+
+
+def _warnings(found: Findings) -> Iterator[str]:
     model, reproduction, herd = found.model, found.reproduction, found.herd
     yield from analysis_caveats(model)
     if isinstance(reproduction, PeriodicR0):

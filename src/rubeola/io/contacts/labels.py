@@ -5,7 +5,8 @@ import math
 import re
 from collections.abc import Sequence
 
-from rubeola.io.tables.words import folded
+from rubeola.errors import InputError
+from rubeola.io.tables.words import folded, words_of
 from rubeola.model.dimensions import Ages, bands_of, read_ages
 
 _HALF_OPEN = re.compile(r"\[(\d{1,3}),(\d{1,3}|inf)\)|x\.(\d{1,3})\.(\d{1,3}|inf)\.")
@@ -37,6 +38,20 @@ def band(label: str) -> Ages | None:
         low = int(found[1] or 0) * (1 if (found[2] or found[4]) == "m" else 12)
         return low, int(found[3]) * (1 if found[4] == "m" else 12)
     return read_ages(text)
+
+
+def in_months(heading: str) -> bool:
+    """Whether the heading gives that unit to numbers that have none."""
+    words = " ".join(words_of(heading))
+    if re.search(r"(?:\b|age)(?:days?|weeks?|wks?|jours|dias)\b", words):
+        what = f"`{heading}` seems to have ages in days or weeks"
+        raise InputError(what, "Give them in years or in months.")
+    return re.search(r"(?:\b|age)(?:m|mos?|mths?|months?|mois|meses)\b", words) is not None
+
+
+def with_unit(value: str, heading: str) -> str:
+    is_bare = not re.search(r"[^\W\d]", value)
+    return re.sub(r"(\d+)", r"\1m", value) if is_bare and in_months(heading) else value
 
 
 def are_numbering(labels: Sequence[str]) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from rubeola import files
 from rubeola.errors import InputError, Place, suggestion
 from rubeola.expr.evaluate import Floats
-from rubeola.io.contacts.labels import are_numbering, as_lower_edges, band, tiled
+from rubeola.io.contacts.labels import are_numbering, as_lower_edges, band, tiled, with_unit
 from rubeola.io.contacts.rebinning import People
 from rubeola.io.tables.grids import Cell, Grid, shown
 from rubeola.io.tables.numbers import decimal_mark, is_number, read_number
@@ -36,14 +36,15 @@ def grid_at(path: Path) -> Grid:
 
 def read_people(grid: Grid) -> People:
     """Each row has a range of ages and a number."""
-    heading, labels, rows, counts = _two_columns(grid)
+    (heading, measure), labels, rows, counts = _two_columns(grid)
+    labels = [with_unit(label, heading) for label in labels]
     edges = as_lower_edges(labels)
     is_stepped = bool(edges) and all(high - low > 12 for low, high in (edges or [])[1:])
     if edges and (is_stepped or {"lower", "limit", "from"} & {*words_of(heading)}):
-        return People(edges, counts)
+        return People(edges, counts, measure)
     bands = _bands(grid, labels, [(row, 0) for row in rows])
     order = sorted(range(len(bands)), key=bands.__getitem__)
-    return People([bands[k] for k in order], counts[order])
+    return People([bands[k] for k in order], counts[order], measure)
 
 
 def read_by_label(grid: Grid, dimension: Dimension) -> Floats:
@@ -89,6 +90,7 @@ def read_matrix(grid: Grid, dimension: Dimension) -> Matrix:
         if not dimension.edges:
             orders.append(_order(grid, labels, dimension))
             continue
+        labels = [with_unit(label, corner if top and left else "") for label in labels]
         own = as_lower_edges(labels) or _bands(grid, labels, places)
         if bands not in (None, sorted(own)):
             what = "has other ages on its rows than on its columns"
@@ -114,8 +116,8 @@ def _trimmed(row: list[Cell]) -> list[Cell]:
     return row[: max(k for k, cell in enumerate(row) if cell != "") + 1]
 
 
-def _two_columns(grid: Grid) -> tuple[str, list[str], list[int], Floats]:
-    """The heading of the labels, and each row's label, place and number. Row numbers are passed over."""
+def _two_columns(grid: Grid) -> tuple[list[str], list[str], list[int], Floats]:
+    """The two headings, and each row's label, place and number. Row numbers are passed over."""
     top = _titles(grid)
     # R gives a vector's header just one cell, so the last such line may be that.
     if top and any(map(is_number, grid.rows[top])):
@@ -138,7 +140,8 @@ def _two_columns(grid: Grid) -> tuple[str, list[str], list[int], Floats]:
     if is_number(header[counted]) and band(shown(header[named])):
         raise InputError("has no header", "Add a first line, such as age,people.", grid.place(top))
     labels = [shown(grid.rows[k][named]) for k in body]
-    return shown(header[named]), labels, body, _numbers(grid, [(k, counted) for k in body])
+    headings = [shown(header[named]), shown(header[counted])]
+    return headings, labels, body, _numbers(grid, [(k, counted) for k in body])
 
 
 def _numbers(grid: Grid, places: list[tuple[int, int]]) -> Floats:

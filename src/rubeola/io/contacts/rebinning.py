@@ -8,6 +8,7 @@ import numpy as np
 
 from rubeola.errors import InputError
 from rubeola.expr.evaluate import Floats
+from rubeola.io.tables.words import words_of
 from rubeola.model.dimensions import Ages, age_label, overlaps
 
 
@@ -15,10 +16,15 @@ from rubeola.model.dimensions import Ages, age_label, overlaps
 class People:
     bands: Sequence[Ages]  # in order, with no gaps
     counts: Floats
+    heading: str = ""  # of the counts
 
     @property
     def seem_to_be_shares(self) -> bool:
         """Or rates. Shares of the whole population add up as people do."""
+        if {"per", "rate", "rates", "incidence", "mortality", "coverage"} & {
+            *words_of(self.heading)
+        }:
+            return True
         is_whole = any(math.isclose(self.counts.sum(), x, rel_tol=2e-3) for x in (1, 100))
         return bool(self.counts.max() <= 100) and not is_whole
 

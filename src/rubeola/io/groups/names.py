@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from rubeola.errors import InputError, Place, argument, suggestion
-from rubeola.io.contacts.labels import MONTHS, YEARS, band, tiled
+from rubeola.io.contacts.labels import MONTHS, YEARS, band, in_months, tiled, with_unit
 from rubeola.io.tables.advice import without_rows
 from rubeola.io.tables.numbers import is_missing, read_number
 from rubeola.io.tables.remarks import first_few
@@ -110,26 +110,12 @@ def _uncovered(names: Sequence[str]) -> list[str]:
     return [warning] if names else []
 
 
-def _in_months(heading: str) -> bool:
-    """Whether the heading gives that unit to numbers that have none."""
-    words = " ".join(words_of(heading))
-    if re.search(r"(?:\b|age)(?:days?|weeks?|wks?|jours|dias)\b", words):
-        what = f"`{heading}` seems to have ages in days or weeks"
-        raise InputError(what, "Give them in years or in months.", _place())
-    return re.search(r"(?:\b|age)(?:m|mos?|mths?|months?|mois|meses)\b", words) is not None
-
-
 def _single_age(value: str, heading: str) -> tuple[float, int] | None:
     """The number, and the months in its unit."""
     if (number := read_number(value)) is not None:
-        return number, 1 if _in_months(heading) else 12
+        return number, 1 if in_months(heading) else 12
     found = _ONE_AGE.fullmatch(folded(value))
     return (int(found[1]), 1 if found[2][0] == "m" else 12) if found else None
-
-
-def _with_unit(value: str, heading: str) -> str:
-    is_bare = not re.search(r"[^\W\d]", value)
-    return re.sub(r"(\d+)", r"\1m", value) if is_bare and _in_months(heading) else value
 
 
 def _of_single_ages(values: list[str], heading: str, ages: Dimension) -> Naming:
@@ -145,7 +131,7 @@ def _of_single_ages(values: list[str], heading: str, ages: Dimension) -> Naming:
     members = {v: names[bisect.bisect(edges, months[v]) - 1] for v in values if v not in unknown}
     warning = (
         f"Each value under “{heading}” is taken as one person's age, a bare number being in "
-        f"{'months' if _in_months(heading) else 'years'}, and the cases are counted in {first_few(names)}."
+        f"{'months' if in_months(heading) else 'years'}, and the cases are counted in {first_few(names)}."
     )
     return Naming(ages, {name: name for name in names}, members, [], unknown, [warning])
 
@@ -153,7 +139,7 @@ def _of_single_ages(values: list[str], heading: str, ages: Dimension) -> Naming:
 def _of_bands(values: list[str], heading: str, ages: Dimension, labels: list[str]) -> Naming:
     bands = dict[str, Ages]()
     for value in values:
-        if not (found := band(_with_unit(value, heading))):
+        if not (found := band(with_unit(value, heading))):
             what = "is not a range of ages" + (" or a label" if labels else "")
             advice = f"Write one as {first_few(['5-14', '9-59m', '<1', '15+', *labels])}."
             raise _stray(value, heading, what, advice)
