@@ -662,3 +662,21 @@ def test_all_that_is_not_read_is_shown(table):
 def test_dates_that_are_not_those_of_the_counts(table, header, rows, named):
     cases = table("\n".join([f"{header},Cases", *(f"{row},5" for row in rows)]))
     assert named in warned(cases) if named else not cases.warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "named"),
+    [
+        ("Onset,Sex,IgM\n2024-01-04,F,Pos\n2024-01-05,M,Neg", {}, "IgM = Neg"),
+        ("Onset,Sex,Is case\n2024-01-04,F,No\n2024-01-05,M,Yes", {}, "Is case = No"),
+        ("Year,Total cases\n2021,3\n2022,10\n2023,16\n2024,28", {}, "looks cumulative"),
+        ("Week,Cases\n2024.1,3\n2024.2,7\n2024.3,6", {}, "as decimal numbers"),
+        (
+            "Year,C/D,Total\n2023,C,30\n2023,D,2\n2024,C,50\n2024,D,1",
+            {"repeats": "sum"},
+            "measures",
+        ),
+    ],
+)
+def test_the_shorthand_of_field_sheets(table, text, options, named):
+    assert named in warned(table(text, **options))

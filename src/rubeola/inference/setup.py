@@ -28,7 +28,7 @@ from rubeola.inference.search import Objective
 from rubeola.inference.space import Space
 from rubeola.inference.timeline import periods_of, placed
 from rubeola.io.groups.series import Groups
-from rubeola.io.tables.cases import WHOLE_WEEKS, Cases
+from rubeola.io.tables.cases import CODED, WHOLE_WEEKS, Cases
 from rubeola.model.core import Model, as_names
 from rubeola.model.observation import Observation, read_observation
 from rubeola.model.parameters import Parameter
@@ -83,6 +83,7 @@ def set_up(
     problem = lower(model, observations)
     warnings += [*readings, *doubts, *problem.warnings, *model.overridden(names)]
     warnings += unmatched_rows(model, text, cases, groups)
+    warnings += [note for note in cases.notes if note.startswith(CODED)]
     if WHOLE_WEEKS in cases.notes:
         warnings.append(
             "The data's periods hold whole weeks, and the model is summed over the calendar's, which biases "

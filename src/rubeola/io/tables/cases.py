@@ -26,6 +26,7 @@ _UNDERSTOOD = (
 )
 _MOST_SHOWN, _MOST_RUNS = 30, 8
 
+CODED = "Every row is counted, whatever its code"
 WHOLE_WEEKS = "each week goes whole into the period of its middle day"
 
 

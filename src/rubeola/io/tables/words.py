@@ -53,7 +53,7 @@ VOCABULARY = {
     "tally": _COUNTS,
     "other measure": "death deaths deces obitos muertes defunciones doses population suspected "
     "suspect suspects sospechosos suspeitos hospitalised hospitalized hospitalisations hospitalizations "
-    "incl included inclus incluido "
+    "sampled specimens incl included inclus incluido "
     "tested tests which dont rubella rubeole deceased died dead fallecidos recovered recuperados "
     "gueris discarded descartados descartado negative negativos",
     "cases": "cases casos falle faelle",
@@ -97,13 +97,13 @@ VOCABULARY = {
     "ratio": "rate taux tasa taxa percent percentage completeness timeliness",
     "nation": "national nationwide nacional countrywide world global",
     "discarded": "discarded negative descartado descartada ecarte negatif negativo duplicate doublon "
-    "duplicado",
+    "duplicado neg",
     "other disease": "rubella rubeole cholera colera afp pfa polio dengue malaria paludisme "
     "meningitis meningite diphtheria pertussis tetanus yellow covid mumps varicella chickenpox typhoid "
     "ebola mpox hepatitis influenza",
     "classification": "classification clasificacion classificacao classi class",
     "kept": "confirmed confirme confirmado confirmada lab laboratory epi linked link clinical clinically "
-    "case compatible probable suspected suspect measles rougeole sarampion sarampo",
+    "is case compatible probable suspected suspect measles rougeole sarampion sarampo",
     "denial": "not non no nao un ruled rejected excluded",
     "disease": "disease condition maladie enfermedad doenca",
     "calendar": "ec ethiopian bs nepali hijri shamsi",

@@ -197,6 +197,10 @@ class _Judge:
         evidence, mentions = self._evidence, self._with(Role.MENTION)
         if not mentions and (not numbers or evidence.names_each_case):
             self._remarks.notes.append(f"each row is one case, by its {self._named(people)}")
+            names = {c: self._table.names[c] for c in self._with(Role.TRAIT)}
+            self._warn_of(
+                [c for c, name in names.items() if says(name, "number") and says(name, "people")]
+            )
             return None
         # Single ages tell most cases apart, so then that shows nothing.
         has_ages = any(

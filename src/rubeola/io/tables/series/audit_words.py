@@ -32,6 +32,11 @@ def audit_words(
         _check_other_ages(reading, remarks)
     if not isinstance(first.start, datetime.date):
         _check_unread_years(reading, remarks)
+        if says(reading.heading, "week", "month") and 1900 < first.start < 2100 and first.start % 1:
+            remarks.warnings.append(
+                f"Times such as {first.start:g} are read as decimal numbers. If they are weeks or months, "
+                "write them as 2024-W01 or 2024-01."
+            )
         return
     titles, heading = _plain(" ".join(reading.table.titles)), reading.heading
     given = [period for period in periods if period.rows]

@@ -7,6 +7,7 @@ from typing import Any
 
 from rubeola.errors import InputError, argument
 from rubeola.io.tables.advice import without_rows
+from rubeola.io.tables.cases import CODED
 from rubeola.io.tables.dates import UNITS, span_around
 from rubeola.io.tables.grids import shown
 from rubeola.io.tables.kind.decision import Reading
@@ -76,7 +77,7 @@ def _warn_of_discarded(reading: Reading, options: Options, remarks: Remarks) -> 
             said = remarks.warnings if says(name, "discarded") else remarks.notes
             if column not in chosen:
                 said.append(
-                    f"Every row is counted, whatever its code under “{name}”. If one marks those that are "
+                    f"{CODED} under “{name}”. If one marks those that are "
                     f"no cases, leave it out, as in {without_rows(name, max(texts))}."
                 )
             continue

@@ -214,7 +214,7 @@ def look_cumulative(records: list[Record], measure: str) -> bool:
         return True
     known = [record for record in records if record.value is not None]
     values = [record.value or 0 for record in known]
-    if len(values) < _FEWEST_RISING or len(set(values)) < 3:
+    if len(values) < (4 if says(measure, "sum") else _FEWEST_RISING) or len(set(values)) < 3:
         return False
     if values == sorted(values):
         return True
@@ -222,5 +222,5 @@ def look_cumulative(records: list[Record], measure: str) -> bool:
     steps = [values[k - 1 : k + 1] for k in range(1, len(values)) if years[k] == years[k - 1]]
     falls = [(a, b) for a, b in steps if b < a]
     rises = sum(a < b for a, b in steps)
-    is_corrected = all(b > 0.95 * a or a - b == 1 for a, b in falls)
+    is_corrected = all(b > 0.85 * a or a - b == 1 for a, b in falls)
     return is_corrected and rises >= max(_FEWEST_RISING, 5 * len(falls))

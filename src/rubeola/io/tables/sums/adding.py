@@ -150,6 +150,7 @@ def _warn_of_measures(present: set[int], strata: Strata, remarks: Remarks) -> No
         is_measure = says(column, "measure") or all(
             says(text, "cases", "person") for text in values
         )
+        is_measure |= {text.upper() for text in values} == {"C", "D"}  # cases and deaths
         is_mixed = is_measure or 0 < len(others) < len(values) or levels == values
         if len(values) > 1 and all(map(is_date, values)):
             remarks.warnings.append(
