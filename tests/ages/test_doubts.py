@@ -148,6 +148,7 @@ def test_two_doses_can_do_what_one_cannot(dimensions):
     assert "is enough" not in str(analysis)
     assert "it takes a dose coverage of" in " ".join(str(analysis).split())
     assert rubeola.analyze(found.with_values(d=0)).herd_immunity.reachable is None
+    assert rubeola.analyze(found.with_values(d=0.01)).herd_immunity.reachable is not False
     bounded = found.document.replace("c = 0.95", "c = { value = 0.95, bounds = [0, 1] }")
     one = rubeola.analyze(rubeola.loads(bounded).with_values(d=0))
     assert one.herd_immunity.reachable is True
@@ -209,6 +210,7 @@ def test_places_of_which_one_grows_one_shrinks_and_one_keeps_its_size():
     analysis = rubeola.analyze(found)
     assert [analysis.equilibria[0].state[f"S[{p}]"] for p in "xyz"] == pytest.approx([1, 1, 1])
     assert "sums over the groups mean nothing" in warned(analysis)
+    assert "mean nothing" in warned(rubeola.sweep(found, "endemic.R", vary={"q": [2, 3]}))
     assert analysis.elasticities["mu"] == pytest.approx(0, abs=1e-6)
     assert "neither shares nor numbers" in warned(rubeola.analyze(found.with_values({"B[z]": 5})))
 
@@ -245,3 +247,19 @@ def test_the_headings_of_a_file_by_age_say_what_it_holds(write):
     found = read("age_months,n\n0-8,900\n9-59,5100\n60+,70000")
     assert (found.parameters["x[0-4]"], found.warnings) == (6000, ())
     assert "shares or rates" in warned(read("age,deaths_per_100000\n0,5500\n1-4,900\n5+,200"))
+
+
+@pytest.mark.parametrize("p", ["", "[p]"])
+def test_imported_infection_leaves_a_population_its_size(p):
+    flows = [f"-> S{p}: 0.1*(S{p} + I{p})", f"S{p} -> I{p}: (1 + I{p}/(S{p} + I{p}))*S{p}"]
+    flows += [f"I{p} -> S{p}: 2*I{p}", f"S{p} ->: 0.1*S{p}", f"I{p} ->: 0.1*I{p}"]
+    dimensions = 'dimensions.place = { index = ["p"], labels = ["x", "y"] }' * bool(p)
+    found = rubeola.loads(f'flows = {flows}\n{dimensions}\ninitial."S{p}" = 1000')
+    assert "does not settle" not in warned(rubeola.analyze(found))
+
+
+def test_those_who_pass_from_one_stage_to_the_next_are_not_new():
+    found = places("I[x] -> I[y]: I[x]", more='initial = { "S[p]" = 100, "I[x]" = 1 }')
+    assert "from another group of I" in warned(
+        rubeola.sweep(found, "new(I[y])@5", vary={"q": [1, 2]})
+    )

@@ -509,6 +509,7 @@ def test_rows_that_were_pasted_twice(table):
     [
         ("Quarter,Cases\n2024Q1,1.43\n2024Q2,980\n2024Q3,1.205", "may be 1,430"),
         ("Week,Cases,Remarks\n2024-W01,3,\n2024-W02,0,No report received", "Zeros beside"),
+        ("Year,Cases (x100)\n2000,286\n2001,259", "not scaled"),
         ("Year,Cases (thousands)\n2000,286\n2001,259", "not scaled"),
     ],
 )

@@ -198,3 +198,17 @@ def test_countries_are_ranked_and_those_that_fail_come_last(cli, files):
     assert (failed.status, len(json.loads(failed.out)["countries"])) == (2, 2)
     with pytest.raises(rubeola.InputError, match=r"none\.csv"):
         rubeola.countries(**tables | {"births": "none.csv"})
+
+
+def test_settings_and_files_that_do_less_than_they_seem_to(files):
+    model = rubeola.load("country").with_values(mcv2=0.95, e1=0.6)
+    said = warned(rubeola.country("AAA", **files(), model=model))
+    assert "its coverage stops at the first's" in said
+    assert "e1 acts on the outlook and the plans" in said
+    rounds = "\n".join(
+        f"AAA,Testland,2021,MR,{m}-21,,Planned,900 000,,9-59 M" for m in ("Feb", "Nov")
+    )
+    assert "go on to November 2021" in warned(rubeola.country("AAA", **files(campaign=rounds)))
+    assert "For AAA: The coverage falls to 0.9% in 2021" in warned(
+        rubeola.countries(**files(later=0.9))
+    )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import sympy
 
@@ -12,6 +13,9 @@ from rubeola.expr.printing import formula
 from rubeola.model.core import Model
 from rubeola.model.schedule_warnings import WITHOUT_SCHEDULE
 from rubeola.results.numbers import listing, number
+
+if TYPE_CHECKING:
+    from rubeola.engine.steady.rates import Rates
 
 IN_SHARES = "The population does not settle at any size"
 AT_REST = "R0 is taken where"  # in each warning of a disease-free state that is far from the start
@@ -28,7 +32,7 @@ def analysis_caveats(model: Model, reduced: ReducedModel | None = None) -> list[
         return [
             *caveats,
             *(text for text in doubts_of_rest(model) if text not in model.warnings),
-            *([_of_shares(_EACH)] if is_in_shares(model) else []),
+            *_shares_of_groups(model),
         ]
     with suppress(RubeolaError):
         reduced = reduced or reduced_model(model)
@@ -89,15 +93,29 @@ def _of_shares(sizes: str) -> str:
     )
 
 
+def _shares_of_groups(model: Model) -> Iterator[str]:
+    if (rates := _settling(model)) and rates.in_shares:
+        yield _of_shares(_EACH)
+        if not rates.adds_up:
+            yield (
+                "Each part of the population has shares of its own, so sums over the groups mean nothing, "
+                "and the mean age of infection and the coverage of the whole are undecided."
+            )
+
+
 def is_in_shares(model: Model) -> bool:
     """Whether a model with dimensions is analysed in shares, as its numbers settle at no size."""
+    return bool((rates := _settling(model)) and rates.in_shares)
+
+
+def _settling(model: Model) -> "Rates | None":
     from rubeola.analysis.reproduction.mean_rates import seasonal_mean
     from rubeola.engine.steady.rates import Rates
     from rubeola.engine.steady.states import settling
 
     with suppress(RubeolaError):
-        return settling(model, seasonal_mean(model, Rates(model))).in_shares
-    return False
+        return settling(model, seasonal_mean(model, Rates(model)))
+    return None
 
 
 def sizes_of(reduced: ReducedModel) -> str:

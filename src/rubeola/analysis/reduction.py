@@ -202,7 +202,11 @@ def _growing(
         for population in scalable_populations(numeric, infected)
         if confined_states.isdisjoint(population.states)
         and (
-            even_if_steady or not keeps_its_size(population, _without_infection(numeric, infected))
+            even_if_steady
+            or not (
+                keeps_its_size(population, _without_infection(numeric, infected))
+                or is_zero(growth_rate(numeric, population))  # as where infection is imported
+            )
         )
     ]
 

@@ -57,9 +57,9 @@ def aged_out(model: Model, steady: SteadyStates) -> Iterator[str]:
         )
 
 
-def far_from_start(steady: SteadyStates, r0: float) -> Iterator[str]:
+def far_from_start(model: Model, steady: SteadyStates, r0: float) -> Iterator[str]:
     """A closed population may take decades to mix, or to be vaccinated, and an outbreak comes first."""
-    if steady.rates.in_shares or not len(steady.healthy.surface.laws):
+    if model.starts_endemic or steady.rates.in_shares or not len(steady.healthy.surface.laws):
         return
     with suppress(ComputationError):
         at_start = generation_at(steady.rates, put_back(steady.rates)).r0
@@ -79,5 +79,8 @@ def doubts_of_rest(model: Model) -> list[str]:
     with suppress(ComputationError):
         if not any(births):
             steady = SteadyStates(seasonal_mean(model, Rates(model)))
-            return [*aged_out(model, steady), *far_from_start(steady, next_generation(steady).r0)]
+            return [
+                *aged_out(model, steady),
+                *far_from_start(model, steady, next_generation(steady).r0),
+            ]
     return []

@@ -8,7 +8,17 @@ import sympy
 
 from rubeola.errors import Fault, Place, argument, raise_together, suggestion
 from rubeola.expr.evaluate import reserved
-from rubeola.expr.indexed import At, Listed, Subscript, fresh, opened, substituted, summed
+from rubeola.expr.indexed import (
+    At,
+    Listed,
+    Subscript,
+    fresh,
+    name_of,
+    opened,
+    subscripts_of,
+    substituted,
+    summed,
+)
 from rubeola.expr.symbolic import FUNCTIONS, name_faults, symbol, to_sympy
 from rubeola.expr.syntax import (
     Call,
@@ -100,6 +110,18 @@ def read_observation(system: System, text: str, source: str = "") -> Observation
     return Observation(text, value, tuple(reader.sums.items()), tuple(reader.warnings))
 
 
+def _has_stages(system: System, state: sympy.Symbol) -> bool:
+    """Whether a flow leads to one named group of it from another, unlike ageing or travel."""
+    return any(
+        source != target and not target.index
+        for flow in system.flows
+        if name_of(flow.source) == name_of(flow.target) == state
+        for source, target in zip(
+            subscripts_of(flow.source), subscripts_of(flow.target), strict=True
+        )
+    )
+
+
 class _Reader:
     def __init__(self, system: System) -> None:
         self._system, self._varying = system, [*system.states]
@@ -126,6 +148,11 @@ class _Reader:
             case Call(function=Name(name="new"), arguments=(Name() | Element() as counted,)):
                 state = symbol(parts_of(counted)[0])
                 rate, shares = self._chosen(counted, self._system.inflow(state))
+                if isinstance(counted, Element) and _has_stages(self._system, state):
+                    self.warnings.append(
+                        f"new({state}[…]) leaves out those who come from another group of {state}. To count "
+                        "them, give that flow's rate, as in total(…)."
+                    )
                 return self.total(Total(rate, state, shares=shares))
             case Name() | Element() if symbol(parts_of(node)[0]) in self._system.states:
                 return self._chosen(node, symbol(parts_of(node)[0]))[0]

@@ -32,6 +32,9 @@ _USUAL_EFFICACY = (0.9, 0.95, 0.97, 0.99)
 _MOST_DOSES = 6
 
 
+_UNBOUNDED = " If those are shares, give them bounds = [0, 1], so that each stops at 1."
+
+
 def herd_verdict(herd: HerdImmunity, model: Model | None = None) -> str:
     """One or two sentences for a reader who is no modeller. With groups, they are about doses."""
     if herd.r0_unvaccinated <= 1:
@@ -42,7 +45,7 @@ def herd_verdict(herd: HerdImmunity, model: Model | None = None) -> str:
         return (
             f"To stop spread, {_percent(herd.immune_share_needed)} must be immune, were that the "
             f"same in all groups. With this model's vaccination, it takes a dose coverage of {doses}."
-        )
+        ) + _UNBOUNDED * (herd.reachable is None and max(herd.dose_coverage_needed.values()) > 1)
     critical = herd.critical_coverage
     if herd._raised and herd.reachable:
         names = listing([*herd._raised[:4], *(["others"] if herd._raised[4:] else [])])

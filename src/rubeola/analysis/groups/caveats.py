@@ -68,13 +68,8 @@ def _of_equilibria(found: Findings, steady: SteadyStates) -> Iterator[str]:
     if generation is None:
         return
     yield from (text for text in aged_out(model, steady) if text not in model.warnings)
-    yield from far_from_start(steady, generation.r0)
-    if not steady.rates.adds_up:
-        yield (
-            "Each part of the population has shares of its own, so sums over the groups mean nothing, and "
-            "the mean age of infection and the coverage of the whole are undecided."
-        )
-    elif isinstance(rates := steady.rates, ShareRates):
+    yield from far_from_start(model, steady, generation.r0)
+    if isinstance(rates := steady.rates, ShareRates) and rates.adds_up:
         state, people = steady.healthy.padded(steady.disease_free), rates.populations[0].people
         growth = rates.numbers(state)[0][people].sum() * np.eye(len(generation.v))
         threshold = spectral_radius(generation.f, generation.v - growth)

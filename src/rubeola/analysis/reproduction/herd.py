@@ -203,12 +203,16 @@ def with_several_doses(
     """
     if (herd.coverage or 0) > 1 + 1e-9:
         herd = replace(herd, coverage=None)
-    if not (doses and (herd.critical_coverage or 0) > 1):
+    if not (herd.critical_coverage or 0) > 1:
         return herd
-    are_shares = len(doses) > 1 or all(model.declared[key].bounds[1] <= 1 for key in doses)
-    if r0 < 1 or (are_shares and max(doses.values()) <= 1):
+    assert model.system.vaccination
+    highest = [model.declared[each.name].bounds[1] for each in model.system.vaccination.parameters]
+    are_shares = len(highest) > 1 or max(highest) <= 1
+    if r0 < 1 or (doses and are_shares and max(doses.values()) <= 1):
         return replace(herd, critical_coverage=None, reachable=True)
-    if 0 in doses.values():  # with no bound to stop the first dose at, the others were not tried
+    # With no bound to stop one dose at, the others were not tried in full.
+    is_untried = len(highest) > 1 and max(highest) > 1 and (not doses or min(doses.values()) < 1)
+    if is_untried and not herd.vaccinated:
         return replace(herd, critical_coverage=None, reachable=None)
     return herd
 

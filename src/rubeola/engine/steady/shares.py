@@ -95,8 +95,15 @@ def growing(rates: Rates, *, even_if_steady: bool = False) -> list[Population]:
     healthy = rates.jacobians(point * ~rates.is_infected)[0]
     parts = [x for x in components(links & rates.is_read[:, None]) if rates.is_infected[x].any()]
     scaling = [part for part in parts if _scales(rates, part, point)]
-    uninfected = (part[~rates.is_infected[part]] for part in scaling if has_births[part].any())
-    if all(not even_if_steady and _keeps_its_size(healthy[np.ix_(x, x)]) for x in uninfected):
+    change = rates(point)[0]
+
+    def keeps_its_size(part: np.ndarray) -> bool:
+        """Imported infection drains the uninfected, though the whole may stay as it is."""
+        own, uninfected = change[part[is_alive[part]]], part[~rates.is_infected[part]]
+        is_conserved = abs(own.sum()) <= 1e-13 * np.abs(own).sum()
+        return is_conserved or _keeps_its_size(healthy[np.ix_(uninfected, uninfected)])
+
+    if all(not even_if_steady and keeps_its_size(x) for x in scaling if has_births[x].any()):
         return []
     # One unit serves the whole model, so a part that keeps its size is in shares too.
     if len(scaling) < len(parts):

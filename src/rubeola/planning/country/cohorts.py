@@ -48,6 +48,12 @@ class Programme:
     def with_campaigns(self, more: Sequence[Campaign]) -> "Programme":
         return replace(self, campaigns=[*self.campaigns, *more])
 
+    @property
+    def is_capped(self) -> bool:
+        """Whether the second dose's coverage ahead is above that of the first, which it cannot reach."""
+        ahead = slice(self.now + 1 - self.months.start, None)
+        return bool((self.second_dose[ahead] > self.first_dose[ahead]).any())
+
     def by_age(self, values: Floats, month: int) -> Floats:
         """A view of what `values` has for each month of birth, by months of age."""
         at = month - self.months.start + 1

@@ -19,8 +19,15 @@ from rubeola.planning.country.campaigns import Listed
 from rubeola.planning.country.census import AgeFiles, Census
 from rubeola.planning.country.cohorts import LIFE, Campaign, Programme
 from rubeola.planning.country.files import Tables
-from rubeola.planning.country.months import TEN_YEARS, month_of
-from rubeola.planning.country.sources import BIRTH_RATE, POPULATION, Sources, check_cases, monthly
+from rubeola.planning.country.months import TEN_YEARS, first_day, month_of
+from rubeola.planning.country.sources import (
+    BIRTH_RATE,
+    POPULATION,
+    ByYear,
+    Sources,
+    check_cases,
+    monthly,
+)
 
 FIRST_MONTHS, _FEWEST_KNOWN = 36, 24
 LEAD = 60  # months for which a model with ages runs before the first count
@@ -64,6 +71,7 @@ class History:
     campaign_doses: Floats  # whatever ages they were for
     paths: tuple[Path | None, ...]
     warnings: list[str]
+    slips: list[str]  # those of the warnings that point to a mistake in the files
 
     @property
     def first(self) -> int:
@@ -107,11 +115,13 @@ def read_history(iso3: str, files: Files, last: object, overlap: str, has_ages: 
         *sources.notes,
         *files.by_age.warnings,
         *_without_ages(listed, has_ages),
-        *_unlike(census, programme, people),
+        *_late_phases(programme.campaigns, now),
     ]
+    slips = [*_unlike(census, programme, people), *_shares(first_dose), *_shares(second_dose)]
+    warnings = [*slips, *warnings]
     paths = (*sources.paths, *files.by_age.paths)
     return History(
-        sources.iso3, sources.name, data, counts, programme, people, doses, paths, warnings
+        sources.iso3, sources.name, data, counts, programme, people, doses, paths, warnings, slips
     )
 
 
@@ -152,6 +162,28 @@ def _without_ages(listed: Sequence[Listed], has_ages: bool) -> list[str]:
         f"of ages, and are left out of the immunity by cohort{' and the outlook' if has_ages else ''}: "
         f"line{'s' if len(rows) > 1 else ''} {first_few(str(each.line) for each in rows)}. To count one, "
         "give it an `Age group` such as 9 M-14 Y."
+    ]
+
+
+def _shares(coverage: ByYear) -> list[str]:
+    """A share among percentages is a hundred times too low."""
+    falls = [
+        year for year, x in coverage.items() if 0 < x <= 0.01 and coverage.get(year - 1, 0) > 0.2
+    ]
+    return [
+        f"The coverage falls to {100 * coverage[year]:g}% in {year}. If that is a share, write it as a "
+        "percentage."
+        for year in falls[:1]
+    ]
+
+
+def _late_phases(campaigns: Sequence[Campaign], now: int) -> list[str]:
+    return [
+        f"The cohorts take all phases of the campaign of {first_day(each.month):%B %Y} in that month, "
+        f"though they go on to {first_day(max(each.timing)):%B %Y}. To count a round apart, give it "
+        "another `Year`."
+        for each in campaigns
+        if max(each.timing) > max(now, each.month + 2)
     ]
 
 

@@ -90,7 +90,7 @@ def country(iso3: str, files: Files, request: Request, model: Model, seed: int) 
         past_forecasts=_monthly(history.first + tested, np.expm1(record.bands[:, tested])),
         paths=(*history.paths, *([file.path] if file else [])),
         seed=seed,
-        warnings=(*doubts, *settings.warnings, *read, *history.warnings),
+        warnings=tuple(dict.fromkeys([*doubts, *settings.warnings, *read, *history.warnings])),
         _basis=Basis(
             _as_it_stands(followed), settings, programme, ages, profiles, file, rankings, doubts
         ),
@@ -224,6 +224,9 @@ def _doubts(followed: Followed, backtest: Backtest | None) -> Iterator[str]:
             f"For this country, {listing(better)} would have forecast past years better than the "
             "model did. Give its outlook less weight."
         )
+    if followed.settings.coverage and followed.history.programme.is_capped:
+        yield "The second dose goes only to those who had the first, so its coverage stops at the first's."
+    yield from followed.history.slips
     if followed.is_quiet:
         yield (
             "Most months have hardly any cases. The model assumes that measles circulates and "

@@ -127,6 +127,7 @@ def countries(
     codes = [*dict.fromkeys(code.strip().upper() for code in codes)] or files.countries()
     stand, found = partial(_standing, Stepper(model, settings), settings, seed), list[Standing]()
     paths: tuple[Path | None, ...] = ()
+    slips: list[str] = []
     with ThreadPoolExecutor(cores()) as pool, progress("Countries", len(codes)) as advance:
         # A few at a time, so that Ctrl-C waits for no more than those.
         for first in range(0, len(codes), 2 * cores()):
@@ -135,6 +136,7 @@ def countries(
                 try:
                     histories.append(read_history(code, files, last, overlap, settings.has_ages))
                     paths = histories[-1].paths
+                    slips += (f"For {code}: {text}" for text in histories[-1].slips)
                 except InputError as error:
                     if files.tables.fault:
                         raise
@@ -142,7 +144,7 @@ def countries(
             found += pool.map(stand, histories)
             advance(len(found))
     found.sort(key=lambda each: (-each.outbreak.chance if each.outbreak else 1, each.iso3))
-    warnings = (*settings.warnings, *model.file_warnings, *_doubts(found))
+    warnings = (*slips, *settings.warnings, *model.file_warnings, *_doubts(found))
     return Countries(model=model, countries=tuple(found), paths=paths, seed=seed, warnings=warnings)
 
 
@@ -182,6 +184,7 @@ def _doubts(found: Sequence[Standing]) -> Iterator[str]:
         )
     if latest:
         yield (
-            "Coverage, births and population are carried forward where the files end, and campaigns with no "
-            "range of ages are left out. `country` names each such gap for one country."
+            "Coverage, births and population are carried forward where the files end. Campaigns that are "
+            "only planned are counted, and those with no range of ages are left out. `country` names each "
+            "such gap for one country."
         )

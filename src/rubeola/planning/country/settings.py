@@ -161,14 +161,15 @@ def _sizes(file: TomlFile, table: str, known: list[str], most: float = 3) -> dic
 
 
 def _ranges(file: TomlFile, model: Model, taken: list[str]) -> dict[str, tuple[float, float]]:
-    """One that was set is no longer in doubt."""
+    """Each takes in the file's own value. One that was set is no longer in doubt."""
     key, ranges = (*_TABLE, "ranges"), {}
     file.allow_only(key, [name for name in model.declared if name not in taken])
     for name, ends in file.get(key, dict, {}).items():
         low, high = model.declared[name].bounds if name in model.declared else (0, 0)
         is_pair = isinstance(ends, list) and len(ends) == 2 and all(map(is_number, ends))
         if is_pair and low <= ends[0] < ends[1] <= high:
-            ranges[name] = float(ends[0]), float(ends[1])
+            own = model.parameters[name]
+            ranges[name] = min(float(ends[0]), own), max(float(ends[1]), own)
         elif name in model.declared:
             remedy = "Give [low, high], within the parameter's bounds."
             file.complain((*key, name), f"`{name}` needs a range", remedy)
@@ -181,6 +182,11 @@ def _idle(model: Model, inputs: Mapping[str, str]) -> Iterator[str]:
     for name in dict.fromkeys(map(model.indexing.family, model.values_set)):
         if name not in inputs.values() and symbol(name) not in {*used, *model.system.states}:
             yield f"{name} no longer acts in this model, so the value set for it has no effect."
+        elif name not in inputs.values():
+            yield (
+                f"{name} acts on the outlook and the plans. The immunity by cohort and the month in which a "
+                "campaign is due follow only routine coverage, and keep their standard efficacies."
+            )
 
 
 def _refuse_settings(model: Model, settings: Settings) -> None:

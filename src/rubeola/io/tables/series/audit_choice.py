@@ -17,7 +17,9 @@ from rubeola.io.tables.table import Table
 from rubeola.io.tables.words import key, says, says_only, words_of
 
 _KNOWN = ("population", "place", "id", "code", "year", "month", "week", "day", "quarter", "date")
-_SCALED = re.compile(r"(?<!per )\b(?:thousands|millions|milliers|en miles|(?<!\d )000s?)\b")
+_SCALED = re.compile(
+    r"(?<!per )\b(?:thousands|millions|milliers|(?:en|casos) miles|x ?10+|(?<!\d )000s?)\b"
+)
 
 
 def audit_columns(reading: Reading, options: Options, remarks: Remarks) -> None:

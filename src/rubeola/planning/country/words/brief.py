@@ -42,7 +42,8 @@ def verdict(found: Figures) -> list[str]:
         doses = listing(
             [f"{100 * x:g}% for the {_DOSES[kind]} dose" for kind, x in coverage.items()]
         )
-        sentences.append(f"All this is with routine coverage set from now on to {doses}.")
+        capped = ", where the second cannot exceed the first" * found._basis.programme.is_capped
+        sentences.append(f"All this is with routine coverage set from now on to {doses}{capped}.")
     return [*sentences, *_trust(found)]
 
 
@@ -114,7 +115,7 @@ def _immunity(found: Figures) -> Iterator[Block]:
             if profile.due == now
             else f"in {profile.due:%B %Y}"
             if profile.due
-            else "in over ten years"
+            else "after ten years or more"
         )
         own = ", as in this run" if overlap == basis.programme.overlap else ""
         dues.append(f"{when} if campaigns reach {_REACHES[overlap]}{own}")
@@ -123,7 +124,8 @@ def _immunity(found: Figures) -> Iterator[Block]:
         f"{rough(sum(cohort.susceptible for cohort in found.immunity))} are protected by no dose. The "
         f"most are of {most.born}, at {most.susceptible_share:.0%} of that year's children. A campaign is "
         f"due {dues[0]}, and {dues[1]}. These figures count doses alone, with no deaths and no immunity "
-        "from infection, and take children under six months as protected."
+        "from infection, and take children under six months as protected. They "
+        "use the standard efficacies, whatever the model has."
     )
 
 
@@ -155,6 +157,12 @@ def _plans(found: Figures) -> Iterator[Block]:
     )
     header = ["Plan", "Doses", "Cases averted", "Deaths averted", "Cost", "Doses for each case"]
     yield Table(header, [*map(_plan_row, found.plans)], "lrrrrr")
+    basis = found._basis
+    for plan in basis.plans.plans if basis.plans else ():
+        if plan.routine and plan.applied(basis.programme).is_capped:
+            yield Paragraph(
+                f"In “{plan.name}”, the second dose stops at the coverage of the first."
+            )
     yield from (Paragraph(_ranked(each)) for each in found._basis.rankings)
 
 
