@@ -681,3 +681,9 @@ def test_dates_that_are_not_those_of_the_counts(table, header, rows, named):
 )
 def test_the_shorthand_of_field_sheets(table, text, options, named):
     assert named in warned(table(text, **options))
+
+
+@pytest.mark.parametrize("small", ["<5", "nil", "3 (0)"])
+def test_counts_that_are_mostly_text_are_not_passed_over_in_silence(table, small):
+    rows = (f"2024-0{k + 1},{small if k < 4 else 22},{k % 3}" for k in range(6))
+    assert "not from “Measles”" in warned(table("\n".join(["Month,Measles,Rubella", *rows])))

@@ -7,16 +7,19 @@ from collections import defaultdict
 
 from rubeola.errors import argument
 from rubeola.io.tables.advice import with_column
+from rubeola.io.tables.grids import shown
 from rubeola.io.tables.kind.columns import holds_numbers
 from rubeola.io.tables.kind.decision import Kind, Reading
 from rubeola.io.tables.numbers import read_number
 from rubeola.io.tables.options import Options
 from rubeola.io.tables.remarks import Remarks, first_few
 from rubeola.io.tables.series.periods import Series
+from rubeola.io.tables.shape.time_columns import mostly
 from rubeola.io.tables.table import Table
 from rubeola.io.tables.words import key, says, says_only, words_of
 
 _KNOWN = ("population", "place", "id", "code", "year", "month", "week", "day", "quarter", "date")
+_WRITTEN_COUNT = re.compile(r"[<≤]? ?\d+ ?(?:\(\d+\)|\*+)?|nil|suppressed", re.IGNORECASE)
 _SCALED = re.compile(
     r"(?<!per )\b(?:thousands|millions|milliers|(?:en|casos) miles|x ?10+|(?<!\d )000s?)\b"
 )
@@ -54,14 +57,12 @@ def audit_columns(reading: Reading, options: Options, remarks: Remarks) -> None:
 
 
 def _could_count(table: Table, column: int) -> bool:
-    """Whole numbers that go up and down, under a heading that is not plainly of something else."""
+    """Counts as text, or whole numbers that go up and down under a heading that does not rule it out."""
     name = table.names[column]
+    if not holds_numbers(table, column):
+        return mostly(table, column, lambda cell: _WRITTEN_COUNT.fullmatch(shown(cell)))
     is_known = says(name, "population") or says_only(name, *_KNOWN, "iso", "epi", "mmwr")
-    if (
-        is_known
-        or says_only(name, "trait") > says(name, "number")
-        or not holds_numbers(table, column)
-    ):
+    if is_known or says_only(name, "trait") > says(name, "number"):
         return False
     numbers = [x for cell in table.cells(column) if (x := read_number(cell)) is not None]
     steps = {b - a for a, b in itertools.pairwise(numbers)} - {0}
