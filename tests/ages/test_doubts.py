@@ -263,3 +263,14 @@ def test_those_who_pass_from_one_stage_to_the_next_are_not_new():
     assert "from another group of I" in warned(
         rubeola.sweep(found, "new(I[y])@5", vary={"q": [1, 2]})
     )
+
+
+def test_shares_with_no_bounds_are_not_called_too_few():
+    found = model(
+        ageing=False,
+        parameters='q = 15\n"immune[a]" = [0.6, 0.9]',
+        initial='"S[a]" = "1000*(1 - immune[a])"\n"R[a]" = "1000*immune[a]"',
+        more='[vaccination]\nparameters = ["immune"]',
+    )
+    assert rubeola.analyze(found.with_values(immune=0.99)).r0.value < 1
+    assert rubeola.analyze(found).herd_immunity.reachable is not False

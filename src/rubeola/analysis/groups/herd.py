@@ -13,6 +13,7 @@ from rubeola.analysis.reproduction.herd import (
     HerdImmunity,
     finite,
     immune_share,
+    runs_out,
     share_of,
     textbook_coverage,
     with_several_doses,
@@ -90,6 +91,7 @@ def herd_immunity(model: Model, r0: R0, state: State) -> HerdImmunity | str:
         wider = _Doses(model, keys, np.where(own != 0, own, 1), r0)
         if wider.enough[1]:
             scaled, (effort, reachable) = wider, wider.enough
+    is_untried = not reachable and runs_out(doses.r0, own.tolist())
     trial = scaled.row(GENERIC_EFFORT)
     counted, coverage = _coverage(model, efficacy, state(doses.row(0)), state(trial))
     follows = without <= 0 or all(
@@ -104,7 +106,7 @@ def herd_immunity(model: Model, r0: R0, state: State) -> HerdImmunity | str:
         efficacy=efficacy,
         coverage=finite(coverage(state(model.row))),
         critical_coverage=finite(critical),
-        reachable=reachable and not critical > 1,
+        reachable=None if is_untried else reachable and not critical > 1,
         follows_textbook=follows,
         vaccinated=tuple(model.states[place] for place in np.flatnonzero(counted)),
         immune_share_needed=immune_share(without),

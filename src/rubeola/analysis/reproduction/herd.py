@@ -1,7 +1,7 @@
 """Herd immunity: the coverage reached, and the coverage at which R0 falls to 1."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -171,6 +171,8 @@ def _herd_immunity(generation: NextGeneration, vaccination: Vaccination) -> Herd
         reachable = True
     elif scaled:
         effort, reachable = scaled.enough
+        if not reachable and runs_out(scaled.r0, [*scaled.weights.values()]):
+            reachable = None
         follows &= is_textbook(scaled.r0(GENERIC_EFFORT), trial)
         if not follows:
             critical = math.nan if effort is None else coverage_of(scaled.state(effort))
@@ -215,6 +217,11 @@ def with_several_doses(
     if is_untried and not herd.vaccinated:
         return replace(herd, critical_coverage=None, reachable=None)
     return herd
+
+
+def runs_out(r0: Callable[[float], float], weights: Sequence[float]) -> bool:
+    """Whether a share with no bound takes the model past sense while the others could still rise."""
+    return len({*weights}) > 1 and math.isnan(r0(1.5 / max(weights)))
 
 
 def _from_zero(own: Values, scaled: _ScaledVaccination) -> tuple[str, ...]:
