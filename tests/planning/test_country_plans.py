@@ -194,3 +194,9 @@ def test_pakistans_plans_against_published_models():
         (*own, none.deaths_averted), (6.02, 1.41, -48.8e6, -1.14e6), strict=True
     ):
         assert 1 / 3 < value.value / anchor < 3
+
+
+def test_plans_that_tie_are_named(files, write):
+    plans = write("[[plan]]\nmcv1 = 0.9\n[[plan]]\nmcv1 = { 2019 = 0.9 }", "plans.toml")
+    text = " ".join(str(rubeola.country("AAA", **files(), plans=plans)).split())
+    assert "“Plan 1” and “Plan 2” tie for the most cases averted." in text

@@ -21,7 +21,7 @@ from rubeola.planning.country.months import month_of
 PLANNED_COVERAGE = 0.9
 _OTHER_VACCINES = {"mumps", "rubella"}
 _MEASLES = re.compile(r"m$|m?mrv?$|mcv|mm$|mv$|measles|rougeole|saramp|rr$|ror$|srp?$|var$")
-_CALLED_OFF = {"cancelled", "canceled", "postponed", "suspended"}
+_CALLED_OFF = {"cancelled", "canceled", "postponed", "suspended", "not"}
 _DOUBTS = {
     "planned": "are planned or have no count of doses, and are taken to reach "
     f"{PLANNED_COVERAGE:.0%} of their target",
@@ -30,7 +30,7 @@ _DOUBTS = {
     "bad date": "have a start that cannot be read, and are put in July of their year",
     "twice": "are the same as an earlier row, and are counted again",
     "other vaccine": "name no measles vaccine, and are left out",
-    "called off": "were cancelled or postponed, and are left out",
+    "called off": "were cancelled, postponed or not done, and are left out",
 }
 
 

@@ -1,5 +1,6 @@
 """What each plan averts and costs over ten years, and whether their order rests on the assumptions."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -54,6 +55,7 @@ class Ranking(NamedTuple):
     # With the assumptions drawn from their ranges: the share of runs with this order, and this best.
     holds: float
     first_holds: float
+    ties: list[tuple[str, str]]  # neighbours in the order that cannot be told apart
 
 
 class _Runs(NamedTuple):
@@ -185,5 +187,8 @@ def _rankings(names: Sequence[str], merits: Floats, doubted: Floats) -> list[Ran
             drawn = other[order]
             holds = (drawn[:-1] >= drawn[1:]).all(axis=0).mean()
             first_holds = (drawn[0] >= drawn).all(axis=0).mean()
-            found.append(Ranking(by, [names[k] for k in order], float(holds), float(first_holds)))
+            ordered, middle = [names[k] for k in order], np.median(own[order], axis=-1)
+            is_tied = np.isclose(middle[:-1], middle[1:], rtol=1e-6, atol=0)
+            ties = [*itertools.compress(itertools.pairwise(ordered), is_tied)]
+            found.append(Ranking(by, ordered, float(holds), float(first_holds), ties))
     return found

@@ -1,7 +1,7 @@
 """The two pages for a programme manager."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rubeola.planning.country.backtest import FORECASTERS
 from rubeola.planning.country.cohorts import OVERLAPS
@@ -51,8 +51,8 @@ def _surge(found: Figures) -> Iterator[str]:
     if found.surge:
         cases = sum(period.value or 0 for period in found.data.periods[-3:])
         yield (
-            f"Cases are surging: {cases:,.0f} were reported in the last three months, over four times "
-            "what was forecast. The outlook follows this epidemic."
+            f"There is a surge: {cases:,.0f} cases were reported in the last three months, over four times "
+            "what was forecast six months ago. The outlook follows these counts."
         )
 
 
@@ -72,7 +72,9 @@ def _due(found: Figures) -> str:
 def _best_plan(found: Figures) -> Iterator[str]:
     averting = {plan.name for plan in found.plans if plan.cases_averted.value > 0}
     for ranking in (each for each in found._basis.rankings if not each.by.startswith("deaths")):
-        if ranking.names[0] in averting:
+        if ranking.names[0] in averting and tuple(ranking.names[:2]) in ranking.ties:
+            yield f"Of the plans, {_quoted(ranking.names[:2])} tie for the most {ranking.by}."
+        elif ranking.names[0] in averting:
             holds = (
                 "That holds" if ranking.first_holds >= _SURVIVES else "That does not always hold"
             )
@@ -115,7 +117,7 @@ def _immunity(found: Figures) -> Iterator[Block]:
             if profile.due == now
             else f"in {profile.due:%B %Y}"
             if profile.due
-            else "after ten years or more"
+            else "in none of the next ten years"
         )
         own = ", as in this run" if overlap == basis.programme.overlap else ""
         dues.append(f"{when} if campaigns reach {_REACHES[overlap]}{own}")
@@ -136,7 +138,8 @@ def _outlook(found: Figures) -> Iterator[Block]:
     yield Paragraph(
         f"From {found.forecast[0].start:%B %Y}, {found.name} can expect about "
         f"{rough(sum(month.median for month in found.forecast) / len(found.forecast))} reported cases a "
-        f"month. The highest month is {peak.start:%B %Y}, with {ranged(peak)}. The further campaign would "
+        f"month, as a mean of {len(found.forecast)} months. "
+        f"The highest month is {peak.start:%B %Y}, with {ranged(peak)}. The further campaign would "
         f"avert {written(campaign.share_averted, 100, '%')} of those from its month to "
         f"{found.forecast[-1].start:%B %Y}, though some are only delayed."
     )
@@ -179,9 +182,13 @@ def _plan_row(plan: PlanEffect) -> list[str]:
 def _ranked(ranking: Ranking) -> str:
     survives = "survives" if ranking.holds >= _SURVIVES else "does not survive"
     return (
-        f"By {ranking.by}, the order is {listing([f'“{name}”' for name in ranking.names])}. It {survives} "
+        f"By {ranking.by}, the order is {_quoted(ranking.names)}. It {survives} "
         f"the ranges of the assumptions, and holds in {ranking.holds:.0%} of the runs."
-    )
+    ) + "".join(f" {_quoted(pair)} tie." for pair in ranking.ties)
+
+
+def _quoted(names: Sequence[str]) -> str:
+    return listing([f"“{name}”" for name in names])
 
 
 def _backtest(found: Figures) -> Iterator[Block]:
