@@ -200,3 +200,14 @@ def test_plans_that_tie_are_named(files, write):
     plans = write("[[plan]]\nmcv1 = 0.9\n[[plan]]\nmcv1 = { 2019 = 0.9 }", "plans.toml")
     text = " ".join(str(rubeola.country("AAA", **files(), plans=plans)).split())
     assert "“Plan 1” and “Plan 2” tie for the most cases averted." in text
+
+
+def test_a_free_plan_comes_first_and_routine_doses_follow_the_files_of_ages(files, write):
+    text = "cost.campaign = 0\n[[plan]]\nmcv1 = 0.9\n" + campaign("free", 'month = "2022-01"')
+    ages = by_age(write, "Testland", "F", 1750)
+    found = rubeola.country("AAA", **files(), ages=ages, plans=write(text, "plans.toml"))
+    # The file has half as many under five as were born.
+    assert [plan.doses.value for plan in found.plans] == pytest.approx(
+        [12 * BIRTHS, 22.95 * BIRTHS]
+    )
+    assert "for the cost, the order is “free” and “Plan 1”" in " ".join(str(found).split())

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rubeola.caching import cached_property
 from rubeola.expr.evaluate import Floats
 from rubeola.planning.country.census import WIDTH, Census
 
@@ -53,6 +54,15 @@ class Programme:
         """Whether the second dose's coverage ahead is above that of the first, which it cannot reach."""
         ahead = slice(self.now + 1 - self.months.start, None)
         return bool((self.second_dose[ahead] > self.first_dose[ahead]).any())
+
+    @cached_property
+    def infants(self) -> Floats:
+        """The births, scaled as the youngest group is in the last month with cases."""
+        if not self.census:
+            return self.births
+        return np.asarray(
+            self.births * self.children(self.now)[0] / self.by_age(self.births, self.now)[0]
+        )
 
     def by_age(self, values: Floats, month: int) -> Floats:
         """A view of what `values` has for each month of birth, by months of age."""
@@ -117,11 +127,11 @@ class Cohorts:
         susceptible[2, born] *= 1 - EFFICACY[FIRST_DOSE]
         share[:2, born] *= 1 - coverage
         susceptible[:2, born] *= 1 - coverage
-        self.routine_doses[given] += coverage * programme.births[born]
+        self.routine_doses[given] += coverage * programme.infants[born]
         born, given = _cohorts(first, last, SECOND_DOSE)
         coverage = np.minimum(programme.second_dose[given], share[2, born])
         susceptible[2, born] *= 1 - EFFICACY[SECOND_DOSE] * _ratio(coverage, share[2, born])
-        self.routine_doses[given] += coverage * programme.births[born]
+        self.routine_doses[given] += coverage * programme.infants[born]
 
     def _campaign(self, campaign: Campaign) -> None:
         programme, ages = self.programme, slice(*campaign.ages)

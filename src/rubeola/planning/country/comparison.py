@@ -171,16 +171,19 @@ def _effect(name: str, doses: float, cases: Floats, deaths: Floats, cost: Floats
 
 
 def _scores(merits: Floats) -> list[Floats]:
+    """A plan that averts cases at no further cost goes before all that have one."""
     cases, deaths, cost = merits
     return [cases, deaths, cases / np.maximum(cost, 1e-9)]
 
 
 def _rankings(names: Sequence[str], merits: Floats, doubted: Floats) -> list[Ranking]:
-    cases, _, cost = np.median(merits, axis=-1)
-    everyone, paid = np.arange(len(names)), np.flatnonzero((cases > 0) & (cost > 0))
+    cases = np.median(merits[0], axis=-1)
+    everyone, averting = np.arange(len(names)), np.flatnonzero(cases > 0)
     found = []
     kinds = ("cases averted", "deaths averted", "cases averted for the cost")
-    every = zip(kinds, (everyone, everyone, paid), _scores(merits), _scores(doubted), strict=True)
+    every = zip(
+        kinds, (everyone, everyone, averting), _scores(merits), _scores(doubted), strict=True
+    )
     for by, among, own, other in every:
         if len(among) > 1:
             order = among[np.argsort(-np.median(own[among], axis=-1), kind="stable")]

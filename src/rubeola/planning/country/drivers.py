@@ -18,7 +18,7 @@ def drivers(history: History, cohorts: Cohorts, ages: Dimension | None) -> Drive
     for each in cohorts.reached:
         doses[each.campaign.month - months.start] += each.doses * (each.campaign.doses is None)
     found = {
-        "births": programme.births,
+        "births": programme.infants,
         "population": history.population,
         "first_dose": programme.first_dose,
         "second_dose": programme.second_dose,
