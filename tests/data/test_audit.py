@@ -687,3 +687,27 @@ def test_the_shorthand_of_field_sheets(table, text, options, named):
 def test_counts_that_are_mostly_text_are_not_passed_over_in_silence(table, small):
     rows = (f"2024-0{k + 1},{small if k < 4 else 22},{k % 3}" for k in range(6))
     assert "not from “Measles”" in warned(table("\n".join(["Month,Measles,Rubella", *rows])))
+
+
+def test_a_revision_or_a_second_source_in_a_sum(table):
+    def summed(heading, *labels):
+        rows = (
+            f"2024-0{month},{name},{7 * month + 3**k}"
+            for month in (1, 2, 3)
+            for k, name in enumerate(labels)
+        )
+        return table("\n".join([f"Month,{heading},Cases", *rows]), repeats="sum")
+
+    assert "Both North and North (revised)" in warned(
+        summed("District", "North", "South", "North (revised)")
+    )
+    assert "Different measures" in warned(summed("System", "IDSR", "HMIS"))
+    plain = summed("District", "North", "North-East", "South (rural)")
+    assert (plain.warnings, "added up: North, North-East" in str(plain)) == ((), True)
+
+
+def test_the_first_running_total_is_named_unless_it_is_counted(table):
+    text = "Month,{}\n2024-01,12\n2024-02,30\n2024-03,45"
+    assert "the first total, 12," in str(table(text.format("Cumulative"), cumulative=True))
+    counted = table(text.format("YTD"), cumulative=True)
+    assert (values(counted), "first total" in str(counted)) == ([12, 18, 15], False)

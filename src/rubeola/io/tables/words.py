@@ -91,6 +91,7 @@ VOCABULARY = {
     "area town place location municipality provincia departamento municipio comuna distrito",
     "measure": "indicator indicators indicateur indicador variable measure metric data dataname "
     "dataelement dx disease condition maladie enfermedad doenca fatalities",
+    "source": "source sources system systeme sistema fuente fonte dataset version",
     "total": "total totals totaux totale sum subtotal all overall annual average mean ytd ensemble "
     "suma soma tous toutes todos todas both ambos gesamt",
     "sum": "total totals totaux totale sum subtotal suma soma gesamt",

@@ -57,6 +57,7 @@ def periods_of(
         own = running.are_periods(series, padded[0], marks)
         if zero:  # a place that joins the table late had a total of 0 before
             series = periods.with_zeros(series, every_time[0], latest)
+        opening = next((period for period in series.periods if period.value is not None), None)
         series = running.differenced(series, padded[0], own=own, restarts=restarts, carried=zero)
         series = _from(series, earliest) if zero else series
         running.warn_of_dips(series, remarks)
@@ -64,6 +65,10 @@ def periods_of(
             audit_new_years(series.periods, reading, restarts, remarks)
         yearly = " that restart each year" if restarts else ""
         remarks.notes.append(f"running totals{yearly} turned into new counts")
+        if opening and opening.value and not (restarts and series.periods[0].rows == opening.rows):
+            remarks.notes.append(
+                f"the first total, {opening.value:,.10g}, has no known start and is in no period"
+            )
     else:
         _doubt_counts(records, series, reading, remarks)
         audit_ranges(series.periods, reading, remarks)

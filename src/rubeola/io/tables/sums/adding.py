@@ -1,6 +1,7 @@
 """The series of a table added up, with each case counted once."""
 
 import itertools
+import re
 from collections import Counter, defaultdict
 
 from rubeola.errors import InputError, argument
@@ -15,6 +16,8 @@ from rubeola.io.tables.rows.records import Record
 from rubeola.io.tables.series.running import restarts_yearly, years_of
 from rubeola.io.tables.sums.strata import Groups, Strata, strata_of
 from rubeola.io.tables.words import says, says_only
+
+_REMARK = re.compile(r"(?<=\S) ?(?:[(\[*†]|[-–,:] ).*")
 
 
 def added_up(
@@ -31,7 +34,10 @@ def added_up(
         groups, totals = without_totals(groups, strata, reading, excluded, remarks)
         parts = {strata.of(r) for group in groups for r in group if r.rows[0] not in totals}
         _warn_of_measures(parts, strata, remarks)
+        _warn_of_revisions(parts, strata, remarks)
         _warn_of_doubles(groups, strata, remarks)
+        if len(parts) > 1:
+            remarks.notes.append(f"added up: {strata.named(parts)}")
     elif options.repeats == "sum":
         _warn_of_copies(groups, remarks)
     if options.absent != "zero":
@@ -147,7 +153,7 @@ def _warn_of_measures(present: set[int], strata: Strata, remarks: Remarks) -> No
         others = [text for text in values if says(text, "other measure")]
         levels = [text for text in values if says_only(text, "place", "nation")]
         # Places are not called cases. Labels that all are may be several ways to count the same.
-        is_measure = says(column, "measure") or all(
+        is_measure = says(column, "measure", "source") or all(
             says(text, "cases", "person") for text in values
         )
         is_measure |= {text.upper() for text in values} == {"C", "D"}  # cases and deaths
@@ -182,6 +188,20 @@ def _unlike_places(labels: list[str], measures: list[str]) -> list[str]:
         if text in measures or year_of(text) or says(text, "year", "week", "month", "report")
     ]
     return odd if 2 * len(odd) < len(labels) and not any(map(band_of, labels)) else []
+
+
+def _warn_of_revisions(present: set[int], strata: Strata, remarks: Remarks) -> None:
+    """A label that is another with a remark, as "North (revised)" is, may count the same cases."""
+    for k, column in enumerate(strata.columns):
+        values = {strata.labels[index][k] for index in present}
+        for text in sorted(values):
+            bare = _REMARK.sub("", text)
+            if bare != text and bare in values:
+                remarks.warnings.append(
+                    f"Both {bare} and {text} are added. If they count the same cases, leave one "
+                    f"out, as in {without_rows(column, bare)}."
+                )
+                return
 
 
 def _warn_of_doubles(groups: Groups, strata: Strata, remarks: Remarks) -> None:
