@@ -211,3 +211,18 @@ def test_a_free_plan_comes_first_and_routine_doses_follow_the_files_of_ages(file
         [12 * BIRTHS, 22.95 * BIRTHS]
     )
     assert "for the cost, the order is “free” and “Plan 1”" in " ".join(str(found).split())
+
+
+def test_months_past_the_counts_and_listed_campaigns_are_named(files):
+    row = "AAA,Testland,2021,MR,10/15/2021,10/20/2021,Planned,2 000 000,,9-59 M"
+    tables = files(campaign=row)
+    with tables["cases"].open("a") as cases:
+        cases.write("\nAFR,Testland,AAA,2021,1,,,\nAFR,Testland,AAA,2021,2,,,")
+    found = rubeola.country("AAA", **tables, last="2021-02")
+    assert "The last count is of December 2020" in warned(found)
+    assert "listed for October 2021" in " ".join(str(found).split())
+    later = rubeola.country("AAA", **files(), last="2023-05", column="measles_suspect")
+    assert "The outlook starts in January 2021" in warned(later)
+    assert "those under “measles_suspect”" in " ".join(str(later).split())
+    with pytest.raises(rubeola.InputError, match="looks like months"):
+        rubeola.country("AAA", **tables, campaign_ages="9-59")

@@ -117,7 +117,12 @@ def read_history(iso3: str, files: Files, last: object, overlap: str, has_ages: 
         *_without_ages(listed, has_ages),
         *_late_phases(programme.campaigns, now),
     ]
-    slips = [*_unlike(census, programme, people), *_shares(first_dose), *_shares(second_dose)]
+    slips = [
+        *_ends_early(counts, now, last),
+        *_unlike(census, programme, people),
+        *_shares(first_dose),
+        *_shares(second_dose),
+    ]
     warnings = [*slips, *warnings]
     paths = (*sources.paths, *files.by_age.paths)
     return History(
@@ -162,6 +167,17 @@ def _without_ages(listed: Sequence[Listed], has_ages: bool) -> list[str]:
         f"of ages, and are left out of the immunity by cohort{' and the outlook' if has_ages else ''}: "
         f"line{'s' if len(rows) > 1 else ''} {first_few(str(each.line) for each in rows)}. To count one, "
         "give it an `Age group` such as 9 M-14 Y."
+    ]
+
+
+def _ends_early(counts: Floats, now: int, last: object) -> list[str]:
+    known = now - (len(counts) - 1 - int(np.flatnonzero(np.isfinite(counts))[-1]))
+    asked: Any = first_day(now) if last is None else read_bound(last, "last", True)[0]
+    if known >= max(now, month_of(asked)):
+        return []
+    return [
+        f"The last count is of {first_day(known):%B %Y}, before {argument('last')}, so a later surge "
+        f"cannot be seen. The outlook starts in {first_day(now + 1):%B %Y}."
     ]
 
 

@@ -92,7 +92,15 @@ def country(iso3: str, files: Files, request: Request, model: Model, seed: int) 
         seed=seed,
         warnings=tuple(dict.fromkeys([*doubts, *settings.warnings, *read, *history.warnings])),
         _basis=Basis(
-            _as_it_stands(followed), settings, programme, ages, profiles, file, rankings, doubts
+            _as_it_stands(followed),
+            settings,
+            programme,
+            ages,
+            profiles,
+            file,
+            rankings,
+            doubts,
+            files.column,
         ),
     )
 

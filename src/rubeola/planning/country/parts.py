@@ -67,6 +67,7 @@ class Basis:
     plans: PlanFile | None
     rankings: list[Ranking]
     doubts: list[str]  # the warnings that bear on trusting the outlook
+    column: str | None  # of cases, if the user chose one
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -57,6 +57,9 @@ def campaign_ages(text: str) -> tuple[int, int]:
         raise InputError(f"`{text}` is not a range of ages", "Write 9-59m, 9m-14y or 5-9y.")
     if ages[0] >= min(ages[1], LIFE):
         raise InputError(f"the range `{text}` is backwards", "Put the younger age first.")
+    if not re.search("[my]", text.lower()) and ages[1] / 12 in (24, 36, 48, 60):
+        what = f"the range `{text}` would be in years, and looks like months"
+        raise InputError(what, f"Write {text.strip()}m or {text.strip()}y.")
     if ages[1] <= PROTECTED:
         what = f"the range `{text}` has only children under six months, who count as protected"
         raise InputError(what, "Give older ages, as in 6-59m.")

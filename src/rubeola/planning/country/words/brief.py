@@ -33,6 +33,7 @@ def verdict(found: Figures) -> list[str]:
         f"{found.forecast[0].start:%B %Y} is {chance(outbreak.chance)}. Large means "
         f"{math.ceil(outbreak.threshold):,} reported cases or more.",
         _due(found),
+        *_listed_ahead(found),
         f"A further campaign in {campaign.start:%B %Y}, reaching {100 * campaign.coverage:g}% of those "
         f"{ages_in_words(found._basis.ages)} with {rough(campaign.doses)} doses, would avert "
         f"{written(campaign.share_averted_ten_years, 100, '%')} of the infections of the next ten years.",
@@ -44,6 +45,8 @@ def verdict(found: Figures) -> list[str]:
         )
         capped = ", where the second cannot exceed the first" * found._basis.programme.is_capped
         sentences.append(f"All this is with routine coverage set from now on to {doses}{capped}.")
+    if found._basis.column:
+        sentences.append(f"Reported cases are those under “{found.data.column}”.")
     return [*sentences, *_trust(found)]
 
 
@@ -67,6 +70,13 @@ def _due(found: Figures) -> str:
     if due == now:
         return f"A campaign is due now. {level}, and one is due at 1."
     return f"The next campaign is due in {due:%B %Y}. {level}, and reach 1 then."
+
+
+def _listed_ahead(found: Figures) -> Iterator[str]:
+    programme = found._basis.programme
+    if ahead := sorted({each.month for each in programme.campaigns if each.month > programme.now}):
+        months = listing([f"{first_day(month):%B %Y}" for month in ahead])
+        yield f"The outlook already counts the campaigns that are listed for {months}."
 
 
 def _best_plan(found: Figures) -> Iterator[str]:
